@@ -1,0 +1,1 @@
+"""The claims of Götsch and Bürger's paper as executable checks."""

@@ -1,0 +1,197 @@
+"""Averages over the distribution of effects, for many integrands at once, with error control.
+
+A density is cut into panels of Gauss nodes in ln α, except that the panel from 0 takes Gauss-Jacobi nodes
+in α, which absorb a gamma density's pole. The last Legendre coefficients of a panel measure its error.
+"""
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev, legendre
+
+from fastpath._arrays import Array
+from reference.model import AccuracyError, Effects, Equal, Exponential, Gamma, HalfNormal, Table
+
+Density = Exponential | HalfNormal | Gamma
+Integrand = Callable[[Array], Array]  # effects → a row for each effect, a column for each integral
+
+_ORDER = 20
+_MAX_PANELS = 1500
+_TABLE_ROWS_AT_ONCE = 256
+
+
+class Average(NamedTuple):
+    value: Array
+    error: Array
+
+
+class _Panel(NamedTuple):
+    start: float  # ln(α/ᾱ); −inf for the panel from 0
+    end: float
+    value: Array
+    error: Array
+
+
+@functools.cache
+def _gauss_rule(shape: float) -> tuple[Array, Array]:
+    """Nodes on [0, 1] for the weight shape·y^(shape − 1), and the matrix that takes values at them to
+    coefficients of orthonormal polynomials. Its first row is the weights (Golub and Welsch 1969)."""
+    n, beta = np.arange(1, _ORDER), shape - 1
+    width = 2 * n + beta
+    diagonal = np.append(beta / (beta + 2), beta**2 / (width * (width + 2)))
+    beside = 2 * n * (n + beta) / (width * np.sqrt(width**2 - 1))
+    nodes, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(beside, -1))
+    return (nodes + 1) / 2, vectors * vectors[0]
+
+
+@functools.cache
+def _partial_integrals() -> Array:
+    """Column d is the Chebyshev series of the integral of orthonormal polynomial d, from a panel's start."""
+    integrals = legendre.legint(np.diag(np.sqrt(2 * np.arange(_ORDER) + 1)) / 2, lbnd=-1)
+    return chebyshev.chebinterpolate(lambda t: legendre.legval(t, integrals).T, _ORDER)
+
+
+def _pole(effects: Density) -> float:
+    """The density is α^(this − 1) near 0."""
+    return effects.shape if isinstance(effects, Gamma) else 1.0
+
+
+def _log_density(effects: Density, log_ratio: Array) -> Array:
+    """ln of the density of ln(α/ᾱ)."""
+    if isinstance(effects, HalfNormal):
+        return math.log(2 / math.pi) + log_ratio - np.exp(2 * log_ratio) / math.pi
+    shape = _pole(effects)
+    return shape * (log_ratio - np.expm1(log_ratio)) + (shape * math.log(shape) - shape - math.lgamma(shape))
+
+
+def _first_breaks(effects: Density, smooth_below: float, kinks: Iterable[float], width: float) -> list[float]:
+    shape = _pole(effects)
+    width = min(width, 4 / math.sqrt(shape))
+    cuts = [math.log(kink / effects.mean) for kink in kinks if 0 < kink / effects.mean < math.inf]
+    lowest = min(math.log(max(smooth_below / effects.mean, 1e-200)), -math.log(shape), -1.0, *cuts)
+    breaks = [0.0]
+    # So far up that an integrand which has grown 10^45-fold, as x⁴ can from 1/N, would still add nothing.
+    while _log_density(effects, np.array(breaks[-1])) > -130:
+        breaks.append(breaks[-1] + min(width, 1.5))
+    step = width
+    while breaks[0] > lowest:
+        if _log_density(effects, np.array(breaks[0])) < -80:
+            break
+        breaks.insert(0, max(breaks[0] - step, lowest))
+        step = min(1.5 * step, 6.0) if breaks[0] < -2 else step
+    else:
+        breaks.insert(0, -math.inf)
+    return sorted({*breaks, *(cut for cut in cuts if breaks[0] < cut < breaks[-1])})
+
+
+def _nodes(effects: Density, start: float, end: float) -> tuple[Array, Array, Array]:
+    """The effects at a panel's nodes, the factor for the integrand there, and the panel's Gauss rule."""
+    if start == -math.inf:
+        shape = _pole(effects)
+        nodes, rule = _gauss_rule(shape)
+        log_ratio = end + np.log(nodes)
+        factor = np.exp(_log_density(effects, log_ratio) - shape * np.log(nodes)) / shape
+    else:
+        nodes, rule = _gauss_rule(1.0)
+        log_ratio = start + (end - start) * nodes
+        factor = np.exp(_log_density(effects, log_ratio)) * (end - start)
+    return effects.mean * np.exp(log_ratio), factor, rule
+
+
+def _panel(start: float, end: float, series: Array, limits: Array | None) -> _Panel:
+    tail, size = np.abs(series[-2:]).sum(axis=0), np.abs(series).max(axis=0)
+    value = series[0]
+    # Gauss's rule is exact to twice the degree that the tail belongs to, so its error is about the tail
+    # squared. Claim half of that gain, and none where the tail has not fallen or convergence may be slow.
+    gain = np.sqrt(np.minimum(100 * tail / np.where(size > 0, size, 1), 1))
+    error = tail if start == -math.inf else tail * gain
+    if limits is not None:
+        value, error = np.where(limits >= end, value, 0), np.where(limits >= end, error, 0)
+        cut = np.nonzero((start < limits) & (limits < end))
+        if len(cut[0]):
+            angles = np.arccos(np.clip(2 * (limits[cut] - start) / (end - start) - 1, -1, 1))
+            partial = np.cos(np.outer(angles, np.arange(_ORDER + 1))) @ _partial_integrals()
+            value[cut] = np.einsum("cd,dc->c", partial, series[:, cut[-1]])
+            error[cut] = tail[cut[-1]]
+    return _Panel(start, end, value, error)
+
+
+def _halves(panel: _Panel) -> list[tuple[float, float]]:
+    middle = panel.end - 3 if panel.start == -math.inf else (panel.start + panel.end) / 2
+    return [(panel.start, middle), (middle, panel.end)]
+
+
+def table_rows(effects: Equal | Table) -> tuple[Array, Array]:
+    """The distinct effects that can occur, ascending, and their probabilities."""
+    if isinstance(effects, Equal):
+        return np.array([effects.mean]), np.ones(1)
+    sizes, row = np.unique(effects.effects, return_inverse=True)
+    weights = np.bincount(row, np.array(effects.weights) / max(effects.weights))
+    return sizes[weights > 0], weights[weights > 0] / weights.sum()
+
+
+def _average_table(effects: Equal | Table, integrand: Integrand, below: Array | None) -> Average:
+    sizes, weights = table_rows(effects)
+    total = np.zeros(1)
+    for start in range(0, len(sizes), _TABLE_ROWS_AT_ONCE):
+        rows = slice(start, start + _TABLE_ROWS_AT_ONCE)
+        terms = weights[rows, None] * integrand(sizes[rows])
+        if below is None:
+            total = total + terms.sum(axis=0)
+        else:
+            cumulative = np.cumsum(np.vstack([np.zeros(terms.shape[1]), terms]), axis=0)
+            total = total + cumulative[np.searchsorted(sizes[rows], below), np.arange(terms.shape[1])]
+    return Average(total, np.zeros_like(total))
+
+
+def average(
+    effects: Effects,
+    integrand: Integrand,
+    *,
+    smooth_below: float,
+    kinks: Iterable[float] = (),
+    below: Array | None = None,
+    tolerance: float = 1e-10,
+    scale: Callable[[Array], Array] | None = None,
+    width: float = 1.0,
+) -> Average:
+    """∫ integrand(α) f(α) dα for each column of the integrand.
+
+    smooth_below: an effect below which the integrand is close to a polynomial in α.
+    kinks: effects at which it is not smooth.
+    below: for each column, the effect at which its integral ends; with more rows, a result for each row.
+    scale: from the columns' absolute integrals to what `tolerance` is relative to; by default themselves.
+    width: of the first panels, in ln α.
+    """
+    if isinstance(effects, Equal | Table):
+        return _average_table(effects, integrand, below)
+    limits = None
+    if below is not None:
+        smooth_below = min(smooth_below, below.min(initial=math.inf, where=below > 0) / 2)
+        with np.errstate(divide="ignore"):
+            limits = np.log(below / effects.mean)
+
+    spans = list(itertools.pairwise(_first_breaks(effects, smooth_below, kinks, width)))
+    panels: list[_Panel] = []
+    while len(panels) < _MAX_PANELS:
+        rules = [_nodes(effects, *span) for span in spans]
+        values = np.split(integrand(np.concatenate([nodes for nodes, _, _ in rules])), len(spans))
+        for span, (_, factor, rule), block in zip(spans, rules, values, strict=True):
+            panels.append(_panel(*span, (rule * factor) @ block, limits))
+        parts, errors = np.array([p.value for p in panels]), np.array([p.error for p in panels])
+        if not np.isfinite(errors).all():
+            break
+        magnitude = np.abs(parts).sum(axis=0)
+        allowed = tolerance * (scale(magnitude) if scale else magnitude) + 1e-300
+        failing = errors.sum(axis=0) > allowed
+        if not failing.any():
+            return Average(parts.sum(axis=0), errors.sum(axis=0))
+        share = (errors[:, failing] / allowed[failing]).max(axis=1)
+        split = share >= min(0.3, share.max())
+        spans = [half for panel in itertools.compress(panels, split) for half in _halves(panel)]
+        panels = list(itertools.compress(panels, ~split))
+    raise AccuracyError(f"the integral over {effects} did not reach a relative error of {tolerance:g}.")

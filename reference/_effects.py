@@ -1,0 +1,47 @@
+"""Averages over the distribution of effects."""
+
+from collections.abc import Callable, Iterable
+
+from mpmath import mp
+
+from reference._numerics import integrate
+from reference._precision import Real, wanted_error
+from reference.model import Effects, Equal, Exponential, Gamma, HalfNormal, Table
+
+
+def density(effects: Exponential | HalfNormal | Gamma, effect: Real) -> Real:
+    mean = mp.mpf(effects.mean)
+    if isinstance(effects, Exponential):
+        return mp.exp(-effect / mean) / mean
+    if isinstance(effects, HalfNormal):
+        variance = mp.pi * mean**2 / 2
+        return 2 * mp.exp(-(effect**2) / (2 * variance)) / mp.sqrt(2 * mp.pi * variance)
+    shape = mp.mpf(effects.shape)
+    rate = shape / mean
+    return rate**shape * effect ** (shape - 1) * mp.exp(-rate * effect) / mp.gamma(shape)
+
+
+def average(effects: Effects, function: Callable[[Real], Real], kinks: Iterable[Real] = ()) -> Real:
+    """∫ function(α) f(α) dα. `kinks` are the effects at which `function` is not smooth."""
+    if isinstance(effects, Equal):
+        return function(mp.mpf(effects.mean))
+    if isinstance(effects, Table):
+        rows = zip(effects.effects, effects.weights, strict=True)
+        return mp.fsum(weight * function(mp.mpf(effect)) for effect, weight in rows) / mp.fsum(effects.weights)
+
+    def weight(log_effect: Real) -> Real:
+        return mp.exp(log_effect) * density(effects, mp.exp(log_effect))
+
+    # In ln α every density is one smooth hump at the mean. Step away until even a function that has grown
+    # 10^45-fold, as a fourth power of a frequency can from 1/N, would add nothing.
+    centre = mp.log(effects.mean)
+    breaks = [centre]
+    for direction, growth in ((-1, 1e15), (1, 1e45)):
+        step = min(1, 1 / weight(centre))
+        point = centre
+        while weight(point) * growth > wanted_error():
+            point += direction * step
+            breaks.append(point)
+            step *= 1.5 if direction < 0 else 1
+    inside = [mp.log(kink) for kink in kinks if kink > 0 and min(breaks) < mp.log(kink) < max(breaks)]
+    return integrate(lambda log_effect: weight(log_effect) * function(mp.exp(log_effect)), breaks + inside)

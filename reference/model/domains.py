@@ -1,0 +1,102 @@
+"""The values that each named parameter may take, and the checks that enforce them."""
+
+import math
+import numbers
+import reprlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from reference.model.errors import InputError
+
+
+@dataclass(frozen=True)
+class Domain:
+    """An interval of finite numbers. `remedy` ends the message that refuses a value outside it."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    above_low: bool = False
+    whole: bool = False
+    remedy: str = ""
+
+    def holds(self, value: Any) -> Any:
+        """Whether `value` is inside; elementwise for an array, and false for NaN."""
+        inside = (value > self.low) if self.above_low else (value >= self.low)
+        inside = inside & (value <= self.high) & (abs(value) < math.inf)
+        return inside & (value % 1 == 0) if self.whole else inside
+
+    def refusal(self, name: str, value: object) -> InputError:
+        rule = "a whole number" if self.whole else "a finite number"
+        limits = []
+        if self.low > -math.inf:
+            limits.append(f"{'above' if self.above_low else 'at least'} {self.low:.16g}")
+        if self.high < math.inf:
+            limits.append(f"at most {self.high:.16g}")
+        if limits:
+            rule += ", " + " and ".join(limits)
+        shown = f"{value:.16g}" if isinstance(value, float) else reprlib.repr(value)
+        return InputError(f"{name} must be {rule}; got {shown}. {self.remedy}".rstrip())
+
+    def real(self, name: str, value: Any) -> float:
+        if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            raise self.refusal(name, value)
+        try:
+            number = float(value)
+        except OverflowError:
+            raise self.refusal(name, value) from None
+        if not self.holds(number):
+            raise self.refusal(name, number)
+        return number + 0.0
+
+    def integer(self, name: str, value: Any) -> int:
+        self.real(name, value)
+        return int(value)
+
+
+ANY = Domain()
+POSITIVE = Domain(0, above_low=True)
+NOT_NEGATIVE = Domain(0)
+PROBABILITY = Domain(0, 1)
+GENERATION = Domain(0, 1e15, whole=True, remedy="Generations are counted from 0.")
+REPLICATES = Domain(1, 1e12, whole=True, remedy="The paper uses 20000.")
+THREADS = Domain(1, 1024, whole=True, remedy="Leave it out to use all cores.")
+SEED = Domain(0, whole=True, remedy="Leave it out to have one drawn and recorded.")
+GENE_COPIES = Domain(2, 2e10, whole=True, remedy="Give the number of gene copies in the population.")
+
+# A formula's numeric parameter has the domain of its name, unless the formula says otherwise.
+BY_NAME = {
+    "a": POSITIVE,
+    "advantage": Domain(-1, 1e300, above_low=True, remedy="It is the mutant's fitness minus 1."),
+    "copies": Domain(1, whole=True, remedy="It is the number of mutant copies in generation 0."),
+    "generation": GENERATION,
+    "log_fitness": Domain(0, remedy="It is the selection coefficient times the mutation's effect."),
+    "population_size": Domain(2, 1e15, remedy="Give the number of gene copies in the population."),
+    "time": Domain(0, 1e15, remedy="It is in generations, counted from 0."),
+}
+
+MAX_GENERATION_ROWS = 10**7
+
+
+def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"unknown {name} {reprlib.repr(value)}. Choose one of: {', '.join(choices)}.")
+
+
+def check_generations(generations: Iterable[float] | float) -> list[int]:
+    """The generations to report, in the order given. A single number is that generation alone."""
+    try:
+        remaining = iter(generations)  # type: ignore[arg-type]
+    except TypeError:
+        remaining = iter([generations])
+    too_many = InputError(f"generations must have at most {MAX_GENERATION_ROWS} entries; got more. Use a larger step.")
+    if isinstance(generations, range) and generations[MAX_GENERATION_ROWS:]:
+        raise too_many
+    rows: list[int] = []
+    for generation in remaining:
+        if len(rows) == MAX_GENERATION_ROWS:
+            raise too_many
+        rows.append(GENERATION.integer("each generation", generation))
+    if not rows:
+        raise InputError("generations must not be empty; got none. Try range(0, 301, 10).")
+    return rows
