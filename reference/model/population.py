@@ -4,7 +4,7 @@ import reprlib
 from dataclasses import dataclass
 
 from reference.model.domains import Domain
-from reference.model.effects import Effects, Equal
+from reference.model.effects import Effects, Exponential
 from reference.model.errors import InputError
 from reference.model.offspring import POISSON, Offspring
 
@@ -21,7 +21,7 @@ class Model:
     population_size: N, the number of individuals.
     selection: s. A mutation of effect α has fitness e^(sα).
     theta: Θ, the expected number of new mutations per generation in the whole population.
-    effects: the distribution f of α, the effect of one copy.
+    effects: the distribution f of α, the effect of one copy. Exponential with mean 1 by default.
     ploidy: 1, or 2 for diploids without dominance.
     offspring: the law of the branching-process theory. The Wright-Fisher model has only the default.
 
@@ -32,7 +32,7 @@ class Model:
     population_size: int
     selection: float
     theta: float
-    effects: Effects = Equal()  # noqa: RUF009
+    effects: Effects = Exponential()  # noqa: RUF009
     ploidy: int = 1
     offspring: Offspring = POISSON
 

@@ -1,0 +1,81 @@
+"""How does a quantitative trait respond to directional selection from new mutations?
+
+>>> model = Model(population_size=10_000, selection=0.1, theta=0.5, effects=Exponential(mean=1.0))
+>>> from polyadapt import predict
+>>> predict(model, generations=[50, 300], method="branching")["mean"].values.round(3).tolist()
+[2.385, 40.324]
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from reference.model import (
+    AccuracyError,
+    AccuracyWarning,
+    Binomial,
+    Equal,
+    Exponential,
+    FractionalLinear,
+    Gamma,
+    Geometric,
+    Haldane,
+    HalfNormal,
+    InputError,
+    Model,
+    NegativeBinomial,
+    Poisson,
+    RangeWarning,
+    Table,
+)
+
+if TYPE_CHECKING:
+    from polyadapt.comparison import compare
+    from polyadapt.files import save
+    from polyadapt.plots import plot
+    from polyadapt.prediction import predict
+    from polyadapt.simulation import simulate
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that `polyadapt --help` loads no numerical library.
+_LAZY = {
+    "compare": "comparison",
+    "plot": "plots",
+    "predict": "prediction",
+    "save": "files",
+    "simulate": "simulation",
+}
+
+__all__ = [
+    "AccuracyError",
+    "AccuracyWarning",
+    "Binomial",
+    "Equal",
+    "Exponential",
+    "FractionalLinear",
+    "Gamma",
+    "Geometric",
+    "Haldane",
+    "HalfNormal",
+    "InputError",
+    "Model",
+    "NegativeBinomial",
+    "Poisson",
+    "RangeWarning",
+    "Table",
+    "compare",
+    "plot",
+    "predict",
+    "save",
+    "simulate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"polyadapt.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

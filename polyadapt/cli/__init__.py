@@ -1,0 +1,74 @@
+"""The command line. Commands import the numerical libraries only when they run."""
+
+import functools
+import os
+import sys
+import warnings
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from polyadapt import __version__
+from polyadapt.cli import response
+from polyadapt.cli.running import tell
+from reference.model import AccuracyError, InputError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"polyadapt {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _introduce(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
+) -> None:
+    """How a quantitative trait responds to directional selection from new mutations.
+
+    Equation numbers are those of Götsch and Bürger (doi:10.1101/2023.02.23.529647).
+    A terminal gets tables, and a pipe gets CSV.
+    """
+
+
+def _reporting(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn a command's warnings and failures into one line each, and an exit status."""
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:
+        told: set[str] = set()
+
+        def warn(message: Warning | str, *_: Any, **__: Any) -> None:
+            if str(message) not in told:
+                told.add(str(message))
+                tell(f"warning: {message}")
+
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("always", UserWarning)
+                warnings.showwarning = warn
+                command(**values)
+        except KeyboardInterrupt:
+            tell("interrupted")
+            os._exit(130)  # without waiting for threads that are compiling or computing
+        except BrokenPipeError:
+            os._exit(141)
+        except (InputError, AccuracyError, OSError, MemoryError) as error:
+            tell(f"error: {error or 'out of memory'}")
+            raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+
+    return run
+
+
+for _command in (response.predict, response.simulate, response.compare):
+    app.command()(_reporting(_command))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A terminal without Greek letters should still get its help and tables.
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    app(prog_name="polyadapt")

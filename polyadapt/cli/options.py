@@ -1,0 +1,130 @@
+"""The flags that commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from polyadapt.settings import OFFSPRING, model_from
+from reference.model import InputError
+from reference.model.domains import GENERATION, MAX_GENERATION_ROWS, Domain
+
+
+def _flag(kind: Any, panel: str, names: str, metavar: str, meaning: str) -> Any:
+    return Annotated[kind | None, Option(*names.split(), metavar=metavar, help=meaning, rich_help_panel=panel)]
+
+
+_MODEL_FLAGS = {
+    "population_size": _flag(
+        float, "Model", "--population-size -N", "N", "Number of individuals, 2 to 1e10. 1e4 is fine."
+    ),
+    "selection": _flag(
+        float,
+        "Model",
+        "--selection -s",
+        "S",
+        "Selection per unit of the trait: a mutation of effect α has fitness e^(sα).",
+    ),
+    "theta": _flag(
+        float, "Model", "--theta", "Θ", "New mutations per generation in the whole population (N·U, not 4Nμ)."
+    ),
+    "ploidy": _flag(float, "Model", "--ploidy", "1|2", "1 (default), or 2 for 2N gene copies without dominance."),
+    "effects": _flag(
+        str, "Model", "--effects", "NAME", "Distribution of α: equal, exponential (default), half-normal or gamma."
+    ),
+    "mean_effect": _flag(
+        float, "Model", "--mean-effect", "MEAN", "Mean effect of one copy, in units of the trait (default 1)."
+    ),
+    "shape": _flag(float, "Model", "--shape", "K", "Shape of gamma effects: 1 is exponential, less is more skewed."),
+}
+_OFFSPRING_FLAGS = {
+    "offspring": _flag(
+        str, "Offspring law", "--offspring", "NAME", f"For the theory: {', '.join(OFFSPRING)}. Default poisson."
+    ),
+    "rho": _flag(
+        float, "Offspring law", "--rho", "ρ", "fractional-linear: 2·mean/variance = 2·Ne/N. haldane: Psur = ρsα."
+    ),
+    "offspring_variance": _flag(
+        float, "Offspring law", "--offspring-variance", "V", "fractional-linear: a fixed variance."
+    ),
+    "trials": _flag(float, "Offspring law", "--trials", "K", "binomial: the most offspring of one individual."),
+    "dispersion": _flag(float, "Offspring law", "--dispersion", "R", "negative-binomial: variance = mean + mean²/R."),
+}
+
+Last = Annotated[
+    float,
+    Option("--generations", metavar="LAST", help="The last generation. Mutation starts in 0.", rich_help_panel="Time"),
+]
+Every = Annotated[
+    float | None,
+    Option(
+        "--every",
+        metavar="K",
+        help="Report generations 0, K, 2K, ... and LAST. By default a round step that suits LAST.",
+        rich_help_panel="Time",
+    ),
+]
+Replicates = Annotated[
+    float, Option("--replicates", metavar="R", help="Number of independent populations.", rich_help_panel="Simulation")
+]
+Seed = Annotated[
+    int | None,
+    Option("--seed", metavar="S", help="Drawn and reported if left out.", rich_help_panel="Simulation"),
+]
+Threads = Annotated[
+    int | None,
+    Option(
+        "--threads",
+        metavar="T",
+        help="All cores by default. Results do not depend on it.",
+        rich_help_panel="Simulation",
+    ),
+]
+Output = Annotated[
+    Path | None,
+    Option("--output", "-o", metavar="FILE", help="Save the result as .csv, .json or .nc.", rich_help_panel="Output"),
+]
+Plot = Annotated[
+    Path | None, Option("--plot", metavar="FILE", help="Save a plot as .png, .pdf or .svg.", rich_help_panel="Output")
+]
+
+_STEP = Domain(1, 1e15, whole=True, remedy="It is the number of generations between rows.")
+Command = Callable[..., None]
+
+
+def with_model(*, offspring: bool = False, **defaults: float) -> Callable[[Command], Command]:
+    """Give a command the model's flags in place of its parameter `model`."""
+    flags = _MODEL_FLAGS | (_OFFSPRING_FLAGS if offspring else {})
+    initial = dict.fromkeys(("population_size", "selection", "theta"), inspect.Parameter.empty) | defaults
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def with_flags(**values: Any) -> None:
+            command(model=model_from({name: values.pop(name) for name in flags}), **values)
+
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        parameters = [
+            inspect.Parameter(name, keyword, default=initial.get(name), annotation=flag) for name, flag in flags.items()
+        ]
+        own = inspect.signature(command).parameters.values()
+        parameters += [parameter.replace(kind=keyword) for parameter in own if parameter.name != "model"]
+        with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return with_flags
+
+    return decorate
+
+
+def generation_rows(last: float, every: float | None, most_steps: int = 100) -> list[int]:
+    last = GENERATION.integer("--generations", last)
+    if every is None:
+        every = next(
+            step for power in range(16) for digit in (1, 2, 5) if (step := digit * 10**power) * most_steps >= last
+        )
+    every = _STEP.integer("--every", every)
+    if last // every >= MAX_GENERATION_ROWS:
+        raise InputError(f"a result has at most {MAX_GENERATION_ROWS} rows; got {last // every + 1}. Raise --every.")
+    return [*range(0, last, every), last]

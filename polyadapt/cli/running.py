@@ -1,0 +1,75 @@
+"""Running a command's work with a progress bar, and handing over its result."""
+
+import sys
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from polyadapt.targets import PLOT_SUFFIXES, RESULT_SUFFIXES, check_target
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+Result = TypeVar("Result")
+Progress = Callable[[float], None]
+
+
+def tell(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def with_progress(description: str, work: Callable[[Progress], Result]) -> Result:
+    """Do `work` on another thread, so that this one answers Ctrl-C even while numba compiles."""
+    from rich import progress
+    from rich.console import Console
+
+    outcome: Future[Result] = Future()
+    columns = (*progress.Progress.get_default_columns(), progress.TimeElapsedColumn())
+    shown = sys.stderr.isatty()
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True, disable=not shown) as bar:
+        task = bar.add_task(description, total=None)
+
+        def attempt() -> None:
+            try:
+                outcome.set_result(work(lambda share: bar.update(task, total=1, completed=share)))
+            except BaseException as error:
+                outcome.set_exception(error)
+
+        threading.Thread(target=attempt, daemon=True).start()
+        while not wait([outcome], timeout=0.05).done:
+            pass
+    return outcome.result()
+
+
+def deliver(
+    description: str, work: Callable[[Progress], "xr.Dataset"], output: Path | None, plot: Path | None = None
+) -> None:
+    """Check the targets, do the work, and show and save its result."""
+    for path, suffixes in ((output, RESULT_SUFFIXES), (plot, PLOT_SUFFIXES)):
+        if path is not None:
+            check_target(path, suffixes)
+    result = with_progress(description, work)
+
+    import polyadapt
+    from polyadapt.cli.tables import print_csv, print_tables
+
+    if "seed" in result.attrs:
+        tell(f"seed: {result.attrs['seed']}")
+    try:
+        if output is not None:
+            polyadapt.save(result, output)
+            tell(f"saved {output}")
+    except (OSError, ValueError) as error:
+        print_csv(result)
+        raise OSError(f"could not save {output} ({error}), so the result went to standard output") from None
+    try:
+        if sys.stdout.isatty():
+            print_tables(result)
+        elif output is None:
+            print_csv(result)
+    finally:  # a reader such as `head` may have closed the pipe
+        if plot is not None:
+            polyadapt.plot(result, plot)
+            tell(f"saved {plot}")

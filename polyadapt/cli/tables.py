@@ -1,0 +1,81 @@
+"""Results on standard output."""
+
+import math
+import sys
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from polyadapt.files import tidy
+from polyadapt.results import LABELS
+from polyadapt.settings import describe
+
+_MOST_ROWS = 200
+
+
+def print_csv(result: xr.Dataset) -> None:
+    tidy(result).to_csv(sys.stdout, index=False)
+    sys.stdout.flush()
+
+
+def _cell(name: str, value: Any) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    if math.isnan(value):
+        return "–"
+    if name.endswith("error"):
+        return f"{value:+.2%}" if abs(value) < 100 else f"{value:+.1e}"
+    if name.endswith("_z"):
+        return f"{value:+.1f}"
+    return f"{value:.2g}" if name.endswith("_se") else f"{value:.5g}"
+
+
+def _heading(name: str, quantity: str | None) -> str:
+    for suffix, heading in (("_se", "± s.e."), ("_error", "error"), ("_z", "z")):
+        if name.endswith(suffix):
+            return heading
+    return name.removesuffix(f"_{quantity}").replace("_of_", "\nof ").replace("_", "\n")
+
+
+def _print_table(console: Console, frame: pd.DataFrame, quantity: str | None = None) -> None:
+    """Numbers are never cut short: columns that do not fit go on in another table."""
+    cells = {name: [_cell(name, value) for value in frame[name].head(_MOST_ROWS).tolist()] for name in frame}
+    headings = {name: _heading(name, quantity) for name in frame}
+    widths = {name: 1 + max(map(len, cells[name] + headings[name].split("\n"))) for name in frame}
+    key, *others = frame.columns
+    pages = [[key]]
+    for name in others:
+        if len(pages[-1]) > 1 and sum(widths[shown] for shown in [*pages[-1], name]) > console.width:
+            pages.append([key])
+        pages[-1].append(name)
+    for page in pages:
+        title = LABELS[quantity].capitalize() if quantity else None
+        table = Table(title=title, box=box.SIMPLE_HEAD, padding=0, show_edge=False, title_justify="left")
+        for name in page:
+            table.add_column(headings[name], justify="right", overflow="fold")
+        for row in zip(*(cells[name] for name in page), strict=True):
+            table.add_row(*map(Text, row))
+        console.print()
+        console.print(table)
+    if len(frame) > _MOST_ROWS:
+        console.print(f"... and {len(frame) - _MOST_ROWS:,} more rows. Use -o or a pipe for all of them.")
+
+
+def print_tables(result: xr.Dataset) -> None:
+    console = Console(highlight=False, markup=False)
+    console.print(f"{describe(result.attrs)}: {result.attrs['method']}", style="bold")
+    frame = tidy(
+        result.drop_dims("replicate") if "generation" in result.dims and "replicate" in result.dims else result
+    )
+    if result.attrs["kind"] != "comparison":
+        plain = [name for name in frame if not name.endswith("_se")]
+        _print_table(console, frame[[shown for name in plain for shown in (name, f"{name}_se") if shown in frame]])
+        return
+    for quantity in ("mean", "variance", "segregating"):
+        _print_table(console, frame[["generation", *(name for name in frame if f"_{quantity}" in name)]], quantity)
+    console.print("\nerror: relative to exact.  z: the simulation's distance from exact, in standard errors.")

@@ -1,0 +1,62 @@
+"""Plots of results: curves for theory, points with error bars for simulation."""
+
+from pathlib import Path
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from polyadapt import style
+from polyadapt.results import LABELS
+from polyadapt.settings import describe
+from reference.model import InputError
+
+_CURVES = {
+    "exact": {"color": style.BLACK, "linestyle": "-"},
+    "branching": {"color": style.BLUE, "linestyle": "--"},
+    "explicit": {"color": style.GREEN, "linestyle": ":", "linewidth": 2},
+}
+_MOST_POINTS = 60
+
+
+def _trajectories(result: xr.Dataset) -> Figure:
+    result = result.sortby("generation")
+    if result.attrs["kind"] == "comparison":
+        prefixes = {source: f"{source}_" for source in (*_CURVES, "simulated")}
+    else:
+        prefixes = {result.attrs["method"]: ""}
+    quantities = [
+        name
+        for name in ("mean", "variance", "segregating")
+        if any(prefix + name in result for prefix in prefixes.values())
+    ]
+    figure = Figure(figsize=(3.7 * len(quantities), 3.7))
+    for axes, quantity in zip(figure.subplots(1, len(quantities)), quantities, strict=True):
+        for source, prefix in prefixes.items():
+            name = prefix + quantity
+            if name in result and source in _CURVES:
+                marker = "_" if result.sizes["generation"] == 1 else None
+                axes.plot(result["generation"], result[name], label=source, marker=marker, **_CURVES[source])
+            elif name in result:
+                shown = result.isel(generation=slice(None, None, 1 + result.sizes["generation"] // _MOST_POINTS))
+                label = f"simulation, {result.attrs['replicates']:,} replicates (±2 standard errors)"
+                error = 2 * shown[f"{name}_se"]
+                style.points(axes, shown["generation"], shown[name], error, label=label, color=style.VERMILION)
+        axes.set(xlabel="generation", ylabel=LABELS[quantity])
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    return figure
+
+
+_PLOTTERS = dict.fromkeys(("prediction", "simulation", "comparison"), _trajectories)
+
+
+def plot(result: xr.Dataset, path: str | Path | None = None) -> Figure:
+    """Draw a result, and save it if given a `path` ending in .png, .pdf or .svg. No display is needed."""
+    kind = getattr(result, "attrs", {}).get("kind")
+    if kind not in _PLOTTERS:
+        raise InputError(f"plot takes a result of one of these kinds: {', '.join(_PLOTTERS)}; got {kind!r}.")
+    with style.look():
+        figure = _PLOTTERS[kind](result)
+        figure.suptitle(describe(result.attrs))
+        if path is not None:
+            style.save_figure(figure, path)
+    return figure

@@ -1,0 +1,54 @@
+"""The expected response, without simulation."""
+
+import warnings
+from collections.abc import Iterable
+
+import xarray as xr
+
+import fastpath
+from polyadapt.results import by_generation, provenance
+from polyadapt.settings import settings_of
+from reference.model import POISSON, AccuracyWarning, Model, RangeWarning
+from reference.model.domains import check_choice, check_generations
+from reference.model.population import check_type, require_selection
+
+APPROXIMATIONS = {
+    "branching": (fastpath.branching_mean, fastpath.branching_variance, fastpath.branching_segregating),
+    "explicit": (fastpath.explicit_mean, fastpath.explicit_variance, fastpath.explicit_segregating),
+}
+METHODS = (*APPROXIMATIONS,)
+
+
+def warn_outside_range(model: Model) -> None:
+    strength = model.selection * model.effects.mean
+    faults = []
+    if model.gene_copies * strength < 2:
+        faults.append(f"N·s·ᾱ = {model.gene_copies * strength:.3g} is below 2, so drift rivals selection")
+    if strength > 0.5:
+        faults.append(f"s·ᾱ = {strength:.3g} is above 0.5, so selection is too strong for it")
+    for fault in faults:
+        warnings.warn(f"outside the range of the paper's theory: {fault}.", RangeWarning, stacklevel=3)
+
+
+def predict(model: Model, generations: Iterable[int], *, method: str = "branching") -> xr.Dataset:
+    """The trait's expected `mean` and `variance`, and the number of `segregating` sites, in each generation.
+
+    method: "branching" is (4.14), (4.15) and (E.4); "explicit" is (4.33), (4.34) and (5.1).
+    """
+    check_type("model", model)
+    check_choice("method", method, METHODS)
+    rows = check_generations(generations)
+    require_selection(model)
+    warn_outside_range(model)
+    mean, variance, segregating = APPROXIMATIONS[method]
+    columns = {"mean": mean(model, rows), "variance": variance(model, rows)}
+    if model.offspring == POISSON:
+        columns["segregating"] = segregating(model, rows)
+    else:
+        warnings.warn(
+            f"segregating is left out: (5.1) and (E.4) rest on absorption times for Poisson offspring, "
+            f"and cannot honour {model.offspring}.",
+            AccuracyWarning,
+            stacklevel=2,
+        )
+    return by_generation(columns, rows, provenance("prediction", settings_of(model) | {"method": method}))

@@ -1,0 +1,102 @@
+"""A model as flat, named settings: the form that flags and a result's attributes share."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+from reference.model import (
+    Binomial,
+    Equal,
+    Exponential,
+    FractionalLinear,
+    Gamma,
+    Geometric,
+    Haldane,
+    HalfNormal,
+    InputError,
+    Model,
+    NegativeBinomial,
+    Poisson,
+    Table,
+)
+from reference.model.domains import check_choice
+
+EFFECTS = {"equal": Equal, "exponential": Exponential, "half-normal": HalfNormal, "gamma": Gamma, "table": Table}
+OFFSPRING = {
+    "poisson": Poisson,
+    "geometric": Geometric,
+    "fractional-linear": FractionalLinear,
+    "binomial": Binomial,
+    "negative-binomial": NegativeBinomial,
+    "haldane": Haldane,
+}
+SCALARS = ("population_size", "selection", "theta", "ploidy")
+
+# By part of the model: its kinds, the default kind, and each setting's field.
+_PARTS: dict[str, tuple[Mapping[str, Any], str, dict[str, str]]] = {
+    "effects": (
+        EFFECTS,
+        "exponential",
+        {"mean_effect": "mean", "shape": "shape", "table_effects": "effects", "table_weights": "weights"},
+    ),
+    "offspring": (
+        OFFSPRING,
+        "poisson",
+        {"offspring_variance": "variance", "rho": "rho", "trials": "trials", "dispersion": "dispersion"},
+    ),
+}
+MODEL_SETTINGS = (*SCALARS, *(name for part, (_, _, fields) in _PARTS.items() for name in (part, *fields)))
+
+
+def settings_of(model: Model) -> dict[str, Any]:
+    settings = {name: getattr(model, name) for name in SCALARS}
+    for part, (kinds, _, fields) in _PARTS.items():
+        chosen = getattr(model, part)
+        settings[part] = next(name for name, kind in kinds.items() if isinstance(chosen, kind))
+        values = {field.name: getattr(chosen, field.name) for field in dataclasses.fields(chosen)}
+        for setting, field in fields.items():
+            if (value := values.get(field)) is not None:
+                settings[setting] = list(value) if isinstance(value, tuple) else value
+    return settings
+
+
+def _build(part: str, settings: Mapping[str, Any]) -> Any:
+    kinds, default, fields = _PARTS[part]
+    name = settings.get(part, default)
+    check_choice(part, name, list(kinds))
+    accepted = {field.name: field for field in dataclasses.fields(kinds[name])}
+    arguments = {}
+    for setting, field in fields.items():
+        if setting in settings:
+            if field not in accepted:
+                raise InputError(f"{setting} does not apply to {name} {part}. Leave it out, or choose other {part}.")
+            arguments[field] = settings[setting]
+        elif field in accepted and accepted[field].default is dataclasses.MISSING and field != "weights":
+            raise InputError(f"{name} {part} need {setting}; got none.")
+    return kinds[name](**arguments)
+
+
+def model_from(settings: Mapping[str, Any]) -> Model:
+    """The model that `settings` describe, such as a result's `attrs`. Other keys and None are passed over."""
+    given = {name: value for name, value in settings.items() if value is not None}
+    for name in SCALARS[:3]:
+        if name not in given:
+            raise InputError(f"a model needs {name}; got none.")
+    scalars = {name: given[name] for name in SCALARS if name in given}
+    return Model(**scalars, effects=_build("effects", given), offspring=_build("offspring", given))
+
+
+def describe(settings: Mapping[str, Any]) -> str:
+    """One line for a title."""
+    parts = [f"N = {settings['population_size']:,}" + (" diploids" if settings.get("ploidy") == 2 else "")]
+    symbols = {"selection": "s", "theta": "Θ", "advantage": "advantage", "copies": "initial copies"}
+    parts += [f"{symbol} = {settings[name]:g}" for name, symbol in symbols.items() if name in settings]
+    for part, (_, _, fields) in _PARTS.items():
+        if settings.get(part, "poisson") != "poisson":
+            values = [
+                f"{field} {settings[name]:g}"
+                for name, field in fields.items()
+                if name in settings and not name.startswith("table")
+            ]
+            parts.append(f"{settings[part]} {part}" + (f" ({', '.join(values)})" if values else ""))
+    return ", ".join(parts)

@@ -1,0 +1,49 @@
+"""One look for every plot."""
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from polyadapt.targets import PLOT_SUFFIXES, check_target, replacing
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+    "#000000",
+)
+
+_LOOK: dict[Any, Any] = {
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "figure.constrained_layout.use": True,
+    "font.size": 10,
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 3.5,
+}
+
+
+@contextlib.contextmanager
+def look() -> Iterator[None]:
+    with mpl.rc_context(_LOOK):
+        yield
+
+
+def points(axes: Axes, x: Any, y: Any, error: Any, **style: Any) -> None:
+    axes.errorbar(x, y, yerr=error, **{"marker": "o", "linestyle": "none", "elinewidth": 0.9, "zorder": 3} | style)
+
+
+def save_figure(figure: Figure, path: str | Path, dpi: int = 150) -> None:
+    with replacing(check_target(path, PLOT_SUFFIXES)) as draft:
+        figure.savefig(draft, format=Path(path).suffix[1:].lower(), dpi=dpi)

@@ -1,0 +1,50 @@
+"""Checking that a file can be written, and replacing it in one step."""
+
+import contextlib
+import os
+import secrets
+import shutil
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from reference.model import InputError
+
+RESULT_SUFFIXES = (".csv", ".json", ".nc")
+PLOT_SUFFIXES = (".png", ".pdf", ".svg")
+
+
+def _draft_beside(target: Path) -> Path:
+    return target.with_name(f".polyadapt-{secrets.token_hex(6)}.part")
+
+
+def check_target(path: str | Path, suffixes: Sequence[str]) -> Path:
+    """The file that `path` leads to, once it is known that it can be written."""
+    shown = repr(str(path))
+    if Path(path).suffix.lower() not in suffixes:
+        raise InputError(f"the file's name must end in one of {', '.join(suffixes)}; got {shown}.")
+    try:
+        target = Path(path).expanduser().resolve()
+        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+            raise InputError(f"{shown} exists and is not a file that can be written. Choose another name.")
+        probe = _draft_beside(target)
+        probe.touch(exist_ok=False)
+        probe.unlink()
+    except (OSError, RuntimeError) as error:
+        reason = getattr(error, "strerror", error)
+        raise InputError(f"cannot write {shown}: {reason}. Choose a folder that exists and is writable.") from None
+    return target
+
+
+@contextlib.contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """A file to write, which takes the place of `target` only if the block succeeds."""
+    draft = _draft_beside(target)
+    try:
+        yield draft
+        with draft.open("rb+") as written:
+            os.fsync(written.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
