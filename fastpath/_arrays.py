@@ -1,5 +1,6 @@
 """The decorator that checks a formula's arguments and lets it broadcast."""
 
+import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
@@ -35,7 +36,7 @@ def checked_array(name: str, value: Any, domain: Domain) -> Array:
 def formula(**domains: Domain) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Make a public formula from a function of flat arrays of one length.
 
-    Numeric arguments are checked, broadcast and flattened. The result, or each field of a named tuple,
+    Numeric arguments are checked, broadcast and flattened. The result, or each field of a dataclass,
     gets their shape back. Overflow is left to give infinity, which a formula's unused branch may do, but a
     NaN never gets out.
     """
@@ -67,8 +68,8 @@ def formula(**domains: Domain) -> Callable[[Callable[..., Any]], Callable[..., A
                 bound.arguments[name] = np.require(flat.reshape(-1), requirements="CW")
             with np.errstate(all="ignore"):
                 result = function(*bound.args, **bound.kwargs)
-            if isinstance(result, tuple):
-                return type(result)(*(restore(field, shape) for field in result))
+            if dataclasses.is_dataclass(result) and not isinstance(result, type):
+                return type(result)(*(restore(field, shape) for field in vars(result).values()))
             return restore(result, shape)
 
         return checked

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
-import numba
 import numpy as np
 import psutil
 
@@ -16,10 +15,6 @@ Result = TypeVar("Result")
 
 # A block's kernel reads control[STOP] every generation, and writes the share that it has done.
 STOP, DONE = range(2)
-
-
-def thread_count(threads: int | None) -> int:
-    return threads or int(numba.config.NUMBA_DEFAULT_NUM_THREADS)
 
 
 def require_memory(needed: float, remedy: str) -> None:

@@ -85,7 +85,10 @@ def _first_breaks(effects: Density, smooth_below: float, kinks: Iterable[float],
         step = min(1.5 * step, 6.0) if breaks[0] < -2 else step
     else:
         breaks.insert(0, -math.inf)
-    return sorted({*breaks, *(cut for cut in cuts if breaks[0] < cut < breaks[-1])})
+    cuts = [cut for cut in cuts if breaks[0] < cut < breaks[-1]]
+    # A cut stands in for a break close by.
+    inner = [point for point in breaks[2:-1] if all(abs(point - cut) > width / 4 for cut in cuts)]
+    return sorted({*breaks[:2], *inner, *cuts, breaks[-1]})
 
 
 def _nodes(effects: Density, start: float, end: float) -> tuple[Array, Array, Array]:

@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from fastpath._arrays import Array, Counts
-from fastpath._blocks import DONE, STOP, require_memory, run_blocks, thread_count
+from fastpath._blocks import DONE, STOP, require_memory, run_blocks
 from fastpath._effects import table_rows
 from fastpath._jit import jit
 from fastpath._moments import Moments
 from fastpath._sampling import next_copies
+from fastpath._threads import thread_count
 from reference.model import Effects, Equal, Gamma, HalfNormal, Model, Table
 from reference.model.runs import QUANTITIES, check_run
 

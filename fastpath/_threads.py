@@ -1,0 +1,34 @@
+"""Spreading independent pieces of work over the cores."""
+
+import functools
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import numba
+from threadpoolctl import ThreadpoolController
+
+Result = TypeVar("Result")
+
+
+def thread_count(threads: int | None = None) -> int:
+    """All cores by default, or as many as the environment variable NUMBA_NUM_THREADS allows."""
+    return threads or int(numba.config.NUMBA_NUM_THREADS)
+
+
+@functools.cache
+def _libraries() -> Any:
+    return ThreadpoolController()
+
+
+def map_on_cores(function: Callable[..., Result], *arguments: Sequence[Any]) -> list[Result]:
+    """`map`, with BLAS held to one thread: small products gain little from more, and their rounding would
+    depend on how many."""
+    with _libraries().limit(limits=1, user_api="blas"):
+        if len(arguments[0]) <= 2:
+            return list(map(function, *arguments))
+        pool = ThreadPoolExecutor(thread_count())
+        try:
+            return list(pool.map(function, *arguments))
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
