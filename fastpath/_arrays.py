@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reference.model.domains import BY_NAME, Domain
-from reference.model.errors import AccuracyError
+from reference.model.errors import AccuracyError, InputError
 from reference.model.population import TYPES, check_type
 
 Array: TypeAlias = NDArray[np.float64]
@@ -36,7 +36,7 @@ def checked_array(name: str, value: Any, domain: Domain) -> Array:
 def formula(**domains: Domain) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Make a public formula from a function of flat arrays of one length.
 
-    Numeric arguments are checked, broadcast and flattened. The result, or each field of a dataclass,
+    Numeric arguments are checked, broadcast and flattened. The result, or each field of a tuple or dataclass,
     gets their shape back. Overflow is left to give infinity, which a formula's unused branch may do, but a
     NaN never gets out.
     """
@@ -61,15 +61,21 @@ def formula(**domains: Domain) -> Callable[[Callable[..., Any]], Callable[..., A
                     check_type(name, value)
                 elif name in known and not (value is None is signature.parameters[name].default):
                     numeric[name] = checked_array(name, value, known[name])
-            shape = np.broadcast_shapes(*(array.shape for array in numeric.values()))
+            try:
+                shape = np.broadcast_shapes(*(array.shape for array in numeric.values()))
+            except ValueError:
+                shapes = {name: array.shape for name, array in numeric.items()}
+                raise InputError(f"the arguments' shapes must broadcast; got {shapes}.") from None
             for name, array in numeric.items():
                 flat = array if array.shape == shape else np.broadcast_to(array, shape)
                 # One array type for every call, so that each kernel compiles once.
-                bound.arguments[name] = np.require(flat.reshape(-1), requirements="CW")
+                bound.arguments[name] = np.require(flat.reshape(-1), requirements=["C", "W"])
             with np.errstate(all="ignore"):
                 result = function(*bound.args, **bound.kwargs)
             if dataclasses.is_dataclass(result) and not isinstance(result, type):
                 return type(result)(*(restore(field, shape) for field in vars(result).values()))
+            if isinstance(result, tuple):
+                return tuple(restore(field, shape) for field in result)
             return restore(result, shape)
 
         return checked

@@ -19,15 +19,43 @@ def loss_probability(advantage: Array, size: Array | float) -> Array:
     return fixation_probability(-advantage, size, size - 1)
 
 
+def strong_fixation_time(advantage: Array, size: Array | float) -> Array:
+    log_scaled = np.log(np.minimum(2 * size * advantage, 1e308))
+    return 2 / advantage * (log_scaled + np.euler_gamma - 1 / (2 * size * advantage))
+
+
+def weak_fixation_time(advantage: Array, size: Array | float) -> Array:
+    return 2 * size * (1 - 2 * size * advantage * FIXATION_SLOPE)
+
+
+def simple_loss_time(advantage: Array, size: Array | float) -> Array:
+    return 2 * (1 - np.euler_gamma - np.log(2 * advantage)) + 1 / (size * advantage)
+
+
+def strong_loss_time(advantage: Array, size: Array | float) -> Array:
+    return simple_loss_time(advantage, size) + advantage * (3 - 2 * (np.log(2 * advantage) + np.euler_gamma))
+
+
+def weak_loss_time(advantage: Array, size: Array | float) -> Array:
+    return 2 * np.log(size) - size * advantage * LOSS_SLOPE
+
+
 def approximate_fixation_time(advantage: Array, size: Array | float) -> Array:
-    scaled = 2 * size * advantage
-    log_scaled = np.log(2 * size) + np.log(np.minimum(advantage, 1e308))
-    strong = 2 / advantage * (log_scaled + np.euler_gamma - 1 / scaled)
-    return np.where(scaled >= 3, strong, 2 * size * (1 - scaled * FIXATION_SLOPE))
+    strong = 2 * size * advantage >= 3
+    return np.where(strong, strong_fixation_time(advantage, size), weak_fixation_time(advantage, size))
 
 
 def approximate_loss_time(advantage: Array, size: Array | float) -> Array:
-    scaled = size * advantage
-    log_term = np.log(2 * advantage) + np.euler_gamma
-    strong = 2 - 2 * log_term + advantage * (3 - 2 * log_term) + 1 / scaled
-    return np.where(scaled >= 2, strong, 2 * np.log(size) - scaled * LOSS_SLOPE)
+    return np.where(size * advantage >= 2, strong_loss_time(advantage, size), weak_loss_time(advantage, size))
+
+
+def continuous_loss_time(advantage: Array, size: Array | float) -> Array:
+    return np.where(size * advantage >= 2, simple_loss_time(advantage, size), weak_loss_time(advantage, size))
+
+
+def fates(log_fitness: Array, size: float) -> Array:
+    """Columns: Pfix, Pfix·tfix, 1 − Pfix and (1 − Pfix)·tloss, at s̃ = e^log_fitness − 1."""
+    advantage = np.expm1(log_fitness)
+    fixing, losing = fixation_probability(advantage, size), loss_probability(advantage, size)
+    doomed = np.where(losing > 0, losing * approximate_loss_time(advantage, size), 0)
+    return np.stack([fixing, fixing * approximate_fixation_time(advantage, size), losing, doomed], axis=1)

@@ -52,7 +52,8 @@ def _gauss_rule(shape: float) -> tuple[Array, Array]:
 def _partial_integrals() -> Array:
     """Column d is the Chebyshev series of the integral of orthonormal polynomial d, from a panel's start."""
     integrals = legendre.legint(np.diag(np.sqrt(2 * np.arange(_ORDER) + 1)) / 2, lbnd=-1)
-    return chebyshev.chebinterpolate(lambda t: legendre.legval(t, integrals).T, _ORDER)
+    points = chebyshev.chebpts1(_ORDER + 1)
+    return np.linalg.solve(chebyshev.chebvander(points, _ORDER), legendre.legval(points, integrals).T)
 
 
 def _pole(effects: Density) -> float:
@@ -198,3 +199,15 @@ def average(
         spans = [half for panel in itertools.compress(panels, split) for half in _halves(panel)]
         panels = list(itertools.compress(panels, ~split))
     raise AccuracyError(f"the integral over {effects} did not reach a relative error of {tolerance:g}.")
+
+
+def moment(effects: Effects, order: int) -> float:
+    """α_n(f), by each density's recurrence."""
+    if isinstance(effects, Equal | Table):
+        sizes, weights = table_rows(effects)
+        return float(weights @ sizes**order)
+    if isinstance(effects, HalfNormal):
+        steps = np.arange(order - 1, 0, -2) * (math.pi / 2)
+    else:
+        steps = 1 + np.arange(order) / _pole(effects)
+    return float(np.float64(effects.mean) ** order * steps.prod())

@@ -5,16 +5,17 @@ The *excess* c is positive and varies slowly; for fractional linear laws it is c
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fastpath._arrays import Array
 from fastpath._jit import jit
 from reference.model import Binomial, FractionalLinear, Geometric, NegativeBinomial, Offspring
+from reference.model.methods import missing_law_error
 from reference.model.offspring import require_whole_law
 
-_POISSON, _POWER, _FRACTIONAL_LINEAR = range(3)
+POISSON_FAMILY, POWER_FAMILY, LINEAR_FAMILY = range(3)
 
 # 1/(1 − e^−y) − 1/y = 1/2 + y·Σ EXCESS_SERIES[k]·y^(2k)
 EXCESS_SERIES = (
@@ -38,14 +39,38 @@ def encode(offspring: Offspring) -> Law:
     require_whole_law(offspring)
     match offspring:
         case Geometric():
-            return Law(_FRACTIONAL_LINEAR, variance=(0.0, 1.0, 1.0))
+            return Law(LINEAR_FAMILY, variance=(0.0, 1.0, 1.0))
         case FractionalLinear(variance=variance, rho=rho):
-            return Law(_FRACTIONAL_LINEAR, variance=(variance or 0.0, 2 / rho if rho else 0.0, 0.0))
+            return Law(LINEAR_FAMILY, variance=(variance or 0.0, 2 / rho if rho else 0.0, 0.0))
         case Binomial(trials=trials):
-            return Law(_POWER, power=-float(trials))
+            return Law(POWER_FAMILY, power=-float(trials))
         case NegativeBinomial(dispersion=dispersion):
-            return Law(_POWER, power=dispersion)
-    return Law(_POISSON)
+            return Law(POWER_FAMILY, power=dispersion)
+    return Law(POISSON_FAMILY)
+
+
+def encode_existing(offspring: Offspring, log_fitness: Array) -> Law:
+    """For formulas that need more of a law than survival, which has a convention where no law exists."""
+    mean = np.exp(log_fitness.max(initial=0))
+    if isinstance(offspring, Binomial) and mean >= offspring.trials:
+        raise missing_law_error(offspring.trials, mean)
+    return encode(offspring)
+
+
+def linear_odds(law: Law, log_fitness: Array) -> tuple[Array, Array]:
+    """r/(1 − r) and the constant excess c of a fractional linear law."""
+    odds = childless_odds(law, np.exp(-log_fitness))
+    return odds, odds - np.expm1(-log_fitness)
+
+
+def scaled_cumulants(law: Law, log_fitness: Array) -> tuple[Array, Array]:
+    """The offspring number's second cumulant over σ², and its third over σ³."""
+    shrink = np.exp(-log_fitness)
+    if law.family == LINEAR_FAMILY:
+        odds, c = linear_odds(law, log_fitness)
+        return c + odds, 6 * c * odds - np.expm1(-log_fitness) * (2 - shrink)
+    clumping = 1 / law.power if law.power else 0.0
+    return shrink + clumping, (shrink + clumping) * (shrink + 2 * clumping)
 
 
 def certain_survival(offspring: Offspring) -> list[float]:
@@ -71,10 +96,10 @@ def _poisson_excess(y: float) -> float:
 
 
 @jit
-def _childless_odds(law: Law, shrink: float) -> float:
+def childless_odds(law: Law, shrink: Any) -> Any:
     """r/(1 − r) of a fractional linear law, with `shrink` = 1/σ."""
     constant, linear, square = law.variance
-    return max((square - 1) + (linear + 1) * shrink + constant * shrink * shrink, 0.0) / 2
+    return np.maximum((square - 1) + (linear + 1) * shrink + constant * shrink * shrink, 0.0) / 2
 
 
 @jit
@@ -86,17 +111,15 @@ def _log_base(law: Law, log_fitness: float, u: float) -> float:
 
 @jit
 def _is_certain(law: Law, log_fitness: float) -> bool:
-    if law.family == _FRACTIONAL_LINEAR:
-        return _childless_odds(law, math.exp(-log_fitness)) == 0
     return law.power < 0 and math.exp(log_fitness) >= -law.power
 
 
 @jit
 def excess(law: Law, log_fitness: float, u: float) -> float:
-    if law.family == _POISSON:
+    if law.family == POISSON_FAMILY:
         return _poisson_excess(math.exp(log_fitness) * u)
-    if law.family == _FRACTIONAL_LINEAR:
-        return _childless_odds(law, math.exp(-log_fitness)) - math.expm1(-log_fitness)
+    if law.family == LINEAR_FAMILY:
+        return childless_odds(law, math.exp(-log_fitness)) - math.expm1(-log_fitness)
     if _is_certain(law, log_fitness):
         return -math.expm1(-log_fitness)
     log_base = _log_base(law, log_fitness, u)
@@ -106,22 +129,20 @@ def excess(law: Law, log_fitness: float, u: float) -> float:
 @jit
 def survive_once_more(law: Law, log_fitness: float, u: float) -> float:
     """F(u)."""
-    if law.family == _POISSON:
+    if law.family == POISSON_FAMILY:
         return -math.expm1(-math.exp(log_fitness) * u)
     return min(u / (math.exp(-log_fitness) + u * excess(law, log_fitness, u)), 1.0)
 
 
 @jit
-def _die_out(law: Law, log_fitness: float, u: float) -> float:
-    """1 − F(u), with its digits where it is tiny."""
-    if law.family == _POISSON:
+def die_out(law: Law, log_fitness: float, u: float, extinct: float) -> float:
+    """1 − F(u), with its digits where it is tiny. `extinct` is 1 − u, with its own."""
+    if law.family == POISSON_FAMILY:
         return math.exp(-math.exp(log_fitness) * u)
-    if _is_certain(law, log_fitness):
-        return 0.0
-    if law.family == _POWER:
-        return math.exp(-law.power * _log_base(law, log_fitness, u))
+    if law.family == POWER_FAMILY:
+        return 0.0 if _is_certain(law, log_fitness) else math.exp(-law.power * _log_base(law, log_fitness, u))
     shrink = math.exp(-log_fitness)
-    return (_childless_odds(law, shrink) + shrink * (1 - u) / u) * survive_once_more(law, log_fitness, u)
+    return (childless_odds(law, shrink) * u + shrink * extinct) / (shrink + u * excess(law, log_fitness, u))
 
 
 @jit
@@ -145,11 +166,11 @@ def ultimate_survival(law: Law, log_fitness: float) -> float:
     """The root of u·c(u) = 1 − 1/σ."""
     if log_fitness <= 0:
         return 0.0
-    if law.family == _POISSON:
+    if law.family == POISSON_FAMILY:
         return _poisson_survival(log_fitness)
     target = -math.expm1(-log_fitness)
     u = min(target / excess(law, log_fitness, 1.0), 1.0)
-    if law.family == _FRACTIONAL_LINEAR or u == 1:
+    if law.family == LINEAR_FAMILY or u == 1:
         return u
     # The secant method on u − target/c(u), whose slope stays near 1.
     previous, previous_gap = 1.0, 1 - u
@@ -175,5 +196,5 @@ def extinctions_after(law: Law, log_fitness: Array, survival: Array) -> Array:
     """The extinction probability a generation later, for each survival probability."""
     values = np.empty(len(log_fitness))
     for i in range(len(log_fitness)):
-        values[i] = _die_out(law, log_fitness[i], survival[i]) if survival[i] > 0 else 1.0
+        values[i] = die_out(law, log_fitness[i], survival[i], 1 - survival[i]) if survival[i] > 0 else 1.0
     return values

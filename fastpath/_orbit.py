@@ -16,9 +16,9 @@ from fastpath._offspring import Law, excess, survive_once_more, ultimate_surviva
 
 _TERMS = 20
 _ANGLES = np.pi * (np.arange(_TERMS) + 0.5) / _TERMS
-_NODES = np.cos(_ANGLES)
-_TO_SERIES = np.cos(np.outer(np.arange(_TERMS), _ANGLES)) * (2 / _TERMS)
-_TO_SERIES[0] /= 2
+NODES = np.cos(_ANGLES)
+TO_SERIES = np.cos(np.outer(np.arange(_TERMS), _ANGLES)) * (2 / _TERMS)
+TO_SERIES[0] /= 2
 _FIRST_LEVEL = 6  # the first 2^6 generations are iterated
 
 
@@ -76,14 +76,14 @@ def build_orbit(law: Law, log_fitness: float, horizon: float) -> Orbit:
             return Orbit(ultimate, settled, orbit.survival, orbit.shrink, orbit.series)
         orbit.shrink[level] = math.exp(-log_fitness * 2.0**level)
         for node in range(_TERMS):
-            u = ultimate + (top - ultimate) * (1 + _NODES[node]) / 2
+            u = ultimate + (top - ultimate) * (1 + NODES[node]) / 2
             if level == 0:
                 value = excess(law, log_fitness, u)
             else:
                 value = _excess_at(orbit, level - 1, u) * orbit.shrink[level - 1]
                 value += _excess_at(orbit, level - 1, _leap(orbit, level - 1, u))
             for degree in range(_TERMS):
-                orbit.series[level, degree] += _TO_SERIES[degree, node] * value
+                orbit.series[level, degree] += TO_SERIES[degree, node] * value
     return orbit
 
 

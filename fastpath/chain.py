@@ -49,7 +49,12 @@ def _trajectory(model: Model, generations: Array, chain: str, tolerance: float) 
             return (sums_on(fine, model.selection * effect) * effect**_EFFECT_POWERS).ravel()
 
         total = per_unit_theta(
-            model, per_site, checked=coarser is not None, generations=generations, tolerance=tolerance, scale=_trajectory_scale
+            model,
+            per_site,
+            checked=coarser is not None,
+            generations=generations,
+            tolerance=tolerance,
+            scale=_trajectory_scale,
         )
         value, error, scale = (
             flat.reshape(len(ages), -1) for flat in (total.value, total.error, _trajectory_scale(total.value))
@@ -94,7 +99,12 @@ def exact_stationary(model: Model, *, chain: str = "reduced", tolerance: float =
             return np.array([effect * fixed, effect**2 * diversity, segregating]) @ visits
 
         total = per_unit_theta(
-            model, per_site, checked=coarser is not None, generations=np.array([np.inf]), tolerance=tolerance, scale=np.abs
+            model,
+            per_site,
+            checked=coarser is not None,
+            generations=np.array([np.inf]),
+            tolerance=tolerance,
+            scale=np.abs,
         )
         response, variance, segregating = model.theta * total.value
         error = relative(total.error, total.value).max()

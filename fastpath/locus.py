@@ -3,6 +3,7 @@
 `population_size` counts gene copies. `chain` and `tolerance` are as in `fastpath.chain`.
 """
 
+import functools
 import math
 
 import numpy as np
@@ -19,7 +20,7 @@ from reference.model.exact import TOLERANCE, Absorbed, Absorption, check_accurac
 _LOG_UNDERFLOW = -746
 
 
-def fate(fixation: bool, advantage: float, size: float, copies: float, chain: str, tolerance: float) -> Array:
+def fate(fixation: bool, advantage: float, size: float, copies: float, *, chain: str, tolerance: float) -> Array:
     """One fate's probability, the mean and standard deviation of its time, and their error."""
     check_copies(copies, size)
     log_fitness, start = (-math.log1p(advantage), size - copies) if fixation else (math.log1p(advantage), copies)
@@ -52,12 +53,13 @@ def exact_absorption(
     check_accuracy(chain, tolerance)
     cases = np.column_stack([advantage, population_size, copies]).tolist()
     fixation, loss = (
-        np.array([fate(fixing, *case, chain, tolerance) for case in cases]).reshape(-1, 4).T for fixing in (True, False)
+        np.array([fate(fixing, *case, chain=chain, tolerance=tolerance) for case in cases]).reshape(-1, 4).T
+        for fixing in (True, False)
     )
-    return Absorption(*fixation[:3], *loss[:3], np.maximum(fixation[3], loss[3]))
+    return Absorption(*np.vstack([fixation[:3], loss[:3], np.maximum(fixation[3], loss[3])]))
 
 
-def _absorbed(generations: Array, advantage: float, size: float, copies: float, chain: str, tolerance: float) -> Array:
+def _absorbed(advantage: float, size: float, copies: float, chain: str, tolerance: float, generations: Array) -> Array:
     log_fitness, ages = math.log1p(advantage), generations.astype(np.int64)
 
     def ends(grid: Grid) -> Array:
@@ -92,8 +94,9 @@ def absorption_by_generation(
     check_accuracy(chain, tolerance)
     cases, member = np.unique(np.column_stack([advantage, population_size, copies]), axis=0, return_inverse=True)
     fields = np.empty((len(generation), 3))
-    for index, case in enumerate(cases.tolist()):
-        check_copies(case[2], case[1])
+    for index, (gain, size, start) in enumerate(cases.tolist()):
+        check_copies(start, size)
         rows = member.ravel() == index
-        fields[rows] = by_sorted_chunks(lambda chunk: _absorbed(chunk, *case, chain, tolerance), generation[rows], 2048)  # noqa: B023
+        at = functools.partial(_absorbed, gain, size, start, chain, tolerance)
+        fields[rows] = by_sorted_chunks(at, generation[rows], 2048)
     return Absorbed(*fields.T)

@@ -1,6 +1,8 @@
 """The expected number of segregating sites (Section 5.1 and Appendix E)."""
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,26 +11,21 @@ from fastpath._cohorts import SURVIVAL, cohort_sums
 from fastpath._diffusion import (
     approximate_fixation_time,
     approximate_loss_time,
-    fixation_probability,
-    loss_probability,
 )
 from fastpath._effects import average
-from fastpath._offspring import encode
+from fastpath._offspring import certain_survival, encode
 from fastpath._summation import partial_sums
 from fastpath.branching import survival_by_generation
+from fastpath.mean_absorption import average_fates, switches
 from fastpath.trait import TIMES_AT_ONCE
 from reference.model import Equal, Model, Table
+from reference.model.methods import check_diffusion_model, check_method
 from reference.model.population import require_poisson, require_selection
 
 Curve = Callable[[Array, float], Array]  # of the advantage and the number of gene copies
 
 # An advantage beyond which (B.4) is below half a generation and (B.7) is negative, whatever N.
 _INSTANT = 1000.0
-
-
-def switches(model: Model) -> Array:
-    """The effects at which (B.4) and (B.7) change their formula."""
-    return np.log1p(np.array([1.5, 2.0]) / model.gene_copies) / model.selection
 
 
 def _falls_to(model: Model, duration: Curve, levels: Array, edges: list[float]) -> Array:
@@ -53,50 +50,28 @@ def _capped_sojourns(model: Model, cohorts: Array) -> Array:
     Ns = 2, there is such a point on either side of that.
     """
     size, switch = model.gene_copies, switches(model)[1]
-    fates = ((fixation_probability, approximate_fixation_time), (loss_probability, approximate_loss_time))
     below = np.full((4, len(cohorts), 2, 2), np.inf)  # by edge, cap, fate, and probability or sojourn
     below[1] = switch
-    for fate, (_, duration) in enumerate(fates):
+    for fate, duration in enumerate((approximate_fixation_time, approximate_loss_time)):
         below[[0, 2], :, fate] = _falls_to(model, duration, cohorts, [0, 2 / size, _INSTANT])[..., None]
-
-    def integrand(effect: Array) -> Array:
-        advantage = np.expm1(model.selection * effect)
-        columns = []
-        for probability, duration in fates:
-            chance = probability(advantage, size)
-            columns += [chance, np.where(chance > 0, chance * duration(advantage, size), 0)]
-        return np.stack(columns, axis=1)
 
     # A piece matters only beside the whole, which is about one generation or more.
     least = np.stack([1 / cohorts, np.ones_like(cohorts)] * 2, axis=1)
-    parts = average(
-        model.effects,
-        integrand,
-        smooth_below=1 / (size * model.selection),
-        kinks=switches(model),
-        below=below.reshape(4, -1, 4),
-        tolerance=1e-11,
-        scale=lambda magnitude: np.maximum(magnitude, least),
-    ).value
+    parts = average_fates(model, below=below.reshape(4, -1, 4), scale=lambda magnitude: np.maximum(magnitude, least))
     chance, sojourn = parts[..., ::2], parts[..., 1::2]
     capped = cohorts[:, None] * (chance[0] + (chance[2] - chance[1]))
     return (capped + (sojourn[1] - sojourn[0]) + (sojourn[3] - sojourn[2])).sum(axis=1)
 
 
-def sojourn_sum(model: Model, cohorts: Array) -> Array:
-    """(5.1) with `cohorts` for τ + 1."""
-    require_selection(model)
-    require_poisson(model, "the number of segregating sites by (5.1)")
-    return model.theta * by_sorted_chunks(lambda caps: _capped_sojourns(model, caps), cohorts, TIMES_AT_ONCE)
-
-
 @formula()
 def explicit_segregating(model: Model, time: Array) -> Array:
     """S̄(τ) of (5.1), from (B.1), (B.4) and (B.7) at s̃ = e^(sα) − 1."""
-    return sojourn_sum(model, time + 1)
+    require_selection(model)
+    require_poisson(model, "the number of segregating sites by (5.1)")
+    return model.theta * by_sorted_chunks(lambda caps: _capped_sojourns(model, caps), time + 1, TIMES_AT_ONCE)
 
 
-def surviving_cohorts(model: Model, times: Array, oldest: Callable[[Array], Array]) -> Array:
+def _surviving_cohorts(model: Model, times: Array, oldest: Callable[[Array], Array]) -> Array:
     """∫ Σ (1 − Pext(j)) f(α) dα over j up to each of the ascending `times`, and up to oldest(sα)."""
     law = encode(model.offspring)
 
@@ -104,7 +79,8 @@ def surviving_cohorts(model: Model, times: Array, oldest: Callable[[Array], Arra
         log_fitness = model.selection * effect
         return cohort_sums(SURVIVAL, law, model.gene_copies, log_fitness, times, oldest(log_fitness))
 
-    return average(model.effects, integrand, smooth_below=1 / (model.selection * (times[-1] + 1))).value
+    kinks = [log_fitness / model.selection for log_fitness in certain_survival(model.offspring)]
+    return average(model.effects, integrand, smooth_below=1 / (model.selection * (times[-1] + 1)), kinks=kinks).value
 
 
 def _unfixed_survivors(model: Model, ages: Array) -> Array:
@@ -129,9 +105,60 @@ def branching_segregating(model: Model, time: Array) -> Array:
 
     def at(times: Array) -> Array:
         if isinstance(model.effects, Equal | Table):
-            return surviving_cohorts(model, times, lambda x: approximate_fixation_time(np.expm1(x), size))
+            return _surviving_cohorts(model, times, lambda x: approximate_fixation_time(np.expm1(x), size))
         # In α the integrand jumps wherever [tfix] does. Taken age by age, it is smooth up to one limit.
         ages = np.minimum(np.rint(times), 2 * size) + 1
         return partial_sums(lambda age: _unfixed_survivors(model, age), ages, 1e-10)
 
     return model.theta * by_sorted_chunks(at, time, 100_000)
+
+
+@formula()
+def stationary_segregating(model: Model, method: str = "integral") -> float:
+    """S̄* of (5.2): its "integral", or its "series" for equal or exponential effects."""
+    check_diffusion_model("stationary_segregating", method, model, equal=True)
+    if method == "integral":
+        return model.theta * average_fates(model)[1::2].sum()
+    x = model.selection * model.effects.mean
+    # Effects enter through E[ln α] and E[α·ln α].
+    shift, slope = (np.euler_gamma, 0.5) if isinstance(model.effects, Equal) else (0.0, 1.5)
+    return 2 * model.theta * ((1 - x) * (math.log(2 * x * model.gene_copies**2) + shift) + 1 - slope * x)
+
+
+@formula()
+def early_segregating(model: Model, time: Array, method: str = "branching") -> Array:
+    """The number before any sweep ends: "branching" is (5.6); "integral" and "series" are the lines of (5.3)."""
+    check_method("early_segregating", method)
+    if method == "branching":
+        require_selection(model)
+        return model.theta * by_sorted_chunks(
+            lambda times: _surviving_cohorts(model, times, lambda x: np.full_like(x, np.inf)), time, TIMES_AT_ONCE
+        )
+    check_diffusion_model("early_segregating", method, model, equal=True)
+    if method == "integral":
+        fixing, _, _, doomed = average_fates(model)
+        return model.theta * ((time + 1) * fixing + doomed)
+    x = model.selection * model.effects.mean
+    equal = isinstance(model.effects, Equal)
+    fixing, shift, slope = (-math.expm1(-2 * x), np.euler_gamma, 0.5) if equal else (x / (0.5 + x), 0.0, 1.5)
+    return model.theta * (time * fixing + 2 * ((x - 1) * (math.log(2 * x) + shift) + 1 + slope * x))
+
+
+@formula()
+def peak_segregating_selection(model: Model, method: str = "lambert") -> float:
+    """s_max of (5.4), at which S̄* is greatest: its "lambert" form, or the "simple" 1/(2ᾱ·ln N)."""
+    from scipy.special import wrightomega
+
+    check_diffusion_model("peak_segregating_selection", method, replace(model, selection=1), equal=True)
+    log_square = 2 * math.log(model.gene_copies)
+    b = 1.5 + 2 * np.euler_gamma if isinstance(model.effects, Equal) else 2.5
+    return 1 / model.effects.mean / (log_square if method == "simple" else wrightomega(log_square + b + math.log(2)))
+
+
+@formula()
+def neutral_segregating(model: Model) -> float:
+    """2Θ·Σ 1/i over i < N: the classical stationary number without selection (Section 5.1)."""
+    from scipy.special import digamma
+
+    require_poisson(model, "neutral_segregating")
+    return 2 * model.theta * (digamma(float(model.gene_copies)) + np.euler_gamma)

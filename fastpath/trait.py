@@ -7,14 +7,16 @@ import numpy as np
 from fastpath._arrays import Array, by_sorted_chunks, formula
 from fastpath._cohorts import cohort_sums
 from fastpath._effects import average
-from fastpath._exp1 import MEAN, VARIANCE, moment_integrals
+from fastpath._exp1 import MEAN, VARIANCE, moment_integrals, moments_at_log
 from fastpath._offspring import certain_survival, encode
-from fastpath.branching import survival_probability
-from reference.model import Model
+from fastpath.branching import survival_by_generation, survival_probability
+from reference.model import InputError, Model
+from reference.model.offspring import require_whole_law
 from reference.model.population import require_selection
 
 EFFECT_POWER = {MEAN: 1, VARIANCE: 2}
 TIMES_AT_ONCE = 2048
+_MAX_TERMS = 1e7
 
 
 def sum_over_mutations(model: Model, power: int, per_locus: Callable[[Array], Array], horizon: float) -> Array:
@@ -41,7 +43,7 @@ def _branching(kind: int, model: Model, time: Array) -> Array:
     return by_sorted_chunks(at, time, TIMES_AT_ONCE)
 
 
-def sweep_integrals(kind: int, model: Model, log_fitness: Array, times: Array) -> Array:
+def _sweep_integrals(kind: int, model: Model, log_fitness: Array, times: Array) -> Array:
     """Psur·∫ γ1 or γ at ν·e^(−sαt), over t from 0 to each time: (D.5) and (D.3a)."""
     survival = survival_probability(log_fitness, model.offspring)
     return survival[:, None] * moment_integrals(kind, np.log(model.gene_copies * survival), log_fitness, times)
@@ -52,7 +54,7 @@ def _explicit(kind: int, model: Model, time: Array) -> Array:
         return sum_over_mutations(
             model,
             EFFECT_POWER[kind],
-            lambda log_fitness: sweep_integrals(kind, model, log_fitness, times),
+            lambda log_fitness: _sweep_integrals(kind, model, log_fitness, times),
             times[-1] + model.gene_copies,
         )
 
@@ -81,3 +83,41 @@ def explicit_mean(model: Model, time: Array) -> Array:
 def explicit_variance(model: Model, time: Array) -> Array:
     """V_G(τ) of (4.34), which is (4.36) for equal effects."""
     return _explicit(VARIANCE, model, time)
+
+
+def _at_mean_waiting_times(kind: int, model: Model, time: Array) -> Array:
+    rate = max(model.theta, 1.0)
+    if rate * time.max(initial=0) > _MAX_TERMS:
+        raise InputError(
+            f"(4.16) and (4.17) are summed for at most {_MAX_TERMS:g} mutations; got {rate * time.max():g}. "
+            "Use (4.14) and (4.15), which they approximate."
+        )
+    require_whole_law(model.offspring)
+
+    def at(counts: Array) -> Array:
+        ages = np.arange(counts[-1]) / rate
+
+        def per_locus(log_fitness: Array) -> Array:
+            sums = []
+            for x in log_fitness:
+                survival = survival_by_generation(np.arange(counts[-1] / rate + 2), x, model.offspring)
+                survival = survival[np.rint(ages).astype(int)]
+                terms = survival * moments_at_log(kind, np.log(model.gene_copies * survival) - x * ages)
+                sums.append(np.append(0, np.cumsum(terms))[counts.astype(int)])
+            return np.array(sums)
+
+        return sum_over_mutations(model, EFFECT_POWER[kind], per_locus, counts[-1] / rate) / rate
+
+    return by_sorted_chunks(at, np.rint(rate * time), TIMES_AT_ONCE)
+
+
+@formula()
+def summed_mean(model: Model, time: Array) -> Array:
+    """Ḡ(τ) of (4.16), averaged over effects; Θ times the value at Θ = 1 if Θ < 1 (Appendix C)."""
+    return _at_mean_waiting_times(MEAN, model, time)
+
+
+@formula()
+def summed_variance(model: Model, time: Array) -> Array:
+    """V_G(τ) of (4.17), in the same way as `summed_mean`."""
+    return _at_mean_waiting_times(VARIANCE, model, time)

@@ -31,14 +31,21 @@ from reference.model import (
 if TYPE_CHECKING:
     from polyadapt.comparison import compare
     from polyadapt.files import save
+    from polyadapt.locus import absorbed, absorption
     from polyadapt.plots import plot
     from polyadapt.prediction import predict
     from polyadapt.simulation import simulate
+    from polyadapt.summaries import pattern, spectrum, stationary
 
 __version__ = "0.1.0"
 
 # Imported on first use, so that `polyadapt --help` loads no numerical library.
 _LAZY = {
+    "absorbed": "locus",
+    "absorption": "locus",
+    "pattern": "summaries",
+    "spectrum": "summaries",
+    "stationary": "summaries",
     "compare": "comparison",
     "plot": "plots",
     "predict": "prediction",
@@ -63,11 +70,16 @@ __all__ = [
     "Poisson",
     "RangeWarning",
     "Table",
+    "absorbed",
+    "absorption",
     "compare",
+    "pattern",
     "plot",
     "predict",
     "save",
     "simulate",
+    "spectrum",
+    "stationary",
 ]
 
 

@@ -1,6 +1,7 @@
 """Plots of results: curves for theory, points with error bars for simulation."""
 
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 from matplotlib.figure import Figure
@@ -10,7 +11,7 @@ from polyadapt.results import LABELS
 from polyadapt.settings import describe
 from reference.model import InputError
 
-_CURVES = {
+_CURVES: dict[str, dict[str, Any]] = {
     "exact": {"color": style.BLACK, "linestyle": "-"},
     "branching": {"color": style.BLUE, "linestyle": "--"},
     "explicit": {"color": style.GREEN, "linestyle": ":", "linewidth": 2},
@@ -46,7 +47,18 @@ def _trajectories(result: xr.Dataset) -> Figure:
     return figure
 
 
-_PLOTTERS = dict.fromkeys(("prediction", "simulation", "comparison"), _trajectories)
+def _spectrum(result: xr.Dataset) -> Figure:
+    figure = Figure(figsize=(6.4, 4))
+    axes = figure.subplots()
+    axes.plot(result["copies"], result["sites"].where(result["sites"] > 0), color=style.BLACK)
+    when = f"in generation {result.attrs['generation']}" if "generation" in result.attrs else "at stationarity"
+    axes.set(xscale="log", xlabel="mutant copies", ylabel=f"expected sites {when}")
+    if result["sites"].max() > 0:
+        axes.set_yscale("log")
+    return figure
+
+
+_PLOTTERS = dict.fromkeys(("prediction", "simulation", "comparison"), _trajectories) | {"spectrum": _spectrum}
 
 
 def plot(result: xr.Dataset, path: str | Path | None = None) -> Figure:

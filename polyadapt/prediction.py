@@ -10,13 +10,14 @@ from polyadapt.results import by_generation, provenance
 from polyadapt.settings import settings_of
 from reference.model import POISSON, AccuracyWarning, Model, RangeWarning
 from reference.model.domains import check_choice, check_generations
+from reference.model.exact import TOLERANCE
 from reference.model.population import check_type, require_selection
 
 APPROXIMATIONS = {
     "branching": (fastpath.branching_mean, fastpath.branching_variance, fastpath.branching_segregating),
     "explicit": (fastpath.explicit_mean, fastpath.explicit_variance, fastpath.explicit_segregating),
 }
-METHODS = (*APPROXIMATIONS,)
+METHODS = ("exact", *APPROXIMATIONS)
 
 
 def warn_outside_range(model: Model) -> None:
@@ -30,14 +31,24 @@ def warn_outside_range(model: Model) -> None:
         warnings.warn(f"outside the range of the paper's theory: {fault}.", RangeWarning, stacklevel=3)
 
 
-def predict(model: Model, generations: Iterable[int], *, method: str = "branching") -> xr.Dataset:
+def predict(
+    model: Model, generations: Iterable[int], method: str = "exact", *, tolerance: float = TOLERANCE
+) -> xr.Dataset:
     """The trait's expected `mean` and `variance`, and the number of `segregating` sites, in each generation.
 
-    method: "branching" is (4.14), (4.15) and (E.4); "explicit" is (4.33), (4.34) and (5.1).
+    method: "exact" is the Wright-Fisher chain. It adds `fixed`, and the cumulants of the mean between
+        replicate populations: `variance_of_mean`, `third_cumulant` and `fourth_cumulant`.
+        "branching" is (4.14), (4.15) and (E.4); "explicit" is (4.33), (4.34) and (5.1).
+    tolerance: the relative error allowed to "exact", whose estimate is the attribute `estimated_error`.
     """
     check_type("model", model)
     check_choice("method", method, METHODS)
     rows = check_generations(generations)
+    settings = settings_of(model) | {"method": method}
+    if method == "exact":
+        exact = dict(vars(fastpath.exact_trajectory(model, rows, tolerance=tolerance)))
+        settings |= {"tolerance": float(tolerance), "estimated_error": float(exact.pop("error").max())}
+        return by_generation(exact, rows, provenance("prediction", settings))
     require_selection(model)
     warn_outside_range(model)
     mean, variance, segregating = APPROXIMATIONS[method]
@@ -51,4 +62,4 @@ def predict(model: Model, generations: Iterable[int], *, method: str = "branchin
             AccuracyWarning,
             stacklevel=2,
         )
-    return by_generation(columns, rows, provenance("prediction", settings_of(model) | {"method": method}))
+    return by_generation(columns, rows, provenance("prediction", settings))

@@ -16,6 +16,8 @@ LABELS = {
     "segregating": "segregating sites",
     "fixed": "fixed sites",
     "variance_of_mean": "variance of the mean between replicates",
+    "third_cumulant": "third cumulant of the mean between replicates",
+    "fourth_cumulant": "fourth cumulant of the mean between replicates",
 }
 
 
@@ -37,3 +39,27 @@ def by_generation(columns: Mapping[str, Any], generations: list[int], attributes
     if "replicate" in result.dims:
         result = result.assign_coords(replicate=np.arange(result.sizes["replicate"]))
     return result
+
+
+def ratio(difference: Any, unit: Any) -> Any:
+    """difference/unit, where no difference is 0 in any unit, and any other is infinite in units of 0."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(np.asarray(difference) == 0, 0.0, np.divide(difference, unit))
+
+
+def beside_exact(estimates: list[tuple[str, str, str, float]], attributes: dict[str, Any]) -> xr.Dataset:
+    """Rows of quantity, method, equation and value, each with its error relative to the quantity's exact value.
+
+    Without an exact value there is no column of errors.
+    """
+    quantities, methods, equations, values = (list(column) for column in zip(*estimates, strict=True))
+    columns: dict[str, Any] = {"quantity": quantities, "method": methods, "equation": equations, "value": values}
+    exact = {quantity: value for quantity, method, _, value in estimates if method == "exact"}
+    if exact:
+        truth = np.array([exact[quantity] for quantity in quantities])
+        columns["error"] = ratio(np.array(values) - truth, truth)
+    return xr.Dataset(
+        {name: ("estimate", column) for name, column in columns.items()},
+        coords={"estimate": [f"{quantity}_{method}" for quantity, method in zip(quantities, methods, strict=True)]},
+        attrs=attributes,
+    )

@@ -41,7 +41,8 @@ def look() -> Iterator[None]:
 
 
 def points(axes: Axes, x: Any, y: Any, error: Any, **style: Any) -> None:
-    axes.errorbar(x, y, yerr=error, **{"marker": "o", "linestyle": "none", "elinewidth": 0.9, "zorder": 3} | style)
+    plain: dict[str, Any] = {"marker": "o", "linestyle": "none", "elinewidth": 0.9, "zorder": 3}
+    axes.errorbar(x, y, yerr=error, **plain | style)
 
 
 def save_figure(figure: Figure, path: str | Path, dpi: int = 150) -> None:

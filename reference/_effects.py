@@ -45,3 +45,15 @@ def average(effects: Effects, function: Callable[[Real], Real], kinks: Iterable[
             step *= 1.5 if direction < 0 else 1
     inside = [mp.log(kink) for kink in kinks if kink > 0 and min(breaks) < mp.log(kink) < max(breaks)]
     return integrate(lambda log_effect: weight(log_effect) * function(mp.exp(log_effect)), breaks + inside)
+
+
+def moment(effects: Effects, order: int) -> Real:
+    """α_n(f), from the gamma function for a density."""
+    mean = mp.mpf(effects.mean)
+    if isinstance(effects, HalfNormal):
+        return (mean * mp.sqrt(mp.pi)) ** order * mp.gamma(mp.mpf(order + 1) / 2) / mp.sqrt(mp.pi)
+    if isinstance(effects, Exponential):
+        return mean**order * mp.factorial(order)
+    if isinstance(effects, Gamma):
+        return (mean / effects.shape) ** order * mp.rf(effects.shape, order)
+    return average(effects, lambda effect: effect**order)

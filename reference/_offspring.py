@@ -4,21 +4,22 @@ from mpmath import mp
 
 from reference._precision import Real
 from reference.model import Binomial, FractionalLinear, Geometric, NegativeBinomial, Offspring
+from reference.model.methods import missing_law_error
 from reference.model.offspring import require_whole_law
 
 
-def fractional_linear(offspring: FractionalLinear | Geometric, mean: Real) -> tuple[Real, Real]:
-    """p and r of (A.4), with r = 0 where the law would not exist."""
-    if isinstance(offspring, Geometric):
-        variance = mean * (1 + mean)
-    else:
+def fractional_linear(offspring: Offspring, mean: Real) -> tuple[Real, Real]:
+    """p and r of (A.4) for a fractional linear or geometric law, with r = 0 where the law would not exist."""
+    if isinstance(offspring, FractionalLinear):
         variance = mp.mpf(offspring.variance) if offspring.rho is None else 2 * mean / offspring.rho
+    else:
+        variance = mean * (1 + mean)
     total = mean + mean**2 + variance
     p, r = 1 - 2 * mean / total, 1 - 2 * mean**2 / total
     return (p, r) if r > 0 else (1 - 1 / mean, mp.zero)
 
 
-def generating_function(offspring: Offspring, mean: Real, x: Real) -> Real:
+def phi(offspring: Offspring, mean: Real, x: Real) -> Real:
     """φ(x) for the member of the family whose mean is `mean`."""
     require_whole_law(offspring)
     if isinstance(offspring, Geometric):
@@ -33,6 +34,24 @@ def generating_function(offspring: Offspring, mean: Real, x: Real) -> Real:
     if isinstance(offspring, NegativeBinomial):
         return (1 + mean * (1 - x) / offspring.dispersion) ** -offspring.dispersion
     return mp.exp(-mean * (1 - x))
+
+
+def existing_mean(offspring: Offspring, log_fitness: Real) -> Real:
+    """σ, if the family has a law with that mean."""
+    require_whole_law(offspring)
+    mean = mp.exp(log_fitness)
+    if isinstance(offspring, Binomial) and mean >= offspring.trials:
+        raise missing_law_error(offspring.trials, mean)
+    return mean
+
+
+def factorial_moments(offspring: Offspring, mean: Real, order: int) -> list[Real]:
+    """The Taylor coefficients of φ at 1, by numerical differentiation in units of its scale 1/σ."""
+    with mp.extradps(40):
+        scaled = mp.taylor(
+            lambda t: phi(offspring, mean, 1 + t / mean), 0, order, chop=False, addprec=mp.mag(mean) + 80
+        )
+        return [coefficient * mean**j for j, coefficient in enumerate(scaled)]
 
 
 def certain_survival(offspring: Offspring) -> list[Real]:

@@ -51,4 +51,4 @@ def exact_absorption(
             second = 2 * visits * first - first
             mean = first[start] / probability[start]
             fields += [probability[start], mean, mp.sqrt(abs(second[start] / probability[start] - mean**2))]
-    return Absorption(*fields, wanted_error())
+    return Absorption(*[*fields, wanted_error()])

@@ -1,6 +1,7 @@
 """The expected mean and variance of the trait through time (Sections 4.3 and 4.5)."""
 
 from collections.abc import Callable
+from itertools import islice
 
 from mpmath import mp
 
@@ -25,7 +26,7 @@ def sum_over_mutations(model: Model, contribution: Callable[[Real, Real], Real])
     return model.ploidy * mp.mpf(model.theta) * total
 
 
-def _over_ages(model: Model, time: Real, log_fitness: Real, moment: Callable[[Real], Real]) -> Real:
+def over_ages(model: Model, time: Real, log_fitness: Real, moment: Callable[[Real], Real]) -> Real:
     """∫ (1 − Pext([t]))·moment(a(t)) dt from 0 to τ, by quadrature between the jumps of [t]."""
     require_whole_law(model.offspring)
     extinction = extinction_probabilities(log_fitness, model.offspring)
@@ -44,13 +45,13 @@ def _over_ages(model: Model, time: Real, log_fitness: Real, moment: Callable[[Re
 @formula()
 def branching_mean(model: Model, time: Real) -> Real:
     """Ḡ(τ) of (4.14)."""
-    return sum_over_mutations(model, lambda effect, x: effect * _over_ages(model, time, x, frequency_mean))
+    return sum_over_mutations(model, lambda effect, x: effect * over_ages(model, time, x, frequency_mean))
 
 
 @formula()
 def branching_variance(model: Model, time: Real) -> Real:
     """V_G(τ) of (4.15)."""
-    return sum_over_mutations(model, lambda effect, x: effect**2 * _over_ages(model, time, x, allelic_variance))
+    return sum_over_mutations(model, lambda effect, x: effect**2 * over_ages(model, time, x, allelic_variance))
 
 
 @formula()
@@ -80,3 +81,31 @@ def explicit_variance(model: Model, time: Real) -> Real:
         return effect * survival * change / model.selection
 
     return sum_over_mutations(model, contribution)
+
+
+def _at_mean_waiting_times(model: Model, time: Real, power: int, moment: Callable[[Real], Real]) -> Real:
+    require_whole_law(model.offspring)
+    rate = max(model.theta, 1.0)
+    # Products and quotients are rounded as doubles, in which 3/1.2 is the tie that was meant.
+    ages = [round(i / rate) for i in range(round(rate * float(time)))]
+
+    def contribution(effect: Real, log_fitness: Real) -> Real:
+        extinct = list(islice(extinction_probabilities(log_fitness, model.offspring), max(ages, default=0) + 1))
+        return effect**power * mp.fsum(
+            (1 - extinct[age]) * moment(model.gene_copies * (1 - extinct[age]) * mp.exp(-log_fitness * i / rate))
+            for i, age in enumerate(ages)
+        )
+
+    return sum_over_mutations(model, contribution) / rate
+
+
+@formula()
+def summed_mean(model: Model, time: Real) -> Real:
+    """Ḡ(τ) of (4.16), averaged over effects; Θ times the value at Θ = 1 if Θ < 1 (Appendix C)."""
+    return _at_mean_waiting_times(model, time, 1, frequency_mean)
+
+
+@formula()
+def summed_variance(model: Model, time: Real) -> Real:
+    """V_G(τ) of (4.17), in the same way as `summed_mean`."""
+    return _at_mean_waiting_times(model, time, 2, allelic_variance)

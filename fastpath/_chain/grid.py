@@ -66,7 +66,7 @@ def reduced_grid(size: int, level: int) -> Grid:
 def nearest_node(grid: Grid, count: float) -> int:
     if len(grid.first) == 0:
         return int(count)
-    above = min(np.searchsorted(grid.nodes, count), len(grid.nodes) - 1)
+    above = min(int(np.searchsorted(grid.nodes, count)), len(grid.nodes) - 1)
     return above if above == 0 or grid.nodes[above] - count <= count - grid.nodes[above - 1] else above - 1
 
 

@@ -83,4 +83,4 @@ def drop_unresolved(value: Array, error: Array, negligible: Array) -> Array:
 def frequencies(grid: Grid) -> tuple[Array, Array, Array, Array]:
     """By state: x, x(1 − x), and whether it segregates and is fixed."""
     x, rest = grid.nodes / grid.size, (grid.size - grid.nodes) / grid.size
-    return x, x * rest, 1.0 * (x * rest > 0), 1.0 * (rest == 0)
+    return x, x * rest, (x * rest > 0).astype(float), (rest == 0).astype(float)

@@ -1,9 +1,9 @@
 """The whole distribution of the copy number, which interpolation in log-odds is too coarse for.
 
-After one generation the distribution is smooth on the scale of a binomial's standard deviation, so the sum
-over a generation's counts can be replaced by a trapezoid rule with 7√N to 15√N nodes, evenly spaced in the
-sum of the arcsine frequencies before and after selection. Near the ends it blends into the sum itself. All weights are positive, so rare counts
-keep their relative accuracy.
+After one generation the distribution is smooth on the scale of a binomial's standard deviation, so the sum over
+a generation's counts can be replaced by a trapezoid rule with 7√N to 15√N nodes, evenly spaced in the sum of the
+arcsine frequencies before and after selection. Near the ends it blends into the sum itself. All weights are
+positive, so rare counts keep their relative accuracy.
 """
 
 import math
@@ -51,7 +51,7 @@ def _transitions(sources: Array, nodes: Array, weights: Array, log_fitness: floa
     matrix, row = empty_matrix(len(sources)), np.zeros(len(nodes))
     for index in range(len(sources)):
         step = step_from(size, sources[index], log_fitness)
-        low = high = min(np.searchsorted(nodes, np.rint(step.mean)), len(nodes) - 1)
+        low = high = min(int(np.searchsorted(nodes, np.rint(step.mean))), len(nodes) - 1)
         if sources[index] == 0 or sources[index] == size:
             row[low], high = 1.0, low + 1
         else:

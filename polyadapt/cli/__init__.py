@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from polyadapt import __version__
-from polyadapt.cli import response
+from polyadapt.cli import response, summaries
 from polyadapt.cli.running import tell
 from reference.model import AccuracyError, InputError
 
@@ -63,7 +63,15 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-for _command in (response.predict, response.simulate, response.compare):
+for _command in (
+    response.predict,
+    response.simulate,
+    response.compare,
+    summaries.stationary,
+    summaries.absorption,
+    summaries.spectrum,
+    summaries.pattern,
+):
     app.command()(_reporting(_command))
 
 

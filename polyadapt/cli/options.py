@@ -17,10 +17,22 @@ def _flag(kind: Any, panel: str, names: str, metavar: str, meaning: str) -> Any:
     return Annotated[kind | None, Option(*names.split(), metavar=metavar, help=meaning, rich_help_panel=panel)]
 
 
+_POPULATION_SIZE = Option(
+    "--population-size",
+    "-N",
+    metavar="N",
+    parser=float,
+    help="Number of individuals, 2 to 1e10. 1e4 is fine.",
+    rich_help_panel="Model",
+)
+_PLOIDY = Option(
+    "--ploidy",
+    metavar="1|2",
+    help="Haploid by default; 2 for 2N gene copies without dominance.",
+    rich_help_panel="Model",
+)
 _MODEL_FLAGS = {
-    "population_size": _flag(
-        float, "Model", "--population-size -N", "N", "Number of individuals, 2 to 1e10. 1e4 is fine."
-    ),
+    "population_size": Annotated[int, _POPULATION_SIZE],
     "selection": _flag(
         float,
         "Model",
@@ -31,7 +43,7 @@ _MODEL_FLAGS = {
     "theta": _flag(
         float, "Model", "--theta", "Θ", "New mutations per generation in the whole population (N·U, not 4Nμ)."
     ),
-    "ploidy": _flag(float, "Model", "--ploidy", "1|2", "1 (default), or 2 for 2N gene copies without dominance."),
+    "ploidy": Annotated[int | None, _PLOIDY],
     "effects": _flag(
         str, "Model", "--effects", "NAME", "Distribution of α: equal, exponential (default), half-normal or gamma."
     ),
@@ -54,10 +66,18 @@ _OFFSPRING_FLAGS = {
     "dispersion": _flag(float, "Offspring law", "--dispersion", "R", "negative-binomial: variance = mean + mean²/R."),
 }
 
-Last = Annotated[
+PopulationSize = Annotated[int, _POPULATION_SIZE]
+Ploidy = Annotated[int, _PLOIDY]
+Advantage = Annotated[
     float,
-    Option("--generations", metavar="LAST", help="The last generation. Mutation starts in 0.", rich_help_panel="Time"),
+    Option("--advantage", metavar="A", help="The mutant's fitness minus 1; above -1.", rich_help_panel="Model"),
 ]
+Copies = Annotated[
+    int, Option("--copies", metavar="K", parser=float, help="Mutant copies in generation 0.", rich_help_panel="Model")
+]
+_LAST = Option("--generations", metavar="LAST", help="The last generation, counted from 0.", rich_help_panel="Time")
+Last = Annotated[float, _LAST]
+OptionalLast = Annotated[float | None, _LAST]
 Every = Annotated[
     float | None,
     Option(
@@ -68,7 +88,14 @@ Every = Annotated[
     ),
 ]
 Replicates = Annotated[
-    float, Option("--replicates", metavar="R", help="Number of independent populations.", rich_help_panel="Simulation")
+    int,
+    Option(
+        "--replicates",
+        metavar="R",
+        parser=float,
+        help="Number of independent populations.",
+        rich_help_panel="Simulation",
+    ),
 ]
 Seed = Annotated[
     int | None,
@@ -116,6 +143,12 @@ def with_model(*, offspring: bool = False, **defaults: float) -> Callable[[Comma
         return with_flags
 
     return decorate
+
+
+def refuse_without(missing: str, **flags: object) -> None:
+    for name, value in flags.items():
+        if value is not None and value is not False:
+            raise InputError(f"--{name.replace('_', '-')} applies only with {missing}. Add that, or leave it out.")
 
 
 def generation_rows(last: float, every: float | None, most_steps: int = 100) -> list[int]:

@@ -28,17 +28,21 @@ def _cell(name: str, value: Any) -> str:
         return str(value)
     if math.isnan(value):
         return "–"
-    if name.endswith("error"):
-        return f"{value:+.2%}" if abs(value) < 100 else f"{value:+.1e}"
+    if name == "error":
+        return f"{100 * value:+.3g}%" if value else ""
+    if name.endswith("_error"):
+        return f"{value:+.2%}" if abs(value) < 0.1 else f"{100 * value:+.3g}%"
     if name.endswith("_z"):
         return f"{value:+.1f}"
-    return f"{value:.2g}" if name.endswith("_se") else f"{value:.5g}"
+    return f"{value:.2g}" if name.endswith("_se") else f"{value:.{8 if name == 'value' else 5}g}"
 
 
 def _heading(name: str, quantity: str | None) -> str:
     for suffix, heading in (("_se", "± s.e."), ("_error", "error"), ("_z", "z")):
         if name.endswith(suffix):
             return heading
+    if quantity and name == "generation":
+        return "gen."
     return name.removesuffix(f"_{quantity}").replace("_of_", "\nof ").replace("_", "\n")
 
 
@@ -57,7 +61,9 @@ def _print_table(console: Console, frame: pd.DataFrame, quantity: str | None = N
         title = LABELS[quantity].capitalize() if quantity else None
         table = Table(title=title, box=box.SIMPLE_HEAD, padding=0, show_edge=False, title_justify="left")
         for name in page:
-            table.add_column(headings[name], justify="right", overflow="fold")
+            table.add_column(
+                headings[name], justify="right" if frame[name].dtype.kind in "if" else "left", overflow="fold"
+            )
         for row in zip(*(cells[name] for name in page), strict=True):
             table.add_row(*map(Text, row))
         console.print()
@@ -72,10 +78,12 @@ def print_tables(result: xr.Dataset) -> None:
     frame = tidy(
         result.drop_dims("replicate") if "generation" in result.dims and "replicate" in result.dims else result
     )
+    if "estimate" in frame:
+        frame = frame.drop(columns="estimate")
     if result.attrs["kind"] != "comparison":
         plain = [name for name in frame if not name.endswith("_se")]
         _print_table(console, frame[[shown for name in plain for shown in (name, f"{name}_se") if shown in frame]])
         return
     for quantity in ("mean", "variance", "segregating"):
         _print_table(console, frame[["generation", *(name for name in frame if f"_{quantity}" in name)]], quantity)
-    console.print("\nerror: relative to exact.  z: the simulation's distance from exact, in standard errors.")
+    console.print("\nerror: relative to exact. z: distance from exact, in standard errors.")

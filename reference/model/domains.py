@@ -62,14 +62,35 @@ GENERATION = Domain(0, 1e15, whole=True, remedy="Generations are counted from 0.
 REPLICATES = Domain(1, 1e12, whole=True, remedy="The paper uses 20000.")
 THREADS = Domain(1, 1024, whole=True, remedy="Leave it out to use all cores.")
 SEED = Domain(0, whole=True, remedy="Leave it out to have one drawn and recorded.")
+FRACTION = Domain(0, 1 - 2**-53)
+FIRST_TWO = Domain(1, 2, whole=True)
+LATER_GENERATION = Domain(1, 1e15, whole=True)
+RANKED_GENERATION = Domain(1, 1e7, whole=True, remedy="No mutation has occurred in generation 0 of the theory.")
+ITERATIONS = Domain(0, 1e8, whole=True)
+OFFSPRING_LOG_MEAN = Domain(0, 300)
+SUPERCRITICAL = Domain(0, 300, above_low=True, remedy="The branching process must grow.")
 GENE_COPIES = Domain(2, 2e10, whole=True, remedy="Give the number of gene copies in the population.")
 
 # A formula's numeric parameter has the domain of its name, unless the formula says otherwise.
 BY_NAME = {
     "a": POSITIVE,
-    "advantage": Domain(-1, 1e300, above_low=True, remedy="It is the mutant's fitness minus 1."),
+    "advantage": Domain(-1, 1e250, above_low=True, remedy="It is the mutant's fitness minus 1."),
     "copies": Domain(1, whole=True, remedy="It is the number of mutant copies in generation 0."),
+    "count": Domain(0, 1e15, whole=True),
+    "effect": NOT_NEGATIVE,
+    "effective_size": POSITIVE,
+    "epsilon": POSITIVE,
+    "frequency": PROBABILITY,
     "generation": GENERATION,
+    "heritability": PROBABILITY,
+    "order": Domain(1, 20, whole=True),
+    "phenotypic_variance": POSITIVE,
+    "probability": PROBABILITY,
+    "rank": Domain(1, 1e9, whole=True, remedy="The first mutation has rank 1."),
+    "selection": NOT_NEGATIVE,
+    "target": Domain(0, above_low=True, remedy="It is a value of the trait's mean, which starts at 0."),
+    "theta": POSITIVE,
+    "value": NOT_NEGATIVE,
     "log_fitness": Domain(0, remedy="It is the selection coefficient times the mutation's effect."),
     "population_size": Domain(2, 1e15, remedy="Give the number of gene copies in the population."),
     "time": Domain(0, 1e15, remedy="It is in generations, counted from 0."),
@@ -88,7 +109,7 @@ def check_generations(generations: Iterable[float] | float) -> list[int]:
     try:
         remaining = iter(generations)  # type: ignore[arg-type]
     except TypeError:
-        remaining = iter([generations])
+        remaining = iter([generations])  # type: ignore[list-item]
     too_many = InputError(f"generations must have at most {MAX_GENERATION_ROWS} entries; got more. Use a larger step.")
     if isinstance(generations, range) and generations[MAX_GENERATION_ROWS:]:
         raise too_many

@@ -1,16 +1,95 @@
-"""The names of the methods for one locus, and what each can take."""
+"""The methods of the formulas that have several, and what each can take."""
 
+from dataclasses import dataclass
 from typing import Any
 
+from reference.model.domains import check_choice
+from reference.model.effects import Equal, Exponential
 from reference.model.errors import InputError
+from reference.model.population import Model, require_poisson, require_selection
 
-PROBABILITY = ("diffusion",)
-FIXATION_TIME = ("approximate",)
-LOSS_TIME = ("approximate",)
+METHODS = {
+    "fixation_probability": ("diffusion", "exact"),
+    "fixation_time": ("approximate", "diffusion", "exact", "strong", "weak", "simple"),
+    "loss_time": ("approximate", "diffusion", "exact", "strong", "weak", "simple", "continuous"),
+    "mean_fixation_probability": ("integral", "closed"),
+    "mean_fixation_time": ("integral", "closed", "series", "simple"),
+    "mean_loss_time": ("integral", "series"),
+    "peak_variance_time": ("survival", "simple"),
+    "stationary_response": ("integral", "series", "simple"),
+    "stationary_variance": ("integral", "series", "expanded"),
+    "initial_mean": ("closed", "series"),
+    "initial_variance": ("closed", "series"),
+    "stationary_segregating": ("integral", "series"),
+    "early_segregating": ("branching", "integral", "series"),
+    "peak_segregating_selection": ("lambert", "simple"),
+    "time_to_mean": ("explicit", "branching"),
+    "response_pattern": ("explicit", "branching"),
+}
+
+# Numbers of segregating sites that sort the nine cases of Figure 5.2 as the paper does. It simulates fewer than
+# 2.5 for sweeps and more than 35 for shifts, where the theory gives 34 or more.
+SWEEP_LIKE_BELOW, SHIFT_LIKE_ABOVE = 2.5, 30.0
 
 
-def require_beneficial(advantage: Any, method: str) -> None:
-    if advantage < 0:
+@dataclass(frozen=True)
+class Pattern:
+    """When the expected mean reaches a value, how many sites segregate then, and how Section 5.2 reads that:
+    "sweep-like", "intermediate" or "shift-like"."""
+
+    time: Any
+    segregating: Any
+    reading: Any
+
+
+def check_method(function: str, method: str) -> None:
+    check_choice("method", method, METHODS[function])
+
+
+def check_time_method(function: str, method: str, least_advantage: Any, most_copies: Any) -> None:
+    check_method(function, method)
+    if method != "exact" and most_copies != 1:
+        raise InputError(f"method {method!r} is for a single mutant; got {int(most_copies)} copies. Use 'exact'.")
+    needs_positive = method in ("strong", "simple")
+    if method not in ("diffusion", "exact") and (least_advantage < 0 or (needs_positive and least_advantage == 0)):
         raise InputError(
-            f"method {method!r} needs an advantage of at least 0; got {advantage}. Use 'diffusion' or 'exact'."
+            f"method {method!r} needs an advantage {'above' if needs_positive else 'of at least'} 0; "
+            f"got {least_advantage}. Use 'diffusion' or 'exact'."
         )
+
+
+def check_diffusion_model(function: str, method: str, model: Model, *, equal: bool = False) -> None:
+    """For formulas built on (B.1), (B.4) and (B.7). Their closed forms are for exponential, or `equal`, effects."""
+    check_method(function, method)
+    require_selection(model)
+    require_poisson(model, function)
+    if method != "integral" and not isinstance(model.effects, Exponential | Equal if equal else Exponential):
+        raise InputError(
+            f"method {method!r} of {function} is derived only for exponential {'or equal ' * equal}effects; "
+            f"got {type(model.effects).__name__}."
+        )
+
+
+def require_mutation(model: Model) -> None:
+    if model.theta == 0:
+        raise InputError("this needs theta above 0, as nothing happens without mutation; got 0.")
+
+
+def refuse_effective_size(method: str) -> None:
+    if method == "exact":
+        raise InputError(
+            "method 'exact' is the Wright-Fisher chain, where Ne = N; got an effective_size. Leave it out."
+        )
+
+
+def initial_phase_error(limit: Any, time: Any) -> InputError:
+    return InputError(
+        f"the closed form diverges at time {float(limit):.6g} for these effects; got {float(time):.6g}. "
+        "Use the explicit or branching formulas."
+    )
+
+
+def missing_law_error(trials: int, mean: Any) -> InputError:
+    return InputError(
+        f"a binomial law of {trials} trials has a mean below {trials}; got e^log_fitness = {float(mean):.6g}."
+    )

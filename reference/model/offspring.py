@@ -45,7 +45,7 @@ class FractionalLinear:
 
 @dataclass(frozen=True, kw_only=True)
 class Binomial:
-    """Variance σ(1 − σ/`trials`). From σ = `trials` on, every individual has exactly σ offspring."""
+    """Variance σ(1 − σ/`trials`). It exists only for σ < `trials`. Beyond, the mutant survives."""
 
     trials: int
 
@@ -86,3 +86,8 @@ def require_whole_law(offspring: Offspring) -> None:
             f"this needs a whole offspring law; got {offspring}, which gives only the long-term survival "
             "probability. Choose another law, or a formula that needs only Psur, such as the explicit method."
         )
+
+
+def require_fractional_linear(offspring: Offspring) -> None:
+    if not isinstance(offspring, FractionalLinear | Geometric):
+        raise InputError(f"Appendix A holds only for FractionalLinear and Geometric offspring; got {offspring}.")

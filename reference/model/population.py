@@ -1,12 +1,12 @@
 """The parameters of the trait model."""
 
 import reprlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reference.model.domains import Domain
 from reference.model.effects import Effects, Exponential
 from reference.model.errors import InputError
-from reference.model.offspring import POISSON, Offspring
+from reference.model.offspring import POISSON, Haldane, Offspring
 
 POPULATION_SIZE = Domain(2, 1e10, whole=True, remedy="Give the number of individuals, such as 10000.")
 PLOIDY = Domain(1, 2, whole=True, remedy="Use 1 for haploids and 2 for diploids.")
@@ -82,3 +82,8 @@ def require_poisson(model: Model, what: str) -> None:
             f"{what} holds only for Wright-Fisher reproduction, whose offspring law is Poisson; got "
             f"{model.offspring}. Other laws work with the means and variances of the branching and explicit methods."
         )
+
+
+def poisson_stand_in(model: Model) -> Model:
+    """Psur = 2sα simplifies the Poisson law, so that law supplies what else a formula needs."""
+    return replace(model, offspring=POISSON) if model.offspring == Haldane(rho=2) else model

@@ -1,0 +1,49 @@
+"""When the mean reaches a value, and whether by sweeps or by shifts (Section 5.2)."""
+
+import numpy as np
+
+from fastpath._arrays import Array, formula
+from fastpath.segregating import branching_segregating
+from fastpath.trait import branching_mean, explicit_mean
+from reference.model import InputError, Model
+from reference.model.domains import BY_NAME
+from reference.model.methods import SHIFT_LIKE_ABOVE, SWEEP_LIKE_BELOW, Pattern, check_method, require_mutation
+from reference.model.population import poisson_stand_in, require_poisson
+
+
+@formula()
+def time_to_mean(model: Model, target: Array, method: str = "explicit") -> Array:
+    """The real τ at which the expected mean equals `target`, by (4.33) ("explicit") or (4.14) ("branching").
+
+    >>> from reference.model import Equal, Haldane
+    >>> model = Model(population_size=1e4, selection=0.1, theta=0.5, effects=Equal(), offspring=Haldane())
+    >>> print(f"{time_to_mean(model, 1):.4f}")
+    84.3461
+    """
+    from scipy.optimize import brentq
+
+    check_method("time_to_mean", method)
+    require_mutation(model)
+    mean = explicit_mean if method == "explicit" else branching_mean
+
+    def reach(goal: float) -> float:
+        early, late = 0.0, 1.0
+        while mean(model, late) < goal:
+            if late >= BY_NAME["time"].high:
+                raise InputError(f"the target must be reached within {late:g} generations; got {goal:g}. Lower it.")
+            early, late = late, 10 * late
+        return brentq(lambda time: mean(model, time) / goal - 1, early, late, xtol=1e-300, rtol=1e-13)
+
+    return np.array([reach(goal) for goal in target])
+
+
+@formula()
+def response_pattern(model: Model, target: Array, method: str = "explicit") -> Pattern:
+    """`time_to_mean`, the segregating sites (E.4) then, and their reading: sweep-like below 2.5, shift-like above 30."""
+    require_poisson(poisson_stand_in(model), "response_pattern")
+    time = time_to_mean(model, target, method)
+    sites = branching_segregating(poisson_stand_in(model), time)
+    reading = np.select(
+        [sites < SWEEP_LIKE_BELOW, sites > SHIFT_LIKE_ABOVE], ["sweep-like", "shift-like"], "intermediate"
+    )
+    return Pattern(time, sites, reading)

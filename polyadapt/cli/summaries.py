@@ -1,0 +1,76 @@
+"""The commands for the stationary phase, one locus, the spectrum and the pattern of adaptation."""
+
+from typing import Annotated
+
+from typer import Option
+
+import polyadapt
+from polyadapt.cli.options import (
+    Advantage,
+    Copies,
+    Every,
+    OptionalLast,
+    Output,
+    Ploidy,
+    Plot,
+    PopulationSize,
+    generation_rows,
+    refuse_without,
+    with_model,
+)
+from polyadapt.cli.running import deliver
+from reference.model import Model
+
+
+@with_model(offspring=True)
+def stationary(model: Model, output: Output = None) -> None:
+    """The long-term response, variance and segregating sites: exact, and by the paper's approximations."""
+    deliver("solving", lambda _: polyadapt.stationary(model), output)
+
+
+def absorption(
+    population_size: PopulationSize,
+    advantage: Advantage,
+    copies: Copies = 1,
+    ploidy: Ploidy = 1,
+    generations: OptionalLast = None,
+    every: Every = None,
+    output: Output = None,
+) -> None:
+    """One locus's probabilities and times of fixation and loss: exact, and by the paper's approximations.
+
+    With --generations, the exact probabilities of loss and of fixation by each generation.
+    """
+    locus = {"population_size": population_size, "copies": copies, "ploidy": ploidy}
+    if generations is None:
+        refuse_without("--generations", every=every)
+        deliver("solving", lambda _: polyadapt.absorption(advantage, **locus), output)
+    else:
+        rows = generation_rows(generations, every)
+        deliver("solving", lambda _: polyadapt.absorbed(advantage, rows, **locus), output)
+
+
+@with_model()
+def spectrum(
+    model: Model,
+    generation: Annotated[
+        int | None, Option("--generation", metavar="T", parser=float, help="By default, the stationary phase.")
+    ] = None,
+    output: Output = None,
+    plot: Plot = None,
+) -> None:
+    """The exact expected site-frequency spectrum: how many sites have each number of mutant copies."""
+    deliver("solving", lambda _: polyadapt.spectrum(model, generation), output, plot)
+
+
+@with_model(offspring=True)
+def pattern(
+    model: Model,
+    target: Annotated[float, Option("--target", metavar="G", help="A value of the trait's mean.")] = 1.0,
+    method: Annotated[
+        str, Option("--method", metavar="NAME", help="explicit: (4.33). branching: (4.14).")
+    ] = "explicit",
+    output: Output = None,
+) -> None:
+    """When the expected mean reaches a value, and whether by sweeps or by shifts (Section 5.2)."""
+    deliver("solving", lambda _: polyadapt.pattern(model, target, method), output)

@@ -1,0 +1,54 @@
+"""The initial phase (Section 4.6), while every mutant is still rare."""
+
+from mpmath import mp
+
+from reference._effects import average, moment
+from reference._precision import Real, cancelling, formula
+from reference.model import Equal, Exponential, Gamma, HalfNormal, Model, Table
+from reference.model.methods import check_method, initial_phase_error
+from reference.model.population import require_selection
+
+
+def _tilted_moment(effects: Exponential | HalfNormal | Gamma, order: int, rate: Real) -> Real:
+    """E[α^order·e^(rate·α)]."""
+    if isinstance(effects, HalfNormal):
+        z = rate * effects.mean * mp.sqrt(mp.pi / 2)
+        return moment(effects, order) * mp.exp(z**2 / 4) * mp.pcfd(-order - 1, -z) / mp.pcfd(-order - 1, 0)
+    shape = mp.mpf(effects.shape if isinstance(effects, Gamma) else 1)
+    return moment(effects, order) * (1 - rate * effects.mean / shape) ** -(shape + order)
+
+
+def _growth(model: Model, time: Real, power: int, method: str) -> Real:
+    """(Θ/N)·E[α^power·∫ e^(sαt) dt], as in (D.60), or its first four terms in sτ."""
+    require_selection(model)
+    effects, rate = model.effects, model.selection * time
+    inflow = mp.mpf(model.theta) / model.population_size
+    if method == "series":
+        return inflow * time * mp.fsum(moment(effects, power + k) * rate**k / mp.factorial(k + 1) for k in range(4))
+    if isinstance(effects, Equal | Table):
+        return (
+            inflow / model.selection * average(effects, lambda effect: effect ** (power - 1) * mp.expm1(effect * rate))
+        )
+    if not isinstance(effects, HalfNormal):
+        limit = (effects.shape if isinstance(effects, Gamma) else 1) / (mp.mpf(model.selection) * effects.mean)
+        if time >= limit:
+            raise initial_phase_error(limit, time)
+    with cancelling(rate * effects.mean):
+        return inflow / model.selection * (_tilted_moment(effects, power - 1, rate) - moment(effects, power - 1))
+
+
+@formula()
+def initial_mean(model: Model, time: Real, method: str = "closed") -> Real:
+    """Ḡ(τ) for τ up to about 1/(4sᾱ), for any effects.
+
+    method: "closed" is (4.37) for exponential and (4.41) for equal effects; "series" is (4.39).
+    """
+    check_method("initial_mean", method)
+    return _growth(model, time, 1, method)
+
+
+@formula()
+def initial_variance(model: Model, time: Real, method: str = "closed") -> Real:
+    """V_G(τ) in the same way: "closed" is (4.38) and (4.41); "series" is (4.40)."""
+    check_method("initial_variance", method)
+    return _growth(model, time, 2, method)

@@ -1,0 +1,38 @@
+"""When the mean reaches a value, and whether by sweeps or by shifts (Section 5.2)."""
+
+from mpmath import mp
+
+from reference._precision import Real, formula, wanted_error
+from reference.model import Model
+from reference.model.methods import SHIFT_LIKE_ABOVE, SWEEP_LIKE_BELOW, Pattern, check_method, require_mutation
+from reference.model.population import poisson_stand_in, require_poisson
+from reference.segregating import branching_segregating
+from reference.trait import branching_mean, explicit_mean
+
+
+@formula()
+def time_to_mean(model: Model, target: Real, method: str = "explicit") -> Real:
+    """The real τ at which the expected mean equals `target`, by (4.33) ("explicit") or (4.14) ("branching")."""
+    check_method("time_to_mean", method)
+    require_mutation(model)
+    mean = explicit_mean if method == "explicit" else branching_mean
+
+    def excess(log_time: Real) -> Real:
+        return mp.log(mean(model, mp.exp(log_time)) / target)
+
+    # The mean grows at least about in proportion to time, so steps of 1 in ln τ soon bracket it.
+    near = mp.zero
+    direction = 1 if excess(near) < 0 else -1
+    while excess(near + direction) * direction < 0:
+        near += direction
+    return mp.exp(mp.findroot(excess, (near, near + direction), solver="ridder", tol=wanted_error() ** 2))
+
+
+@formula()
+def response_pattern(model: Model, target: Real, method: str = "explicit") -> Pattern:
+    """`time_to_mean`, the segregating sites (E.4) then, and their reading: sweep-like below 2.5, shift-like above 30."""
+    require_poisson(poisson_stand_in(model), "response_pattern")
+    time = time_to_mean(model, target, method)
+    sites = branching_segregating(poisson_stand_in(model), time)
+    reading = "sweep-like" if sites < SWEEP_LIKE_BELOW else "shift-like" if sites > SHIFT_LIKE_ABOVE else "intermediate"
+    return Pattern(time, sites, reading)

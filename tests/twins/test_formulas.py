@@ -1,0 +1,65 @@
+"""Each `fastpath` formula agrees with its twin in `reference`."""
+
+import inspect
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import fastpath
+import reference
+from reference.model.methods import METHODS
+from reference.oracle import check_points
+from tests.ranges import examples, strategy
+from tests.twins.cases import CASES, STATISTICAL
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.id)
+def test_twins_agree(case):
+    @examples(case.examples)
+    @given(st.fixed_dictionaries({name: strategy(span) for name, span in case.domain.items()}))
+    def agree(point):
+        twins = getattr(fastpath, case.name), getattr(reference, case.name)
+        report = check_points(*twins, [point], tolerance=case.tolerance, floor=case.floor, digits=case.digits)
+        assert report.passed, str(report)
+
+    agree()
+
+
+def public_functions(package):
+    """Whatever a public module defines as a formula, exported or not."""
+    modules = [module for name, module in vars(package).items() if inspect.ismodule(module) and name[0] != "_"]
+    found = {
+        name
+        for module in modules
+        for name, value in vars(module).items()
+        if hasattr(value, "__wrapped__") and name[0] != "_" and value.__module__ == module.__name__
+    }
+    return found | set(package.__all__)
+
+
+def test_twins_export_every_formula_and_the_same_ones():
+    assert public_functions(fastpath) == public_functions(reference) == set(fastpath.__all__) == set(reference.__all__)
+
+
+@pytest.mark.parametrize("name", fastpath.__all__)
+def test_twins_have_the_same_module_and_parameters(name):
+    def shape(package):
+        function = getattr(package, name)
+        parameters = inspect.signature(function).parameters.values()
+        return function.__module__.split(".")[1], [
+            (p.name, p.kind, p.default) for p in parameters if p.name != "digits"
+        ]
+
+    assert shape(fastpath) == shape(reference)
+
+
+@pytest.mark.parametrize("name", fastpath.__all__)
+def test_every_formula_and_method_has_a_property(name):
+    if name in STATISTICAL:
+        assert f".{name}(" in (Path(__file__).parents[2] / STATISTICAL[name]).read_text()
+        return
+    covered = {case.domain.get("method") for case in CASES if case.name == name}
+    has_methods = "method" in inspect.signature(getattr(fastpath, name)).parameters
+    assert covered == (set(METHODS[name]) if has_methods else {None})
