@@ -53,7 +53,7 @@ def _partial_integrals() -> Array:
     """Column d is the Chebyshev series of the integral of orthonormal polynomial d, from a panel's start."""
     integrals = legendre.legint(np.diag(np.sqrt(2 * np.arange(_ORDER) + 1)) / 2, lbnd=-1)
     points = chebyshev.chebpts1(_ORDER + 1)
-    return np.linalg.solve(chebyshev.chebvander(points, _ORDER), legendre.legval(points, integrals).T)
+    return np.linalg.solve(chebyshev.chebvander(points, _ORDER), legendre.legval(points, integrals).T).astype(float)
 
 
 def _pole(effects: Density) -> float:

@@ -10,7 +10,7 @@ from fastpath.branching import survival_probability
 from fastpath.mean_absorption import mean_fixation_time
 from fastpath.trait import explicit_mean, sum_over_mutations
 from reference.model import Effects, Haldane, Model
-from reference.model.methods import check_method, require_mutation
+from reference.model.methods import check_method, require_mutation, require_stationary_phase
 from reference.model.population import poisson_stand_in, require_poisson, require_selection
 
 # Psur = Σ SURVIVAL_SERIES[k]·(sα)^(k + 1) for Poisson offspring, (3.8).
@@ -81,8 +81,9 @@ def stationary_variance(model: Model, method: str = "integral") -> float:
 
 @formula()
 def stationary_mean(model: Model, time: Array) -> Array:
-    """Ḡ(τ) of (D.47c), for τ well beyond t̄fix."""
+    """Ḡ(τ) of (D.47c), which holds well beyond t̄fix and is refused before it."""
     lag = mean_fixation_time(poisson_stand_in(model))
+    require_stationary_phase(time.min(initial=lag), lag)
     return explicit_mean(model, lag) + stationary_response(model) * (time - lag)
 
 

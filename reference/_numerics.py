@@ -14,7 +14,7 @@ from mpmath.calculus.quadrature import GaussLegendre
 from reference._precision import Real, wanted_error
 from reference.model import AccuracyError
 
-_MAX_PIECES = 20_000
+_MAX_ROUNDS, _MAX_PIECES = 2000, 1_000_000
 
 
 class _Piece(NamedTuple):
@@ -22,6 +22,7 @@ class _Piece(NamedTuple):
     value: Real
     start: Real
     end: Real
+    level: int
 
 
 @functools.cache
@@ -31,37 +32,44 @@ def _nodes(level: int, precision: int) -> list[tuple[Real, Real]]:
         return GaussLegendre(mp).calc_nodes(level, precision)
 
 
-def _piece(integrand: Callable[[Real], Real], start: Real, end: Real, negligible: Real) -> _Piece:
-    """Double the number of nodes until two rules agree; their difference is the error."""
+def _gauss(integrand: Callable[[Real], Real], start: Real, end: Real, level: int) -> Real:
     middle, half = (start + end) / 2, (end - start) / 2
-    last_level = 4 if mp.dps <= 32 else 5 if mp.dps <= 64 else 6
-    values = []
-    for level in range(1, last_level + 1):
-        nodes = _nodes(level, -(-mp.prec // 64) * 64)
-        values.append(half * mp.fsum(weight * integrand(middle + half * x) for x, weight in nodes))
-        error = abs(values[-1] - values[-2]) if level > 1 else mp.inf
-        if error <= max(wanted_error() * abs(values[-1]), negligible) / 4:
-            break
-    return _Piece(error, values[-1], start, end)
+    nodes = _nodes(level, -(-mp.prec // 64) * 64)
+    return half * mp.fsum(weight * integrand(middle + half * x) for x, weight in nodes)
 
 
 def integrate(integrand: Callable[[Real], Real], breaks: Iterable[Real]) -> Real:
-    """The integral from the least break to the greatest, of a function that is smooth between breaks."""
-    spans = list(itertools.pairwise(sorted({mp.mpf(point) for point in breaks})))
-    pieces: list[_Piece] = []
-    allowed = mp.zero
-    # From the middle outwards, so that the tails are known to be negligible when their turn comes.
-    for index in sorted(range(len(spans)), key=lambda index: abs(index - len(spans) // 2)):
-        pieces.append(_piece(integrand, *spans[index], allowed / len(spans)))
-        allowed += wanted_error() * abs(pieces[-1].value)
-    for _ in range(_MAX_PIECES):
+    """The integral from the least break to the greatest, of a function that is smooth between breaks.
+
+    A piece's error is its change on doubling its nodes. The worst piece gets more nodes, and in the end is halved.
+    """
+
+    def doubled(value: Real, start: Real, end: Real, level: int) -> _Piece:
+        better = _gauss(integrand, start, end, level + 1)
+        return _Piece(abs(better - value), better, start, end, level + 1)
+
+    def first(start: Real, end: Real) -> _Piece:
+        return doubled(_gauss(integrand, start, end, 1), start, end, 1)
+
+    last_level = 4 if wanted_error() > 1e-22 else 5 if wanted_error() > 1e-55 else 6
+    pieces = [first(*span) for span in itertools.pairwise(sorted({mp.mpf(point) for point in breaks}))]
+    for _ in range(_MAX_ROUNDS):
         allowed = wanted_error() * mp.fsum(abs(piece.value) for piece in pieces)
         if mp.fsum(piece.error for piece in pieces) <= allowed:
             return mp.fsum(piece.value for piece in pieces)
-        pieces.sort()
-        _, _, start, end = pieces.pop()
-        for half in ((start, (start + end) / 2), ((start + end) / 2, end)):
-            pieces.append(_piece(integrand, *half, allowed / (len(pieces) + 2)))
+        poor = max(allowed / len(pieces), max(piece.error for piece in pieces) / 1000)
+        refined = []
+        for piece in pieces:
+            middle = (piece.start + piece.end) / 2
+            if piece.error < poor:
+                refined.append(piece)
+            elif piece.level < last_level:
+                refined.append(doubled(*piece[1:]))
+            else:
+                refined += [first(piece.start, middle), first(middle, piece.end)]
+        pieces = refined
+        if len(pieces) > _MAX_PIECES:
+            break
     raise AccuracyError("an integral did not reach the precision asked for. Ask for fewer digits.")
 
 

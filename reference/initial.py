@@ -10,10 +10,11 @@ from reference.model.population import require_selection
 
 
 def _tilted_moment(effects: Exponential | HalfNormal | Gamma, order: int, rate: Real) -> Real:
-    """E[α^order·e^(rate·α)]."""
+    """E[α^order·e^(rate·α)], for order 0 or 1."""
     if isinstance(effects, HalfNormal):
         z = rate * effects.mean * mp.sqrt(mp.pi / 2)
-        return moment(effects, order) * mp.exp(z**2 / 4) * mp.pcfd(-order - 1, -z) / mp.pcfd(-order - 1, 0)
+        generating = 2 * mp.exp(z**2 / 2) * mp.ncdf(z)
+        return effects.mean + rate * moment(effects, 2) * generating if order else generating
     shape = mp.mpf(effects.shape if isinstance(effects, Gamma) else 1)
     return moment(effects, order) * (1 - rate * effects.mean / shape) ** -(shape + order)
 

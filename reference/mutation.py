@@ -6,7 +6,7 @@ from itertools import islice
 from mpmath import mp
 
 from reference._numerics import integrate
-from reference._precision import Real, formula
+from reference._precision import Real, cancelling, formula
 from reference.branching import extinction_probabilities
 from reference.frequency import frequency_cdf, frequency_density, frequency_mean, frequency_second_moment
 from reference.model import POISSON, Offspring
@@ -82,7 +82,9 @@ def ranked_density(
         density = frequency_density(frequency, population_size * (1 - extinct) * shrink)
         return density if surviving else (1 - extinct) * density
 
-    return _over_waiting_time(term, generation, rank, log_fitness, theta, offspring)
+    # g_a is an exponential, whose exponent can be so large that it needs digits of its own.
+    with cancelling(population_size / (1 - frequency) if frequency < 1 else 1):
+        return _over_waiting_time(term, generation, rank, log_fitness, theta, offspring)
 
 
 @formula(generation=RANKED_GENERATION)

@@ -30,7 +30,7 @@ def time_to_mean(model: Model, target: Real, method: str = "explicit") -> Real:
 
 @formula()
 def response_pattern(model: Model, target: Real, method: str = "explicit") -> Pattern:
-    """`time_to_mean`, the segregating sites (E.4) then, and their reading: sweep-like below 2.5, shift-like above 30."""
+    """`time_to_mean`, the sites (E.4) segregating then, and their reading: sweeps below 2.5, shifts above 30."""
     require_poisson(poisson_stand_in(model), "response_pattern")
     time = time_to_mean(model, target, method)
     sites = branching_segregating(poisson_stand_in(model), time)

@@ -8,7 +8,7 @@ from reference.branching import survival_probability
 from reference.frequency import scaled_exp1
 from reference.mean_absorption import mean_fixation_time
 from reference.model import Effects, Exponential, Haldane, Model
-from reference.model.methods import check_method, require_mutation
+from reference.model.methods import check_method, require_mutation, require_stationary_phase
 from reference.model.population import poisson_stand_in, require_poisson, require_selection
 from reference.offspring import offspring_variance
 from reference.trait import explicit_mean, sum_over_mutations
@@ -85,8 +85,9 @@ def stationary_variance(model: Model, method: str = "integral") -> Real:
 
 @formula()
 def stationary_mean(model: Model, time: Real) -> Real:
-    """Ḡ(τ) of (D.47c), for τ well beyond t̄fix."""
+    """Ḡ(τ) of (D.47c), which holds well beyond t̄fix and is refused before it."""
     lag = mean_fixation_time(poisson_stand_in(model))
+    require_stationary_phase(time, lag)
     return (time - lag) * stationary_response(model) + explicit_mean(model, lag)
 
 

@@ -76,8 +76,8 @@ def models(effects=ANY_EFFECTS, offspring=Poisson(), size=SIZE, log_fitness=LOG_
 
 def strategy(span):
     if isinstance(span, Uniform):
-        # Hypothesis favours simple floats; scrambled bytes fill the range evenly, and still shrink.
-        even = st.binary(min_size=4, max_size=4).map(lambda raw: int.from_bytes(raw) * 2654435761 % 2**32 / 2**32)
+        # Hypothesis favours simple floats; scrambled bytes fill the range evenly, from the first example on.
+        even = st.binary(min_size=4, max_size=4).map(lambda raw: (int.from_bytes(raw) + 1) * 2654435761 % 2**32 / 2**32)
         return st.one_of(even, even.map(lambda share: 1 - share), st.floats(0, 1)).map(span.at)
     if isinstance(span, Choice):
         return st.one_of(*map(strategy, span.options))

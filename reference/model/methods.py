@@ -75,6 +75,14 @@ def require_mutation(model: Model) -> None:
         raise InputError("this needs theta above 0, as nothing happens without mutation; got 0.")
 
 
+def require_stationary_phase(time: Any, lag: Any) -> None:
+    if time < lag:
+        raise InputError(
+            f"(D.47c) needs a time of at least the mean fixation time, {float(lag):.6g}; got {float(time):.6g}. "
+            "Use the explicit or branching formulas."
+        )
+
+
 def refuse_effective_size(method: str) -> None:
     if method == "exact":
         raise InputError(

@@ -1,0 +1,159 @@
+import io
+import os
+import pty
+import select
+import shlex
+import signal
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+import polyadapt
+from polyadapt.cli import app
+
+MODEL = "-N 2e2 -s 0.1 --theta 0.5 --effects equal"
+COMMAND = [sys.executable, "-m", "polyadapt"]
+
+
+def run(line):
+    return CliRunner().invoke(app, shlex.split(line), catch_exceptions=False)
+
+
+def piped(line):
+    outcome = run(line)
+    assert outcome.exit_code == 0, outcome.stderr
+    return pd.read_csv(io.StringIO(outcome.stdout))
+
+
+def in_terminal(line):
+    """Start the command with a terminal of 80 columns for its output and its messages."""
+    ours, theirs = pty.openpty()
+    environment = os.environ | {"COLUMNS": "80", "TERM": "xterm"}
+    process = subprocess.Popen([*COMMAND, *line.split()], stdout=theirs, stderr=theirs, env=environment)
+    os.close(theirs)
+    return process, open(ours, "rb", buffering=0)
+
+
+def read_until(terminal, wanted):
+    shown, deadline = b"", time.monotonic() + 180
+    while wanted.encode() not in shown:
+        assert select.select([terminal], [], [], deadline - time.monotonic())[0], shown
+        shown += terminal.read(4096)
+    return shown.decode(errors="ignore")
+
+
+def test_a_pipe_gets_the_python_result_in_full():
+    table = piped(f"predict {MODEL} --generations 25 --every 10 --ploidy 2 --mean-effect 3")
+    model = polyadapt.Model(population_size=200, selection=0.1, theta=0.5, ploidy=2, effects=polyadapt.Equal(mean=3))
+    assert table.equals(polyadapt.predict(model, [0, 10, 20, 25]).to_dataframe().reset_index())
+
+
+@pytest.mark.parametrize(
+    ("line", "columns"),
+    [
+        (
+            f"simulate {MODEL} --generations 9 --replicates 1e2",
+            "generation mean fixed variance_of_mean mean_se fixed_se",
+        ),
+        (f"simulate {MODEL} --generations 9 --replicates 3 --keep-replicates", "replicate replicate_mean"),
+        (f"compare {MODEL} --generations 9 --replicates 99", "exact_mean explicit_variance_error simulated_mean_z"),
+        (f"predict {MODEL} --generations 9 --method explicit --offspring haldane --rho 1", "mean variance"),
+        (f"stationary {MODEL}", "quantity equation value error"),
+        (f"stationary {MODEL} --offspring negative-binomial --dispersion 2", "quantity value"),
+        ("stationary -N 50 -s 0 --theta 1", "quantity value error"),
+        ("absorption -N 1e3 --advantage -0.01 --copies 5", "quantity value error"),
+        ("absorption -N 1e3 --advantage 0 --generations 9", "generation lost fixed"),
+        (f"spectrum {MODEL} --generation 9", "copies sites"),
+        (f"pattern {MODEL} --target 2", "time segregating reading"),
+    ],
+)
+def test_each_command_gives_its_columns(line, columns):
+    table = piped(line)
+    assert set(columns.split()) <= set(table)
+    assert not table.isna().any(axis=None)
+
+
+def test_files_are_saved_and_messages_stay_off_standard_output(tmp_path):
+    outcome = run(
+        f"predict {MODEL} -s 0.001 --generations 9 --method branching -o {tmp_path}/r.nc --plot {tmp_path}/r.png"
+    )
+    assert (outcome.exit_code, outcome.stdout) == (0, "")
+    assert outcome.stderr.count("warning: outside the range") == 1
+    assert (tmp_path / "r.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "r.nc").read_bytes().startswith(b"\x89HDF")
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("-N 1", "at least 2"),
+        ("-N 10.5", "whole number"),
+        ("-s nan", "got nan"),
+        ("--theta -1", "got -1"),
+        ("--method guess", "exact, branching, explicit"),
+        ("--method explicit -s 0", "no neutral one"),
+        ("--effects gamma", "need shape"),
+        ("--shape 2", "does not apply"),
+        ("--every 0", "--every"),
+        ("--generations 1e12 --every 1", "Raise --every"),
+        ("--plot {folder}/missing/r.png", "cannot write"),
+        ("--plot {folder}/r.csv/r.png", "cannot write"),
+        ("--plot {folder}/r.bmp", ".png"),
+    ],
+)
+def test_bad_input_is_refused_in_one_line_and_damages_nothing(flags, message, tmp_path):
+    (tmp_path / "r.csv").write_text("precious")
+    outcome = run(f"predict {MODEL} --generations 9 -o {tmp_path}/r.csv {flags.format(folder=tmp_path)}")
+    assert (outcome.exit_code, outcome.stdout, outcome.stderr.count("\n")) == (2, "", 1)
+    assert message in outcome.stderr
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["precious"]
+
+
+def test_a_result_that_cannot_be_saved_is_not_lost(tmp_path, monkeypatch):
+    def full_disk(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("polyadapt.files.save", full_disk)
+    outcome = run(f"predict {MODEL} --generations 9 -o {tmp_path}/r.csv")
+    assert outcome.exit_code == 1
+    assert len(pd.read_csv(io.StringIO(outcome.stdout))) == 10
+
+
+def test_a_terminal_gets_tables():
+    process, terminal = in_terminal(f"compare {MODEL} --generations 20 --every 10 --replicates 100")
+    with terminal:
+        shown = read_until(terminal, "in standard errors")
+        assert process.wait(60) == 0
+    assert all(title in shown for title in ("Trait mean", "Trait variance", "Segregating sites", "-100%"))
+
+
+def test_ctrl_c_stops_a_simulation_under_way_and_keeps_the_older_file(tmp_path):
+    (tmp_path / "r.csv").write_text("precious")
+    process, terminal = in_terminal(f"simulate {MODEL} --generations 1e9 --replicates 1e3 -o {tmp_path}/r.csv")
+    try:
+        read_until(terminal, "0%")
+        time.sleep(0.3)
+        process.send_signal(signal.SIGINT)
+        read_until(terminal, "interrupted")
+        assert process.wait(60) == 130
+    finally:
+        process.kill()
+        terminal.close()
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["precious"]
+
+
+@pytest.mark.parametrize(
+    ("line", "absent"),
+    [("--help", "numba sympy matplotlib numpy"), (f"predict {MODEL} --generations 3", "sympy matplotlib")],
+)
+def test_commands_import_only_what_they_need(line, absent):
+    log = subprocess.run(
+        [sys.executable, "-X", "importtime", *COMMAND[1:], *line.split()], capture_output=True, text=True, check=True
+    )
+    imported = {entry.rsplit("|", 1)[-1].strip() for entry in log.stderr.splitlines()}
+    assert "typer" in imported
+    assert not imported & set(absent.split())
