@@ -14,6 +14,8 @@ EXP1_SERIES = tuple((-1) ** k / ((k + 1) * math.factorial(k + 1)) for k in range
 _SERIES_LIMIT = 1.25
 # Below this ln a, e^a·E1(a) is −γ − ln a to rounding.
 _SATURATED = -45.0
+# Over a narrower range of ln a the closed forms would cancel, and three Gauss nodes are exact to rounding.
+_NARROW = 0.02
 _GAUSS_NODE = math.sqrt(0.6) / 2
 
 
@@ -69,28 +71,32 @@ def moment_at_log(kind: int, log_a: float) -> float:
 
 
 @jit
-def _variance_to_come(log_a: float) -> float:
-    """a·e^a·E1(a): the integral of γ over all smaller ln a."""
-    return math.exp(log_a) * moment_at_log(SCALED_EXP1, log_a) if log_a > -800 else 0.0
+def _antiderivative(kind: int, large: bool, log_a: float) -> float:
+    """Rises with falling ln a at the rate γ1 or γ. For γ the constant suits a start that is `large`, or not."""
+    if kind == MEAN:
+        return moment_at_log(SCALED_EXP1, log_a)
+    if large:
+        return moment_at_log(MEAN, log_a)
+    return -math.exp(log_a) * moment_at_log(SCALED_EXP1, log_a) if log_a > -800 else 0.0
+
+
+@jit
+def _integral_from(kind: int, log_a: float, at_start: float, rate: float, duration: float) -> float:
+    width = rate * duration
+    if width < _NARROW:
+        middle = log_a - width / 2
+        sides = moment_at_log(kind, middle - _GAUSS_NODE * width) + moment_at_log(kind, middle + _GAUSS_NODE * width)
+        return duration * (5 * sides + 8 * moment_at_log(kind, middle)) / 18
+    if kind == MEAN and log_a < _SATURATED:
+        return duration
+    return (_antiderivative(kind, log_a > 0, log_a - width) - at_start) / rate
 
 
 @jit
 def moment_integral(kind: int, log_a: float, rate: float, duration: float) -> float:
     """∫ γ1 or γ at a·e^(−rate·t), over t from 0 to `duration`."""
-    width = rate * duration
-    if width < 0.02:  # the closed forms would cancel
-        middle = log_a - width / 2
-        sides = moment_at_log(kind, middle - _GAUSS_NODE * width)
-        sides += moment_at_log(kind, middle + _GAUSS_NODE * width)
-        return duration * (5 * sides + 8 * moment_at_log(kind, middle)) / 18
-    end = log_a - width
-    if kind == MEAN:
-        if log_a < _SATURATED:
-            return duration
-        return (moment_at_log(SCALED_EXP1, end) - moment_at_log(SCALED_EXP1, log_a)) / rate
-    if log_a > 0:
-        return (moment_at_log(MEAN, end) - moment_at_log(MEAN, log_a)) / rate
-    return (_variance_to_come(log_a) - _variance_to_come(end)) / rate
+    at_start = _antiderivative(kind, log_a > 0, log_a) if rate * duration >= _NARROW else 0.0
+    return _integral_from(kind, log_a, at_start, rate, duration)
 
 
 @jit
@@ -114,6 +120,7 @@ def moment_integrals(kind: int, log_a: Array, rate: Array, durations: Array) -> 
     """A row for each pair of `log_a` and `rate`, and a column for each duration."""
     values = np.empty((len(log_a), len(durations)))
     for i in range(len(log_a)):
+        at_start = _antiderivative(kind, log_a[i] > 0, log_a[i])
         for j in range(len(durations)):
-            values[i, j] = moment_integral(kind, log_a[i], rate[i], durations[j])
+            values[i, j] = _integral_from(kind, log_a[i], at_start, rate[i], durations[j])
     return values

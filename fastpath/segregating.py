@@ -36,9 +36,10 @@ def _falls_to(model: Model, duration: Curve, levels: Array, edges: list[float]) 
     lower = np.log(np.maximum(low * (1 + 1e-14), 1e-18 / size))
     already = duration(np.exp(lower), size) <= levels
     step = np.log(high) - lower
-    for _ in range(52):
-        step = step / 2
-        lower = lower + step * (duration(np.exp(lower + step), size) > levels)
+    lower, parts = np.broadcast_to(lower, already.shape), np.arange(1, 8)[:, None, None]
+    for _ in range(17):  # in eighths, as the cost is in the number of calls
+        step = step / 8
+        lower = lower + step * (duration(np.exp(lower + step * parts), size) > levels).sum(axis=0)
     passed = np.where(duration(high * (1 - 1e-14), size) > levels, high, np.exp(lower))
     return np.log1p(np.where(already, low, passed)) / model.selection
 

@@ -60,7 +60,7 @@ def copy_number_distribution(
         values = at(fine)
         gaps = np.abs(values - at(coarse)) if coarse else 0 * values
         error = ROUNDING + (gaps / np.maximum(values, PROBABILITY_FLOOR)).max()
-        return np.where(values < tolerance * PROBABILITY_FLOOR, 0, values), error
+        return np.where(values < ROUNDING * PROBABILITY_FLOOR, 0, values), error
 
     return _refined(size, chain, tolerance, attempt)
 

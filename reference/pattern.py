@@ -25,7 +25,7 @@ def time_to_mean(model: Model, target: Real, method: str = "explicit") -> Real:
     direction = 1 if excess(near) < 0 else -1
     while excess(near + direction) * direction < 0:
         near += direction
-    return mp.exp(mp.findroot(excess, (near, near + direction), solver="ridder", tol=wanted_error() ** 2))
+    return mp.exp(mp.findroot(excess, (near, near + direction), solver="anderson", tol=wanted_error() ** 2))
 
 
 @formula()

@@ -11,10 +11,10 @@ import numpy as np
 from fastpath._arrays import Array
 from fastpath._chain.grid import Grid, interpolation, point_mass
 from fastpath._chain.transitions import (
-    SHALLOW,
     Matrix,
     Step,
     accumulator,
+    depth_for,
     empty_matrix,
     log_probability,
     positions,
@@ -67,7 +67,7 @@ def _peaks(grid: Grid, log_chance: Array, origin: int, step: Step, scan: Array, 
 
 
 @jit
-def _conditioned(grid: Grid, log_fitness: float, log_chance: Array, scan: Array) -> tuple[Matrix, Array]:
+def _conditioned(grid: Grid, log_fitness: float, log_chance: Array, scan: Array, depth: float) -> tuple[Matrix, Array]:
     """The transitions given loss, if ln h is `log_chance`, and by how much one step contradicts it."""
     states = len(grid.nodes)
     matrix, row, weights, residual = empty_matrix(states), np.zeros(states), np.empty(32), np.zeros(states)
@@ -80,7 +80,7 @@ def _conditioned(grid: Grid, log_fitness: float, log_chance: Array, scan: Array)
         peaks, tops = _peaks(grid, log_chance, origin, step, scan, weights)
         top, total, change, covered = tops.max(), 0.0, 0.0, -1.0
         low, high = states, 0
-        for peak in peaks[tops >= top - SHALLOW]:
+        for peak in peaks[tops >= top - depth]:
             stride, start = stride_at(grid, peak), covered
             if peak <= covered:
                 continue
@@ -89,7 +89,7 @@ def _conditioned(grid: Grid, log_fitness: float, log_chance: Array, scan: Array)
                 while start < count < grid.size:
                     gain, first, points = _gain(grid, log_chance, origin, count, weights)
                     log_step = log_probability(step, count)
-                    if not log_step + gain >= top - SHALLOW:
+                    if not log_step + gain >= top - depth:
                         break
                     share = stride * math.exp(log_step + gain - top)
                     total += share
@@ -121,7 +121,7 @@ def loss_statistics(grid: Grid, log_fitness: float, copies: float) -> Array:
         scan = np.unique(np.append(scan, np.floor(grid.size / (1 + np.geomspace(1 / grid.size, grid.size, 200)))))
         scan = scan[scan < grid.size]
     for _ in range(_MAX_ITERATIONS):
-        matrix, residual = _conditioned(grid, log_fitness, log_chance, scan)
+        matrix, residual = _conditioned(grid, log_fitness, log_chance, scan, depth_for(grid))
         if not (np.isfinite(residual).all() and np.isfinite(matrix.entries[: matrix.bounds[-1]]).all()):
             break
         try:

@@ -107,8 +107,12 @@ def _transitions(grid: Grid, log_fitness: float, depth: float) -> Matrix:
     return matrix
 
 
+def depth_for(grid: Grid) -> float:
+    return DEEP if is_whole(grid) and grid.size <= 2000 else SHALLOW
+
+
 def transitions(grid: Grid, log_fitness: float) -> Matrix:
-    return _transitions(grid, float(log_fitness), DEEP if is_whole(grid) and grid.size <= 2000 else SHALLOW)
+    return _transitions(grid, float(log_fitness), depth_for(grid))
 
 
 def positions(matrix: Matrix) -> tuple[Counts, Counts, Array]:

@@ -25,13 +25,13 @@ def test_the_seed_alone_decides_the_result():
 def test_memory_does_not_grow_with_replicates():
     def peak(replicates):
         tracemalloc.start()
-        fastpath.simulate_trait(MODEL, range(20), replicates=replicates, seed=1, threads=1)
+        fastpath.simulate_trait(MODEL, range(2), replicates=replicates, seed=1, threads=1)
         size = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return size
 
-    peak(10)
-    assert peak(200_000) < 2 * peak(5_000)
+    peak(500_000)  # compiles, and fills Python's free lists, which stop growing
+    assert peak(2_000_000) < 1_000_000  # bytes: less than one for each replicate
 
 
 def test_progress_rises_to_one():
