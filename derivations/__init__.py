@@ -1,1 +1,11 @@
-"""The claims of Götsch and Bürger's paper as executable checks."""
+"""The statements of Götsch and Bürger's manuscript as executable checks.
+
+>>> (finding,) = verify(["3.8"])
+>>> finding.verdict, finding.method
+('holds', 'symbolic identity')
+"""
+
+from derivations.findings import Finding
+from derivations.ledger import verify
+
+__all__ = ["Finding", "verify"]

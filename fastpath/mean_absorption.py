@@ -54,7 +54,10 @@ def mean_fixation_time(model: Model, method: str = "integral") -> float:
 
 @formula()
 def mean_loss_time(model: Model, method: str = "integral") -> float:
-    """t̄loss: the "integral" (B.15), or its "series" (B.16) for exponential effects."""
+    """t̄loss: the "integral" (B.15), or its "series" (B.16) for exponential effects.
+
+    (B.16) is as printed. Its constant 1.42 is half the derived one (docs/errata.md).
+    """
     check_diffusion_model("mean_loss_time", method, model)
     if method == "integral":
         _, _, losing, doomed = average_fates(model)

@@ -147,12 +147,15 @@ def early_segregating(model: Model, time: Array, method: str = "branching") -> A
 
 @formula()
 def peak_segregating_selection(model: Model, method: str = "lambert") -> float:
-    """s_max of (5.4), at which S̄* is greatest: its "lambert" form, or the "simple" 1/(2ᾱ·ln N)."""
+    """s_max of (5.4), at which S̄* is greatest: its "lambert" form, or the "simple" 1/(2ᾱ·ln N).
+
+    For equal effects b is 3/2 + γ, which maximises (5.2), and not the printed 3/2 + 2γ.
+    """
     from scipy.special import wrightomega
 
     check_diffusion_model("peak_segregating_selection", method, replace(model, selection=1), equal=True)
     log_square = 2 * math.log(model.gene_copies)
-    b = 1.5 + 2 * np.euler_gamma if isinstance(model.effects, Equal) else 2.5
+    b = 1.5 + np.euler_gamma if isinstance(model.effects, Equal) else 2.5
     return 1 / model.effects.mean / (log_square if method == "simple" else wrightomega(log_square + b + math.log(2)))
 
 

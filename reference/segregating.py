@@ -111,12 +111,15 @@ def early_segregating(model: Model, time: Real, method: str = "branching") -> Re
 
 @formula()
 def peak_segregating_selection(model: Model, method: str = "lambert") -> Real:
-    """s_max of (5.4), at which S̄* is greatest: its "lambert" form, or the "simple" 1/(2ᾱ·ln N)."""
+    """s_max of (5.4), at which S̄* is greatest: its "lambert" form, or the "simple" 1/(2ᾱ·ln N).
+
+    For equal effects b is 3/2 + γ, which maximises (5.2), and not the printed 3/2 + 2γ.
+    """
     check_diffusion_model("peak_segregating_selection", method, replace(model, selection=1), equal=True)
     size, mean = mp.mpf(model.gene_copies), moment(model.effects, 1)
     if method == "simple":
         return 1 / (2 * mean * mp.log(size))
-    b = 1.5 + 2 * mp.euler if isinstance(model.effects, Equal) else 2.5
+    b = 1.5 + mp.euler if isinstance(model.effects, Equal) else 2.5
     return 1 / (mean * mp.lambertw(2 * mp.exp(b) * size**2).real)
 
 

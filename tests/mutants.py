@@ -3,6 +3,7 @@
 Run by hand: `python -m tests.mutants`.
 """
 
+import re
 import shutil
 import subprocess
 import sys
@@ -20,9 +21,9 @@ FAULTS = [
     ("limit.py", "variance - extinct**3", "variance + extinct**3", "surviving_limit_skew"),
     ("_chain/conditioning.py", "(mean[rows] - 1)", "(mean[rows] + 1)", "twins_agree and exact_absorption"),
     # Series coefficients
-    ("_offspring.py", "1 / 47900160", "1 / 47900610", "twins_agree and survival_probability"),
+    ("_offspring.py", "1 / 47900160", "1 / 47900610", "coefficients"),
     ("_exp1.py", "for k in range(20))", "for k in range(14))", "twins_agree and allelic_variance"),
-    ("_binomial.py", "-1 / 1680", "-1 / 1860", "twins_agree and offspring_probability"),
+    ("_binomial.py", "-1 / 1680", "-1 / 1860", "coefficients"),
     ("stationary.py", "(2.0, -5 / 3)", "(2.0, -5 / 6)", "stationary_response-series"),
     ("_diffusion.py", "np.euler_gamma - 1.25", "np.euler_gamma - 1.5", "loss_time-weak"),
     ("initial.py", "math.factorial(k + 1)", "math.factorial(k)", "initial_mean-series"),
@@ -58,8 +59,8 @@ def survives(file, right, wrong, tests):
         outcome = subprocess.run(
             [sys.executable, "-m", "pytest", "-xq", "tests", "-k", tests], cwd=copy, capture_output=True, text=True
         )
-    # Only a failed comparison counts, not a fault that stops the tests from running.
-    return not (outcome.returncode == 1 and "assert" in outcome.stdout.lower())
+    # A failed comparison counts, or the code's own estimate of its error. A fault that stops it from running does not.
+    return not (outcome.returncode == 1 and re.search("assert|Accuracy(Warning|Error)", outcome.stdout, re.I))
 
 
 if __name__ == "__main__":

@@ -1,0 +1,17 @@
+"""In a checkout: run the ledger, then rewrite the recorded verdicts and the pages made from it."""
+
+import json
+import os
+import sys
+
+from derivations.ledger import RECORD, verify
+from derivations.report import PAGES, surprises
+
+if __name__ == "__main__":
+    findings = verify(processes=os.cpu_count() or 1)
+    verdicts = {finding.id: finding.verdict for finding in findings}
+    if failures := surprises(findings, verdicts):
+        sys.exit("\n".join(failures))
+    RECORD.write_text(json.dumps(verdicts, indent=0) + "\n", encoding="utf-8")
+    for name, page in PAGES.items():
+        (RECORD.parents[1] / "docs" / name).write_text(page(findings), encoding="utf-8")

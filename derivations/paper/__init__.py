@@ -1,0 +1,1 @@
+"""The claims, grouped as the paper is."""

@@ -1,0 +1,158 @@
+"""Appendix B, from the diffusion's sojourn densities. Here s is the advantage."""
+
+import functools
+
+import sympy as sp
+
+from reference.series import frequency
+from reference.series._formal import taylor, with_logarithms, written
+from reference.series.effects import averaged
+from reference.series.symbols import N, a, alpha, epsilon, gamma, mean, p, s, u, x, y
+
+STRENGTH = 2 * N * s
+_WHOLE, _SO_FAR = sp.symbols("B w", positive=True)  # e^(2Ns) and e^(2Nsx)
+
+
+@functools.cache
+def fixation_probability(start: sp.Expr = 1 / N) -> sp.Expr:
+    """The ratio of integrals of the scale density e^(−2Nsy)."""
+    scale = sp.integrate(sp.exp(-STRENGTH * y), (y, 0, x))
+    return sp.simplify(scale.subs(x, start) / scale.subs(x, 1))
+
+
+def _integral(numerator: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    """∫ numerator/(x(1 − x)) dx, for a numerator that is a sum of powers of e^(2Nsx).
+
+    Each power gives an Ei at either pole. At a pole itself the numerator vanishes, so the logarithms cancel,
+    and Ei(z) counts as γ + ln|z| without the vanishing distance.
+    """
+
+    def near_pole(rate: sp.Expr, distance: sp.Expr) -> sp.Expr:
+        if rate == 0:
+            return sp.log(distance) if distance != 0 else sp.S.Zero
+        return sp.Ei(sp.expand(rate * distance)) if distance != 0 else gamma + sp.log(sp.Abs(rate))
+
+    total = sp.S.Zero
+    for power in (-1, 0, 1):
+        factor, rate = (
+            sp.Poly(sp.cancel(numerator * _SO_FAR), _SO_FAR).coeff_monomial(_SO_FAR ** (power + 1)),
+            power * STRENGTH,
+        )
+        total += factor * (near_pole(rate, high) - near_pole(rate, low))
+        total += factor * _WHOLE**power * (near_pole(-rate, 1 - low) - near_pole(-rate, 1 - high))
+    return total
+
+
+_FIXING = (1 - 1 / _SO_FAR) / (1 - 1 / _WHOLE)
+_ONWARD = _FIXING * (1 - _FIXING) * _SO_FAR * (1 - 1 / _WHOLE) / s  # of the density on the way towards a fate
+
+
+@functools.cache
+def _loss_times() -> tuple[sp.Expr, sp.Expr]:
+    start = _FIXING.subs(_SO_FAR, sp.exp(2 * s))
+    excursion = _ONWARD * (1 - _FIXING) / _FIXING
+    return _integral(_ONWARD, 0, 1 / N), start / (1 - start) * _integral(excursion, 1 / N, 1)
+
+
+def loss_sojourn(above: bool) -> sp.Expr:
+    """The generations that a mutant which is lost spends below 1/N (B.8), or above it (B.9)."""
+    return _loss_times()[above].subs(_WHOLE, sp.exp(STRENGTH))
+
+
+def _for_strong_selection(time: sp.Expr, terms: int) -> sp.Expr:
+    """Drop what is exponentially small in Ns. Ei(z) at large ±z is −e^z times e^a·E1(a) at a = −z."""
+
+    def expanded(z: sp.Expr) -> sp.Expr:
+        whole = z.coeff(N * s) / 2
+        growth = _WHOLE**whole * sp.exp(sp.expand(z - whole * STRENGTH))
+        return -growth * frequency.asymptotic(terms, "scaled-exp1").subs(a, -z)
+
+    time = time.replace(lambda part: isinstance(part, sp.Ei) and part.has(N), lambda part: expanded(part.args[0]))
+    numerator, denominator = (sp.Poly(part, _WHOLE) for part in sp.fraction(sp.together(time)))
+    return numerator.coeff_monomial(_WHOLE ** denominator.degree()) / denominator.LC()
+
+
+@functools.cache
+def loss_part(order: int, above: bool) -> sp.Expr:
+    """One of the two times for large Ns, up to s^order, with the first term in 1/N."""
+    time = _for_strong_selection(_loss_times()[above], 1).subs(N, 1 / u)
+    small = sum((-2 * s) ** k / (k * sp.factorial(k)) for k in range(1, order + 3))
+    time = sp.expand_log(time.subs(sp.Ei(-2 * s), gamma + sp.log(2 * s) + small), force=True)
+    time = sp.expand(sp.cancel(sp.expand(time)))
+    in_size = time.subs(u, 0) + time.diff(u).subs(u, 0) / N
+    return with_logarithms(in_size, s, order)
+
+
+def loss_time(order: int) -> sp.Expr:
+    """tloss for large Ns, up to s^order, with the first term in 1/N. (B.5a) is order 1."""
+    return sp.collect(sp.expand(loss_part(order, False) + loss_part(order, True)), s)
+
+
+def simple_loss_time(order: int) -> sp.Expr:
+    """The same with only the leading term in 1/N, as in (B.5)."""
+    whole = sp.expand(loss_time(order))
+    return whole.coeff(N, 0) + whole.coeff(N, -1).coeff(s, -1) / (N * s)
+
+
+@functools.cache
+def fixation_time(order: int) -> sp.Expr:
+    """tfix from a vanishing frequency, up to (Ns)^−order. (B.2) is order 1."""
+    return sp.collect(sp.expand(_for_strong_selection(_integral(_ONWARD, 0, 1), order)), N)
+
+
+def join(neutral: sp.Expr, strong: sp.Expr, switch: sp.Expr) -> sp.Expr:
+    """The line in s from `neutral` at 0 to `strong` at `switch`, as in (B.3) and (B.6)."""
+    return neutral + s / switch * (strong.subs(s, switch) - neutral)
+
+
+def neutral_times() -> tuple[sp.Expr, sp.Expr]:
+    """The limits of tfix and tloss for s → 0 and large N."""
+    onward = sp.limit(_ONWARD.subs({_SO_FAR: sp.exp(STRENGTH * x), _WHOLE: sp.exp(STRENGTH)}), s, 0) / (x * (1 - x))
+    loss = sp.integrate(sp.cancel(onward * (1 - x) / x) / (N - 1), (x, 1 / N, 1)) + sp.cancel(onward) / N
+    return sp.cancel(onward), sp.limit(loss / sp.log(N), N, sp.oo) * sp.log(N)
+
+
+@functools.cache
+def weighted_fixation_time() -> tuple[sp.Expr, sp.Expr]:
+    """For exponential effects and large Nsᾱ: the means of Pfix (B.11) and of Pfix·tfix (B.12).
+
+    With α^ε put in, each term is a gamma integral, and ln α is a derivative in ε.
+    """
+    rate = sp.Dummy(positive=True)
+    integral = sp.powdenest(
+        sp.simplify(sp.integrate(alpha ** (epsilon - 1) * sp.exp(-rate * alpha), (alpha, 0, sp.oo)))
+    )
+    fixing = (integral.subs(rate, 1 / mean) - integral.subs(rate, 1 / mean + 2 * s)) / mean
+    without_pole = written(taylor(fixing.subs(sp.gamma(epsilon), 1), epsilon, 2), epsilon)
+    expansion = sp.expand(sp.series(sp.gamma(epsilon), epsilon, 0, 1).removeO() * without_pole)
+    time = sp.expand(sp.expand_log(fixation_time(0).subs(s, s * alpha), force=True) * alpha)
+    weighted = time.subs(sp.log(alpha), 0) * expansion.coeff(epsilon, 0) + time.coeff(sp.log(alpha)) * expansion.coeff(
+        epsilon, 1
+    )
+    weighted = weighted.replace(sp.log, lambda part: sp.expand_log(sp.log(sp.factor(part)), force=True))
+    return sp.factor(fixing.subs(epsilon, 1)), sp.factor(weighted)
+
+
+def mean_fixation_time(order: int | None = None) -> sp.Expr:
+    """t̄fix for exponential effects: (B.13), or its expansion up to s^order, which for order 1 extends (B.14)."""
+    fixing, weighted = weighted_fixation_time()
+    return weighted / fixing if order is None else with_logarithms(weighted / fixing, s, order)
+
+
+@functools.cache
+def mean_loss_time(order: int) -> sp.Expr:
+    """t̄loss for exponential effects and large Nsᾱ, from (B.7) with (B.5b), up to s^order. (B.16) is order 1.
+
+    Given loss, effects are exponential with rate 1/ᾱ + 2s. The term in 1/N gathers 1/(Nsα) beyond the switch
+    at Nsα = 2, and the join's excess before it, where the density is flat.
+    """
+    strong = simple_loss_time(0)
+    large = sp.expand(strong).coeff(N, 0)
+    leading = (
+        averaged(large.subs(s, s * alpha), "exponential")
+        .subs(mean, p)
+        .subs(sp.log(p), sp.log(mean) - sp.log(1 + 2 * s * mean))
+    )
+    excess = sp.expand(sp.expand_log((join(neutral_times()[1], strong, 2 / N) - large).subs(s, y / N), force=True))
+    beyond = -gamma - sp.log(2 / (N * s * mean))  # E1 at a small argument
+    return with_logarithms(leading, s, order) + (sp.integrate(excess, (y, 0, 2)) + beyond) / (N * s * mean)

@@ -1,0 +1,105 @@
+"""The expansions by name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import sympy as sp
+
+from reference.model import InputError
+from reference.model.domains import Domain, check_choice
+from reference.series import absorption, branching, effects, frequency, segregating, trait
+from reference.series.symbols import N, a, delta, s, x
+
+_ORDER = Domain(0, 1000, whole=True, remedy="It is the highest power to keep.")
+_LAWS = ("poisson", "geometric", "fractional-linear", "fixed-variance", "binomial", "negative-binomial")
+_SOLVED_EFFECTS = ("exponential", "equal")
+
+
+@dataclass(frozen=True)
+class Entry:
+    meaning: str
+    small: sp.Expr  # what the powers are of
+    derivation: Callable[..., sp.Expr]
+    option: str = ""  # the name of the choice that it offers
+    choices: tuple[str, ...] = ()  # the default first
+
+
+SERIES = {
+    "survival": Entry("Psur, with x = sα: (3.8), (A.20)", x, branching.survival, "offspring", _LAWS),
+    "limit-cv": Entry("the coefficient of variation of W⁺, with δ = σ − 1: Remark 3.1", delta, branching.limit_cv),
+    "limit-skew": Entry("the skewness of W⁺, with δ = σ − 1: Remark 3.1", delta, branching.limit_skew),
+    "scaled-exp1": Entry("e^a·E1(a) for large a: (D.7)", 1 / a, partial(frequency.asymptotic, name="scaled-exp1")),
+    "frequency-mean": Entry("γ1(a) for large a: (D.58)", 1 / a, partial(frequency.asymptotic, name="mean")),
+    "frequency-second-moment": Entry("γ2(a) for large a", 1 / a, partial(frequency.asymptotic, name="second-moment")),
+    "allelic-variance": Entry("γ(a) for large a: before (D.34)", 1 / a, partial(frequency.asymptotic, name="variance")),
+    "stationary-response": Entry(
+        "ΔḠ*: (4.25) to (4.27), (4.31)", s, trait.stationary_response, "effects", effects.NAMES
+    ),
+    "stationary-variance": Entry(
+        "V_G*, to first order in 1/N: (4.28) to (4.30), (4.32)", s, trait.stationary_variance, "effects", effects.NAMES
+    ),
+    "initial-mean": Entry(
+        "Ḡ(τ) at first: (4.39)", s, lambda order, kind: trait.initial(order, "mean", kind), "effects", effects.NAMES
+    ),
+    "initial-variance": Entry(
+        "V_G(τ) at first: (4.40)",
+        s,
+        lambda order, kind: trait.initial(order, "variance", kind),
+        "effects",
+        effects.NAMES,
+    ),
+    "stationary-segregating": Entry("S̄* for large Nsᾱ: (5.2)", s, segregating.stationary, "effects", _SOLVED_EFFECTS),
+    "early-segregating": Entry(
+        "S̄(τ) for large Nsᾱ, before sweeps end: (5.3)", s, segregating.early, "effects", _SOLVED_EFFECTS
+    ),
+    "fixation-time": Entry("tfix from a vanishing frequency: (B.2)", 1 / N, absorption.fixation_time),
+    "loss-time": Entry("tloss for large Ns, to first order in 1/N: (B.5)", s, absorption.loss_time),
+    "mean-fixation-time": Entry("t̄fix for exponential effects and large Nsᾱ: (B.14)", s, absorption.mean_fixation_time),
+    "mean-loss-time": Entry(
+        "t̄loss for exponential effects and large Nsᾱ, from (B.5b): (B.16)", s, absorption.mean_loss_time
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """`expression` has every term up to `small`^`order`. The remainder is of the next power, up to a logarithm."""
+
+    name: str
+    order: int
+    choice: str | None
+    expression: sp.Expr
+    small: sp.Expr
+
+    def _terms(self) -> list[sp.Expr]:
+        (variable,) = self.small.free_symbols
+        sign = 1 if self.small == variable else -1
+        by_power: dict[int, sp.Expr] = {}
+        for term in sp.Add.make_args(self.expression):
+            power = 0
+            for factor in sp.Mul.make_args(term):
+                base, exponent = factor.as_base_exp()
+                power = sign * exponent if base == variable else power
+            by_power[power] = by_power.get(power, 0) + term
+        return [by_power[power] for power in sorted(by_power)]
+
+    def written(self, latex: bool = False) -> str:
+        """In rising powers."""
+        show = sp.latex if latex else str
+        text = " + ".join(map(show, self._terms())).replace("+ -", "- ").replace("-  ", "- ")
+        return text + (r" + \dots" if latex else " + ...")
+
+
+def derive(name: str, order: int, **options: str | None) -> Expansion:
+    """Derive one of SERIES. Some take `offspring` or `effects`, by name."""
+    check_choice("series", name, list(SERIES))
+    entry, order = SERIES[name], _ORDER.integer("order", order)
+    for option, value in options.items():
+        if value is not None and option != entry.option:
+            raise InputError(f"{option} does not apply to the series {name}; got {value!r}. Leave it out.")
+    if not entry.choices:
+        return Expansion(name, order, None, sp.S(entry.derivation(order)), entry.small)
+    choice = options.get(entry.option) or entry.choices[0]
+    check_choice(entry.option, choice, entry.choices)
+    return Expansion(name, order, choice, sp.S(entry.derivation(order, choice)), entry.small)

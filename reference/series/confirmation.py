@@ -1,0 +1,132 @@
+"""Confirms each expansion numerically, against the function that it expands."""
+
+from collections.abc import Callable
+from typing import Any
+
+import sympy as sp
+from mpmath import mp
+
+import reference
+from reference._effects import average
+from reference._numerics import integrate
+from reference._precision import Real, formula
+from reference.model import (
+    Binomial,
+    Equal,
+    Exponential,
+    FractionalLinear,
+    Gamma,
+    Geometric,
+    HalfNormal,
+    NegativeBinomial,
+    Poisson,
+)
+from reference.series.catalogue import Expansion
+
+# So large that what an expansion leaves out in 1/N cannot be seen. The other values are generic: ᾱ is not 1.
+_SIZE = mp.mpf(2) ** 100
+_VALUES = {"Theta": 0.5, "tau": 3, "alphabar": 1.5, "rho": 0.75, "v": 2.5, "n": 5, "k": 1.5, "beta": 2.5}
+_LAWS = {
+    "poisson": Poisson(),
+    "geometric": Geometric(),
+    "fractional-linear": FractionalLinear(rho=_VALUES["rho"]),
+    "fixed-variance": FractionalLinear(variance=_VALUES["v"]),
+    "binomial": Binomial(trials=int(_VALUES["n"])),
+    "negative-binomial": NegativeBinomial(dispersion=_VALUES["k"]),
+}
+_EFFECTS: dict[str, Any] = {
+    "equal": Equal(mean=1.5),
+    "exponential": Exponential(mean=1.5),
+    "half-normal": HalfNormal(mean=1.5),
+    "gamma": Gamma(mean=1.5, shape=_VALUES["beta"]),
+    "any": Gamma(mean=1.5, shape=_VALUES["beta"]),
+}
+
+
+def _over(choice: str, per_effect: Callable[[Real], Real]) -> Real:
+    return _VALUES["Theta"] * average(_EFFECTS[choice], per_effect)
+
+
+def _fixing(advantage: Real) -> Real:
+    return -mp.expm1(-2 * advantage)
+
+
+def _sweep_time(advantage: Real) -> Real:
+    return 2 / advantage * (mp.log(2 * _SIZE * advantage) + mp.euler)
+
+
+def _doomed(advantage: Real) -> Real:
+    """(1 − Pfix)·tloss in an infinite population, where the sojourn integrals are Ein and E1."""
+    z = 2 * advantage
+    return mp.exp(-z) * (z * mp.hyp2f2(1, 1, 2, 2, -z) + mp.expm1(z) * mp.e1(z)) / advantage
+
+
+def _initial(power: int) -> Callable[[Real, str], Real]:
+    return lambda s, choice: _over(choice, lambda e: e ** (power - 1) * mp.expm1(s * e * _VALUES["tau"])) / (_SIZE * s)
+
+
+def _mean_given(fate: Callable[[Real], Real], time: Callable[[Real], Real]) -> Callable[[Real, str], Real]:
+    return lambda s, _: (
+        _over("exponential", lambda e: fate(s * e) * time(s * e)) / _over("exponential", lambda e: fate(s * e))
+    )
+
+
+def _limit_cv(delta: Real, _: str) -> Real:
+    log_fitness = mp.log1p(delta)
+    return mp.sqrt(reference.surviving_limit_variance(log_fitness)) * reference.survival_probability(log_fitness)
+
+
+def _onward_time(inverse_size: Real, _: str) -> Real:
+    """The sojourn integral for fixation from frequency 0, at s = 1."""
+    strength = 2 / inverse_size
+    breaks = [0, *(8**k / strength for k in range(40) if 8**k < strength / 2), 0.5]
+    return 2 * integrate(lambda x: mp.expm1(-strength * x) * mp.expm1(-strength * (1 - x)) / (x * (1 - x)), breaks)
+
+
+# By name: the function of the small quantity and of the choice.
+_EXPANDED: dict[str, Callable[[Real, str], Real]] = {
+    "survival": lambda x, law: reference.survival_probability(x, _LAWS[law]),
+    "limit-cv": _limit_cv,
+    "limit-skew": lambda delta, _: reference.surviving_limit_skew(mp.log1p(delta)),
+    "scaled-exp1": lambda small, _: reference.scaled_exp1(1 / small),
+    "frequency-mean": lambda small, _: reference.frequency_mean(1 / small),
+    "frequency-second-moment": lambda small, _: reference.frequency_second_moment(1 / small),
+    "allelic-variance": lambda small, _: reference.allelic_variance(1 / small),
+    "stationary-response": lambda s, choice: _over(choice, lambda e: e * reference.survival_probability(s * e)),
+    "stationary-variance": lambda s, choice: _over(
+        choice,
+        lambda e: (
+            e / s * (nu := _SIZE * reference.survival_probability(s * e)) ** 2 / _SIZE * reference.scaled_exp1(nu)
+        ),
+    ),
+    "initial-mean": _initial(1),
+    "initial-variance": _initial(2),
+    "stationary-segregating": lambda s, choice: _over(
+        choice, lambda e: _fixing(s * e) * _sweep_time(s * e) + _doomed(s * e)
+    ),
+    "early-segregating": lambda s, choice: _over(
+        choice, lambda e: (_VALUES["tau"] + 1) * _fixing(s * e) + _doomed(s * e)
+    ),
+    "fixation-time": _onward_time,
+    "loss-time": lambda s, _: reference.loss_time(s, _SIZE, "diffusion"),
+    "mean-fixation-time": _mean_given(_fixing, _sweep_time),
+    "mean-loss-time": _mean_given(lambda x: mp.exp(-2 * x), lambda x: 2 * (1 - mp.euler - mp.log(2 * x))),
+}
+
+
+@formula()
+def remainder_order(expansion: Expansion) -> Real:
+    """The power at which the remainder shrinks between 2^−10 and 2^−13. It should be the order plus 1, less up to
+    a fifth for a logarithm. Use 50 `digits`, and orders up to 4."""
+    (variable,) = expansion.small.free_symbols
+    values: dict[str, Any] = {"N": _SIZE, "s": 1, **_VALUES}
+    values |= {f"alpha_{k}": reference.effect_moment(k, _EFFECTS["any"]) for k in range(2, expansion.order + 4)}
+    others = sorted(expansion.expression.free_symbols - {variable}, key=str)
+    series = sp.lambdify([variable, *others], expansion.expression, "mpmath")
+    remainders = []
+    for small in (mp.mpf(2) ** -10, mp.mpf(2) ** -13):
+        approximation = series(
+            small if expansion.small == variable else 1 / small, *(mp.mpf(values[symbol.name]) for symbol in others)
+        )
+        remainders.append(abs(_EXPANDED[expansion.name](small, expansion.choice or "") - approximation))
+    return mp.log(remainders[0] / remainders[1], 8)
