@@ -36,6 +36,7 @@ from fastpath.frequency import (
     sample_frequency,
     scaled_exp1,
 )
+from fastpath.galton_watson import simulate_branching
 from fastpath.initial import initial_mean, initial_variance
 from fastpath.limit import (
     limit_cdf,
@@ -47,6 +48,7 @@ from fastpath.limit import (
     surviving_limit_variance,
 )
 from fastpath.locus import absorption_by_generation, exact_absorption
+from fastpath.locus_simulation import simulate_absorption, simulate_locus
 from fastpath.mean_absorption import mean_fixation_probability, mean_fixation_time, mean_loss_time
 from fastpath.mutation import (
     mutation_count_probability,
@@ -77,6 +79,7 @@ from fastpath.stationary import (
     stationary_response,
     stationary_variance,
 )
+from fastpath.stopping import simulate_until_mean
 from fastpath.sweep import (
     deterministic_frequency,
     locus_mean,
@@ -163,7 +166,11 @@ __all__ = [
     "scaled_exp1",
     "selective_advantage",
     "settling_time",
+    "simulate_absorption",
+    "simulate_branching",
+    "simulate_locus",
     "simulate_trait",
+    "simulate_until_mean",
     "site_frequency_spectrum",
     "stationary_mean",
     "stationary_onset",

@@ -30,3 +30,8 @@ def _compile(function: Function, **options: Any) -> Function:
 
 def jit(function: Function) -> Function:
     return _compile(function)
+
+
+def jit_lanes(function: Function) -> Function:
+    """For a branch-free loop that LLVM should vectorise, or a helper of one. It may fuse multiplies and adds."""
+    return _compile(function, fastmath={"contract"}, forceinline=True)

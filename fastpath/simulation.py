@@ -1,98 +1,65 @@
-"""The infinite-sites Wright-Fisher simulation of Section 2.4."""
+"""The infinite-sites Wright-Fisher simulation of Section 2.4, to fixed generations."""
 
-import math
 from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from fastpath._arrays import Array, Counts
-from fastpath._blocks import DONE, STOP, require_memory, run_blocks
-from fastpath._effects import table_rows
 from fastpath._jit import jit
-from fastpath._moments import Moments
-from fastpath._sampling import next_copies
+from fastpath._simulation.blocks import DONE, STOP, require_memory, run_blocks
+from fastpath._simulation.moments import Moments
+from fastpath._simulation.sampler import new_sampler
+from fastpath._simulation.sites import (
+    COPIES,
+    MEAN,
+    OWNER,
+    RANK,
+    VARIANCE,
+    Process,
+    block_size_for,
+    census,
+    mutate,
+    process_of,
+    site_bytes,
+    step,
+)
 from fastpath._threads import thread_count
-from reference.model import Effects, Equal, Gamma, HalfNormal, Model, Table
-from reference.model.runs import QUANTITIES, check_run
-
-_TABLE, _GAMMA, _HALF_NORMAL = range(3)
-_COPIES, _EFFECT, _RESIDENT_FITNESS, _OWNER = range(4)
-_MEAN, _VARIANCE, _SEGREGATING, _FIXED = range(4)
-
-EffectLaw = tuple[int, float, float, Array, Array]  # kind, scale, shape, a table's effects and their CDF
-
-
-def _effect_law(effects: Effects) -> EffectLaw:
-    if isinstance(effects, Equal | Table):
-        sizes, weights = table_rows(effects)
-        return _TABLE, 0.0, 0.0, sizes, np.cumsum(weights)[:-1]
-    if isinstance(effects, HalfNormal):
-        return _HALF_NORMAL, effects.mean * math.sqrt(math.pi / 2), 0.0, np.empty(0), np.empty(0)
-    shape = effects.shape if isinstance(effects, Gamma) else 1.0
-    return _GAMMA, effects.mean / shape, shape, np.empty(0), np.empty(0)
+from reference.model import Model
+from reference.model.runs import QUANTITIES, SITES, check_run
 
 
 @jit
-def _draw_effect(generator: np.random.Generator, law: EffectLaw) -> float:
-    kind, scale, shape, sizes, cumulative = law
-    if kind == _TABLE:
-        return sizes[np.searchsorted(cumulative, generator.random(), side="right")]
-    if kind == _HALF_NORMAL:
-        return scale * abs(generator.standard_normal())
-    return scale * generator.standard_gamma(shape)
+def _note_frequencies(first: Array, sites: Array, start: int, end: int, size: float) -> None:
+    for site in range(start, end if first.size else start):
+        if sites[RANK, site] < first.shape[1]:
+            first[int(sites[OWNER, site]), int(sites[RANK, site])] = sites[COPIES, site] / size
 
 
 @jit
 def _run_block(
-    generator: np.random.Generator,
-    parameters: tuple[float, float, float, float],
-    law: EffectLaw,
-    recorded: Counts,
-    replicates: int,
-    kept: Array,
-    control: Array,
+    process: Process, generator: np.random.Generator, recorded: Counts, kept: Array, followed: Array, control: Array
 ) -> tuple[Array, Array]:
-    size, selection, theta, ploidy = parameters
-    sites, live = np.empty((64, 4)), 0
-    settled = np.zeros((4, replicates))
-    means, squares = np.zeros((4, len(recorded))), np.zeros((4, len(recorded)))
-    row = 0
+    """The means and sums of squared deviations by quantity and row. Fills `kept` and `followed` if they have room."""
+    replicates, quantities = len(followed), len(kept)
+    sampler, owners = new_sampler(generator), np.arange(replicates)
+    sites, tallies, first = np.empty((5, 64)), np.zeros((quantities, replicates)), np.full(followed.shape[::2], np.nan)
+    means, squares = np.zeros((quantities, len(recorded))), np.zeros((quantities, len(recorded)))
+    live = row = np.int64(0)
     for generation in range(recorded[-1] + 1):
-        stepped, live = live, 0
-        for site in range(stepped):
-            copies = next_copies(generator, size, sites[site, _COPIES], sites[site, _RESIDENT_FITNESS])
-            if copies == size:
-                settled[_MEAN, int(sites[site, _OWNER])] += ploidy * sites[site, _EFFECT]
-                settled[_FIXED, int(sites[site, _OWNER])] += 1
-            elif copies > 0:
-                for field in range(1, 4):
-                    sites[live, field] = sites[site, field]
-                sites[live, _COPIES] = copies
-                live += 1
-            if control[STOP]:
-                break
-        arrivals = generator.poisson(theta * replicates)
-        if live + arrivals > len(sites):
-            sites = np.concatenate((sites, np.empty((live + arrivals, 4))))
-        for site in range(live, live + arrivals):
-            sites[site, _COPIES] = 1
-            sites[site, _EFFECT] = _draw_effect(generator, law)
-            sites[site, _RESIDENT_FITNESS] = math.exp(-selection * sites[site, _EFFECT])
-            sites[site, _OWNER] = int(generator.random() * replicates)
-        live += arrivals
+        before, live = live, step(process, sampler, sites, live, tallies)
+        _note_frequencies(first, sites, live, before, process.size)
+        sites, live = mutate(process, generator, sites, live, tallies, owners)
         if generation == recorded[row]:
-            census = settled.copy()
-            for site in range(live):
-                owner, effect, copies = int(sites[site, _OWNER]), sites[site, _EFFECT], sites[site, _COPIES]
-                census[_MEAN, owner] += ploidy * effect * copies / size
-                census[_VARIANCE, owner] += ploidy * effect**2 * copies * (size - copies) / size**2
-                census[_SEGREGATING, owner] += 1
-            for quantity in range(4):
-                means[quantity, row] = census[quantity].sum() / replicates
+            counted = census(process, sites, live, tallies)
+            _note_frequencies(first, sites, 0, live, process.size)
+            for quantity in range(quantities):
+                means[quantity, row] = counted[quantity].sum() / replicates
                 for owner in range(replicates):
-                    squares[quantity, row] += (census[quantity, owner] - means[quantity, row]) ** 2
+                    squares[quantity, row] += (counted[quantity, owner] - means[quantity, row]) ** 2
                     if kept.size:
-                        kept[quantity, owner, row] = census[quantity, owner]
+                        kept[quantity, owner, row] = counted[quantity, owner]
+            for owner, rank in np.ndindex(first.shape):
+                followed[owner, row, rank] = first[owner, rank]
             row += 1
         control[DONE] = generation / (recorded[-1] + 1)
         if control[STOP]:
@@ -108,43 +75,50 @@ def simulate_trait(
     seed: int,
     threads: int | None = None,
     keep_replicates: bool = False,
+    first_sites: int = 0,
     progress: Callable[[float], None] | None = None,
 ) -> dict[str, Array]:
     """Averages over replicate populations, as arrays with an entry for each of `generations`.
 
-    The keys are `mean`, `variance`, `segregating` and `fixed`, each with its standard error (`mean_se`, ...),
-    and `variance_of_mean`. `keep_replicates` adds `replicate_mean`, ... with a row for each replicate.
-    `progress` is called with the share that is done. The result does not depend on `threads`.
+    The keys are `mean`, `variance`, `segregating`, `fixed`, `mutations` and `lost`, each with its standard error
+    (`mean_se`, ...), and `variance_of_mean` and `variance_of_variance`. The result does not depend on `threads`.
+
+    keep_replicates: add `replicate_mean`, ... with a row for each replicate.
+    first_sites: add `site_frequency`, by replicate, generation and rank, for this many of the first mutated sites.
+        It is NaN where that mutation has not occurred yet.
+    progress: called with the share that is done.
     """
     rows, replicates, seed, threads = check_run(model, generations, replicates, seed, threads)
+    ranks = SITES.integer("first_sites", first_sites)
     recorded, position = np.unique(rows, return_inverse=True)
-    block_size = int(np.clip(128 / max(model.theta, 1e-9), 1, 256))
+    process, block_size = process_of(model), min(block_size_for(model), replicates)
     threads = min(thread_count(threads), -(-replicates // block_size))
-    live_sites = model.theta * min(recorded[-1] + 1, 4 * math.log(model.gene_copies) + 4)
     require_memory(
-        threads * (96 * live_sites * min(block_size, replicates) + 256 * len(rows))
-        + keep_replicates * 96 * replicates * len(rows),
+        threads * (block_size * site_bytes(model, recorded[-1]) + 400 * len(rows))
+        + 24 * (keep_replicates * len(QUANTITIES) + ranks) * replicates * len(rows),
         "Lower theta, or keep fewer replicates or generations.",
     )
-    parameters = (float(model.gene_copies), model.selection, model.theta, float(model.ploidy))
-    law = _effect_law(model.effects)
 
-    def run(generator: np.random.Generator, count: int, control: Array) -> tuple[Moments, Array]:
+    def run(generator: np.random.Generator, count: int, control: Array) -> tuple[Moments, Array, Array]:
         kept = np.empty((len(QUANTITIES), count if keep_replicates else 0, len(recorded)))
-        return Moments(count, *_run_block(generator, parameters, law, recorded, count, kept, control)), kept
+        followed = np.empty((count, len(recorded), ranks))
+        return Moments(count, *_run_block(process, generator, recorded, kept, followed, control)), kept, followed
 
-    total = Moments(0, np.zeros(1), np.zeros(1))
-    singles = []
-    for moments, kept in run_blocks(
+    total, singles = Moments(0, np.zeros(1), np.zeros(1)), []
+    for moments, *arrays in run_blocks(
         run, replicates=replicates, block_size=block_size, seed=seed, threads=threads, progress=progress
     ):
         total = total.merge(moments)
-        singles += [kept] if keep_replicates else []
+        singles += [arrays] if keep_replicates or ranks else []
 
     result = {name: total.mean[index, position] for index, name in enumerate(QUANTITIES)}
-    result["variance_of_mean"] = total.variance[_MEAN, position]
+    result |= {
+        "variance_of_mean": total.variance[MEAN, position],
+        "variance_of_variance": total.variance[VARIANCE, position],
+    }
     result |= {f"{name}_se": total.standard_error[index, position] for index, name in enumerate(QUANTITIES)}
-    if keep_replicates:
-        for index, name in enumerate(QUANTITIES):
-            result[f"replicate_{name}"] = np.concatenate([kept[index][:, position] for kept in singles])
+    for index, name in enumerate(QUANTITIES if keep_replicates else ()):
+        result[f"replicate_{name}"] = np.concatenate([kept[index][:, position] for kept, _ in singles])
+    if ranks:
+        result["site_frequency"] = np.concatenate([followed[:, position] for _, followed in singles])
     return result

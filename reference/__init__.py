@@ -40,6 +40,7 @@ from reference.frequency import (
     sample_frequency,
     scaled_exp1,
 )
+from reference.galton_watson import simulate_branching
 from reference.initial import initial_mean, initial_variance
 from reference.limit import (
     limit_cdf,
@@ -51,6 +52,7 @@ from reference.limit import (
     surviving_limit_variance,
 )
 from reference.locus import absorption_by_generation, exact_absorption
+from reference.locus_simulation import simulate_absorption, simulate_locus
 from reference.mean_absorption import mean_fixation_probability, mean_fixation_time, mean_loss_time
 from reference.mutation import (
     mutation_count_probability,
@@ -86,6 +88,7 @@ from reference.stationary import (
     stationary_response,
     stationary_variance,
 )
+from reference.stopping import simulate_until_mean
 from reference.sweep import (
     deterministic_frequency,
     locus_mean,
@@ -172,7 +175,11 @@ __all__ = [
     "scaled_exp1",
     "selective_advantage",
     "settling_time",
+    "simulate_absorption",
+    "simulate_branching",
+    "simulate_locus",
     "simulate_trait",
+    "simulate_until_mean",
     "site_frequency_spectrum",
     "stationary_mean",
     "stationary_onset",

@@ -47,7 +47,7 @@ FAULTS = [
     # Scales
     ("trait.py", "model.ploidy * model.theta", "model.theta", "twins_agree and explicit_mean"),
     ("chain.py", "[1, 1, 0, 0, 2, 3, 4, 0]", "[1, 2, 0, 0, 2, 3, 4, 0]", "twins_agree and exact_trajectory"),
-    ("_moments.py", "self.squares / (self.count - 1)", "self.squares / self.count", "kept_replicates"),
+    ("_simulation/moments.py", "self.squares / (self.count - 1)", "self.squares / self.count", "kept_replicates"),
 ]
 
 

@@ -71,17 +71,6 @@ def _reversed_sum(twin: Twin, time: float) -> list[Any]:
     return [first, twin.summed_mean(model(100), time), first]
 
 
-def _with_simple_loss_time(twin: Twin, s: float) -> Any:
-    def weight(effect: Any) -> Any:
-        return mp.exp(-effect) * (1 - twin.fixation_probability(math.expm1(s * effect), 1e4))
-
-    breaks = [0, math.log1p(2e-4) / s, 0.1, 1, 5, 30]
-    weighted = mp.quad(
-        lambda effect: weight(effect) * twin.loss_time(math.expm1(s * effect), 1e4, "continuous"), breaks, maxdegree=3
-    )
-    return weighted / mp.quad(weight, breaks, maxdegree=3)
-
-
 def _mean_loss_time(twin: Twin, s: float, size: float = 1e4) -> Any:
     return twin.mean_loss_time(model(size, s, "exponential"))
 
@@ -217,7 +206,6 @@ CLAIMS: list[Claim] = [
         "t̄loss by (B.15) at N = 10^4 and s = 0.1",
         "5.5",
         lambda twin: _mean_loss_time(twin, 0.1),
-        convention=("with (B.5b) in (B.7)", lambda twin: _with_simple_loss_time(twin, 0.1)),
     ),
     Number(
         "B.16/loss-0.01", "t̄loss by (B.15) at N = 10^4 and s = 0.01", "8.8", lambda twin: _mean_loss_time(twin, 0.01)

@@ -1,31 +1,101 @@
 """What a request for a simulation must look like."""
 
+import math
 import warnings
 from collections.abc import Iterable
 
-from reference.model.domains import REPLICATES, SEED, THREADS, check_generations
-from reference.model.errors import AccuracyWarning
+from reference.model.domains import (
+    BY_NAME,
+    GENE_COPIES,
+    GENERATION,
+    OFFSPRING_LOG_MEAN,
+    REPLICATES,
+    SEED,
+    THREADS,
+    Domain,
+    check_generations,
+)
+from reference.model.errors import AccuracyWarning, InputError
+from reference.model.methods import missing_law_error, require_mutation
+from reference.model.offspring import Binomial, Offspring, require_whole_law
 from reference.model.population import Model, check_type, require_poisson
 
-QUANTITIES = ("mean", "variance", "segregating", "fixed")
+QUANTITIES = ("mean", "variance", "segregating", "fixed", "mutations", "lost")
+SITES = Domain(0, 10_000, whole=True, remedy="It is a number of sites to follow.")
+MAX_GENERATIONS = 10**6
+# A mean has reached its target at this share of it, so that rounding cannot make 3 × 0.1 fall short of 0.3.
+REACHED = 1 - 1e-13
+
+_MUTATION_RATE = Domain(0, 1, remedy="It is the chance that a resident copy mutates in a generation.")
+_MOST_DESCENDANTS = 1e10
+
+
+def check_replicates(replicates: int, seed: int, threads: int | None) -> tuple[int, int, int | None]:
+    checked = REPLICATES.integer("replicates", replicates), SEED.integer("seed", seed)
+    return *checked, None if threads is None else THREADS.integer("threads", threads)
+
+
+def _check_model(model: Model) -> None:
+    check_type("model", model)
+    require_poisson(model, "the simulation")
 
 
 def check_run(
     model: Model, generations: Iterable[int], replicates: int, seed: int, threads: int | None
 ) -> tuple[list[int], int, int, int | None]:
     """The generations, replicates, seed and threads, as integers."""
-    check_type("model", model)
-    require_poisson(model, "the simulation")
-    checked = (
-        check_generations(generations),
-        REPLICATES.integer("replicates", replicates),
-        SEED.integer("seed", seed),
-        None if threads is None else THREADS.integer("threads", threads),
-    )
+    _check_model(model)
+    checked = check_generations(generations), *check_replicates(replicates, seed, threads)
     if replicates == 1:
         warnings.warn(
-            "one replicate has no spread, so the standard errors and variance_of_mean are NaN.",
+            "one replicate has no spread, so the standard errors and the variances between replicates are NaN.",
             AccuracyWarning,
             stacklevel=3,
         )
     return checked
+
+
+def check_stopping(
+    model: Model, target: float, replicates: int, seed: int, threads: int | None, oldest: int, max_generations: int
+) -> tuple[float, int, int, int | None, int, int]:
+    _check_model(model)
+    require_mutation(model)
+    limits = SITES.integer("oldest", oldest), GENERATION.integer("max_generations", max_generations)
+    return BY_NAME["target"].real("target", target), *check_replicates(replicates, seed, threads), *limits
+
+
+def check_locus(
+    advantage: float, population_size: int, copies: int, mutation_rate: float
+) -> tuple[float, int, int, float]:
+    size, rate = (
+        GENE_COPIES.integer("population_size", population_size),
+        _MUTATION_RATE.real("mutation_rate", mutation_rate),
+    )
+    start = Domain(0 if rate else 1, size, whole=True, remedy="Without mutation there must be a mutant to start from.")
+    return BY_NAME["advantage"].real("advantage", advantage), size, start.integer("copies", copies), rate
+
+
+def check_branching(
+    log_fitness: float, generations: Iterable[int], offspring: Offspring, copies: int
+) -> tuple[float, list[int], int]:
+    check_type("offspring", offspring)
+    require_whole_law(offspring)
+    growth, rows = OFFSPRING_LOG_MEAN.real("log_fitness", log_fitness), check_generations(generations)
+    start = BY_NAME["copies"].integer("copies", copies)
+    if isinstance(offspring, Binomial) and math.exp(growth) >= offspring.trials:
+        raise missing_law_error(offspring.trials, math.exp(growth))
+    # A binomial's trials must fit an integer, with room for a lineage far above the mean.
+    most = min(_MOST_DESCENDANTS, 1e15 / offspring.trials) if isinstance(offspring, Binomial) else _MOST_DESCENDANTS
+    if (digits := (math.log(start) + growth * max(rows)) / math.log(10)) > math.log10(most):
+        raise InputError(f"the expected descendants must stay below {most:.3g}; got 10^{digits:.1f}. Stop earlier.")
+    return growth, rows, start
+
+
+def warn_of_cap(stopped: int, replicates: int, cap: int) -> None:
+    if stopped:
+        warnings.warn(
+            f"{stopped} of {replicates} replicates were stopped unfinished in generation {cap}, and are marked so. "
+            "Raise max_generations, or leave them out of averages knowingly.",
+            AccuracyWarning,
+            stacklevel=3,
+        )

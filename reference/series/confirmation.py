@@ -20,11 +20,12 @@ from reference.model import (
     HalfNormal,
     NegativeBinomial,
     Poisson,
+    Table,
 )
 from reference.series.catalogue import Expansion
 
 # So large that what an expansion leaves out in 1/N cannot be seen. The other values are generic: ᾱ is not 1.
-_SIZE = mp.mpf(2) ** 100
+_SIZE = mp.mpf(2) ** 200
 _VALUES = {"Theta": 0.5, "tau": 3, "alphabar": 1.5, "rho": 0.75, "v": 2.5, "n": 5, "k": 1.5, "beta": 2.5}
 _LAWS = {
     "poisson": Poisson(),
@@ -39,7 +40,7 @@ _EFFECTS: dict[str, Any] = {
     "exponential": Exponential(mean=1.5),
     "half-normal": HalfNormal(mean=1.5),
     "gamma": Gamma(mean=1.5, shape=_VALUES["beta"]),
-    "any": Gamma(mean=1.5, shape=_VALUES["beta"]),
+    "any": Table([0.5, 4.5], [3, 1]),
 }
 
 
@@ -116,7 +117,7 @@ _EXPANDED: dict[str, Callable[[Real, str], Real]] = {
 
 @formula()
 def remainder_order(expansion: Expansion) -> Real:
-    """The power at which the remainder shrinks between 2^−10 and 2^−13. It should be the order plus 1, less up to
+    """The power at which the remainder shrinks between 2^−20 and 2^−23. It should be the order plus 1, less up to
     a fifth for a logarithm. Use 50 `digits`, and orders up to 4."""
     (variable,) = expansion.small.free_symbols
     values: dict[str, Any] = {"N": _SIZE, "s": 1, **_VALUES}
@@ -124,7 +125,7 @@ def remainder_order(expansion: Expansion) -> Real:
     others = sorted(expansion.expression.free_symbols - {variable}, key=str)
     series = sp.lambdify([variable, *others], expansion.expression, "mpmath")
     remainders = []
-    for small in (mp.mpf(2) ** -10, mp.mpf(2) ** -13):
+    for small in (mp.mpf(2) ** -20, mp.mpf(2) ** -23):
         approximation = series(
             small if expansion.small == variable else 1 / small, *(mp.mpf(values[symbol.name]) for symbol in others)
         )

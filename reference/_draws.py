@@ -1,0 +1,56 @@
+"""Exact random draws from the standard library's generator."""
+
+import math
+from collections.abc import Callable
+from random import Random
+from typing import Any
+
+from reference.model import Effects, Equal, Exponential, Gamma, HalfNormal
+
+
+def draw_binomial(random: Random, trials: int, probability: float) -> int:
+    """How many of `trials` uniform numbers fall below `probability`.
+
+    Their median is beta-distributed, and drawing it settles half of them at once.
+    """
+    successes = 0
+    while trials > 8:
+        rank = (trials + 1) // 2
+        median = random.betavariate(rank, trials + 1 - rank)
+        if median < probability:
+            successes += rank
+            trials, probability = trials - rank, (probability - median) / (1 - median)
+        else:
+            trials, probability = rank - 1, probability / median
+    return successes + sum(random.random() < probability for _ in range(trials))
+
+
+def draw_poisson(random: Random, mean: float) -> int:
+    """The number of arrivals of a unit-rate process before time `mean`."""
+    arrivals, clock = 0, random.expovariate(1)
+    while clock < mean:
+        arrivals, clock = arrivals + 1, clock + random.expovariate(1)
+    return arrivals
+
+
+def draw_effect(random: Random, effects: Effects) -> float:
+    if isinstance(effects, Equal):
+        return effects.mean
+    if isinstance(effects, Exponential):
+        return random.expovariate(1 / effects.mean)
+    if isinstance(effects, HalfNormal):
+        return abs(random.gauss(0, effects.mean * math.sqrt(math.pi / 2)))
+    if isinstance(effects, Gamma):
+        return random.gammavariate(effects.shape, effects.mean / effects.shape)
+    return random.choices(effects.effects, effects.weights)[0]
+
+
+def each_replicate(
+    run: Callable[[Random], Any], replicates: int, seed: int, progress: Callable[[float], None] | None
+) -> list[Any]:
+    random, results = Random(seed), []
+    for replicate in range(replicates):
+        results.append(run(random))
+        if progress:
+            progress((replicate + 1) / replicates)
+    return results
