@@ -31,16 +31,22 @@ from reference.model import (
 if TYPE_CHECKING:
     from polyadapt.comparison import compare
     from polyadapt.files import save
+    from polyadapt.lineages import simulate_absorption, simulate_branching, simulate_locus, surviving_distribution
     from polyadapt.locus import absorbed, absorption
     from polyadapt.plots import plot
     from polyadapt.prediction import predict
-    from polyadapt.simulation import simulate
+    from polyadapt.simulation import simulate, simulate_until_mean
     from polyadapt.summaries import pattern, spectrum, stationary
 
 __version__ = "0.1.0"
 
 # Imported on first use, so that `polyadapt --help` loads no numerical library.
 _LAZY = {
+    "simulate_absorption": "lineages",
+    "simulate_branching": "lineages",
+    "simulate_locus": "lineages",
+    "simulate_until_mean": "simulation",
+    "surviving_distribution": "lineages",
     "absorbed": "locus",
     "absorption": "locus",
     "pattern": "summaries",
@@ -78,8 +84,13 @@ __all__ = [
     "predict",
     "save",
     "simulate",
+    "simulate_absorption",
+    "simulate_branching",
+    "simulate_locus",
+    "simulate_until_mean",
     "spectrum",
     "stationary",
+    "surviving_distribution",
 ]
 
 

@@ -58,7 +58,45 @@ def _spectrum(result: xr.Dataset) -> Figure:
     return figure
 
 
-_PLOTTERS = dict.fromkeys(("prediction", "simulation", "comparison"), _trajectories) | {"spectrum": _spectrum}
+def _stopping(result: xr.Dataset) -> Figure:
+    figure, finished = Figure(figsize=(9, 3.7)), result.isel(replicate=result["reached"].values)
+    times, frequencies = figure.subplots(1, 2)
+    times.hist(finished["generation"], bins=40, color=style.BLUE)
+    left_out = result.sizes["replicate"] - finished.sizes["replicate"]
+    times.set(
+        xlabel="stopping time" + f" ({left_out} unfinished replicates left out)" * bool(left_out), ylabel="replicates"
+    )
+    for rank, colour in zip(
+        range(1, result.attrs["oldest"] + 1), (style.BLUE, style.SKY, style.VERMILION, style.ORANGE), strict=False
+    ):
+        present = finished[f"frequency_{rank}"].dropna("replicate")
+        frequencies.hist(present, bins=40, range=(0, 1), histtype="step", color=colour, label=f"mutation {rank}")
+    frequencies.set(xlabel="frequency of the oldest mutations present", ylabel="replicates")
+    if result.attrs["oldest"]:
+        figure.legend(loc="outside right center")
+    return figure
+
+
+def _lineages(result: xr.Dataset) -> Figure:
+    figure, result = Figure(figsize=(6.4, 4)), result.sortby("generation")
+    axes = figure.subplots()
+    shown = result["copies"].isel(replicate=slice(200))
+    axes.plot(result["generation"], shown.T, color=style.SKY, linewidth=0.6)[0].set_label(
+        f"the first {len(shown)} replicates"
+    )
+    axes.plot(result["generation"], result["copies"].mean("replicate"), color=style.BLACK, label="the mean of all")
+    axes.set(xlabel="generation", ylabel="mutant copies", yscale="symlog", ylim=(0, None))
+    figure.legend(loc="outside lower center", ncols=2)
+    return figure
+
+
+_PLOTTERS = {
+    **dict.fromkeys(("prediction", "simulation", "comparison"), _trajectories),
+    "spectrum": _spectrum,
+    "stopping": _stopping,
+    "locus": _lineages,
+    "branching": _lineages,
+}
 
 
 def plot(result: xr.Dataset, path: str | Path | None = None) -> Figure:

@@ -15,6 +15,9 @@ LABELS = {
     "variance": "trait variance",
     "segregating": "segregating sites",
     "fixed": "fixed sites",
+    "mutations": "mutated sites",
+    "lost": "lost sites",
+    "variance_of_variance": "variance of the variance between replicates",
     "variance_of_mean": "variance of the mean between replicates",
     "third_cumulant": "third cumulant of the mean between replicates",
     "fourth_cumulant": "fourth cumulant of the mean between replicates",
@@ -25,20 +28,27 @@ def provenance(kind: str, settings: Mapping[str, Any]) -> dict[str, Any]:
     return {"kind": kind, **settings, "version": __version__, "format_version": FORMAT_VERSION}
 
 
-def by_generation(columns: Mapping[str, Any], generations: list[int], attributes: dict[str, Any]) -> xr.Dataset:
-    """A column with two axes has a row for each replicate."""
+def _labelled(
+    columns: Mapping[str, Any], axes: Mapping[int, tuple[str, ...]], attributes: dict[str, Any]
+) -> xr.Dataset:
     variables = {
-        name: (
-            ("replicate", "generation")[-np.ndim(values) :],
-            values,
-            {"long_name": LABELS[name]} if name in LABELS else {},
-        )
+        name: (axes[np.ndim(values)], values, {"long_name": LABELS[name]} if name in LABELS else {})
         for name, values in columns.items()
     }
-    result = xr.Dataset(variables, coords={"generation": np.array(generations, dtype=np.int64)}, attrs=attributes)
-    if "replicate" in result.dims:
-        result = result.assign_coords(replicate=np.arange(result.sizes["replicate"]))
-    return result
+    result = xr.Dataset(variables, attrs=attributes)
+    starts = {"replicate": 0, "rank": 1}
+    return result.assign_coords(
+        {name: start + np.arange(result.sizes[name]) for name, start in starts.items() if name in result.dims}
+    )
+
+
+def by_generation(columns: Mapping[str, Any], generations: list[int], attributes: dict[str, Any]) -> xr.Dataset:
+    axes = {1: ("generation",), 2: ("replicate", "generation"), 3: ("replicate", "generation", "rank")}
+    return _labelled(columns, axes, attributes).assign_coords(generation=np.array(generations, dtype=np.int64))
+
+
+def by_replicate(columns: Mapping[str, Any], attributes: dict[str, Any]) -> xr.Dataset:
+    return _labelled(columns, {1: ("replicate",)}, attributes)
 
 
 def ratio(difference: Any, unit: Any) -> Any:

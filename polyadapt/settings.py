@@ -45,22 +45,25 @@ _PARTS: dict[str, tuple[Mapping[str, Any], str, dict[str, str]]] = {
         {"offspring_variance": "variance", "rho": "rho", "trials": "trials", "dispersion": "dispersion"},
     ),
 }
-MODEL_SETTINGS = (*SCALARS, *(name for part, (_, _, fields) in _PARTS.items() for name in (part, *fields)))
 
 
-def settings_of(model: Model) -> dict[str, Any]:
-    settings = {name: getattr(model, name) for name in SCALARS}
-    for part, (kinds, _, fields) in _PARTS.items():
-        chosen = getattr(model, part)
-        settings[part] = next(name for name, kind in kinds.items() if isinstance(chosen, kind))
-        values = {field.name: getattr(chosen, field.name) for field in dataclasses.fields(chosen)}
-        for setting, field in fields.items():
-            if (value := values.get(field)) is not None:
-                settings[setting] = list(value) if isinstance(value, tuple) else value
+def part_settings(part: str, chosen: Any) -> dict[str, Any]:
+    """Of the "effects" or the "offspring"."""
+    kinds, _, fields = _PARTS[part]
+    settings: dict[str, Any] = {part: next(name for name, kind in kinds.items() if isinstance(chosen, kind))}
+    values = {field.name: getattr(chosen, field.name) for field in dataclasses.fields(chosen)}
+    for setting, field in fields.items():
+        if (value := values.get(field)) is not None:
+            settings[setting] = list(value) if isinstance(value, tuple) else value
     return settings
 
 
-def _build(part: str, settings: Mapping[str, Any]) -> Any:
+def settings_of(model: Model) -> dict[str, Any]:
+    scalars = {name: getattr(model, name) for name in SCALARS}
+    return scalars | part_settings("effects", model.effects) | part_settings("offspring", model.offspring)
+
+
+def part_from(part: str, settings: Mapping[str, Any]) -> Any:
     kinds, default, fields = _PARTS[part]
     name = settings.get(part, default)
     check_choice(part, name, list(kinds))
@@ -83,13 +86,21 @@ def model_from(settings: Mapping[str, Any]) -> Model:
         if name not in given:
             raise InputError(f"a model needs {name}; got none.")
     scalars = {name: given[name] for name in SCALARS if name in given}
-    return Model(**scalars, effects=_build("effects", given), offspring=_build("offspring", given))
+    return Model(**scalars, effects=part_from("effects", given), offspring=part_from("offspring", given))
 
 
 def describe(settings: Mapping[str, Any]) -> str:
     """One line for a title."""
-    parts = [f"N = {settings['population_size']:,}" + (" diploids" if settings.get("ploidy") == 2 else "")]
-    symbols = {"selection": "s", "theta": "Θ", "advantage": "advantage", "copies": "initial copies"}
+    diploid = " diploids" if settings.get("ploidy") == 2 else ""
+    parts = [f"N = {settings['population_size']:,}{diploid}"] if "population_size" in settings else []
+    symbols = {
+        "selection": "s",
+        "theta": "Θ",
+        "advantage": "advantage",
+        "log_fitness": "sα",
+        "copies": "initial copies",
+        "until_mean": "until mean",
+    }
     parts += [f"{symbol} = {settings[name]:g}" for name, symbol in symbols.items() if name in settings]
     for part, (_, _, fields) in _PARTS.items():
         if settings.get(part, "poisson") != "poisson":

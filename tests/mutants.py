@@ -44,6 +44,10 @@ FAULTS = [
     ("_chain/propagation.py", "generations + summed", "generations + 0", "neutral_laws"),
     ("_chain/spectrum.py", "generation - 2", "generation - 1", "twins_agree and copy_number_distribution"),
     ("frequency.py", "np.rint(time)", "np.floor(time + 0.5)", "twins_agree and frequency_parameter"),
+    # The simulators
+    ("_simulation/sites.py", "-selection * effect", "-1.01 * selection * effect", "matches_the_authors_program"),
+    ("_simulation/sampler.py", "(0.025 + square", "(0.0 + square", "within_its_bound"),
+    ("stopping.py", "rank < ranks[place]", "rank > ranks[place]", "test_stopping"),
     # Scales
     ("trait.py", "model.ploidy * model.theta", "model.theta", "twins_agree and explicit_mean"),
     ("chain.py", "[1, 1, 0, 0, 2, 3, 4, 0]", "[1, 2, 0, 0, 2, 3, 4, 0]", "twins_agree and exact_trajectory"),

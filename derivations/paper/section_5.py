@@ -59,6 +59,25 @@ def _half_generation(twin: Twin, time: int, ends: float) -> list[Any]:
     return [integral, sum(alive) - ends * (alive[0] + alive[-1]), integral]
 
 
+@functools.cache
+def _stopped(row: str, rate: float) -> dict[str, Any]:
+    """A panel of Figure 5.2, simulated; with fewer replicates where selection is weak."""
+    replicates = 20_000 if row != "1" else 4096 if rate < 1 else 256
+    return fastpath.simulate_until_mean(model(1e4, *ROWS[row], theta=rate), 1, replicates=replicates, seed=1, oldest=0)
+
+
+def _rounds_to(row: str, printed: float) -> list[float]:
+    """The simulated number of sites, widened by four standard errors, meets the interval that rounds to `printed`."""
+    sites = _stopped(row, 0.05)["segregating"]
+    return [abs(sites.mean() - printed), 0.05 + 4 * sites.std() / math.sqrt(len(sites))]
+
+
+def _share_of_stationary(twin: Twin, rate: float, row: str) -> Any:
+    """S̄(T̄)/S̄*, with T̄ to two digits, which its sampling error allows."""
+    case, time = model(1e4, *ROWS[row], theta=rate), float(f"{_stopped(row, rate)['generation'].mean():.2g}")
+    return twin.explicit_segregating(case, time) / twin.stationary_segregating(case)
+
+
 def _cut_short(value: Callable[[Twin], Any], printed: str) -> tuple[str, Callable[[Twin], Any]]:
     unit = 10 ** len(printed.split(".")[1])
     return "the last digit is cut off, not rounded", lambda twin: math.floor(value(twin) * unit) / unit
@@ -190,6 +209,37 @@ CLAIMS: list[Claim] = [
         twin=fastpath,
     ),
     *_captions(),
+    Inequality(
+        "Section 5.2/observed",
+        "The simulated segregating sites at the stopping time for 2Θ = 0.1, within sampling error",
+        "2.2, 2.1 and 1.9",
+        lambda _, case: _rounds_to(*case),
+        {"case": (("1", 2.2), ("2", 2.1), ("3", 1.9))},
+    ),
+    Inequality(
+        "Section 5.2/patterns",
+        "The same for sweeps and for shifts",
+        "below 2.5 at 2Θ = 0.1, and above 35 at 2Θ = 10",
+        lambda _, row: [
+            _stopped(row, 0.05)["segregating"].mean() / 2.5,
+            1,
+            _stopped(row, 5)["segregating"].mean() / 35,
+        ],
+        {"row": tuple(ROWS)},
+    ),
+    Inequality(
+        "Figure 5.2/reached",
+        "In the first column S̄ has reached its stationary value in rows 1 and 2",
+        "S̄(T̄) = S̄*",
+        lambda twin, row: [1, _share_of_stationary(twin, 0.05, row)],
+        {"row": ("1", "2")},
+    ),
+    Number(
+        "Figure 5.2/share",
+        "The share of it that is reached in row 3, by (5.1) at the simulated T̄",
+        "0.6",
+        lambda twin: _share_of_stationary(twin, 0.05, "3"),
+    ),
     Number(
         "Figure 5.2/tfix-1",
         "tfix in row 1, by (B.4) at s̃",

@@ -8,7 +8,7 @@ import numpy as np
 from fastpath._arrays import Array, Counts
 from fastpath._effects import table_rows
 from fastpath._jit import jit
-from fastpath._simulation.sampler import Sampler, reproduce
+from fastpath._simulation.sampler import STRIP, Sampler, reproduce
 from reference.model import Equal, Gamma, HalfNormal, Model, Table
 
 _TABLE, _GAMMA, _HALF_NORMAL = range(3)
@@ -64,8 +64,15 @@ def step(process: Process, sampler: Sampler, sites: Array, live: int, tallies: A
     """Reproduce, and tally the sites that are absorbed. Those move to just beyond the new number of live sites."""
     size, copies = process.size, sites[COPIES]
     reproduce(sampler, size, copies[:live], sites[RESIDENT_FITNESS, :live], 0.0)
-    for site in range(live - 1, -1, -1):
-        if (copies[np.uint64(site)] == 0) | (copies[np.uint64(site)] == size):
+    half, absorbed = size / 2, sampler.left
+    for end in range(live, 0, -STRIP):
+        # Listed without a branch, which chance would keep the processor from predicting.
+        start, found = max(end - STRIP, 0), 0
+        strip = copies[start:end]
+        for i in range(len(strip)):
+            absorbed[np.uint64(found)] = start + i
+            found += abs(strip[i] - half) == half
+        for site in absorbed[:found][::-1]:
             owner, live = int(sites[OWNER, site]), live - 1
             tallies[MEAN, owner] += sites[EFFECT, site] * copies[site]
             tallies[LOST if copies[site] == 0 else FIXED, owner] += 1

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from polyadapt import __version__
-from polyadapt.cli import paper, response, summaries
+from polyadapt.cli import lineages, paper, response, summaries
 from polyadapt.cli.running import tell
 from reference.model import AccuracyError, InputError
 
@@ -71,6 +71,8 @@ for _command in (
     summaries.absorption,
     summaries.spectrum,
     summaries.pattern,
+    lineages.simulate_locus,
+    lineages.simulate_branching,
     paper.verify,
     paper.series,
 ):

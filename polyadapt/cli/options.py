@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from polyadapt.settings import OFFSPRING, model_from
+from polyadapt.settings import OFFSPRING, model_from, part_from
 from reference.model import InputError
 from reference.model.domains import GENERATION, MAX_GENERATION_ROWS, Domain
 
@@ -110,6 +110,16 @@ Threads = Annotated[
         rich_help_panel="Simulation",
     ),
 ]
+MaxGenerations = Annotated[
+    int | None,
+    Option(
+        "--max-generations",
+        metavar="CAP",
+        parser=float,
+        help="Stop and mark a replicate that is unfinished by then (default 1e6).",
+        rich_help_panel="Time",
+    ),
+]
 Output = Annotated[
     Path | None,
     Option("--output", "-o", metavar="FILE", help="Save the result as .csv, .json or .nc.", rich_help_panel="Output"),
@@ -122,22 +132,23 @@ _STEP = Domain(1, 1e15, whole=True, remedy="It is the number of generations betw
 Command = Callable[..., None]
 
 
-def with_model(*, offspring: bool = False, **defaults: float) -> Callable[[Command], Command]:
-    """Give a command the model's flags in place of its parameter `model`."""
-    flags = _MODEL_FLAGS | (_OFFSPRING_FLAGS if offspring else {})
-    initial = dict.fromkeys(("population_size", "selection", "theta"), inspect.Parameter.empty) | defaults
+def _in_place_of(
+    name: str, flags: dict[str, Any], initial: dict[str, Any], build: Callable[[dict[str, Any]], Any]
+) -> Callable[[Command], Command]:
+    """Give a command `flags` in place of its parameter `name`, which `build` makes of those that are set."""
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def with_flags(**values: Any) -> None:
-            command(model=model_from({name: values.pop(name) for name in flags}), **values)
+            given = {flag: value for flag in flags if (value := values.pop(flag)) is not None}
+            command(**{name: build(given)}, **values)
 
         keyword = inspect.Parameter.KEYWORD_ONLY
         parameters = [
-            inspect.Parameter(name, keyword, default=initial.get(name), annotation=flag) for name, flag in flags.items()
+            inspect.Parameter(flag, keyword, default=initial.get(flag), annotation=kind) for flag, kind in flags.items()
         ]
         own = inspect.signature(command).parameters.values()
-        parameters += [parameter.replace(kind=keyword) for parameter in own if parameter.name != "model"]
+        parameters += [parameter.replace(kind=keyword) for parameter in own if parameter.name != name]
         with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return with_flags
@@ -145,10 +156,32 @@ def with_model(*, offspring: bool = False, **defaults: float) -> Callable[[Comma
     return decorate
 
 
+def with_model(*, offspring: bool = False, **defaults: float) -> Callable[[Command], Command]:
+    required = dict.fromkeys(("population_size", "selection", "theta"), inspect.Parameter.empty)
+    return _in_place_of(
+        "model", _MODEL_FLAGS | (_OFFSPRING_FLAGS if offspring else {}), required | defaults, model_from
+    )
+
+
+with_offspring = _in_place_of("law", _OFFSPRING_FLAGS, {}, functools.partial(part_from, "offspring"))
+
+
 def refuse_without(missing: str, **flags: object) -> None:
     for name, value in flags.items():
         if value is not None and value is not False:
             raise InputError(f"--{name.replace('_', '-')} applies only with {missing}. Add that, or leave it out.")
+
+
+def require_one(**flags: object) -> None:
+    given = [name for name, value in flags.items() if value is not None and value is not False]
+    if len(given) != 1:
+        names = " and ".join(f"--{name.replace('_', '-')}" for name in flags)
+        raise InputError(f"exactly one of {names} must be given; got {'both' if given else 'neither'}.")
+
+
+def those_set(**flags: Any) -> dict[str, Any]:
+    """So that the others keep the defaults of the function that is called."""
+    return {name: value for name, value in flags.items() if value is not None}
 
 
 def generation_rows(last: float, every: float | None, most_steps: int = 100) -> list[int]:

@@ -5,7 +5,22 @@ from typing import Annotated
 from typer import Option
 
 import polyadapt
-from polyadapt.cli.options import Every, Last, Output, Plot, Replicates, Seed, Threads, generation_rows, with_model
+from polyadapt.cli.options import (
+    Every,
+    Last,
+    MaxGenerations,
+    OptionalLast,
+    Output,
+    Plot,
+    Replicates,
+    Seed,
+    Threads,
+    generation_rows,
+    refuse_without,
+    require_one,
+    those_set,
+    with_model,
+)
 from polyadapt.cli.running import deliver
 from reference.model import Model
 
@@ -15,6 +30,30 @@ Method = Annotated[
         "--method",
         metavar="NAME",
         help="exact: the Wright-Fisher chain. branching: (4.14), (4.15), (E.4). explicit: (4.33), (4.34), (5.1).",
+    ),
+]
+UntilMean = Annotated[
+    float | None,
+    Option(
+        "--until-mean", metavar="G", help="Stop each replicate when its mean first reaches G.", rich_help_panel="Time"
+    ),
+]
+FirstSites = Annotated[
+    int | None,
+    Option(
+        "--first-sites",
+        metavar="K",
+        help="Add each replicate's frequency at the first K mutated sites.",
+        rich_help_panel="Simulation",
+    ),
+]
+Oldest = Annotated[
+    int | None,
+    Option(
+        "--oldest",
+        metavar="K",
+        help="With --until-mean: the frequencies of the K oldest mutations present (default 4).",
+        rich_help_panel="Simulation",
     ),
 ]
 KeepReplicates = Annotated[
@@ -42,31 +81,36 @@ def predict(
 @with_model()
 def simulate(
     model: Model,
-    generations: Last,
     replicates: Replicates,
+    generations: OptionalLast = None,
     every: Every = None,
+    until_mean: UntilMean = None,
+    max_generations: MaxGenerations = None,
     seed: Seed = None,
     threads: Threads = None,
     keep_replicates: KeepReplicates = False,
+    first_sites: FirstSites = None,
+    oldest: Oldest = None,
     output: Output = None,
     plot: Plot = None,
 ) -> None:
-    """The same from Wright-Fisher simulation, averaged over replicate populations."""
-    rows = generation_rows(generations, every)
-    deliver(
-        "simulating",
-        lambda progress: polyadapt.simulate(
-            model,
-            rows,
-            replicates=replicates,
-            seed=seed,
-            threads=threads,
-            keep_replicates=keep_replicates,
-            progress=progress,
-        ),
-        output,
-        plot,
-    )
+    """The same from Wright-Fisher simulation of replicate populations, to a generation or until a mean."""
+    require_one(generations=generations, until_mean=until_mean)
+    run = those_set(replicates=replicates, seed=seed, threads=threads)
+    if generations is not None:
+        refuse_without("--until-mean", max_generations=max_generations, oldest=oldest)
+        rows = generation_rows(generations, every)
+        run |= those_set(keep_replicates=keep_replicates, first_sites=first_sites)
+        deliver("simulating", lambda progress: polyadapt.simulate(model, rows, progress=progress, **run), output, plot)
+    elif until_mean is not None:
+        refuse_without("--generations", every=every, keep_replicates=keep_replicates, first_sites=first_sites)
+        run |= those_set(max_generations=max_generations, oldest=oldest)
+        deliver(
+            "simulating",
+            lambda progress: polyadapt.simulate_until_mean(model, until_mean, progress=progress, **run),
+            output,
+            plot,
+        )
 
 
 @with_model(population_size=10_000, selection=0.1, theta=0.5)

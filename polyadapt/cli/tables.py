@@ -75,9 +75,8 @@ def _print_table(console: Console, frame: pd.DataFrame, quantity: str | None = N
 def print_tables(result: xr.Dataset) -> None:
     console = Console(highlight=False, markup=False)
     console.print(f"{describe(result.attrs)}: {result.attrs['method']}", style="bold")
-    frame = tidy(
-        result.drop_dims("replicate") if "generation" in result.dims and "replicate" in result.dims else result
-    )
+    summarised = "generation" in result.dims and any("replicate" not in result[name].dims for name in result)
+    frame = tidy(result.drop_dims(["replicate", "rank"], errors="ignore") if summarised else result)
     if "estimate" in frame:
         frame = frame.drop(columns="estimate")
     if result.attrs["kind"] != "comparison":

@@ -62,6 +62,24 @@ def test_a_pipe_gets_the_python_result_in_full():
         (f"simulate {MODEL} --generations 9 --replicates 3 --keep-replicates", "replicate replicate_mean"),
         (f"compare {MODEL} --generations 9 --replicates 99", "exact_mean explicit_variance_error simulated_mean_z"),
         (f"predict {MODEL} --generations 9 --method explicit --offspring haldane --rho 1", "mean variance"),
+        (
+            f"simulate {MODEL} --until-mean 1 --replicates 9 --oldest 1",
+            "replicate generation mean segregating fixed reached frequency_1",
+        ),
+        (
+            f"simulate {MODEL} --theta 50 --generations 3 --replicates 3 --first-sites 2",
+            "rank site_frequency lost variance_of_variance",
+        ),
+        (
+            "simulate-locus -N 50 --advantage 0 --copies 0 --mutation-rate 0.01 --generations 5 --replicates 9",
+            "replicate generation copies",
+        ),
+        ("simulate-locus -N 50 --advantage 0.1 --generations 5 --replicates 99 --surviving", "copies replicates share"),
+        ("simulate-locus -N 50 --advantage -0.1 --until-absorbed --replicates 9", "replicate generation fate"),
+        (
+            "simulate-branching --log-fitness 0.1 --offspring geometric --generations 5 --replicates 9",
+            "replicate generation copies",
+        ),
         (f"stationary {MODEL}", "quantity equation value error"),
         (f"stationary {MODEL} --offspring negative-binomial --dispersion 2", "quantity value"),
         ("stationary -N 50 -s 0 --theta 1", "quantity value error"),
@@ -111,6 +129,22 @@ def test_bad_input_is_refused_in_one_line_and_damages_nothing(flags, message, tm
     assert (outcome.exit_code, outcome.stdout, outcome.stderr.count("\n")) == (2, "", 1)
     assert message in outcome.stderr
     assert [path.read_text() for path in tmp_path.iterdir()] == ["precious"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("", "neither"),
+        ("--generations 5 --until-mean 1", "both"),
+        ("--until-mean 1 --every 5", "only with"),
+        ("--until-mean 0", "above 0"),
+        ("--generations 99 --theta 1e10", "GB"),
+    ],
+)
+def test_a_simulation_needs_one_end_that_it_can_reach(flags, message):
+    outcome = run(f"simulate {MODEL} --replicates 5 {flags}")
+    assert outcome.exit_code == 2
+    assert message in outcome.stderr
 
 
 def test_a_result_that_cannot_be_saved_is_not_lost(tmp_path, monkeypatch):

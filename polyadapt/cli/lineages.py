@@ -1,0 +1,125 @@
+"""The commands that simulate a single mutant's descendants."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+import polyadapt
+from polyadapt.cli.options import (
+    Advantage,
+    Copies,
+    Every,
+    Last,
+    MaxGenerations,
+    OptionalLast,
+    Output,
+    Ploidy,
+    Plot,
+    PopulationSize,
+    Replicates,
+    Seed,
+    Threads,
+    generation_rows,
+    refuse_without,
+    require_one,
+    those_set,
+    with_offspring,
+)
+from polyadapt.cli.running import Progress, deliver
+from reference.model import Offspring
+
+Surviving = Annotated[
+    bool,
+    Option(
+        "--surviving",
+        help="Give the distribution of copies in LAST among replicates that survive to it.",
+        rich_help_panel="Output",
+    ),
+]
+UntilAbsorbed = Annotated[
+    bool, Option("--until-absorbed", help="Give each replicate's fate and its time.", rich_help_panel="Time")
+]
+MutationRate = Annotated[
+    float,
+    Option(
+        "--mutation-rate",
+        metavar="μ",
+        help="The chance that a resident copy mutates in a generation.",
+        rich_help_panel="Model",
+    ),
+]
+LogFitness = Annotated[
+    float, Option("--log-fitness", metavar="X", help="sα: the mean offspring number is e^X.", rich_help_panel="Model")
+]
+
+
+def _trajectories(work: Callable[[Progress], Any], surviving: bool, output: Path | None, plot: Path | None) -> None:
+    if surviving:
+        refuse_without("whole trajectories, without --surviving", plot=plot)
+        deliver("simulating", lambda progress: polyadapt.surviving_distribution(work(progress)), output)
+    else:
+        deliver("simulating", work, output, plot)
+
+
+def simulate_locus(
+    population_size: PopulationSize,
+    advantage: Advantage,
+    replicates: Replicates,
+    copies: Copies = 1,
+    ploidy: Ploidy = 1,
+    mutation_rate: MutationRate = 0.0,
+    generations: OptionalLast = None,
+    every: Every = None,
+    until_absorbed: UntilAbsorbed = False,
+    max_generations: MaxGenerations = None,
+    seed: Seed = None,
+    threads: Threads = None,
+    surviving: Surviving = False,
+    output: Output = None,
+    plot: Plot = None,
+) -> None:
+    """Wright-Fisher simulation of one locus: trajectories, their distribution, or times to fixation and loss."""
+    require_one(generations=generations, until_absorbed=until_absorbed)
+    run = those_set(population_size=population_size, copies=copies, ploidy=ploidy, mutation_rate=mutation_rate)
+    run |= those_set(replicates=replicates, seed=seed, threads=threads, max_generations=max_generations)
+    if generations is None:
+        refuse_without("--generations", every=every, surviving=surviving, plot=plot)
+        deliver(
+            "simulating", lambda progress: polyadapt.simulate_absorption(advantage, progress=progress, **run), output
+        )
+    else:
+        refuse_without("--until-absorbed", max_generations=max_generations)
+        rows = generation_rows(generations, every)[-1 if surviving else 0 :]
+        _trajectories(
+            lambda progress: polyadapt.simulate_locus(advantage, rows, progress=progress, **run),
+            surviving,
+            output,
+            plot,
+        )
+
+
+@with_offspring
+def simulate_branching(
+    law: Offspring,
+    log_fitness: LogFitness,
+    generations: Last,
+    replicates: Replicates,
+    copies: Copies = 1,
+    every: Every = None,
+    seed: Seed = None,
+    threads: Threads = None,
+    surviving: Surviving = False,
+    output: Output = None,
+    plot: Plot = None,
+) -> None:
+    """Simulation of the Galton-Watson process: trajectories, or their distribution."""
+    rows = generation_rows(generations, every)[-1 if surviving else 0 :]
+    run = those_set(offspring=law, copies=copies, replicates=replicates, seed=seed, threads=threads)
+    _trajectories(
+        lambda progress: polyadapt.simulate_branching(log_fitness, rows, progress=progress, **run),
+        surviving,
+        output,
+        plot,
+    )
