@@ -44,7 +44,7 @@ def _run_block(
     sampler, owners = new_sampler(generator), np.arange(replicates)
     sites, tallies, first = np.empty((5, 64)), np.zeros((quantities, replicates)), np.full(followed.shape[::2], np.nan)
     means, squares = np.zeros((quantities, len(recorded))), np.zeros((quantities, len(recorded)))
-    live = row = np.int64(0)
+    live, row = 0, 0
     for generation in range(recorded[-1] + 1):
         before, live = live, step(process, sampler, sites, live, tallies)
         _note_frequencies(first, sites, live, before, process.size)

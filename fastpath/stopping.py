@@ -43,7 +43,7 @@ def _run_block(
 ) -> Array:
     """Rows: the quantities at each replicate's end, then its generation, and whether it reached the goal."""
     replicates, size = len(oldest), process.size
-    sampler, owners, sites, live = new_sampler(generator), np.arange(replicates), np.empty((5, 64)), np.int64(0)
+    sampler, owners, sites, live = new_sampler(generator), np.arange(replicates), np.empty((5, 64)), 0
     tallies, ends, ranks = np.zeros((6, replicates)), np.zeros((8, replicates)), np.full(oldest.shape, np.inf)
     sums, ended = np.empty(replicates), np.zeros(replicates, np.bool_)
     for generation in range(cap + 1):
@@ -67,9 +67,9 @@ def _run_block(
                     ends[quantity, owner] = counted[quantity, owner]
                 ends[6, owner], ends[7, owner] = generation, sums[owner] >= goal
             for site in range(live - 1, -1, -1):
-                owner = int(sites[OWNER, site])
-                if ended[owner]:
-                    _offer(ranks[owner], oldest[owner], sites[RANK, site], sites[COPIES, site] / size)
+                home = int(sites[OWNER, site])
+                if ended[home]:
+                    _offer(ranks[home], oldest[home], sites[RANK, site], sites[COPIES, site] / size)
                     live = remove(sites, site, live)
             owners = owners[~ended[owners]]
         control[DONE] = max(1 - len(owners) / replicates, generation / (cap + 1))

@@ -46,7 +46,7 @@ FAULTS = [
     ("frequency.py", "np.rint(time)", "np.floor(time + 0.5)", "twins_agree and frequency_parameter"),
     # The simulators
     ("_simulation/sites.py", "-selection * effect", "-1.01 * selection * effect", "matches_the_authors_program"),
-    ("_simulation/sampler.py", "(0.025 + square", "(0.0 + square", "within_its_bound"),
+    ("_simulation/sampler.py", "(0.03 + square", "(0.0 + square", "within_its_bound"),
     ("stopping.py", "rank < ranks[place]", "rank > ranks[place]", "test_stopping"),
     # Scales
     ("trait.py", "model.ploidy * model.theta", "model.theta", "twins_agree and explicit_mean"),

@@ -89,7 +89,7 @@ def expansion(z: float, per_trial: float, mean: float) -> tuple[float, float]:
     square = z * z
     offset = z * inverse * (variance + ((14 * pq - 2) - (1 + 2 * pq) * square) * (1 / 72))
     offset += (2 + 2 * p + (1 - 2 * p) * square) * (1 / 6)
-    bound = (0.025 + square * (0.0125 + 0.008 * square)) * inverse * inverse + 1e-9
+    bound = (0.03 + square * (0.0125 + 0.012 * square)) * inverse * inverse + 1e-9
     return offset, bound if (square < variance) & (mean >= SMALL_MEAN) else 1.0
 
 
@@ -144,12 +144,12 @@ def draw_strip(sampler: Sampler, trials: float, sites: int) -> None:
     fill_uniform(state, uniforms, unsure)
     draw_small(trials, small_means, uniforms, small_counts, unsure)
     for j in range(unsure):
-        i, mean, count = np.uint64(left[j]), small_means[j], small_counts[j]
+        site, mean, count = np.uint64(left[j]), small_means[j], small_counts[j]
         if mean >= SMALL_MEAN:
-            count = _by_summing(deviates[i], trials, mean)
+            count = _by_summing(deviates[site], trials, mean)
         elif count == UNSURE:
             count = trials - quantile(1 - uniforms[j], trials, trials - mean, mean, trials - mean)
-        counts[i] = count
+        counts[site] = count
 
 
 @jit

@@ -117,7 +117,7 @@ def census(process: Process, sites: Array, live: int, tallies: Array) -> Array:
         counted[MEAN, owner] += effect * copies
         counted[VARIANCE, owner] += effect * effect * copies * (size - copies)
         counted[SEGREGATING, owner] += 1
-    for owner in range(counted.shape[1]):
-        counted[MEAN, owner] = process.ploidy * counted[MEAN, owner] / size
-        counted[VARIANCE, owner] = process.ploidy * counted[VARIANCE, owner] / (size * size)
+    for i in range(counted.shape[1]):
+        counted[MEAN, i] = process.ploidy * counted[MEAN, i] / size
+        counted[VARIANCE, i] = process.ploidy * counted[VARIANCE, i] / (size * size)
     return counted

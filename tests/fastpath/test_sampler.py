@@ -74,6 +74,17 @@ def test_the_expansion_is_within_its_bound_wherever_the_count_steps(trials):
         assert (np.diff(offsets[used]) > 0).all()
 
 
+@pytest.mark.parametrize("trials", [16, 17, 40, 300, 10**4, 10**10])
+def test_the_shortcut_never_contradicts_summing_up_to_the_edge_of_its_range(trials):
+    for mean in np.linspace(SMALL, min(trials / 2, 60), 400):
+        deviates = math.sqrt(mean * (1 - mean / trials)) * np.linspace(-1 + 1e-12, 1 - 1e-12, 101)
+        counts = np.empty(101)
+        sampler._draw_large(float(trials), np.full(101, mean), deviates, counts, 101)
+        sure = counts != sampler.UNSURE
+        assert sure.mean() > 0.3
+        assert counts[sure].tolist() == [sampler._by_summing(z, float(trials), mean) for z in deviates[sure]]
+
+
 @pytest.mark.parametrize("trials", [2, 9, 499, 500, 10**10])
 def test_small_means_give_the_exact_quantile_even_next_to_a_step(trials):
     for mean in np.linspace(1e-3, min(SMALL, trials / 2), 30):
