@@ -30,7 +30,7 @@ _LOOK: dict[Any, Any] = {
     "legend.fontsize": 9,
     "legend.frameon": False,
     "lines.linewidth": 1.4,
-    "lines.markersize": 3.5,
+    "lines.markersize": 3.5,  # in legends
 }
 
 
@@ -41,7 +41,7 @@ def look() -> Iterator[None]:
 
 
 def points(axes: Axes, x: Any, y: Any, error: Any, **style: Any) -> None:
-    plain: dict[str, Any] = {"marker": "o", "linestyle": "none", "elinewidth": 0.9, "zorder": 3}
+    plain: dict[str, Any] = {"marker": "o", "linestyle": "none", "markersize": 3.5, "elinewidth": 0.9, "zorder": 3}
     axes.errorbar(x, y, yerr=error, **plain | style)
 
 

@@ -35,6 +35,15 @@ def check_target(path: str | Path, suffixes: Sequence[str]) -> Path:
     return target
 
 
+def make_folder(path: str | Path) -> Path:
+    folder = Path(path).expanduser()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {str(path)!r}: {error.strerror}. Choose another.") from None
+    return folder
+
+
 @contextlib.contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """A file to write, which takes the place of `target` only if the block succeeds."""

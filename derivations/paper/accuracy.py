@@ -88,6 +88,13 @@ def _exact_median(size: int, s: float, time: Callable[[int, float], int]) -> flo
     return float(np.interp(0.5, np.append(0, alive / alive[-1]), np.arange(size + 1) + 0.5)) / size
 
 
+def _exact_locus_variance(size: int, s: float) -> Any:
+    """One more generation adds one cohort of that age to the trait."""
+    age = _sweep(size, s)
+    added = _trajectory(size, s, "equal", age).variance - _trajectory(size, s, "equal", age - 1).variance
+    return added / (1 - fastpath.absorption_by_generation(age, math.expm1(s), size).lost)
+
+
 def _early(_: int, s: float) -> int:
     return round(0.5 / s)
 
@@ -143,6 +150,16 @@ CLAIMS: list[Claim] = [
         ACCURATE,
         *_mean_time("mean_fixation_time", "simple"),
         _between(2, 0.2),
+    ),
+    Accuracy(
+        "4.4/accuracy",
+        "One locus's variance near its peak, at τ = ln(2Ns)/s",
+        "in excellent agreement, for Ns ≥ 10 and s ≤ 0.1 as in Figure 4.1",
+        HIGHLY,
+        lambda twin, size, s: twin.locus_variance(_sweep(size, s), 1, s, size),
+        _exact_locus_variance,
+        _between(10, 0.1),
+        narrower=("if Ns ≥ 50", _between(50)),
     ),
     *_through_time(),
     Accuracy(

@@ -75,6 +75,7 @@ for _command in (
     lineages.simulate_branching,
     paper.verify,
     paper.series,
+    paper.figures,
 ):
     app.command()(_reporting(_command))
 

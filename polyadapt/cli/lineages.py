@@ -57,7 +57,7 @@ LogFitness = Annotated[
 
 def _trajectories(work: Callable[[Progress], Any], surviving: bool, output: Path | None, plot: Path | None) -> None:
     if surviving:
-        refuse_without("whole trajectories, without --surviving", plot=plot)
+        refuse_without("whole trajectories", plot=plot)
         deliver("simulating", lambda progress: polyadapt.surviving_distribution(work(progress)), output)
     else:
         deliver("simulating", work, output, plot)

@@ -169,7 +169,7 @@ with_offspring = _in_place_of("law", _OFFSPRING_FLAGS, {}, functools.partial(par
 def refuse_without(missing: str, **flags: object) -> None:
     for name, value in flags.items():
         if value is not None and value is not False:
-            raise InputError(f"--{name.replace('_', '-')} applies only with {missing}. Add that, or leave it out.")
+            raise InputError(f"--{name.replace('_', '-')} applies only with {missing}. Leave it out.")
 
 
 def require_one(**flags: object) -> None:

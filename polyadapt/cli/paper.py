@@ -6,8 +6,10 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from polyadapt.cli.running import tell, with_progress
-from polyadapt.targets import check_target, replacing
+from polyadapt.cli.running import Progress, tell, with_progress
+from polyadapt.targets import PLOT_SUFFIXES, check_target, make_folder, replacing
+from reference.model import InputError
+from reference.model.domains import check_choice
 
 
 def verify(
@@ -72,3 +74,47 @@ def series(
         print(f"{known:25}{entry.meaning}; in powers of {entry.small}")
         if entry.choices:
             print(f"{'':25}--{entry.option} {'|'.join(entry.choices)}")
+
+
+def figures(
+    numbers: Annotated[
+        list[str] | None, Argument(metavar="[NUMBER]...", help="Such as 4.2 or S.3. All by default.")
+    ] = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="DIR", help="The folder for the figures and their data.")
+    ] = None,
+    replicates: Annotated[
+        int, Option("--replicates", metavar="R", parser=float, help="200 makes a quick draft.")
+    ] = 20_000,
+    seed: Annotated[int, Option("--seed", metavar="S")] = 1,
+    kind: Annotated[str, Option("--format", metavar="png|pdf|svg")] = "png",
+    dpi: Annotated[int, Option("--dpi", min=20, max=1200, help="The resolution of a PNG.")] = 150,
+    listing: Annotated[bool, Option("--list", help="Say what each figure shows.")] = False,
+) -> None:
+    """Redraw the paper's figures, each with the numbers behind it as CSV."""
+    import polyadapt
+    from polyadapt.figures import FIGURES, Runs, draw
+    from polyadapt.figures.catalogue import checked_number
+
+    chosen = list(dict.fromkeys(map(checked_number, numbers or FIGURES)))
+    if listing:
+        print("\n".join(f"{number}  {FIGURES[number].__doc__}" for number in chosen))
+        return
+    check_choice("format", kind, [suffix[1:] for suffix in PLOT_SUFFIXES])
+    runs = Runs(replicates, seed)
+    if output is None:
+        raise InputError("figures needs a folder to write to; got none. Add -o DIR.")
+    folder = make_folder(output)
+    for number in chosen:
+        for suffix in (f".{kind}", ".csv"):
+            check_target(folder / f"figure-{number}{suffix}", [suffix])
+
+    def draw_all(progress: Progress) -> None:
+        for done, number in enumerate(chosen):
+            progress(done / len(chosen))
+            sheet = draw(number, runs)
+            polyadapt.save(sheet.data, folder / f"figure-{number}.csv")
+            sheet.save(folder / f"figure-{number}.{kind}", dpi)
+            tell(f"saved {folder / f'figure-{number}.{kind}'}")
+
+    with_progress("drawing", draw_all)

@@ -1,0 +1,29 @@
+"""The figures by number."""
+
+from collections.abc import Callable
+
+from polyadapt.figures import appendices, section_3, section_4, section_5
+from polyadapt.figures.runs import Runs
+from polyadapt.figures.sheet import Sheet
+from reference.model.domains import check_choice
+
+_DEFINED = {
+    name.removeprefix("figure_").replace("_", ".").upper(): function
+    for module in (section_3, section_4, section_5, appendices)
+    for name, function in vars(module).items()
+    if name.startswith("figure_")
+}
+FIGURES: dict[str, Callable[[Runs], Sheet]] = dict(sorted(_DEFINED.items()))
+
+
+def checked_number(number: str) -> str:
+    check_choice("figure", str(number).upper(), list(FIGURES))
+    return str(number).upper()
+
+
+def draw(number: str, runs: Runs | None = None) -> Sheet:
+    """Figure `number`, such as "4.2". Figures that are given the same `runs` share its simulations."""
+    runs = runs or Runs()
+    sheet = FIGURES[checked_number(number)](runs)
+    sheet.settings |= {"figure": checked_number(number), "replicates": runs.replicates, "seed": runs.seed}
+    return sheet

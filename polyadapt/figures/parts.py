@@ -1,0 +1,158 @@
+"""What several figures draw in the same way."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+import fastpath
+from polyadapt import Equal, Exponential, HalfNormal, Model
+from polyadapt.figures.runs import Runs
+from polyadapt.figures.sheet import SIMULATION, Panel, Sheet
+
+N = 10_000
+SELECTIONS = (0.1, 0.01, 0.001)
+SIZES = {10_000: "N = 10⁴", 1000: "N = 10³", 100: "N = 10²"}
+EQUAL, EXPONENTIAL, HALF_NORMAL = Equal(), Exponential(), HalfNormal()
+NAMES = {EQUAL: "equal effects", EXPONENTIAL: "exponential effects", HALF_NORMAL: "half-normal effects"}
+SCALED_TIME = r"scaled time $s\tau$"
+LABELS = {
+    "mean": r"mean $\bar G/\Theta$",
+    "variance": r"variance $V_G/\Theta$",
+    "segregating": r"segregating sites $S/\Theta$",
+}
+
+# The selection coefficients of curves, of exact values and of simulations, in plots against s.
+SMOOTH_S = np.geomspace(1e-5, 0.5, 70)
+SIMULATED_S = np.array([1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 0.5])
+EXACT_S = np.union1d(SIMULATED_S, [5e-5, 5e-4, 5e-3, 0.06, 0.18])
+
+
+def model(selection: float, effects: Any = EQUAL, size: int = N, theta: float = 0.5) -> Model:
+    return Model(population_size=size, selection=float(selection), theta=theta, effects=effects)
+
+
+def theory(
+    panel: Panel,
+    series: str,
+    formula: Callable[..., Any],
+    case: Model,
+    group: str,
+    line: str = "-",
+    span: Sequence[float] = (0, 20),
+) -> None:
+    """formula(case, τ)/Θ, over a `span` of sτ."""
+    times = np.unique(np.rint(np.linspace(span[0], span[1], 201) / case.selection))
+    panel.curve(series, case.selection * times, formula(case, times) / case.theta, group, line)
+
+
+def observed(panel: Panel, runs: Runs, name: str, case: Model, group: str, until: float = 20, **look: Any) -> None:
+    """The exact and the simulated trajectory of one quantity over Θ, up to sτ = `until`."""
+    last = round(until / case.selection)
+    exact, simulated = (
+        result.sel(generation=slice(last)) / case.theta for result in (runs.exact(case), runs.trajectory(case))
+    )
+    if until > 10:
+        simulated = simulated.isel(generation=simulated["generation"].values % round(1 / case.selection) == 0)
+    panel.exact(case.selection * exact["generation"], exact[name], group)
+    truth = exact[name].sel(generation=simulated["generation"])
+    panel.points(
+        case.selection * simulated["generation"], simulated[name], simulated[f"{name}_se"], group, exact=truth, **look
+    )
+
+
+def against_selection(
+    panel: Panel, series: str, formula: Callable[..., Any], effects: Any, size: int, line: str, *method: str
+) -> None:
+    """formula(model)/Θ against s."""
+    panel.curve(series, SMOOTH_S, [2 * formula(model(s, effects, size), *method) for s in SMOOTH_S], SIZES[size], line)
+
+
+def observed_stationary(panel: Panel, runs: Runs, name: str, effects: Any, size: int) -> None:
+    """The exact and the simulated stationary value over Θ against s; the response over Θs."""
+
+    def unit(selection: Any) -> Any:
+        return 0.5 * selection if name == "response" else 0.5
+
+    exact = np.array([getattr(runs.exact_stationary(model(s, effects, size)), name) for s in EXACT_S]) / unit(EXACT_S)
+    values, errors = np.transpose([runs.stationary(model(s, effects, size))[name] for s in SIMULATED_S]) / unit(
+        SIMULATED_S
+    )
+    panel.exact(EXACT_S, exact, SIZES[size], f"exact {name}")
+    look: dict[str, Any] = (
+        {"series": r"simulated $\Delta\bar G^*/(\Theta s)$", "hollow": True}
+        if name == "response"
+        else {"series": SIMULATION}
+    )
+    panel.points(SIMULATED_S, values, errors, SIZES[size], exact=exact[np.isin(EXACT_S, SIMULATED_S)], **look)
+
+
+def stationary_variance_panel(sheet: Sheet, runs: Runs, effects: Any, top: float) -> None:
+    panel = sheet.panel(
+        "selection $s$", r"stationary variance $V_G^*/\Theta$", NAMES[effects], xscale="log", ylim=(0, top)
+    )
+    for size in SIZES:
+        against_selection(panel, "series (4.28)", fastpath.stationary_variance, effects, size, "-.", "series")
+        against_selection(panel, "(4.22)", fastpath.stationary_variance, effects, size, ":")
+        for name in ("variance", "response"):
+            observed_stationary(panel, runs, name, effects, size)
+    responses = [2 * fastpath.stationary_response(model(s, effects), "series") / s for s in SMOOTH_S]
+    panel.curve(r"$\Delta\bar G^*/(\Theta s)$ by (4.25)", SMOOTH_S, responses, line="--")
+
+
+def trait_panels(sheet: Sheet, runs: Runs, effects: Any) -> None:
+    """The mean and the variance on their way to the stationary phase."""
+    panels = {name: sheet.panel(SCALED_TIME, LABELS[name], NAMES[effects]) for name in ("mean", "variance")}
+    method, series = ("summed", "(4.16), (4.17)") if effects == EQUAL else ("branching", "(4.14), (4.15)")
+    for s in SELECTIONS:
+        case, group = model(s, effects), f"s = {s}"
+        for name, panel in panels.items():
+            theory(panel, series, getattr(fastpath, f"{method}_{name}"), case, group)
+            observed(panel, runs, name, case, group)
+        settled = s * math.ceil(fastpath.mean_fixation_time(case))
+        theory(panels["mean"], "(D.47c), (4.22)", fastpath.stationary_mean, case, group, "--", (settled, 20))
+        panels["variance"].curve("(D.47c), (4.22)", [0, 20], 2 * fastpath.stationary_variance(case), group, "--")
+
+
+def segregating_panels(sheet: Sheet, runs: Runs, effects: Any) -> None:
+    """The segregating sites through time, and at stationarity against s."""
+    panel = sheet.panel(SCALED_TIME, LABELS["segregating"], NAMES[effects] + ", N = 10⁴")
+    for s in SELECTIONS:
+        theory(panel, "(5.1)", fastpath.explicit_segregating, model(s, effects), f"s = {s}")
+        observed(panel, runs, "segregating", model(s, effects), f"s = {s}")
+    theory(panel, "(5.1) at N = 10³", fastpath.explicit_segregating, model(0.1, effects, 1000), "s = 0.1", "--")
+    observed(
+        panel, runs, "segregating", model(0.1, effects, 1000), "s = 0.1", series="simulation at N = 10³", hollow=True
+    )
+    panel = sheet.panel(
+        "selection $s$", r"stationary segregating sites $S^*/\Theta$", NAMES[effects], xscale="log", ylim=(0, 36)
+    )
+    for size, group in SIZES.items():
+        against_selection(panel, "(5.1)", fastpath.stationary_segregating, effects, size, "-")
+        if effects != HALF_NORMAL:
+            against_selection(panel, "series (5.2)", fastpath.stationary_segregating, effects, size, ":", "series")
+        panel.curve("neutral", [5e-6, 3e-5], 2 * fastpath.neutral_segregating(model(0, size=size)), group, "-.")
+        observed_stationary(panel, runs, "segregating", effects, size)
+
+
+def surviving_frequencies(
+    panel: Panel, runs: Runs, s: float, generation: int, top: float = 1, group: str = "", bins: int = 40
+) -> None:
+    """g_a, and the simulated and exact distributions of a surviving mutant's frequency, up to `top`."""
+    frequencies = np.linspace(0, top, 401)
+    panel.curve(
+        "$g_a$ (3.15)",
+        frequencies,
+        fastpath.frequency_density(frequencies, fastpath.frequency_parameter(generation, s, N)),
+        group,
+    )
+    edges = bin_edges(top, bins)
+    alive = fastpath.copy_number_distribution(generation, math.expm1(s), N, tolerance=1e-2)[1:]
+    exact = np.histogram(np.arange(1, N + 1) / N, edges, weights=alive / alive.sum())[0]
+    panel.histogram(runs.survivors(s, N, [generation])[0] / N, edges, group, exact=exact)
+
+
+def bin_edges(top: float, bins: int) -> Any:
+    """Between whole numbers of copies, from one copy on."""
+    return (np.linspace(0, top * N, bins + 1).round() + 0.5) / N

@@ -1,0 +1,134 @@
+"""A figure that keeps the numbers behind everything drawn on it."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from polyadapt import style
+from polyadapt.results import provenance
+
+EXACT = "exact Wright-Fisher"
+SIMULATION = "simulation (±2 s.e.)"
+_COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.ORANGE, style.PURPLE, style.SKY)
+_PALE: dict[str, Any] = {"linewidth": 4.5, "alpha": 0.25, "solid_capstyle": "butt"}
+
+
+class Panel:
+    """In each method, `series` says what is drawn, and `group` picks its colour; without one it is black."""
+
+    def __init__(self, sheet: "Sheet", name: str, axes: Axes) -> None:
+        self.sheet, self.name, self.axes = sheet, name, axes
+
+    def record(self, series: str, group: str, x: Any, y: Any, **more: Any) -> None:
+        """Keep numbers for the figure's data, for what is drawn on `axes` directly."""
+        columns = dict(
+            zip(("x", "y", *more), np.broadcast_arrays(*map(np.atleast_1d, (x, y, *more.values()))), strict=True)
+        )
+        self.sheet.rows.append(pd.DataFrame({"panel": self.name, "series": series, "group": group or "all", **columns}))
+
+    def curve(self, series: str, x: Any, y: Any, group: str = "", line: str = "-") -> None:
+        self.record(series, group, x, y)
+        self.axes.plot(*np.broadcast_arrays(x, y), color=self.sheet.colour(group), linestyle=line, linewidth=1.2)
+        self.sheet.explain(series, linestyle=line)
+
+    def exact(self, x: Any, y: Any, group: str = "", series: str = EXACT) -> None:
+        """A broad, pale line, on which the approximations stay visible."""
+        self.record(series, group, x, y)
+        self.axes.plot(x, y, color=self.sheet.colour(group), zorder=1, **_PALE)
+        self.sheet.explain(EXACT, **_PALE)
+
+    def points(
+        self,
+        x: Any,
+        y: Any,
+        se: Any,
+        group: str = "",
+        *,
+        exact: Any = np.nan,
+        series: str = SIMULATION,
+        hollow: bool = False,
+    ) -> None:
+        """`exact` is what the points estimate, if that is known."""
+        self.record(series, group, x, y, se=se, exact=exact)
+        face = {"markerfacecolor": "white"} if hollow else {}
+        style.points(self.axes, x, y, 2 * np.asarray(se), color=self.sheet.colour(group), **face)
+        self.sheet.explain(series, marker="o", linestyle="none", **face)
+
+    def histogram(
+        self, values: Any, edges: Any, group: str = "", *, total: int | None = None, exact: Any = None
+    ) -> None:
+        """A density, out of `total` observations (all of `values` by default). `exact` has each bin's probability."""
+        counts, widths = np.histogram(values, edges)[0], np.diff(edges)
+        unit, middles = 1 / (max(total or len(values), 1) * widths), edges[:-1] + widths / 2
+        heights, errors = counts * unit, np.sqrt(counts * (1 - counts * unit * widths)) * unit
+        truth = np.nan if exact is None else exact / widths
+        self.record(SIMULATION, group, middles, heights, se=errors, exact=truth)
+        colour = self.sheet.colour(group) if group else style.BLUE
+        self.axes.stairs(heights, edges, color=colour, linewidth=0.7)
+        style.points(self.axes, middles, heights, 2 * errors, color=colour, markersize=1.5, elinewidth=0.6)
+        self.sheet.explain(SIMULATION, marker="o", linestyle="none")
+        if exact is not None:
+            self.exact(middles, truth, group)
+
+
+class Sheet:
+    """Panels on a grid, with one legend below them all."""
+
+    def __init__(self, rows: int = 1, columns: int = 1) -> None:
+        self.shape, self.rows = (rows, columns), list[pd.DataFrame]()
+        self.settings: dict[str, Any] = {}
+        self._groups: list[str] = []
+        self._styles: dict[tuple[tuple[str, Any], ...], list[str]] = {}
+        height = {1: 4.4, 2: 7.6}.get(rows, 2.5 * rows + 0.7)
+        with style.look():
+            self.figure = Figure(figsize=({1: 6.6, 2: 9.6}.get(columns, 11.5), height))
+
+    def panel(self, xlabel: str, ylabel: str, title: str = "", projection: str | None = None, **options: Any) -> Panel:
+        """The next panel. `options` are matplotlib's for its axes, such as xscale and ylim."""
+        index = len(self.figure.axes)
+        name = chr(ord("A") + index)
+        with style.look():
+            axes = self.figure.add_subplot(
+                *self.shape, index + 1, projection=projection, xlabel=xlabel, ylabel=ylabel, **options
+            )
+            axes.set_title(f"{name}  {title}" if self.shape != (1, 1) else title, loc="left", fontsize=10)
+        return Panel(self, name, axes)
+
+    def colour(self, group: str) -> str:
+        if group and group not in self._groups:
+            self._groups.append(group)
+        return _COLOURS[self._groups.index(group) % len(_COLOURS)] if group else style.BLACK
+
+    def explain(self, series: str, **look: Any) -> None:
+        """Put a way of drawing in the legend."""
+        labels = self._styles.setdefault(tuple(look.items()), [])
+        labels += [] if series in labels else [series]
+
+    @property
+    def data(self) -> xr.Dataset:
+        """A row for each number drawn: `panel`, `series`, `group`, `x`, `y`, and for simulation `se` and `exact`."""
+        table = pd.concat(self.rows, ignore_index=True).rename_axis("row")
+        return xr.Dataset(
+            {name: ("row", table[name].tolist()) for name in table},
+            {"row": table.index.values},
+            provenance("figure", self.settings),
+        )
+
+    def save(self, path: str | Path, dpi: int = 150) -> None:
+        """As .png, .pdf or .svg."""
+        handles: list[Any] = [Patch(color=self.colour(group), label=group) for group in self._groups]
+        with style.look():
+            handles += [
+                Line2D([], [], label="; ".join(labels), **{"color": style.BLACK, **dict(look)})
+                for look, labels in self._styles.items()
+            ]
+            self.figure.legends.clear()
+            self.figure.legend(handles=handles, loc="outside lower center", ncols=2 if self.shape[1] == 1 else 3)
+            style.save_figure(self.figure, path, dpi)
