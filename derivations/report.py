@@ -96,7 +96,7 @@ def errata_page(findings: Sequence[Finding]) -> str:
         (f.id, f.statement, short(f.printed), f.convention) for f in _with(findings, CONVENTION) if not f.details
     ]
     lines = ["# Errata", "", _GENERATED, "", MANUSCRIPT, "", tally(findings), ""]
-    lines += ["The errata are slips in remarks, captions, appendices and the steps of proofs. Each counter-example was"]
+    lines += ["No erratum changes a Proposition or the Corollary. Each counter-example was"]
     lines += ["confirmed by a second method; `polyadapt verify ID` shows it. In formulas `alphabar` is ᾱ.", ""]
     lines += _table(("Claim", "Statement", "Printed", "Correction", "Counter-example"), errata)
     lines += [

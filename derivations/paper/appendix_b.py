@@ -195,7 +195,7 @@ CLAIMS: list[Claim] = [
     Identity(
         "B.16/constant",
         "The constant in the term of order 1/(Nsᾱ); the derived one is 2.84, twice the printed",
-        R(142, 100),
+        sp.Float("1.42", 3),
         _loss_constant,
         corrected=R(11, 2) - gamma - 3 * log(2),
         second=lambda: _loss_constant_by_quadrature(reference),
