@@ -5,7 +5,7 @@ import functools
 import sympy as sp
 
 from reference.series import frequency
-from reference.series._formal import taylor, with_logarithms, written
+from reference.series._formal import taylor, tidy, with_logarithms, written
 from reference.series.effects import averaged
 from reference.series.symbols import N, a, alpha, epsilon, gamma, mean, p, s, u, x, y
 
@@ -73,16 +73,28 @@ def _for_strong_selection(time: sp.Expr, terms: int) -> sp.Expr:
 
 
 @functools.cache
+def strong_loss_sojourn(above: bool) -> sp.Expr:
+    """One of the two times for large Ns, with the first term in 1/N."""
+    time = sp.expand_log(_for_strong_selection(_loss_times()[above], 1).subs(N, 1 / u), force=True)
+    time = sp.expand(tidy(time))
+    return time.subs(u, 0) + time.diff(u).subs(u, 0) / N
+
+
+def small_exponential_integral(order: int) -> sp.Expr:
+    """Ei(−2s) up to s^order. Less γ + ln 2s it vanishes at 0, and its derivative is (e^(−2s) − 1)/s."""
+    terms = taylor(sp.exp(-2 * s), s, order)
+    return sp.Add(gamma, sp.log(2 * s), *(terms[k] * s**k / k for k in range(1, order + 1)))
+
+
+@functools.cache
 def loss_part(order: int, above: bool) -> sp.Expr:
     """One of the two times for large Ns, up to s^order, with the first term in 1/N."""
-    time = _for_strong_selection(_loss_times()[above], 1).subs(N, 1 / u)
-    small = sum((-2 * s) ** k / (k * sp.factorial(k)) for k in range(1, order + 3))
-    time = sp.expand_log(time.subs(sp.Ei(-2 * s), gamma + sp.log(2 * s) + small), force=True)
-    time = sp.expand(sp.cancel(sp.expand(time)))
-    in_size = time.subs(u, 0) + time.diff(u).subs(u, 0) / N
-    return with_logarithms(in_size, s, order)
+    # The times divide by s², so Ei is needed to two orders more.
+    time = sp.collect(strong_loss_sojourn(above), sp.Ei(-2 * s))
+    return with_logarithms(time.xreplace({sp.Ei(-2 * s): small_exponential_integral(order + 2)}), s, order)
 
 
+@functools.cache
 def loss_time(order: int) -> sp.Expr:
     """tloss for large Ns, up to s^order, with the first term in 1/N. (B.5a) is order 1."""
     return sp.collect(sp.expand(loss_part(order, False) + loss_part(order, True)), s)

@@ -3,8 +3,9 @@
 import functools
 
 import sympy as sp
+from sympy.polys.polyutils import dict_from_expr
 
-from reference.series._formal import Series, power, product, taylor, tidy, written
+from reference.series._formal import Series, power, product, root, taylor, written
 from reference.series.fractional_linear import generating_function, parameters
 from reference.series.symbols import delta, dispersion, rho, sigma, trials, u, v, x
 
@@ -26,30 +27,33 @@ def generating_functions() -> dict[str, sp.Expr]:
     }
 
 
+@functools.cache
+def fixed_point_equation(law: str, fitness: sp.Expr, order: int) -> dict[tuple[int, int], sp.Expr]:
+    """The coefficients of u^j·z^i in (1 − φ(1 − u))/u − 1, for j + i up to `order`. Psur is its root.
+
+    σ is `fitness`, a function of one small quantity z. Dividing by u removes the root u = 0.
+    """
+    (small,) = fitness.free_symbols
+    # With u scaled by z, each power of z gathers the terms of one total degree.
+    surviving = 1 - generating_functions()[law].subs({sigma: fitness, u: small * u})
+    return {
+        (j - 1, degree + 1 - j): coefficient
+        for degree, terms in enumerate(taylor(surviving, small, order + 1)[2:], 1)
+        for (j,), coefficient in dict_from_expr(terms, gens=(u,))[0].items()
+        if coefficient
+    }
+
+
+@functools.cache
 def _in_delta(law: str, order: int) -> Series:
-    """Psur in powers of δ = σ − 1. Dividing u = 1 − φ(1 − u) by u removes the root u = 0, and what is left
-    fixes one more coefficient at each order."""
-    terms = [
-        taylor(term.subs(sigma, 1 + delta), delta, order) for term in taylor(generating_functions()[law], u, order + 1)
-    ]
-    survival = [sp.S.Zero] * (order + 1)
-    for k in range(1, order + 1):
-        excess = [sp.S.Zero] * (k + 1)
-        for term in reversed(terms[1 : k + 2]):
-            excess = [tidy(known - new) for known, new in zip(product(excess, survival), term, strict=False)]
-        survival[k] = tidy(excess[k] / terms[2][0])
-    return survival
+    """Psur in powers of δ = σ − 1."""
+    return root(fixed_point_equation(law, 1 + delta, order), order)
 
 
 @functools.cache
 def survival(order: int, law: str = "poisson") -> sp.Expr:
     """Psur in powers of x = sα."""
-    advantage = taylor(sp.exp(x) - 1, x, order)
-    total = [sp.S.Zero] * (order + 1)
-    for coefficient in reversed(_in_delta(law, order)):
-        total = product(total, advantage)
-        total[0] += coefficient
-    return written(total, x)
+    return written(root(fixed_point_equation(law, sp.exp(x), order), order), x)
 
 
 @functools.cache

@@ -4,9 +4,10 @@ import functools
 
 import sympy as sp
 
-from reference.series._formal import taylor
+from reference.series._formal import Series, taylor
 from reference.series.symbols import N, a, scaled_exp1, u, x, y
 
+FREQUENCY = y / (a + y)
 WEIGHTS = {"scaled-exp1": (1 - x) / a, "mean": x, "second-moment": x**2, "variance": x * (1 - x)}
 
 
@@ -29,13 +30,25 @@ def moment(name: str) -> sp.Expr:
     return sp.expand(sum(factor * (_pole_integral(power) if power else 1) for (power,), factor in in_poles.terms()))
 
 
+def integrand(name: str) -> sp.Expr:
+    """One of WEIGHTS as a function of y."""
+    return sp.factor(WEIGHTS[name].subs(x, FREQUENCY))
+
+
+def expanded_integrand(order: int, name: str) -> Series:
+    """The same in powers of 1/a."""
+    return taylor(sp.cancel(integrand(name).subs(a, 1 / u)), u, order)
+
+
+@functools.cache
 def asymptotic(order: int, name: str) -> sp.Expr:
-    """The same in powers of 1/a, by Watson's lemma: expand under the integral, where y^k gives k!."""
-    terms = taylor(sp.cancel(WEIGHTS[name].subs(x, y / (a + y)).subs(a, 1 / u)), u, order)
-    return sum(
-        factor * sp.factorial(power) / a**k
-        for k, term in enumerate(terms)
-        for (power,), factor in sp.Poly(term, y).terms()
+    """The mean in powers of 1/a, by Watson's lemma: expand under the integral, where y^k gives k!."""
+    return sp.Add(
+        *(
+            factor * sp.factorial(power) / a**k
+            for k, term in enumerate(expanded_integrand(order, name))
+            for (power,), factor in sp.Poly(term, y).terms()
+        )
     )
 
 

@@ -5,23 +5,44 @@ import functools
 import sympy as sp
 
 from reference.series import branching, frequency
-from reference.series._formal import taylor, written
+from reference.series._formal import Series, taylor
 from reference.series.effects import DENSITIES, averaged
-from reference.series.symbols import N, a, alpha, mean, p, r, s, t, tau, theta, x
+from reference.series.symbols import N, a, alpha, mean, nu, p, r, s, t, tau, theta, x
+
+
+def response_per_effect(survival: sp.Expr) -> sp.Expr:
+    """The integrand of (4.21), without the density of effects."""
+    return theta * alpha * survival
+
+
+def variance_per_effect(survival: sp.Expr, sweep: sp.Expr) -> sp.Expr:
+    """The integrand of (4.22), without the density of effects. `sweep` is ν·e^ν·E1(ν)."""
+    return response_per_effect(survival) / s * sweep
+
+
+def sweep_factor() -> sp.Expr:
+    """ν·e^ν·E1(ν) to first order in 1/ν."""
+    return sp.expand(a * frequency.asymptotic(2, "scaled-exp1")).subs(a, nu)
+
+
+def large_variance_per_effect(survival: sp.Expr) -> sp.Expr:
+    """The integrand of (4.22) to first order in 1/N, where ν = N·Psur."""
+    return sp.expand(variance_per_effect(p, sweep_factor().subs(nu, N * p))).xreplace({p: survival})
+
+
+def survival_of_effect(order: int) -> sp.Expr:
+    """Psur up to s^order."""
+    return branching.survival(order).xreplace({x: s * alpha})
 
 
 def stationary_response(order: int, effects: str = "any") -> sp.Expr:
     """ΔḠ* up to s^order."""
-    return sp.collect(
-        sp.expand(theta * averaged(alpha * branching.survival(order).subs(x, s * alpha), effects)), s, sp.factor
-    )
+    return averaged(sp.expand(response_per_effect(survival_of_effect(order))), effects)
 
 
 def stationary_variance(order: int, effects: str = "any") -> sp.Expr:
     """V_G* up to s^order, with the first term in 1/N."""
-    sweep = sp.expand(a * frequency.asymptotic(2, "scaled-exp1"))  # ν·e^ν·E1(ν), with a for ν = N·Psur
-    per_effect = sp.expand(p * sweep.subs(a, N * p)).subs(p, branching.survival(order + 1).subs(x, s * alpha))
-    return sp.collect(sp.expand(theta / s * averaged(alpha * per_effect, effects)), s, sp.factor)
+    return averaged(sp.expand(large_variance_per_effect(survival_of_effect(order + 1))), effects)
 
 
 @functools.cache
@@ -38,17 +59,29 @@ def exponential_variance(order: int = 2) -> sp.Expr:
     return sp.expand_log(total.subs({p: 1 / mean, r: 2 * N * s}), force=True)
 
 
+def contribution(name: str, survival: sp.Expr, moment: sp.Expr) -> sp.Expr:
+    """A mutant's expected part in the mean (4.14) or the variance (4.15), from that `moment` of its frequency."""
+    return alpha ** (1 + (name == "variance")) * survival * moment
+
+
+def density_parameter(survival: sp.Expr) -> sp.Expr:
+    """a at age t: (3.17)."""
+    return N * survival * sp.exp(-s * alpha * t)
+
+
 def _rare(name: str) -> sp.Expr:
     """A mutant's expected part in the mean or variance at age t while a is large. Its survival p cancels."""
-    return (
-        alpha ** (1 + (name == "variance")) * p * frequency.asymptotic(1, name).subs(a, N * p * sp.exp(-s * alpha * t))
-    )
+    return contribution(name, p, frequency.asymptotic(1, name).subs(a, density_parameter(p)))
+
+
+def over_ages(order: int, name: str) -> Series:
+    """The integral of that part over the ages up to τ, in powers of s."""
+    return [sp.Poly(term, t).integrate().as_expr(tau) for term in taylor(_rare(name), s, order)]
 
 
 def initial(order: int, name: str, effects: str = "any") -> sp.Expr:
     """Ḡ(τ) or V_G(τ), for the `name` "mean" or "variance", up to s^order."""
-    terms = [theta * averaged(sp.integrate(term, (t, 0, tau)), effects) for term in taylor(_rare(name), s, order)]
-    return written(terms, s)
+    return sp.Add(*(theta * averaged(term, effects) * s**k for k, term in enumerate(over_ages(order, name))))
 
 
 @functools.cache
