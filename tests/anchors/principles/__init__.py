@@ -1,0 +1,1 @@
+"""The paper's objects, computed from their definitions by plain sums and quadrature, without either twin."""
