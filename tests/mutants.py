@@ -1,6 +1,7 @@
-"""Plants faults in a copy of `fastpath`, one at a time, and checks that the tests catch each.
+"""Edits faults into a copy of the project, one at a time, and checks that the tests catch each.
 
-Run by hand: `python -m tests.mutants`.
+Run by hand: `python -m tests.mutants`, or with `fastpath` or `twins` for the faults of one list. A `stop`, or a
+`start stop`, after that picks some of them.
 """
 
 import re
@@ -9,11 +10,20 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 ROOT = Path(__file__).parents[1]
 
-# The file, its text, the faulty text, and the tests to run.
-FAULTS = [
+
+class Fault(NamedTuple):
+    name: str
+    edits: list  # each has a file, its text, and the faulty text
+    tests: str  # an expression for pytest's -k
+    folder: str = "tests"
+
+
+# The file in `fastpath`, its text, the faulty text, and the tests to run.
+_IN_FASTPATH = [
     # Signs
     ("_exp1.py", "(a + 3 - second_tail)", "(a + 3 + second_tail)", "scaled_exp1"),
     ("_diffusion.py", "np.euler_gamma - 1 / (2", "np.euler_gamma + 1 / (2", "fixation_time-strong"),
@@ -53,25 +63,108 @@ FAULTS = [
     ("chain.py", "[1, 1, 0, 0, 2, 3, 4, 0]", "[1, 2, 0, 0, 2, 3, 4, 0]", "twins_agree and exact_trajectory"),
     ("_simulation/moments.py", "self.squares / (self.count - 1)", "self.squares / self.count", "kept_replicates"),
 ]
+FASTPATH_FAULTS = [
+    Fault(" | ".join([file, right, wrong]), [(f"fastpath/{file}", right, wrong)], tests)
+    for file, right, wrong, tests in _IN_FASTPATH
+]
+
+
+def in_both_twins(name, file, tests, *, fastpath, reference):
+    """Each twin has a list of texts and faulty texts."""
+    changes = {"fastpath": fastpath, "reference": reference}
+    edits = [(f"{twin}/{file}", *change) for twin in changes for change in changes[twin]]
+    return Fault(name, edits, tests, "tests/anchors")
+
+
+# The twins still agree after each of these, so only an anchor can catch it.
+TWIN_FAULTS = [
+    in_both_twins(
+        "the sign in (6.1)",
+        "breeder.py",
+        "response_from_variance",
+        fastpath=[("* variance +", "* variance -")],
+        reference=[("* variance +", "* variance -")],
+    ),
+    in_both_twins(
+        "h² squared in (6.2)",
+        "breeder.py",
+        "breeders_response or exponential_selection_response",
+        fastpath=[("intensity * heritability", "intensity * heritability**2")],
+        # The reference's (6.3) calls (6.2), and would otherwise part from its twin.
+        reference=[
+            ("intensity * heritability", "intensity * heritability**2"),
+            ("breeders_response(heritability, selection", "breeders_response(mp.sqrt(heritability), selection"),
+        ],
+    ),
+    in_both_twins(
+        "h² squared in (6.3)",
+        "breeder.py",
+        "exponential_selection_response",
+        fastpath=[("heritability * (selection", "heritability**2 * (selection")],
+        reference=[("breeders_response(heritability, selection", "breeders_response(heritability**2, selection")],
+    ),
+    in_both_twins(
+        "2/Θ in (4.18)",
+        "stationary.py",
+        "stationary_onset",
+        fastpath=[("1 / model.theta", "2 / model.theta")],
+        reference=[("1 / mp.mpf(model.theta)", "2 / mp.mpf(model.theta)")],
+    ),
+    in_both_twins(
+        "a doubled rate in (3.5)",
+        "limit.py",
+        "limit_cdf",
+        fastpath=[("expm1(-survival * value)", "expm1(-2 * survival * value)")],
+        reference=[("expm1(-survival * value)", "expm1(-2 * survival * value)")],
+    ),
+    in_both_twins(
+        "ᾱ² for α_2(f) as the environmental variance in (6.5)",
+        "breeder.py",
+        "matching_heritability",
+        fastpath=[("moment(model.effects, 2)", "moment(model.effects, 1) ** 2")],
+        reference=[("moment(model.effects, 2)", "moment(model.effects, 1) ** 2")],
+    ),
+    in_both_twins(
+        "τ + 2 in (5.1)",
+        "segregating.py",
+        "explicit_segregating",
+        fastpath=[("time + 1, TIMES_AT_ONCE", "time + 2, TIMES_AT_ONCE")],
+        reference=[("time + 1, time + 1", "time + 2, time + 2")],
+    ),
+]
+FAULTS = FASTPATH_FAULTS + TWIN_FAULTS
+PROPERTIES = "tests/twins/test_formulas.py"
 # A failed comparison counts, or the code's own estimate of its error. A fault that stops it from running does not.
 NOTICED = r"^E +(assert |AssertionError|\S*Accuracy(Warning|Error))"
 
 
-def survives(file, right, wrong, tests):
+def run_pytest(copy, folder, tests):
+    command = [sys.executable, "-m", "pytest", "-xq", folder, "-k", tests]
+    return subprocess.run(command, cwd=copy, capture_output=True, text=True)
+
+
+def verdict(fault):
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(shutil.copytree(ROOT, Path(folder) / "copy", ignore=shutil.ignore_patterns(".*")))
-        source = copy / "fastpath" / file
-        source.write_text(source.read_text().replace(right, wrong, 1))
-        outcome = subprocess.run(
-            [sys.executable, "-m", "pytest", "-xq", "tests", "-k", tests], cwd=copy, capture_output=True, text=True
-        )
-    return not (outcome.returncode == 1 and re.search(NOTICED, outcome.stdout, re.MULTILINE))
+        for file, right, wrong in fault.edits:
+            source = copy / file
+            source.write_text(source.read_text(encoding="utf-8").replace(right, wrong, 1), encoding="utf-8")
+        if fault in TWIN_FAULTS and run_pytest(copy, PROPERTIES, fault.tests).returncode != 0:
+            return "NOT THE SAME IN BOTH TWINS"
+        outcome = run_pytest(copy, fault.folder, fault.tests)
+    return "caught" if outcome.returncode == 1 and re.search(NOTICED, outcome.stdout, re.MULTILINE) else "MISSED"
+
+
+def chosen(words):
+    lists = {"fastpath": FASTPATH_FAULTS, "twins": TWIN_FAULTS}
+    faults, bounds = (lists[words[0]], words[1:]) if words and words[0] in lists else (FAULTS, words)
+    return faults[slice(*map(int, bounds))] if bounds else faults
 
 
 if __name__ == "__main__":
-    missed = 0
-    for fault in FAULTS[slice(*map(int, sys.argv[1:]))] if sys.argv[1:] else FAULTS:
-        escaped = survives(*fault)
-        missed += escaped
-        print("MISSED" if escaped else "caught", *fault[:3], sep=" | ", flush=True)
-    sys.exit(bool(missed))
+    failures = 0
+    for fault in chosen(sys.argv[1:]):
+        outcome = verdict(fault)
+        failures += outcome != "caught"
+        print(outcome, fault.name, sep=" | ", flush=True)
+    sys.exit(bool(failures))

@@ -68,4 +68,5 @@ def test_the_page_of_formulas_lists_each_function_under_its_equations(name):
 
 
 def test_every_planted_fault_still_has_its_place():
-    assert [fault for fault in FAULTS if fault[1] not in (ROOT / "fastpath" / fault[0]).read_text()] == []
+    edits = [edit for fault in FAULTS for edit in fault.edits]
+    assert [(file, right) for file, right, _ in edits if right not in (ROOT / file).read_text(encoding="utf-8")] == []

@@ -17,8 +17,7 @@ def given_the_fate(model, duration, chance):
     return averaged(model, lambda *locus: duration(*locus) * chance(*locus)) / averaged(model, chance)
 
 
-@anchor("mean_fixation_probability", *DISCRETE_MODELS)
-@anchor("mean_fixation_probability", *DENSITY_MODELS, twins=FASTPATH)
+@anchor("mean_fixation_probability", *DISCRETE_MODELS, *DENSITY_MODELS)
 def share_that_is_fixed(model):
     return averaged(model, diffusion.fixing)
 

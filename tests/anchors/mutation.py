@@ -3,7 +3,7 @@
 from scipy import stats
 
 from reference.model import POISSON
-from tests.anchors.anchor import FASTPATH, anchor, at
+from tests.anchors.anchor import anchor, at
 from tests.anchors.points import EACH_LAW
 from tests.anchors.principles.frequency import (
     alive_and_parameter,
@@ -14,7 +14,6 @@ from tests.anchors.principles.frequency import (
 from tests.anchors.principles.quadrature import over_generations
 
 RANKED = at(generation=6, rank=3, log_fitness=0.23, theta=0.7)
-FIRST_LAWS, LATER_LAWS = EACH_LAW[:2], EACH_LAW[2:]
 
 
 @anchor("mutation_count_probability", count=4, time=3.9, theta=0.7)
@@ -60,7 +59,6 @@ def not_alive_and_above(frequency, **mutation):
     return 1 - given_its_birth(lambda alive, a: alive * (1 - frequency_at_most(frequency, a)), **mutation)
 
 
-@anchor("ranked_moment", *FIRST_LAWS, at(order=2), order=1, population_size=43, **RANKED)
-@anchor("ranked_moment", *LATER_LAWS, twins=FASTPATH, order=2, population_size=43, **RANKED)
+@anchor("ranked_moment", *EACH_LAW, at(order=2), order=1, population_size=43, **RANKED)
 def mixed_moment(order, **mutation):
     return given_its_birth(lambda alive, a: alive * over_frequencies(lambda x: x**order, a), **mutation)

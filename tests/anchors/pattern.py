@@ -18,13 +18,24 @@ CASES = [
     at(model=diploid(EQUAL), target=0.3),
     at(model=haploid(TABLE, theta=9.0), target=7.0),
 ]
-SOON = at(model=haploid(EQUAL), target=0.21)
+# The reference integrates over every generation at each step of its search, so these targets are reached soon.
+SOON = at(model=haploid(TABLE), target=0.21)
+SOON_BY_ANOTHER_LAW = OTHER_LAW_MODELS[-1] | at(target=0.021)
 # A whole generation shows a small error only if the target is just below or just above that generation's mean.
 CLOSE_CALLS = [
     point | at(target=cumulant(point["model"], 6, "mean") * factor)
     for point in TINY_MODELS
     for factor in (1 - 1e-6, 1 + 1e-6)
 ]
+
+
+def with_sites(sites, model):
+    """The mean and the sites are both proportional to Θ, which can thus give any number in generation 6."""
+    scaled = replace(model, theta=model.theta * sites / cumulant(model, 6, "segregating"))
+    return at(model=scaled, target=0.99 * cumulant(scaled, 6, "mean"))
+
+
+NEAR_THRESHOLDS = [with_sites(sites, **TINY_MODELS[0]) for sites in (2.499, 2.501, 29.99, 30.01)]
 
 
 def pattern(time, sites):
@@ -38,7 +49,7 @@ def inverse_of_the_explicit_mean(model, target):
     return root(lambda time: mean_over_all_sweeps(model, time) - target, 0.1, 1000)
 
 
-@anchor("time_to_mean", SOON, method="branching")
+@anchor("time_to_mean", SOON, SOON_BY_ANOTHER_LAW, method="branching")
 @anchor("time_to_mean", *CASES, OTHER_LAW_MODELS[-1], twins=FASTPATH, target=0.9, method="branching")
 def inverse_of_the_branching_mean(model, target):
     return root(lambda time: mean_over_all_ages(model, time) - target, 0.1, 200)
@@ -62,7 +73,7 @@ def branching_pattern(model, target):
     return pattern(time, living_mutations_too_young_to_be_fixed(model, time))
 
 
-@anchor("response_pattern", *CLOSE_CALLS, method="exact")
+@anchor("response_pattern", *CLOSE_CALLS, *NEAR_THRESHOLDS, method="exact")
 def exact_pattern(model, target):
     generation = first_generation_at_the_target(model, target)
     return pattern(generation, cumulant(model, generation, "segregating"))

@@ -42,7 +42,7 @@ def models(*each):
 
 
 DISCRETE_MODELS = models(haploid(TABLE), diploid(EQUAL))
-# The reference takes seconds over most of these.
+# The reference integrates slowly, so most anchors at these are for `fastpath` alone.
 DENSITY_MODELS = models(diploid(DENSITIES[0]), haploid(DENSITIES[1]), haploid(DENSITIES[2]))
 EXPONENTIAL_MODELS = models(haploid(EXPONENTIAL), diploid(EXPONENTIAL))
 OTHER_LAW_MODELS = models(*(diploid(EQUAL, law) for law in OTHER_LAWS))

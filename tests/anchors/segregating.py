@@ -36,8 +36,8 @@ def over_fates(model, if_fixed, if_lost, kinks=()):
 
 
 def cohorts(time):
-    """Mutations arise in generation 0 too."""
-    return len(range(int(time) + 1)) + time % 1
+    """Mutations arise in generation 0 too, so (5.1) has τ + 1."""
+    return time + 1
 
 
 # The times are below every tloss, between two of them, below every tfix, between two of them, and beyond.

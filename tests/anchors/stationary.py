@@ -40,8 +40,7 @@ def first_wait_and_one_sweep(model):
     return stats.expon.mean(scale=1 / model.theta) + time_of_those_fixed(model)
 
 
-@anchor("stationary_response", *DISCRETE_MODELS, *OTHER_LAW_MODELS, HALDANE_MODEL)
-@anchor("stationary_response", *DENSITY_MODELS, twins=FASTPATH)
+@anchor("stationary_response", *DISCRETE_MODELS, *DENSITY_MODELS, *OTHER_LAW_MODELS, HALDANE_MODEL)
 def effects_of_the_survivors(model):
     return over_the_genome(model, lambda effect: effect * survival(model.selection * effect, model.offspring))
 
@@ -56,8 +55,7 @@ def response_to_leading_order(model):
     return effects_of_the_survivors(replace(model, offspring=Haldane(rho=survival_slope(model.offspring))))
 
 
-@anchor("stationary_variance", *DISCRETE_MODELS, *OTHER_LAW_MODELS, HALDANE_MODEL)
-@anchor("stationary_variance", *DENSITY_MODELS, twins=FASTPATH)
+@anchor("stationary_variance", *DISCRETE_MODELS, *DENSITY_MODELS, *OTHER_LAW_MODELS, HALDANE_MODEL)
 def variance_over_whole_sweeps(model):
     return explicit_total(model, site_variance)
 

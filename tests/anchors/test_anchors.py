@@ -51,5 +51,5 @@ def reaches_a_twin(name):
 
 
 def test_the_expected_side_imports_neither_twin():
-    sources = [path for path in FOLDER.rglob("*.py") if path.name not in ("anchor.py", "catalogue.py")]
+    sources = [path for path in FOLDER.rglob("*.py") if not path.name.startswith(("anchor.", "catalogue.", "test_"))]
     assert [(path.name, name) for path in sources for name in imported_names(path) if reaches_a_twin(name)] == []
