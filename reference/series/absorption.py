@@ -1,6 +1,7 @@
 """Appendix B, from the diffusion's sojourn densities. Here s is the advantage."""
 
 import functools
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -43,15 +44,29 @@ def _integral(numerator: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
     return total
 
 
-_FIXING = (1 - 1 / _SO_FAR) / (1 - 1 / _WHOLE)
-_ONWARD = _FIXING * (1 - _FIXING) * _SO_FAR * (1 - 1 / _WHOLE) / s  # of the density on the way towards a fate
+def in_frequency(expression: sp.Expr) -> sp.Expr:
+    """With the exponentials written out."""
+    return expression.subs({_SO_FAR: sp.exp(STRENGTH * x), _WHOLE: sp.exp(STRENGTH)})
+
+
+def onward(fixing: sp.Expr) -> sp.Expr:
+    """x(1 − x) times the sojourn density on the way towards a fate, from the chance of `fixing` at frequency x."""
+    return fixing * (1 - fixing) * _SO_FAR * (1 - 1 / _WHOLE) / s
+
+
+def excursion(fixing: sp.Expr) -> sp.Expr:
+    """The same above the starting frequency given loss, but for a factor of the odds of fixing at the start."""
+    return onward(fixing) * (1 - fixing) / fixing
+
+
+FIXING = (1 - 1 / _SO_FAR) / (1 - 1 / _WHOLE)
+_ONWARD = onward(FIXING)
 
 
 @functools.cache
 def _loss_times() -> tuple[sp.Expr, sp.Expr]:
-    start = _FIXING.subs(_SO_FAR, sp.exp(2 * s))
-    excursion = _ONWARD * (1 - _FIXING) / _FIXING
-    return _integral(_ONWARD, 0, 1 / N), start / (1 - start) * _integral(excursion, 1 / N, 1)
+    start = FIXING.subs(_SO_FAR, sp.exp(2 * s))
+    return _integral(_ONWARD, 0, 1 / N), start / (1 - start) * _integral(excursion(FIXING), 1 / N, 1)
 
 
 def loss_sojourn(above: bool) -> sp.Expr:
@@ -59,13 +74,18 @@ def loss_sojourn(above: bool) -> sp.Expr:
     return _loss_times()[above].subs(_WHOLE, sp.exp(STRENGTH))
 
 
+def large_exponential_integral(z: sp.Expr, terms: int) -> sp.Expr:
+    """e^−z·Ei(z) at large ±z, which is −e^a·E1(a) at a = −z."""
+    return -frequency.asymptotic(terms, "scaled-exp1").subs(a, -z)
+
+
 def _for_strong_selection(time: sp.Expr, terms: int) -> sp.Expr:
-    """Drop what is exponentially small in Ns. Ei(z) at large ±z is −e^z times e^a·E1(a) at a = −z."""
+    """Drop what is exponentially small in Ns."""
 
     def expanded(z: sp.Expr) -> sp.Expr:
         whole = z.coeff(N * s) / 2
         growth = _WHOLE**whole * sp.exp(sp.expand(z - whole * STRENGTH))
-        return -growth * frequency.asymptotic(terms, "scaled-exp1").subs(a, -z)
+        return growth * large_exponential_integral(z, terms)
 
     time = time.replace(lambda part: isinstance(part, sp.Ei) and part.has(N), lambda part: expanded(part.args[0]))
     numerator, denominator = (sp.Poly(part, _WHOLE) for part in sp.fraction(sp.together(time)))
@@ -106,10 +126,15 @@ def simple_loss_time(order: int) -> sp.Expr:
     return whole.coeff(N, 0) + whole.coeff(N, -1).coeff(s, -1) / (N * s)
 
 
+def fixation_sojourn() -> sp.Expr:
+    """tfix from a vanishing frequency, in closed form."""
+    return _integral(_ONWARD, 0, 1)
+
+
 @functools.cache
 def fixation_time(order: int) -> sp.Expr:
     """tfix from a vanishing frequency, up to (Ns)^−order. (B.2) is order 1."""
-    return sp.collect(sp.expand(_for_strong_selection(_integral(_ONWARD, 0, 1), order)), N)
+    return sp.collect(sp.expand(_for_strong_selection(fixation_sojourn(), order)), N)
 
 
 def join(neutral: sp.Expr, strong: sp.Expr, switch: sp.Expr) -> sp.Expr:
@@ -117,11 +142,12 @@ def join(neutral: sp.Expr, strong: sp.Expr, switch: sp.Expr) -> sp.Expr:
     return neutral + s / switch * (strong.subs(s, switch) - neutral)
 
 
+@functools.cache
 def neutral_times() -> tuple[sp.Expr, sp.Expr]:
     """The limits of tfix and tloss for s → 0 and large N."""
-    onward = sp.limit(_ONWARD.subs({_SO_FAR: sp.exp(STRENGTH * x), _WHOLE: sp.exp(STRENGTH)}), s, 0) / (x * (1 - x))
-    loss = sp.integrate(sp.cancel(onward * (1 - x) / x) / (N - 1), (x, 1 / N, 1)) + sp.cancel(onward) / N
-    return sp.cancel(onward), sp.limit(loss / sp.log(N), N, sp.oo) * sp.log(N)
+    density = sp.limit(in_frequency(_ONWARD), s, 0) / (x * (1 - x))
+    loss = sp.integrate(sp.cancel(density * (1 - x) / x) / (N - 1), (x, 1 / N, 1)) + sp.cancel(density) / N
+    return sp.cancel(density), sp.limit(loss / sp.log(N), N, sp.oo) * sp.log(N)
 
 
 @functools.cache
@@ -151,20 +177,38 @@ def mean_fixation_time(order: int | None = None) -> sp.Expr:
     return weighted / fixing if order is None else with_logarithms(weighted / fixing, s, order)
 
 
+class LossParts(NamedTuple):
+    """What the mean of (B.7) over exponential effects is made of."""
+
+    unlimited: sp.Expr  # (B.5b) without its term in 1/N
+    leading: sp.Expr  # the mean of that, given loss
+    weak: sp.Expr  # (B.6)
+    excess: sp.Expr  # of (B.6) over `unlimited`, in y = Nsα
+    before: sp.Expr  # the integral of the excess up to the switch at y = 2
+    beyond: sp.Expr  # Nsᾱ times the mean of 1/(Nsα) beyond the switch
+
+
+@functools.cache
+def mean_loss_parts() -> LossParts:
+    """Given loss, effects are exponential with rate 1/ᾱ + 2s. Before the switch their density is flat."""
+    strong = simple_loss_time(0)
+    unlimited = sp.expand(strong).coeff(N, 0)
+    leading = (
+        averaged(unlimited.subs(s, s * alpha), "exponential")
+        .subs(mean, p)
+        .subs(sp.log(p), sp.log(mean) - sp.log(1 + 2 * s * mean))
+    )
+    weak = join(neutral_times()[1], strong, 2 / N)
+    excess = sp.expand(sp.expand_log((weak - unlimited).subs(s, y / N), force=True))
+    beyond = -gamma - sp.log(2 / (N * s * mean))  # E1 at a small argument
+    return LossParts(unlimited, leading, weak, excess, sp.integrate(excess, (y, 0, 2)), beyond)
+
+
 @functools.cache
 def mean_loss_time(order: int) -> sp.Expr:
     """t̄loss for exponential effects and large Nsᾱ, from (B.7) with (B.5b), up to s^order. (B.16) is order 1.
 
-    Given loss, effects are exponential with rate 1/ᾱ + 2s. The term in 1/N gathers 1/(Nsα) beyond the switch
-    at Nsα = 2, and the join's excess before it, where the density is flat.
+    The constant of the term in 1/(Nsᾱ) is the asymptotic one, 2.84. (B.16) approximates with 1.42 for Nsᾱ > 1.
     """
-    strong = simple_loss_time(0)
-    large = sp.expand(strong).coeff(N, 0)
-    leading = (
-        averaged(large.subs(s, s * alpha), "exponential")
-        .subs(mean, p)
-        .subs(sp.log(p), sp.log(mean) - sp.log(1 + 2 * s * mean))
-    )
-    excess = sp.expand(sp.expand_log((join(neutral_times()[1], strong, 2 / N) - large).subs(s, y / N), force=True))
-    beyond = -gamma - sp.log(2 / (N * s * mean))  # E1 at a small argument
-    return with_logarithms(leading, s, order) + (sp.integrate(excess, (y, 0, 2)) + beyond) / (N * s * mean)
+    parts = mean_loss_parts()
+    return with_logarithms(parts.leading, s, order) + (parts.before + parts.beyond) / (N * s * mean)

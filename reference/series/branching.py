@@ -69,19 +69,26 @@ def limit_moments(law: str = "poisson", highest: int = 3) -> list[sp.Expr]:
     return moments
 
 
+def central_moments(second: sp.Expr, third: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """From the moments about 0 of a variable whose mean is 1."""
+    return second - 1, third - 3 * second + 2
+
+
 def _surviving_moments(order: int) -> tuple[Series, Series]:
-    """The second and third central moments of Psur·W⁺, whose mean is 1, for Poisson offspring."""
+    """The second and third central moments of Psur·W⁺, whose mean is 1, for Poisson offspring.
+
+    Its k-th moment about 0 is Psur^(k − 1)·E[W^k], in which the powers of δ cancel.
+    """
     per_delta = _in_delta("poisson", order + 1)[1:]
-    second, third = (
+    about_zero = (
         product(
             taylor(sp.cancel(limit_moments()[k].subs(sigma, 1 + delta) * delta ** (k - 1)), delta, order),
             power(per_delta, k - 1),
         )
         for k in (2, 3)
     )
-    return [c - int(k == 0) for k, c in enumerate(second)], [
-        c - 3 * second[k] + 2 * int(k == 0) for k, c in enumerate(third)
-    ]
+    second, third = central_moments(*(written(series, delta) for series in about_zero))
+    return taylor(second, delta, order), taylor(third, delta, order)
 
 
 def limit_cv(order: int) -> sp.Expr:

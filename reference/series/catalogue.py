@@ -9,6 +9,7 @@ import sympy as sp
 from reference.model import InputError
 from reference.model.domains import Domain, check_choice
 from reference.series import absorption, branching, effects, frequency, segregating, trait
+from reference.series._printing import joined, long_integers, rising
 from reference.series.symbols import N, a, delta, s, x
 
 _ORDER = Domain(0, 1000, whole=True, remedy="It is the highest power to keep.")
@@ -73,33 +74,31 @@ class Expansion:
     small: sp.Expr
 
     def _terms(self) -> list[sp.Expr]:
-        (variable,) = self.small.free_symbols
-        sign = 1 if self.small == variable else -1
-        by_power: dict[int, sp.Expr] = {}
-        for term in sp.Add.make_args(self.expression):
-            power = 0
-            for factor in sp.Mul.make_args(term):
-                base, exponent = factor.as_base_exp()
-                power = sign * exponent if base == variable else power
-            by_power[power] = by_power.get(power, 0) + term
-        return [by_power[power] for power in sorted(by_power)]
+        return rising(self.expression, self.small)
 
     def written(self, latex: bool = False) -> str:
         """In rising powers."""
-        show = sp.latex if latex else str
-        text = " + ".join(map(show, self._terms())).replace("+ -", "- ").replace("-  ", "- ")
-        return text + (r" + \dots" if latex else " + ...")
+        return joined(self._terms(), sp.latex if latex else str) + (r" + \dots" if latex else " + ...")
 
 
-def derive(name: str, order: int, **options: str | None) -> Expansion:
-    """Derive one of SERIES. Some take `offspring` or `effects`, by name."""
+def checked_request(name: str, order: int, options: dict[str, str | None]) -> tuple[int, str | None]:
+    """The order as an integer, and the choice if the series offers one."""
     check_choice("series", name, list(SERIES))
     entry, order = SERIES[name], _ORDER.integer("order", order)
     for option, value in options.items():
         if value is not None and option != entry.option:
             raise InputError(f"{option} does not apply to the series {name}; got {value!r}. Leave it out.")
     if not entry.choices:
-        return Expansion(name, order, None, sp.S(entry.derivation(order)), entry.small)
+        return order, None
     choice = options.get(entry.option) or entry.choices[0]
     check_choice(entry.option, choice, entry.choices)
-    return Expansion(name, order, choice, sp.S(entry.derivation(order, choice)), entry.small)
+    return order, choice
+
+
+def derive(name: str, order: int, **options: str | None) -> Expansion:
+    """Derive one of SERIES. Some take `offspring` or `effects`, by name."""
+    order, choice = checked_request(name, order, options)
+    entry = SERIES[name]
+    with long_integers():
+        expression = entry.derivation(order) if choice is None else entry.derivation(order, choice)
+    return Expansion(name, order, choice, sp.S(expression), entry.small)

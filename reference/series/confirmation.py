@@ -9,7 +9,7 @@ from mpmath import mp
 import reference
 from reference._effects import average
 from reference._numerics import integrate
-from reference._precision import Real, formula
+from reference._precision import Real, formula, wanted_error
 from reference.model import (
     Binomial,
     Equal,
@@ -18,14 +18,15 @@ from reference.model import (
     Gamma,
     Geometric,
     HalfNormal,
+    InputError,
     NegativeBinomial,
     Poisson,
     Table,
 )
 from reference.series.catalogue import Expansion
 
-# So large that what an expansion leaves out in 1/N cannot be seen. The other values are generic: ᾱ is not 1.
-_SIZE = mp.mpf(2) ** 200
+_HALVINGS = (20, 23)  # of the small quantity
+# The values are generic: ᾱ is not 1.
 _VALUES = {"Theta": 0.5, "tau": 3, "alphabar": 1.5, "rho": 0.75, "v": 2.5, "n": 5, "k": 1.5, "beta": 2.5}
 _LAWS = {
     "poisson": Poisson(),
@@ -52,8 +53,13 @@ def _fixing(advantage: Real) -> Real:
     return -mp.expm1(-2 * advantage)
 
 
+def _size() -> Real:
+    """An N so large that what an expansion leaves out in 1/N is below the working precision."""
+    return mp.ldexp(1, 2 * _HALVINGS[1]) / wanted_error()
+
+
 def _sweep_time(advantage: Real) -> Real:
-    return 2 / advantage * (mp.log(2 * _SIZE * advantage) + mp.euler)
+    return 2 / advantage * (mp.log(2 * _size() * advantage) + mp.euler)
 
 
 def _doomed(advantage: Real) -> Real:
@@ -63,7 +69,9 @@ def _doomed(advantage: Real) -> Real:
 
 
 def _initial(power: int) -> Callable[[Real, str], Real]:
-    return lambda s, choice: _over(choice, lambda e: e ** (power - 1) * mp.expm1(s * e * _VALUES["tau"])) / (_SIZE * s)
+    return lambda s, choice: (
+        _over(choice, lambda e: e ** (power - 1) * mp.expm1(s * e * _VALUES["tau"])) / (_size() * s)
+    )
 
 
 def _mean_given(fate: Callable[[Real], Real], time: Callable[[Real], Real]) -> Callable[[Real, str], Real]:
@@ -97,7 +105,7 @@ _EXPANDED: dict[str, Callable[[Real, str], Real]] = {
     "stationary-variance": lambda s, choice: _over(
         choice,
         lambda e: (
-            e / s * (nu := _SIZE * reference.survival_probability(s * e)) ** 2 / _SIZE * reference.scaled_exp1(nu)
+            e / s * (nu := _size() * reference.survival_probability(s * e)) ** 2 / _size() * reference.scaled_exp1(nu)
         ),
     ),
     "initial-mean": _initial(1),
@@ -109,7 +117,7 @@ _EXPANDED: dict[str, Callable[[Real, str], Real]] = {
         choice, lambda e: (_VALUES["tau"] + 1) * _fixing(s * e) + _doomed(s * e)
     ),
     "fixation-time": _onward_time,
-    "loss-time": lambda s, _: reference.loss_time(s, _SIZE, "diffusion"),
+    "loss-time": lambda s, _: reference.loss_time(s, _size(), "diffusion"),
     "mean-fixation-time": _mean_given(_fixing, _sweep_time),
     "mean-loss-time": _mean_given(lambda x: mp.exp(-2 * x), lambda x: 2 * (1 - mp.euler - mp.log(2 * x))),
 }
@@ -118,16 +126,20 @@ _EXPANDED: dict[str, Callable[[Real, str], Real]] = {
 @formula()
 def remainder_order(expansion: Expansion) -> Real:
     """The power at which the remainder shrinks between 2^−20 and 2^−23. It should be the order plus 1, less up to
-    a fifth for a logarithm. Use 50 `digits`, and orders up to 4."""
+    a fifth for a logarithm. Each order takes 7 more `digits`: use 50 up to order 4, and 110 for order 12."""
     (variable,) = expansion.small.free_symbols
-    values: dict[str, Any] = {"N": _SIZE, "s": 1, **_VALUES}
+    values: dict[str, Any] = {"N": _size(), "s": 1, **_VALUES}
     values |= {f"alpha_{k}": reference.effect_moment(k, _EFFECTS["any"]) for k in range(2, expansion.order + 4)}
-    others = sorted(expansion.expression.free_symbols - {variable}, key=str)
-    series = sp.lambdify([variable, *others], expansion.expression, "mpmath")
     remainders = []
-    for small in (mp.mpf(2) ** -20, mp.mpf(2) ** -23):
-        approximation = series(
-            small if expansion.small == variable else 1 / small, *(mp.mpf(values[symbol.name]) for symbol in others)
-        )
+    for halvings in _HALVINGS:
+        small = mp.ldexp(1, -halvings)
+        values[variable.name] = small if expansion.small == variable else 1 / small
+        point = {symbol: sp.Float(values[symbol.name], mp.dps) for symbol in expansion.expression.free_symbols}
+        approximation = mp.mpf(expansion.expression.xreplace(point).evalf(mp.dps))
         remainders.append(abs(_EXPANDED[expansion.name](small, expansion.choice or "") - approximation))
-    return mp.log(remainders[0] / remainders[1], 8)
+        if remainders[-1] < 100 * wanted_error() * abs(approximation):
+            raise InputError(
+                f"digits are too few to show the remainder at order {expansion.order}. "
+                f"Use {26 + 7 * expansion.order} or more, up to 1000, or a lower order."
+            )
+    return mp.log(remainders[0] / remainders[1], 2) / (_HALVINGS[1] - _HALVINGS[0])

@@ -9,7 +9,7 @@ from reference.series._formal import with_logarithms
 from reference.series.effects import DENSITIES, averaged
 from reference.series.symbols import N, alpha, mean, s, tau, theta, u
 
-_FIXING = 1 - sp.exp(-2 * s)
+FIXING = 1 - sp.exp(-2 * s)
 
 
 def _over_effects(per_site: sp.Expr, order: int, effects: str) -> sp.Expr:
@@ -17,24 +17,44 @@ def _over_effects(per_site: sp.Expr, order: int, effects: str) -> sp.Expr:
     return sp.collect(sp.expand(sp.expand_log(theta * averaged(expansion, effects), force=True)), s, sp.factor)
 
 
+def unlimited_loss_time(order: int) -> sp.Expr:
+    """tloss without its term in 1/N."""
+    return sp.expand(absorption.loss_time(order)).coeff(N, 0)
+
+
 def _doomed(order: int) -> sp.Expr:
-    return (1 - _FIXING) * sp.expand(absorption.loss_time(order)).coeff(N, 0)
+    return (1 - FIXING) * unlimited_loss_time(order)
+
+
+def stationary_per_mutation(order: int) -> sp.Expr:
+    """The generations for which a mutation of advantage s segregates."""
+    return FIXING * absorption.fixation_time(0) + _doomed(order)
+
+
+def early_per_mutation(order: int) -> sp.Expr:
+    """The same while no sweep has ended, less the part τ·Pfix."""
+    return FIXING + _doomed(order)
+
+
+@functools.cache
+def mean_fixing(effects: str) -> sp.Expr:
+    """The mean of Pfix, for equal or exponential effects."""
+    fixing = FIXING.subs(s, s * alpha)
+    return sp.factor(
+        fixing.subs(alpha, mean) if effects == "equal" else sp.integrate(fixing * DENSITIES[effects], (alpha, 0, sp.oo))
+    )
 
 
 @functools.cache
 def stationary(order: int, effects: str) -> sp.Expr:
     """S̄* up to s^order, for equal or exponential effects. (5.2) is order 1."""
-    return _over_effects(_FIXING * absorption.fixation_time(0) + _doomed(order), order, effects)
+    return _over_effects(stationary_per_mutation(order), order, effects)
 
 
 def early(order: int, effects: str) -> sp.Expr:
     """S̄(τ) between the times of loss and of fixation. Only the part that does not grow with τ is expanded, and
     (5.3) is order 1."""
-    fixing = _FIXING.subs(s, s * alpha)
-    fixing = (
-        fixing.subs(alpha, mean) if effects == "equal" else sp.integrate(fixing * DENSITIES[effects], (alpha, 0, sp.oo))
-    )
-    return theta * tau * sp.factor(fixing) + _over_effects(_FIXING + _doomed(order), order, effects)
+    return theta * tau * mean_fixing(effects) + _over_effects(early_per_mutation(order), order, effects)
 
 
 def peak_selection(effects: str) -> sp.Expr:

@@ -6,19 +6,12 @@ import sympy as sp
 import fastpath
 from fastpath import _binomial, _diffusion, _exp1, _offspring, stationary
 from reference.model import Equal, Exponential, InputError, Model
-from reference.series import SERIES, absorption, derive, remainder_order, segregating, trait
+from reference.series import absorption, derive, estimated_seconds, remainder_order, segregating, trait
 from reference.series.symbols import N, mean, s, tau, theta, x
-
-VARIANTS = [
-    (name, {entry.option: choice} if choice else {})
-    for name, entry in SERIES.items()
-    for choice in entry.choices or [None]
-]
+from tests.reference.series_variants import every_variant
 
 
-@pytest.mark.parametrize(
-    ("name", "options"), VARIANTS, ids=lambda value: "".join(value.values()) if isinstance(value, dict) else value
-)
+@every_variant
 def test_the_remainder_shrinks_at_the_next_order(name, options):
     assert remainder_order(derive(name, 3, **options), digits=50) == pytest.approx(3.9, abs=0.13)
 
@@ -71,7 +64,7 @@ EQUAL, SPREAD = (
         (lambda: fastpath.loss_time(0.03, 700, "simple"), lambda: absorption.simple_loss_time(0)),
         (lambda: fastpath.mean_fixation_time(SPREAD, "closed"), absorption.mean_fixation_time),
         (lambda: fastpath.mean_fixation_time(SPREAD, "series"), lambda: absorption.mean_fixation_time(1)),
-        # As printed, with half the derived constant: see the errata.
+        # The derived constant, 2.84, is the asymptotic one. (B.16) approximates with 1.42 for Nsᾱ > 1.
         (
             lambda: fastpath.mean_loss_time(SPREAD, "series"),
             lambda: absorption.mean_loss_time(1) + (5.5 - sp.EulerGamma - sp.log(8) - 1.42) / 35.7,
@@ -103,10 +96,12 @@ def test_terms_are_written_in_rising_powers():
     [
         ("guess", 2, {}),
         ("survival", -1, {}),
+        ("survival", 1001, {}),
         ("survival", 2, {"effects": "equal"}),
         ("survival", 2, {"offspring": "guess"}),
     ],
 )
-def test_bad_requests_are_refused(name, order, options):
+@pytest.mark.parametrize("function", [derive, estimated_seconds])
+def test_bad_requests_are_refused(function, name, order, options):
     with pytest.raises(InputError):
-        derive(name, order, **options)
+        function(name, order, **options)

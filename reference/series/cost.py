@@ -1,0 +1,56 @@
+"""What a derivation will cost, told before it starts."""
+
+from typing import NamedTuple
+
+from reference.series.catalogue import checked_request
+
+
+class _Growth(NamedTuple):
+    """A power law, fitted to the CPU time of deriving and writing in a new process."""
+
+    order: int  # that takes ten seconds
+    exponent: float
+
+
+_START = 1.0  # seconds, for what does not depend on the order
+_SURVIVAL, _LIMIT, _FREQUENCY = _Growth(120, 3.4), _Growth(135, 3.3), _Growth(2000, 2.0)
+_INITIAL = _Growth(720, 2.6)
+_BY_NAME = {
+    "survival": _SURVIVAL,
+    "limit-cv": _LIMIT,
+    "limit-skew": _LIMIT,
+    "scaled-exp1": _FREQUENCY,
+    "frequency-mean": _FREQUENCY,
+    "frequency-second-moment": _FREQUENCY,
+    "allelic-variance": _FREQUENCY,
+    "stationary-response": _SURVIVAL,
+    "stationary-variance": _SURVIVAL,
+    "initial-mean": _INITIAL,
+    "initial-variance": _INITIAL,
+    "stationary-segregating": _Growth(135, 2.1),
+    "early-segregating": _Growth(135, 2.1),
+    "fixation-time": _Growth(630, 1.9),
+    "loss-time": _Growth(280, 2.3),
+    "mean-fixation-time": _Growth(600, 1.8),
+    "mean-loss-time": _Growth(2000, 2.0),
+}
+# These choices add work of their own, mostly because a parameter makes each coefficient a polynomial.
+_BY_CHOICE = {
+    "fractional-linear": _Growth(34, 4.2),
+    "fixed-variance": _Growth(36, 4.2),
+    "binomial": _Growth(28, 4.8),
+    "negative-binomial": _Growth(28, 4.8),
+    "half-normal": _Growth(650, 2.8),
+    "gamma": _Growth(250, 2.2),
+}
+
+
+def estimated_seconds(name: str, order: int, **options: str | None) -> float:
+    """Roughly the CPU time of `derive` with these arguments, and of writing the result.
+
+    >>> estimated_seconds("survival", 12) < 5 < estimated_seconds("survival", 40, offspring="binomial")
+    True
+    """
+    order, choice = checked_request(name, order, options)
+    parts = [_BY_NAME[name], *([_BY_CHOICE[choice]] if choice in _BY_CHOICE else [])]
+    return _START + sum(10 * (order / part.order) ** part.exponent for part in parts)

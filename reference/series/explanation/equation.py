@@ -1,0 +1,77 @@
+"""One step of a derivation, as sympy objects, and its two written forms."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from reference.series._printing import joined, rising
+from reference.series.catalogue import Expansion
+from reference.series.explanation import notation
+
+_READABLE = 300  # characters of LaTeX
+
+
+@dataclass(frozen=True)
+class Equation:
+    text: str
+    left: sp.Expr
+    terms: tuple[sp.Expr, ...]  # of the right side, in the order in which they are written
+    approximate: bool = False  # whether it holds only for large N
+    continues: bool = False  # whether higher powers follow
+
+    def latex(self) -> str:
+        relation, tail = r"\approx" if self.approximate else "=", r" + \dots" * self.continues
+        return f"{notation.latex(self.left)} {relation} {joined(self.terms, notation.latex)}{tail}"
+
+    def plain(self) -> str:
+        relation, tail = "≈" if self.approximate else "=", " + …" * self.continues
+        return f"{notation.plain(self.left)} {relation} {joined(self.terms, notation.plain)}{tail}".replace("+ −", "− ")
+
+
+def _merged(total: sp.Add) -> sp.Expr:
+    """A sum with its logarithms of single factors made one, as in ln 2 + ln s = ln(2s)."""
+    multiples: dict[sp.Expr, dict[sp.Expr, sp.Expr]] = defaultdict(dict)
+    terms = []
+    for term in total.args:
+        factor, logarithm = term.as_independent(sp.log, as_Add=False)
+        if isinstance(logarithm, sp.log) and logarithm.args[0].is_Atom:
+            number, rest = factor.as_coeff_Mul()
+            multiples[rest][logarithm.args[0]] = number
+        else:
+            terms.append(term)
+    for rest, numbers in multiples.items():
+        unit = sp.gcd_list(list(numbers.values())) * sp.sign(sum(numbers.values()) or 1)
+        terms.append(unit * rest * sp.log(sp.Mul(*(base ** (number / unit) for base, number in numbers.items()))))
+    return sp.Add(*terms)
+
+
+def gathered(expression: sp.Expr) -> sp.Expr:
+    """With logarithms as the paper writes them. The derivations keep them apart."""
+    apart = expression.replace(sp.log, lambda argument: sp.expand_log(sp.log(argument), force=True))
+    return apart.replace(lambda part: part.is_Add and part.has(sp.log), _merged)
+
+
+def equal(text: str, left: sp.Expr, *terms: sp.Expr, approximate: bool = False) -> Equation:
+    return Equation(text, left, terms, approximate)
+
+
+def first_terms(text: str, left: sp.Expr, terms: Iterable[sp.Expr], approximate: bool = False) -> Equation:
+    """The start of a series, as far as it is short enough to read."""
+    equation = Equation(text, left, tuple(gathered(term) for term in terms if term != 0), approximate, continues=True)
+    while len(equation.terms) > 1 and len(equation.latex()) >= _READABLE:
+        equation = replace(equation, terms=equation.terms[:-1])
+    return equation
+
+
+def shown_order(expansion: Expansion) -> int:
+    """How far a series on the way is taken: far enough to show its pattern."""
+    return min(max(expansion.order, 2), 4)
+
+
+def result(text: str, left: sp.Expr, expansion: Expansion, approximate: bool = False) -> Equation:
+    """The expansion itself, with every term."""
+    terms = map(gathered, rising(expansion.expression, expansion.small))
+    short = (sp.factor_terms(term, clear=False) if term.is_Mul and term.has(sp.log) else term for term in terms)
+    return Equation(text, left, tuple(short), approximate, continues=True)
