@@ -7,10 +7,11 @@ import sympy as sp
 from mpmath import mp
 
 import reference
-from reference._effects import average
+from reference._effects import average, density
 from reference._numerics import integrate
 from reference._precision import Real, formula, wanted_error
 from reference.model import (
+    AccuracyError,
     Binomial,
     Equal,
     Exponential,
@@ -26,6 +27,7 @@ from reference.model import (
 from reference.series.catalogue import Expansion
 
 _HALVINGS = (20, 23)  # of the small quantity
+_MOST_LEVELS = 14  # of the trapezoidal rule
 # The values are generic: ᾱ is not 1.
 _VALUES = {"Theta": 0.5, "tau": 3, "alphabar": 1.5, "rho": 0.75, "v": 2.5, "n": 5, "k": 1.5, "beta": 2.5}
 _LAWS = {
@@ -45,8 +47,29 @@ _EFFECTS: dict[str, Any] = {
 }
 
 
+def _smooth_average(effects: Exponential | HalfNormal | Gamma, per_effect: Callable[[Real], Real]) -> Real:
+    """By the trapezoidal rule in t, where α = exp(t − e^−t). Its digits double with its nodes, so that it reaches
+    a hundred far sooner than `average`, which allows for kinks."""
+
+    def weighted(t: Real) -> Real:
+        effect = mp.exp(t - mp.exp(-t))
+        weight = density(effects, effect) * effect * (1 + mp.exp(-t))
+        return weight * per_effect(effect) if weight > mp.eps else mp.zero
+
+    # Beyond this reach the weight is below the precision on both sides.
+    reach = int(mp.log(mp.prec)) + 2
+    total = mp.fsum(map(weighted, range(-reach, reach + 1)))
+    for level in range(1, _MOST_LEVELS):
+        step = mp.ldexp(1, -level)
+        before, total = total, total / 2 + step * mp.fsum(map(weighted, mp.arange(step - reach, reach, 2 * step)))
+        if abs(total - before) <= wanted_error() * abs(total):
+            return total
+    raise AccuracyError("a mean over effects did not reach the precision asked for. Ask for fewer digits.")
+
+
 def _over(choice: str, per_effect: Callable[[Real], Real]) -> Real:
-    return _VALUES["Theta"] * average(_EFFECTS[choice], per_effect)
+    averaging = average if choice in ("equal", "any") else _smooth_average
+    return _VALUES["Theta"] * averaging(_EFFECTS[choice], per_effect)
 
 
 def _fixing(advantage: Real) -> Real:
@@ -117,7 +140,7 @@ _EXPANDED: dict[str, Callable[[Real, str], Real]] = {
         choice, lambda e: (_VALUES["tau"] + 1) * _fixing(s * e) + _doomed(s * e)
     ),
     "fixation-time": _onward_time,
-    "loss-time": lambda s, _: reference.loss_time(s, _size(), "diffusion"),
+    "loss-time": lambda s, _: _doomed(s) / (1 - _fixing(s)),
     "mean-fixation-time": _mean_given(_fixing, _sweep_time),
     "mean-loss-time": _mean_given(lambda x: mp.exp(-2 * x), lambda x: 2 * (1 - mp.euler - mp.log(2 * x))),
 }
@@ -125,8 +148,8 @@ _EXPANDED: dict[str, Callable[[Real, str], Real]] = {
 
 @formula()
 def remainder_order(expansion: Expansion) -> Real:
-    """The power at which the remainder shrinks between 2^−20 and 2^−23. It should be the order plus 1, less up to
-    a fifth for a logarithm. Each order takes 7 more `digits`: use 50 up to order 4, and 110 for order 12."""
+    """The power at which the remainder shrinks between 2^−20 and 2^−23. It should be the order plus 1, less a few
+    tenths at most for a logarithm. Each order takes 7 more `digits`: use 50 up to order 4, and 110 for order 12."""
     (variable,) = expansion.small.free_symbols
     values: dict[str, Any] = {"N": _size(), "s": 1, **_VALUES}
     values |= {f"alpha_{k}": reference.effect_moment(k, _EFFECTS["any"]) for k in range(2, expansion.order + 4)}
