@@ -4,7 +4,10 @@ from dataclasses import dataclass
 
 HOLDS, CONVENTION, ERRATUM, FAILED = "holds", "convention", "erratum", "failed"
 # The strength of the evidence. A grid is no proof.
-SYMBOLIC, PRECISE, SAMPLED = "symbolic identity", "high-precision value", "sampled grid"
+PROOF, SYMBOLIC, PRECISE, SAMPLED = "proof", "symbolic identity", "high-precision value", "sampled grid"
+# What an erratum does, from the gravest to the slightest.
+CONSEQUENCES = ("changes a usable formula", "changes a printed number", "changes a step of a proof", "is a typo")
+FORMULA, NUMBER, STEP, TYPO = CONSEQUENCES
 
 
 class CheckError(Exception):
@@ -13,7 +16,13 @@ class CheckError(Exception):
 
 @dataclass(frozen=True)
 class Finding:
-    """`verdict` is "holds", "convention" or "erratum", or "failed" if the check itself broke down."""
+    """`verdict` is "holds", "convention" or "erratum", or "failed" if the check itself broke down.
+
+    `method` is the evidence for what is true: the printed statement, its reading, or its correction.
+    `correction` is the whole corrected statement, and `change` only what differs.
+    Errata with the same `cause` are one slip, and `effect` says what it means for a user of the paper.
+    `proof` has a line for each step.
+    """
 
     id: str
     location: str
@@ -27,3 +36,10 @@ class Finding:
     counterexample: str = ""
     confirmation: str = ""
     details: str = ""
+    change: str = ""
+    cause: str = ""
+    consequence: str = ""
+    effect: str = ""
+    proof: str = ""
+    symbols: str = ""
+    remark: str = ""

@@ -27,7 +27,8 @@ GROUPS = (
     "section_6",
     "appendix_a",
     "appendix_b",
-    "appendix_d_stationary",
+    "appendix_d_integrals",
+    "appendix_d_variance",
     "appendix_d_initial",
     "accuracy",
 )

@@ -2,10 +2,12 @@
 
 import collections
 import dataclasses
+import itertools
 import json
 from collections.abc import Mapping, Sequence
 
-from derivations.findings import CONVENTION, ERRATUM, FAILED, HOLDS, PRECISE, SAMPLED, SYMBOLIC, Finding
+from derivations.errata import ranked
+from derivations.findings import CONVENTION, ERRATUM, FAILED, HOLDS, PRECISE, PROOF, SAMPLED, SYMBOLIC, Finding
 from derivations.unchecked import UNCHECKED
 
 MANUSCRIPT = (
@@ -13,8 +15,11 @@ MANUSCRIPT = (
     "The journal's version may differ."
 )
 _GENERATED = "<!-- Written by `python -m derivations`. -->"
-_FIELDS = ("printed", "derived", "convention", "correction", "counterexample", "confirmation")
-_LONGEST_IN_SUMMARY = 110
+_LONGEST_IN_A_CELL = 200
+_FIELDS = (
+    *("printed", "symbols", "convention", "change", "counterexample", "confirmation", "consequence", "effect"),
+    *("derived", "remark", "proof"),
+)
 
 
 def _with(findings: Sequence[Finding], verdict: str) -> list[Finding]:
@@ -36,31 +41,38 @@ def tally(findings: Sequence[Finding]) -> str:
     verdicts, methods = (
         collections.Counter(getattr(finding, name) for finding in findings) for name in ("verdict", "method")
     )
+    failed = f" The check itself failed for {verdicts[FAILED]}." * bool(verdicts[FAILED])
     return (
-        f"{len(findings)} claims: {verdicts[HOLDS]} hold, {verdicts[CONVENTION]} hold under a convention, "
-        f"and {verdicts[ERRATUM]} are errata. The evidence is a symbolic identity for {methods[SYMBOLIC]}, "
+        f"Claims checked: {len(findings)}. True as printed: {verdicts[HOLDS]}. True under a convention: "
+        f"{verdicts[CONVENTION]}. Errata: {len(ranked(findings))}, in {verdicts[ERRATUM]} of the claims.{failed} "
+        f"The evidence is a proof for {methods[PROOF]}, a symbolic identity for {methods[SYMBOLIC]}, "
         f"a high-precision value for {methods[PRECISE]}, and a sampled grid, which is no proof, for {methods[SAMPLED]}."
     )
 
 
-def _fields(finding: Finding) -> list[tuple[str, str]]:
-    repeated = "derived" if finding.derived == finding.counterexample else ""
-    return [(name, getattr(finding, name)) for name in _FIELDS if getattr(finding, name) and name != repeated]
+def heading(consequence: str) -> str:
+    """From "changes a printed number" to "Errata that change a printed number"."""
+    verb, rest = consequence.split(" ", 1)
+    return "Typos" if verb == "is" else f"Errata that {verb.removesuffix('s')} {rest}"
 
 
 def in_full(finding: Finding) -> str:
     lines = [f"{finding.id}: {finding.statement}", f"  {'verdict':15}{finding.verdict} ({finding.method})"]
-    lines += [f"  {name:15}{value}" for name, value in _fields(finding)]
+    for name in _FIELDS:
+        if value := getattr(finding, name):
+            lines.append(f"  {name:15}" + value.replace("\n", "\n" + " " * 17))
     return "\n".join([*lines, finding.details] if finding.details else lines)
 
 
 def summary(findings: Sequence[Finding]) -> str:
-    lines = ["Errata"]
-    for finding in _with(findings, ERRATUM):
-        change = f"{finding.printed}  →  {finding.correction}"
-        change = change if len(change) <= _LONGEST_IN_SUMMARY else f"in full: polyadapt verify '{finding.id}'"
-        lines += [f"  {finding.id}: {finding.statement}", f"      {change}"]
-    lines += ["", "Under a convention"]
+    lines = []
+    for consequence, errata in itertools.groupby(ranked(findings), key=lambda erratum: erratum.consequence):
+        lines.append(heading(consequence))
+        for erratum in errata:
+            lines.append(f"  {erratum.title}")
+            lines += [f"    {finding.id}: {finding.change}" for finding in erratum.findings]
+        lines.append("")
+    lines.append("Under a convention")
     lines += [f"  {finding.id}: {finding.convention}" for finding in _with(findings, CONVENTION)]
     return "\n".join([*lines, "", tally(findings), MANUSCRIPT])
 
@@ -70,14 +82,20 @@ def as_json(findings: Sequence[Finding], attributes: Mapping[str, object]) -> st
     return json.dumps(ledger, indent=1) + "\n"
 
 
+def _escaped(text: str) -> str:
+    """Formulas are full of characters that Markdown would take for emphasis, links or cells."""
+    for special in "|*_[<":
+        text = text.replace(special, f"\\{special}")
+    return text
+
+
 def _table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
-    lines = [headings, ["---"] * len(headings), *rows]
-    return ["| " + " | ".join(cell.replace("|", "\\|").replace("*", "\\*") for cell in line) + " |" for line in lines]
+    return ["| " + " | ".join(map(_escaped, line)) + " |" for line in [headings, ["---"] * len(headings), *rows]]
 
 
 def as_markdown(findings: Sequence[Finding]) -> str:
     rows = [
-        (f.id, f.statement, f.verdict, f.method, f.printed, f.correction or f.convention or f.derived) for f in findings
+        (f.id, f.statement, f.verdict, f.method, f.printed, f.change or f.convention or f.derived) for f in findings
     ]
     lines = ["# The ledger", "", MANUSCRIPT, "", tally(findings), ""]
     lines += _table(("Claim", "Statement", "Verdict", "Evidence", "Printed", "Found"), rows)
@@ -85,46 +103,47 @@ def as_markdown(findings: Sequence[Finding]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def errata_page(findings: Sequence[Finding]) -> str:
-    def short(text: str) -> str:
-        return text if len(text) <= _LONGEST_IN_SUMMARY else "see `polyadapt verify`"
+def _short(finding: Finding) -> str:
+    return finding.printed if len(finding.printed) <= _LONGEST_IN_A_CELL else f"({finding.location})"
 
-    errata = [
-        (f.id, f.statement, short(f.printed), short(f.correction), f.counterexample) for f in _with(findings, ERRATUM)
-    ]
-    conventions = [
-        (f.id, f.statement, short(f.printed), f.convention) for f in _with(findings, CONVENTION) if not f.details
-    ]
+
+def errata_page(findings: Sequence[Finding]) -> str:
     lines = ["# Errata", "", _GENERATED, "", MANUSCRIPT, "", tally(findings), ""]
-    lines += ["No erratum changes a Proposition or the Corollary. Each counter-example was"]
-    lines += ["confirmed by a second method; `polyadapt verify ID` shows it. In formulas `alphabar` is ᾱ.", ""]
-    lines += _table(("Claim", "Statement", "Printed", "Correction", "Counter-example"), errata)
     lines += [
-        "",
-        "## Statements that hold under a convention",
-        "",
-        "Those about accuracy have [their own page](accuracy.md).",
-        "",
+        "No erratum changes a Proposition or the Corollary. Each is false under every reading that we could find,",
+        "and a second method confirms each counter-example. `polyadapt verify CLAIM` shows the evidence, and",
+        "[Verifying the paper](verify.md#notation) explains the notation.",
     ]
-    return "\n".join([*lines, *_table(("Claim", "Statement", "Printed", "Convention"), conventions)]) + "\n"
+    for consequence, errata in itertools.groupby(ranked(findings), key=lambda erratum: erratum.consequence):
+        lines += ["", f"## {heading(consequence)}"]
+        for erratum in errata:
+            rows = [(f"{f.id}: {f.statement}", _short(f), f.change, f.counterexample) for f in erratum.findings]
+            lines += ["", f"### {_escaped(erratum.title)}", "", _escaped(erratum.effect), ""]
+            lines += _table(("Claim", "Printed", "Correction", "Counter-example"), rows)
+    conventions = [
+        (f"{f.id}: {f.statement}", f.printed, f.convention) for f in _with(findings, CONVENTION) if not f.details
+    ]
+    lines += ["", "## Statements that hold under a convention", ""]
+    lines += ["These are no errors. Those about accuracy have [their own page](accuracy.md).", ""]
+    return "\n".join([*lines, *_table(("Claim", "Printed", "True"), conventions)]) + "\n"
 
 
 def accuracy_page(findings: Sequence[Finding]) -> str:
     lines = ["# Accuracy of the paper's approximations", "", _GENERATED, "", MANUSCRIPT, ""]
     lines += [
-        "Each approximation is measured against the [exact chain](exact.md), unless it names another yardstick,",
-        'with ᾱ = 1 and sᾱ up to 0.5. The paper gives its words no numbers, so we take "accurate" as within 10%,',
-        'and "highly" or "very accurate" as within 5%. Where it states no range, we take that of its figures or',
-        "its conclusions.",
+        "Each approximation is measured against the yardstick that the paper names, with ᾱ = 1 and sᾱ up to 0.5.",
+        '`[WF]` marks the [exact chain](exact.md). The paper gives its words no numbers, so we take "accurate" as',
+        'within 10%, and "highly" or "very accurate" as within 5%. Where it states no range, we take that of its',
+        "figures or its conclusions. The limits are ours, so a miss is never an erratum.",
         "",
         "The maps give the relative error in percent: ● is within 1%, ○ is within 5%, and brackets mark what lies",
-        "outside the claimed range. A grid is no proof.",
+        "outside the range in which the claim holds. A grid is no proof.",
     ]
     for finding in findings:
         if finding.details:
             reading = f" It holds {finding.convention}." if finding.convention else ""
-            lines += ["", f"## ({finding.location}) {finding.statement}", ""]
-            lines += [f"Claimed: {finding.printed}. Found: {finding.derived}.{reading}", "", finding.details]
+            lines += ["", f"## ({finding.location}) {_escaped(finding.statement)}", ""]
+            lines += [_escaped(f"Claimed: {finding.printed}. Found: {finding.derived}.{reading}"), "", finding.details]
     return "\n".join(lines) + "\n"
 
 

@@ -57,7 +57,7 @@ def mean_fixation_time(model: Model, method: str = "integral") -> Real:
 def mean_loss_time(model: Model, method: str = "integral") -> Real:
     """t̄loss: the "integral" (B.15), or its "series" (B.16) for exponential effects.
 
-    (B.16) is as printed. Its constant 1.42 is half the derived one (docs/errata.md).
+    (B.16) is the paper's approximation for Nsᾱ > 1. Its constant 1.42 suits moderate Nsᾱ, and is not the limit.
     """
     check_diffusion_model("mean_loss_time", method, model)
     if method == "integral":

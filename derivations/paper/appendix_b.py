@@ -1,167 +1,121 @@
 """Appendices B and C: times to fixation and loss, and mutations at their expected times."""
 
-import math
-from typing import Any
-
 import sympy as sp
 from mpmath import mp
-from sympy import Ei, exp, log, oo
+from sympy import oo
 
 import reference
-from derivations.claims import Claim, Identity, Inequality, Number, Reading, Twin
-from derivations.tools import (
-    R,
-    model,
-)
+from derivations.claims import Claim, Correction, Identity, Number, Reading, Relation
+from derivations.paper import lemmas, slips
+from derivations.proving.proofs import Lemma, Proof
 from reference.series import absorption
-from reference.series.symbols import (
-    N,
-    gamma,
-    mean,
-    s,
+from reference.series.symbols import N, s
+
+FIXING = "(1 - exp(-2*s))/(1 - exp(-2*N*s))"
+LOSS_A = "-2*(1 + s)*ln(2*s) + 2*(1 - γ) + s*(3 - 2*γ) + 1/(N*s)"
+LOSS_B = "-2*ln(2*s) + 2*(1 - γ) + 1/(N*s)"
+MEAN_LOSS = "2*(-ln(2*s*ᾱ) + 1 + 2*s*ᾱ)"
+MAIN_CASE = {"effects": ("exponential",), "N": (10**4,), "ᾱ": (1,)}
+WITH_SIMPLER_LOSS = "average(tloss__B_5b(s̃)*(1 - Pfix(s̃)))/average(1 - Pfix(s̃))"
+BY_THE_SERIES = Reading("by (B.16)", {"t̄loss": "t̄loss__B_16"})
+AT_MEAN_TIMES = "(1 - Pext([τ - i/Θ]))*α*γ1(a(τ - i/Θ))"
+SUMMED = "sum((1 - Pext([j/Θ]))*α*γ1(a(j/Θ)), j, 0, [Θ*τ] - 1)"
+SMALL_CASE = {"N": (100,), "s": (0.1,), "α": (1.7,), "Θ": (2,)}
+
+SUBMARTINGALE = Lemma(
+    f"Pfix__WF(s) ≤ {FIXING}",
+    "The last step, with y = sx and z"
+    " = s(1 − x) at the frequency x, says that the mean of e^(−2s·copies) cannot fall in a "
+    "generation of the chain. Comparing its first value with its value after fixation or loss gives the bound.",
+    (("1 - (1 - exp(-2*s))*(1 + s)*x/(1 + s*x) ≥ exp(-2*s*x) where s = y + z, x = y/(y + z)", lemmas.DIRECT),),
 )
-
-X, WHOLE = s * mean, exp(2 * N * s)
-WHOLE_LOG = gamma + log(2 * N * s)
-BELOW = (
-    WHOLE * (-Ei(-2 * s) + WHOLE_LOG - log(N - 1))
-    - Ei(2 * N * s)
-    + Ei(2 * N * s - 2 * s)
-    - Ei(2 * s)
-    + WHOLE_LOG
-    - log(N - 1)
-    + WHOLE * (Ei(2 * s - 2 * N * s) - Ei(-2 * N * s))
-) / ((WHOLE - 1) * s)
-SIMPLE_LOSS = -2 * log(2 * s) + 2 * (1 - gamma) + 1 / (N * s)
-LOSS_OVER_EFFECTS = 2 * (-log(2 * X) + 1 + 2 * X)
-
-
-def _above(logarithms: sp.Expr) -> sp.Expr:
-    """(B.9), with `logarithms` for the term in question."""
-    bracket = -(WHOLE**2) * Ei(-2 * s) + WHOLE * Ei(2 * N * s - 2 * s) + WHOLE**2 * Ei(-2 * N * s) + Ei(2 * N * s)
-    bracket += logarithms - Ei(2 * s) + WHOLE * Ei(2 * s - 2 * N * s)
-    return (exp(2 * s) - 1) / ((WHOLE - 1) * (WHOLE - exp(2 * s)) * s) * bracket
-
-
-def _loss_constant() -> sp.Expr:
-    """c in t̄loss = ... − (c − ln(Nsᾱ))/(Nsᾱ)."""
-    return sp.expand(
-        sp.expand_log(log(N * X) - sp.expand(absorption.mean_loss_time(0)).coeff(N, -1) * N * X / N, force=True)
-    )
-
-
-def _loss_constant_by_quadrature(twin: Twin) -> Any:
-    """The same from (B.15) at Nsᾱ = 10^5, where the next term is below 10^−3."""
-    size, scaled = 10**15, 1e5
-
-    def excess(y: Any) -> Any:
-        return mp.exp(-y / scaled) * (
-            float(twin.loss_time(float(y) / size, size, "continuous")) - 2 * (1 - mp.euler - mp.log(2 * y / size))
-        )
-
-    return round(
-        math.log(scaled) - mp.quad(excess, [0, 2, *(10**k for k in range(1, 8))], method="tanh-sinh", maxdegree=4), 4
-    )
-
-
-def _reversed_sum(twin: Twin, time: float) -> list[Any]:
-    """Both lines of (C.2), for Θ = 1."""
-    ages = [time - i for i in range(1, round(time) + 1)]
-    first = sum(twin.survival_by_generation(round(age), 0.1) * twin.locus_mean(age, 1, 0.1, 100) for age in ages)
-    return [first, twin.summed_mean(model(100), time), first]
-
-
-def _mean_loss_time(twin: Twin, s: float, size: float = 1e4) -> Any:
-    return twin.mean_loss_time(model(size, s, "exponential"))
 
 
 CLAIMS: list[Claim] = [
-    Identity(
-        "B.1", "The fixation probability", (1 - exp(-2 * s)) / (1 - exp(-2 * N * s)), absorption.fixation_probability
-    ),
-    Inequality(
+    Identity("B.1", "The fixation probability", f"Pfix = {FIXING}", absorption.fixation_probability),
+    Relation(
         "B.1/bound",
-        "The diffusion overestimates the fixation probability",
-        "exact ≤ (B.1)",
-        lambda twin, size, s: [twin.fixation_probability(s, size, "exact"), twin.fixation_probability(s, size)],
-        {"size": (2, 8, 100, 10**4), "s": (1e-3, 0.01, 0.1, 1)},
+        "The diffusion overestimates the fixation probability of the Wright-Fisher chain",
+        f"Pfix__WF(s) ≤ {FIXING}",
+        {"N": (2, 8, 100, 10**4), "s": (1e-3, 0.01, 0.1, 1)},
+        Proof((SUBMARTINGALE,)),
     ),
     Identity(
         "B.2",
         "The fixation time for strong selection",
-        2 / s * (log(2 * N * s) + gamma - 1 / (2 * N * s)),
+        "tfix ≈ 2/s*(ln(2*N*s) + γ - 1/(2*N*s))",
         lambda: absorption.fixation_time(1),
     ),
     Identity(
         "B.3",
-        "The line from the neutral time to (B.2) at s = 3/(2N)",
-        2 * N * (1 - 2 * N * s * (11 - 6 * gamma - 6 * log(3)) / 27),
+        "The line from the neutral fixation time to (B.2) at s = 3/(2N)",
+        "tfix ≈ 2*N*(1 - 2*N*s*((11 - 6*γ - 6*ln(3))/27))",
         lambda: absorption.join(absorption.neutral_times()[0], absorption.fixation_time(1), 3 / (2 * N)),
     ),
-    Number(
-        "B.3/maximum",
-        "The 2Ns at which (B.2) is greatest",
-        "3",
-        lambda _: mp.findroot(lambda y: mp.diff(lambda y: (mp.log(y) + mp.euler - 1 / y) / y, y), 2.5),
+    Number("B.3/maximum", "The value of 2Ns at which (B.2) is greatest", "y_max ≈ 3"),
+    Identity(
+        "B.5a", "The time to loss for strong selection", f"tloss ≈ {LOSS_A}", lambda: absorption.simple_loss_time(1)
     ),
     Identity(
-        "B.5a",
-        "The loss time for strong selection",
-        -2 * (1 + s) * log(2 * s) + 2 * (1 - gamma) + s * (3 - 2 * gamma) + 1 / (N * s),
-        lambda: absorption.simple_loss_time(1),
+        "B.5b", "The time to loss without terms of order s", f"tloss ≈ {LOSS_B}", lambda: absorption.simple_loss_time(0)
     ),
-    Identity("B.5b", "The same without terms of order s", SIMPLE_LOSS, lambda: absorption.simple_loss_time(0)),
     Identity(
         "B.5/below",
-        "The time below 1/N for strong selection",
-        2 - s + 1 / N,
+        "The time that a doomed mutant spends below 1/N, for strong selection",
+        "t_below ≈ 2 - s + 1/N",
         lambda: sp.expand(absorption.loss_part(1, False)).subs(s / N, 0),
     ),
     Identity(
         "B.5/above",
-        "The time above 1/N for strong selection",
-        -2 * gamma - 2 * (1 + s) * log(2 * s) + 2 * (2 - gamma) * s + (1 - s) / (N * s),
+        "The time that a doomed mutant spends above 1/N, for strong selection",
+        "t_above ≈ -2*γ - 2*(1 + s)*ln(2*s) + 2*(2 - γ)*s + (1 - s)/(N*s)",
         lambda: sp.expand(absorption.loss_part(1, True)).subs(s / N, 0),
     ),
-    Inequality(
+    Relation(
         "B.5/Ei",
-        "The approximation of Ei, taken as within 10%",
-        "Ei(x) ≈ e^x/(x − 1) for |x| > 4",
-        lambda _, x: [0.9, mp.exp(x) / (x - 1) / mp.ei(x), 1.1],
-        {"x": (-50, -10, -4, 4, 5, 10, 50)},
+        "The approximation of Ei for large arguments of either sign",
+        "exp(x)/(x - 1) ≈ Ei(x) and exp(-x)/(-x - 1) ≈ Ei(-x) if x > 4",
+        {"x": (4.001, 5, 10, 50)},
+        Proof(cuts=("x", "5")),
+        within="0.1",
     ),
     Identity(
         "B.6",
-        "The line from the neutral time to (B.5) at s = 2/N",
-        2 * log(N) - s * N * (log(4) + gamma - R(5, 4)),
-        lambda: absorption.join(absorption.neutral_times()[1], absorption.simple_loss_time(1), 2 / N),
-        convention=(
-            "it meets (B.5b); with (B.5a), (B.7) has a small jump",
-            lambda: absorption.join(absorption.neutral_times()[1], absorption.simple_loss_time(0), 2 / N),
-        ),
+        "The line from the neutral time to loss meets (B.5) at s = 2/N",
+        f"2*ln(N) - s*N*(ln(4) + γ - 5/4) = {LOSS_A} where s = 2/N",
+        readings=(Reading("with (B.5b); with (B.5a), (B.7) has a small jump", {LOSS_A: LOSS_B}),),
     ),
     Identity(
         "B.8",
         "The time that a doomed mutant spends below 1/N",
-        BELOW,
+        "t_below = 1/((exp(2*N*s) - 1)*s)*(exp(2*N*s)*(-Ei(-2*s) + γ + ln(2*N*s) - ln(N - 1)) - Ei(2*N*s)"
+        " + Ei(2*(N - 1)*s) - Ei(2*s) + γ + ln(2*N*s) - ln(N - 1) + exp(2*N*s)*(Ei(-2*(N - 1)*s) - Ei(-2*N*s)))",
         lambda: absorption.loss_sojourn(False),
         second=lambda s, N: reference.loss_sojourn_times(s, N)[0],
     ),
     Identity(
         "B.9",
-        "The time to loss above 1/N; the logarithms' term should be −2e^(2Ns)·(γ + ln 2Ns + ln(N − 1))",
-        _above(2 * WHOLE * (WHOLE_LOG - log(N - 1))),
+        "The time that a doomed mutant spends above 1/N",
+        "t_above = (exp(2*s) - 1)/((exp(2*N*s) - 1)*(exp(2*N*s) - exp(2*s))*s)*(-exp(4*N*s)*Ei(-2*s)"
+        " + exp(2*N*s)*Ei(2*(N - 1)*s) + exp(4*N*s)*Ei(-2*N*s) + Ei(2*N*s)"
+        " + 2*exp(2*N*s)*(γ + ln(2*N*s) - ln(N - 1)) - Ei(2*s) + exp(2*N*s)*Ei(-2*(N - 1)*s))",
         lambda: absorption.loss_sojourn(True),
-        corrected=_above(-2 * WHOLE * (WHOLE_LOG + log(N - 1))),
         second=lambda s, N: reference.loss_sojourn_times(s, N)[1],
+        correction=Correction(
+            slips.LOSS_TIME_SIGNS,
+            {"+ 2*exp(2*N*s)*(γ + ln(2*N*s) - ln(N - 1))": "- 2*exp(2*N*s)*(γ + ln(2*N*s) + ln(N - 1))"},
+        ),
     ),
     Identity(
-        "B.11", "The mean fixation probability", 2 * X / (1 + 2 * X), lambda: absorption.weighted_fixation_time()[0]
+        "B.11",
+        "The fixation probability, averaged over exponential effects",
+        "P̄fix ≈ 2*s*ᾱ/(1 + 2*s*ᾱ)",
+        lambda: absorption.weighted_fixation_time()[0],
     ),
     Identity(
         "B.12",
-        "The mean of Pfix·tfix",
-        log(1 + 2 * X) / X * (2 * log(2 * N * X) - log(1 + 2 * X)),
+        "The product of the time and the probability of fixation, averaged over exponential effects",
+        "E(tfix*Pfix) ≈ ln(1 + 2*s*ᾱ)/(s*ᾱ)*(2*ln(2*N*s*ᾱ) - ln(1 + 2*s*ᾱ))",
         lambda: absorption.weighted_fixation_time()[1],
         second=lambda s, N, mean: mp.quad(
             lambda e: (
@@ -172,67 +126,80 @@ CLAIMS: list[Claim] = [
     ),
     Identity(
         "B.13",
-        "The mean fixation time",
-        (1 + 2 * X) * log(1 + 2 * X) / (2 * X**2) * (2 * log(2 * N * X) - log(1 + 2 * X)),
+        "The mean fixation time for exponential effects",
+        "t̄fix ≈ (1 + 2*s*ᾱ)*ln(1 + 2*s*ᾱ)/(2*(s*ᾱ)^2)*(2*ln(2*N*s*ᾱ) - ln(1 + 2*s*ᾱ))",
         absorption.mean_fixation_time,
     ),
     Identity(
-        "B.14", "Its series", 2 * log(2 * N * X) * (1 / X + 1 - 2 * X / 3) - 2, lambda: absorption.mean_fixation_time(1)
+        "B.14",
+        "The series of the mean fixation time",
+        "t̄fix ≈ 2*ln(2*N*s*ᾱ)*(1/(s*ᾱ) + 1 - 2/3*s*ᾱ) - 2",
+        lambda: absorption.mean_fixation_time(1),
     ),
-    Inequality(
+    Relation(
         "B.15/longer",
-        "Spread effects are lost later, unless s is very small",
-        "tloss ≤ t̄loss",
-        lambda twin, s: [twin.loss_time(math.expm1(s), 1e4), _mean_loss_time(twin, s)],
-        {"s": (0.001, 0.01, 0.1, 0.3)},
+        "Exponential effects are lost later than equal ones, unless s is very small",
+        "t̄loss > tloss(exp(s) - 1)",
+        {**MAIN_CASE, "s": (0.001, 0.01, 0.1, 0.3)},
     ),
     Identity(
         "B.16",
-        "The mean loss time as N grows, from (B.5b)",
-        LOSS_OVER_EFFECTS,
+        "The mean time to loss as N grows, from (B.5b)",
+        f"t̄loss ≈ {MEAN_LOSS}",
         lambda: sp.limit(absorption.mean_loss_time(1), N, oo),
     ),
-    Identity(
+    Relation(
         "B.16/constant",
-        "The constant in the term of order 1/(Nsᾱ); the derived one is 2.84, twice the printed",
-        sp.Float("1.42", 3),
-        _loss_constant,
-        corrected=R(11, 2) - gamma - 3 * log(2),
-        second=lambda: _loss_constant_by_quadrature(reference),
-        second_digits=3,
+        "(B.16) approximates (B.15) where its last term matters",
+        f"{MEAN_LOSS} - (1.42 - ln(N*s*ᾱ))/(N*s*ᾱ) ≈ t̄loss if N*s*ᾱ ≥ 1",
+        {**MAIN_CASE, "s": ("1/N", "2/N", "5/N", "10/N", "100/N")},
+        within="0.05",
+        remark="(B.16) is an approximation, and no expansion. As Nsᾱ grows, the constant in the place of 1.42 tends "
+        "to 11/2 − γ − ln 8 ≈ 2.84 (see the series mean-loss-time), which at Nsᾱ = 1 does far worse.",
     ),
     Number(
         "B.16/loss-0.1",
-        "t̄loss by (B.15) at N = 10^4 and s = 0.1",
-        "5.5",
-        lambda twin: _mean_loss_time(twin, 0.1),
+        "The mean time to loss (B.15)",
+        "t̄loss ≈ 5.5 where N = 10^4, s = 0.1, ᾱ = 1",
+        effects="exponential",
+        readings=(
+            BY_THE_SERIES,
+            Reading("with (B.5b), which gives 5.550, rounded down", {"t̄loss": f"floor(10*{WITH_SIMPLER_LOSS})/10"}),
+        ),
     ),
     Number(
-        "B.16/loss-0.01", "t̄loss by (B.15) at N = 10^4 and s = 0.01", "8.8", lambda twin: _mean_loss_time(twin, 0.01)
+        "B.16/loss-0.01",
+        "The mean time to loss (B.15)",
+        "t̄loss ≈ 8.8 where N = 10^4, s = 0.01, ᾱ = 1",
+        effects="exponential",
+        readings=(BY_THE_SERIES, Reading("with (B.5b)", {"t̄loss": WITH_SIMPLER_LOSS})),
+        correction=Correction(slips.MEAN_LOSS_TIME, {"8.8": "10.0"}),
     ),
     Number(
         "B.16/loss-0.001",
-        "t̄loss by (B.15) at N = 10^4 and s = 0.001",
-        "14.5",
-        lambda twin: _mean_loss_time(twin, 0.001),
-        convention=(
-            "by (B.16) as printed",
-            lambda twin: twin.mean_loss_time(model(1e4, 0.001, "exponential"), "series"),
-        ),
+        "The mean time to loss, by the formula before it",
+        "t̄loss__B_16 ≈ 14.5 where N = 10^4, s = 0.001, ᾱ = 1",
+        effects="exponential",
     ),
-    Inequality(
+    Relation(
         "B.16/larger",
-        "Larger populations have almost the same loss times, taken as within 1%",
-        "t̄loss(N) ≈ t̄loss(10^4)",
-        lambda twin, s: [0.99, _mean_loss_time(twin, s, 1e8) / _mean_loss_time(twin, s), 1.01],
-        {"s": (0.1, 0.01, 0.001)},
+        "Larger populations have almost the same mean times to loss as one of 10^4",
+        "t̄loss ≈ t̄loss_at(10^4) if N > 10^4",
+        {**MAIN_CASE, "N": (10**5, 10**8), "s": (0.1, 0.01, 0.001)},
+        within="0.01",
     ),
-    Inequality(
+    Relation(
         "C.2",
-        "Reversing the order of summation",
-        "the two lines are equal",
-        _reversed_sum,
-        {"time": (5, 5.3, 40.4)},
-        convention=Reading("if Θτ is whole", grid={"time": (5, 40)}),
+        "Reversing the order of summation, with i for the first index",
+        f"sum({AT_MEAN_TIMES}, i, 1, [Θ*τ]) = {SUMMED} if τ > 0",
+        {**SMALL_CASE, "τ": (5, 5.2, 40, 40.1)},
+        readings=(Reading("if Θτ is a whole number", {"τ > 0": "Θ*τ = [Θ*τ]"}),),
+    ),
+    Relation(
+        "C.2/index",
+        "The first line of (C.2) is the second in reverse, here with Θτ whole",
+        f"sum({AT_MEAN_TIMES}, j, 1, [Θ*τ]) = {SUMMED}",
+        {**SMALL_CASE, "τ": (5,), "i": (1, 5, 10)},
+        correction=Correction(slips.SUMMATION_INDEX, {"j, 1,": "i, 1,"}, "in the first sum, for j = 1 read i = 1"),
     ),
 ]

@@ -1,298 +1,287 @@
 """Sections 2 and 3: the branching process and the frequency of a mutant."""
 
-import math
-from typing import Any
-
 import sympy as sp
 from mpmath import mp
-from scipy.integrate import quad
 from sympy import exp, oo
 
-import fastpath
-from derivations.claims import Claim, Equality, Identity, Inequality, Reading, Twin
-from derivations.tools import (
-    GENERATIONS,
-    LOG_FITNESSES,
-    survivals,
-)
-from reference.model import FractionalLinear
+import reference
+from derivations.claims import Claim, Correction, Identity, Reading, Relation
+from derivations.notation.symbolic import symbol
+from derivations.paper import lemmas, slips
+from derivations.paper.grids import FITNESSES, GENERATIONS, RANKED
+from derivations.proving.proofs import Lemma, Proof
 from reference.series import branching, fractional_linear, frequency, mutation
-from reference.series.symbols import (
-    N,
-    a,
-    delta,
-    p,
-    r,
-    rho,
-    sigma,
-    t,
-    tau,
-    theta,
-    u,
-    v,
-    x,
-    y,
-)
+from reference.series.symbols import a, alpha, delta, p, r, s, sigma, t, tau, u, x
 
-GEOMETRIC_TRANSFORM = 1 / sigma + (1 - 1 / sigma) ** 2 / (1 - 1 / sigma + u)  # of (3.5)
-DENSITY = a / (1 - x) ** 2 * exp(-a * x / (1 - x))
-RANKED = (3, 2, 0.3, 20, 0.8)  # τ, i, sα, N, Θ
+GEOMETRIC = {r: 1 / (1 + sigma), p: sigma / (1 + sigma)}
+POISSON = Proof((lemmas.POISSON,))
+BY_GENERATION = {"n": GENERATIONS, **FITNESSES}
+
+RECURSION = Lemma("Pext(n + 1) = exp(-σ*(1 - Pext(n))) and 0 ≤ Pext(n) < 1", "This is (3.9).")
+LINEAR_SURVIVAL = Lemma(
+    "Psur ≤ 2*(σ - 1)/(σ - 1 + 2/ρ) and Psur ≤ 1",
+    "For fractional linear offspring Psur is the smaller of the two, by (A.4) and (A.8).",
+    (
+        (
+            "1 - r/p = 2*(m - 1)/(m - 1 + 2/ρ) if m > 1"
+            " where p = 1 - 2*m/(m + m^2 + v), r = 1 - 2*m^2/(m + m^2 + v), v = 2*m/ρ",
+            lemmas.DIRECT,
+        ),
+    ),
+)
 
 
 def _geometric_survival() -> sp.Expr:
     return next(root for root in sp.solve(1 - branching.generating_functions()["geometric"] - u, u) if root != 0)
 
 
-def _iterated_transform(twin: Twin, argument: float) -> list[Any]:
-    """E[exp(−u·Z_n/σ^n)] for a large n, and the solution of (3.3)."""
-    with mp.workdps(50):
-        limit = twin.generating_function(mp.exp(-argument * mp.exp(-0.25 * 160)), 0.25, generation=160)
-    return [limit, twin.limit_laplace_transform(argument, 0.25)]
+def _geometric_cdf() -> sp.Expr:
+    """Inverts W's Laplace transform, which is an atom at 0 and one simple pole."""
+    transform = sp.cancel(fractional_linear.laplace_transform().subs(GEOMETRIC)) / u
+    poles = sp.solve(sp.denom(sp.together(transform)).subs(u, variable := sp.Dummy()), variable)
+    return sum(sp.cancel(transform * (u - pole)).subs(u, pole) * exp(pole * x) for pole in poles)
 
 
-def _rate(twin: Twin, x: float) -> Any:
-    """The factor by which the gap to Psur closes in a generation."""
-    generation = round(12 / x)
-    gaps = [twin.survival_by_generation(n, x) - twin.survival_probability(x) for n in (generation, generation + 1)]
-    return gaps[1] / gaps[0]
+def _in_sigma(series: sp.Expr) -> sp.Expr:
+    return series.subs(delta, sigma - 1)
 
 
-def _stronger_bound(twin: Twin, n: int, x: float) -> list[Any]:
-    alive, ultimate = survivals(twin, n, x)
-    return [alive / ultimate, 1 / (1 - (1 - ultimate) * (math.exp(x) * (1 - ultimate)) ** n)]
-
-
-def _ranked_mass(twin: Twin, **options: bool) -> float:
-    return quad(lambda x: twin.ranked_density(x, *RANKED, **options), 0, 1, epsabs=1e-13)[0]
+def _moments_of_the_limit() -> Lemma:
+    second, third = (str(moment).replace("sigma", "σ").replace("**", "^") for moment in branching.limit_moments()[2:])
+    return Lemma(
+        f"μ(2) = ({second})/Psur - 1/Psur^2 and μ(3) = ({third})/Psur - 3*({second})/Psur^2 + 2/Psur^3",
+        "The moments of W follow from (3.3) by differentiating, and those of W⁺ from (3.2).",
+    )
 
 
 CLAIMS: list[Claim] = [
     Identity(
         "2.2",
         "The density of the time of the third mutation",
-        theta**3 * t**2 / 2 * exp(-theta * t),
+        "m(i, t) = Θ^i*t^(i - 1)/factorial(i - 1)*exp(-Θ*t) where i = 3",
         lambda: mutation.waiting_time_density(3),
     ),
     Identity(
         "2.2/mean",
-        "The i-th mutation is expected at i/Θ; here i = 3",
-        3 / theta,
+        "The mean time of the third mutation",
+        "E(τ_i) = i/Θ where i = 3",
         lambda: sp.integrate(t * mutation.waiting_time_density(3), (t, 0, oo)),
     ),
     Identity(
         "2.3",
-        "The number of mutations by τ is Poisson; here the chance of 2",
-        (theta * tau) ** 2 / 2 * exp(-theta * tau),
+        "The number of mutations by τ is Poisson",
+        "Poi(k) = (Θ*τ)^k/factorial(k)*exp(-Θ*τ) where k = 2",
         lambda: sp.integrate(mutation.waiting_time_density(2) - mutation.waiting_time_density(3), (t, 0, tau)),
     ),
     Identity(
         "3.2",
-        "E[W⁺] = 1/Psur, for the law (3.5)",
-        1 / (1 - 1 / sigma),
-        lambda: -GEOMETRIC_TRANSFORM.diff(u).subs(u, 0) / _geometric_survival(),
+        "The mean of W⁺, for geometric offspring",
+        "E(W_plus) = (1 - Pext)^-1 where Pext = 1/σ",
+        lambda: -fractional_linear.laplace_transform().subs(GEOMETRIC).diff(u).subs(u, 0) / _geometric_survival(),
     ),
-    Equality(
+    Relation(
         "3.3",
         "W's Laplace transform solves Poincaré's equation",
         "Φ(u) = φ(Φ(u/σ))",
-        _iterated_transform,
-        {"argument": (0.1, 3)},
+        {"u": (0.1, 3), "s": (0.25,), "α": (1,)},
+        twin=reference,
+        rounding=1e-12,
     ),
     Identity(
         "3.4",
         "Poincaré's equation for geometric offspring, with y for Φ(u/σ)",
-        1 / (1 + sigma * (1 - y)),
-        lambda: fractional_linear.generating_function(y).subs({r: 1 / (1 + sigma), p: sigma / (1 + sigma)}),
+        "Φ(u) = 1/(1 + σ*(1 - y))",
+        lambda: fractional_linear.generating_function(symbol("y")).subs(GEOMETRIC),
     ),
     Identity(
         "3.5",
-        "The exponential law solves (3.4)",
-        GEOMETRIC_TRANSFORM,
-        lambda: 1 / (1 + sigma * (1 - GEOMETRIC_TRANSFORM.subs(u, u / sigma))),
+        "The distribution function of W for geometric offspring",
+        "F_W(x) = Pext + (1 - Pext)*(1 - exp(-(1 - Pext)*x)) where Pext = 1/σ",
+        _geometric_cdf,
     ),
-    Inequality(
+    Relation(
         "Section 3.1/pgf",
-        "The geometric generating function is nearer to the Poisson than the tangent is",
-        "|1/(1 + σu) − e^(−σu)| ≤ |1 − σu − e^(−σu)|",
-        lambda _, z: [1 / (1 + z) - math.exp(-z), math.exp(-z) - 1 + z],
+        "The geometric generating function is nearer to the Poisson than the tangent is, with z for σ(1 − x)",
+        "abs(1/(1 + z) - exp(-z)) < abs(1 - z - exp(-z))",
         {"z": (1e-3, 0.01, 0.1, 0.5, 1, 2)},
+        lemmas.DIRECT,
     ),
-    Equality(
+    Relation(
         "3.6",
-        "The variance of W⁺",
-        "(Var[W] + 1 − 1/Psur)/Psur",
-        lambda twin, x: [
-            (twin.limit_variance(x) + 1 - 1 / twin.survival_probability(x)) / twin.survival_probability(x),
-            twin.surviving_limit_variance(x),
-        ],
-        {"x": (0.01, 0.5)},
+        "The variance of W⁺, which is μ(2)",
+        "μ(2) = 1/(1 - Pext)*(V_W + 1 - 1/(1 - Pext))",
+        {"s": (0.01, 0.5), "α": (1,)},
+        twin=reference,
+        rounding=1e-12,
     ),
     Identity(
         "Remark 3.1/variance",
         "The variance of W",
-        v / (sigma * (sigma - 1)),
+        "Var(W) = v/(σ*(σ - 1))",
         lambda: branching.limit_moments("fixed-variance")[2] - 1,
     ),
     Identity(
         "Remark 3.1/geometric",
         "The variance of W⁺ for geometric offspring",
-        sigma**2 / (sigma - 1) ** 2,
+        "Var(W_plus) = σ^2/(σ - 1)^2",
         lambda: branching.limit_moments("geometric")[2] / _geometric_survival() - 1 / _geometric_survival() ** 2,
     ),
     Identity(
         "Remark 3.1/cv",
-        "The coefficient of variation of W⁺, with δ = σ − 1",
-        1 - delta / 3,
-        lambda: branching.limit_cv(1),
+        "The coefficient of variation of W⁺, to first order",
+        "CV(W_plus) ≈ 1 - 1/3*(σ - 1)",
+        lambda: _in_sigma(branching.limit_cv(1)),
     ),
-    Identity("Remark 3.1/skew", "The skewness of W⁺", 2 - delta, lambda: branching.limit_skew(1)),
-    Inequality(
+    Identity(
+        "Remark 3.1/skew",
+        "The skewness of W⁺, to first order",
+        "Skew(W_plus) ≈ 2 - (σ - 1)",
+        lambda: _in_sigma(branching.limit_skew(1)),
+    ),
+    Relation(
         "Remark 3.1/not-gamma",
-        "W⁺ is less skewed than a gamma distribution",
-        "skewness < 2·CV",
-        lambda twin, x: [
-            twin.surviving_limit_skew(x),
-            2 * twin.surviving_limit_variance(x) ** 0.5 * twin.survival_probability(x),
-        ],
-        {"x": LOG_FITNESSES},
+        "W⁺ is less skewed than a gamma distribution with its mean and variance, whose third moment is on the right",
+        "μ(3) < 2*μ(2)^2*Psur",
+        FITNESSES,
+        Proof((_moments_of_the_limit(), lemmas.POISSON)),
     ),
     Identity(
         "3.7",
         "The extinction probability is the fixed point of φ",
-        -sp.LambertW(-sigma * exp(-sigma)) / sigma,
+        "Pext = -ProductLog(-σ*exp(-σ))/σ",
         lambda: sp.solve(exp(-sigma * (1 - x)) - x, x)[0],
         second=lambda sigma: mp.findroot(lambda q: mp.exp(-sigma * (1 - q)) - q, 0.5),
     ),
     Identity(
         "3.8",
-        "The series of the extinction probability, with x for s",
-        1 - 2 * x + 5 * x**2 / 3,
-        lambda: 1 - branching.survival(2),
+        "The series of the extinction probability, to second order",
+        "Pext ≈ 1 - 2*s + 5*s^2/3",
+        lambda: 1 - branching.survival(2).subs(x, s),
     ),
-    Inequality(
-        "3.8/haldane",
-        "Haldane's approximation is an upper bound",
-        "Psur ≤ 2s",
-        lambda twin, x: [twin.survival_probability(x), 2 * x],
-        {"x": LOG_FITNESSES},
-    ),
-    Equality(
+    Relation("3.8/haldane", "Haldane's approximation is an upper bound", "Psur < 2*s*α", FITNESSES, POISSON),
+    Relation(
         "3.9",
-        "The recursion for extinction by generation n, against summing over the first generation",
-        "Pext(n) = exp(−σ(1 − Pext(n − 1)))",
-        lambda twin, n: [
-            twin.extinction_by_generation(n, 0.1),
-            mp.fsum(
-                twin.offspring_probability(k, 0.1) * twin.extinction_by_generation(n - 1, 0.1) ** k for k in range(25)
-            ),
-        ],
-        {"n": (1, 7)},
+        "The recursion for extinction by generation n, beside a sum over the number k of first offspring",
+        "Pext(n) = exp(-σ*(1 - Pext(n - 1))) = sum(p_offspring(k)*Pext(n - 1)^k, k, 0, 25)",
+        {"n": (1, 7), "s": (0.1,), "α": (1,)},
+        twin=reference,
+        rounding=1e-12,
     ),
-    Inequality(
+    Relation(
         "3.10",
-        "The bound on survival to generation n",
-        "(1 − Pext(n))/Psur ≤ 1 + Pext/(σ^n − Pext)",
-        lambda twin, n, x: [twin.survival_by_generation(n, x), twin.survival_bound(n, x)],
-        {"n": GENERATIONS, "x": LOG_FITNESSES},
+        "The bound on survival to generation n, for Poisson offspring",
+        "(1 - Pext(n))/(1 - Pext) ≤ 1 + Pext/(σ^n - Pext)",
+        BY_GENERATION,
+        Proof((lemmas.survival_bound("n"), lemmas.PROBABILITY)),
     ),
-    Inequality(
+    Relation(
         "3.10/footnote",
-        "The bound holds with 1/φ'(Pext) for σ",
-        "(1 − Pext(n))/Psur ≤ 1/(1 − Pext·φ'(Pext)^n)",
-        _stronger_bound,
-        {"n": GENERATIONS, "x": LOG_FITNESSES},
+        "The bound holds with 1/φ′(Pext) for σ; for Poisson offspring φ′(Pext) is σ·Pext",
+        "(1 - Pext(n))/(1 - Pext) ≤ 1 + Pext/((σ*Pext)^-n - Pext)",
+        BY_GENERATION,
+        Proof((lemmas.survival_bound("n", "σ*Pext"), lemmas.POISSON_BOUNDS, lemmas.PROBABILITY)),
     ),
-    Inequality(
+    Relation(
         "3.10/rate",
-        "Survival converges at a geometric rate",
-        "the rate is 1/σ",
-        lambda twin, x: [_rate(twin, x), math.exp(-x), _rate(twin, x)],
-        {"x": (0.1, 0.3, 0.5)},
-        rounding=1e-5,
-        convention=Reading(
-            "1/σ bounds the rate, which is φ'(Pext); they are equal for fractional linear laws",
-            lambda twin, x: [_rate(twin, x), math.exp(-x)],
-        ),
+        "Survival converges at the geometric rate 1/σ; for Poisson offspring the rate is φ′(Pext) = σ·Pext",
+        "σ*Pext = 1/σ",
+        FITNESSES,
+        POISSON,
+        readings=(Reading("1/σ bounds the rate, as in the footnote to (3.10)", {" = ": " ≤ "}),),
     ),
     Identity(
-        "Remark 3.3/leading", "Psur ≈ ρsα for v = 2σ/ρ", rho * x, lambda: branching.survival(1, "fractional-linear")
+        "Remark 3.3/leading",
+        "The survival probability to first order, for v = 2σ/ρ",
+        "Psur ≈ ρ*s*α",
+        lambda: branching.survival(1, "fractional-linear").subs(x, s * alpha),
     ),
-    Identity("Remark 3.3/geometric", "ρ = 1 for geometric offspring", x, lambda: branching.survival(1, "geometric")),
-    Inequality(
+    Identity(
+        "Remark 3.3/geometric",
+        "The survival probability to first order, for geometric offspring",
+        "Psur ≈ ρ*s*α where ρ = 1",
+        lambda: branching.survival(1, "geometric").subs(x, s * alpha),
+    ),
+    Relation(
         "Remark 3.3/bound",
-        "Psur is bounded by its leading term",
-        "Psur ≤ min(ρsα, 1) for every sα",
-        lambda twin, rho, x: [twin.survival_probability(x, FractionalLinear(rho=rho)), min(rho * x, 1)],
-        {"rho": (0.4, 1, 2, 4), "x": (0.001, 0.01, 0.1)},
-        corrected=Reading(
-            "for fractional linear laws the bound needs ρ ≥ 1", grid={"rho": (1, 2, 4), "x": LOG_FITNESSES}
-        ),
+        "Psur is bounded by its leading term; here for fractional linear offspring with v = 2σ/ρ",
+        "Psur ≤ min(ρ*s*α, 1) if ρ > 0",
+        {"offspring": ("fractional linear",), "ρ": (0.4, 1, 2, 4), "s": (0.001, 0.01, 0.1), "α": (1,)},
+        Proof((LINEAR_SURVIVAL,), ("x = s*α",)),
+        correction=Correction(slips.SURVIVAL_BOUND, {"ρ > 0": "ρ ≥ 1"}),
     ),
-    Equality(
+    Relation(
         "3.12",
         "Ψ_n has the mean of Z_n given survival",
-        "1/λ_n = σ^n/(1 − Pext(n))",
-        lambda twin, n: [
-            mp.quad(lambda y: 1 - twin.copies_cdf(y, n, 0.1), [0, 100, 5000]),
-            mp.exp(n * mp.mpf(0.1)) / twin.survival_by_generation(n, 0.1),
-        ],
-        {"n": (0, 5)},
+        "integral(1 - Ψ_n(y), y, 0, ∞) = σ^n/(1 - Pext(n))",
+        {"n": (0, 5), "s": (0.1,), "α": (1,)},
+        twin=reference,
+        rounding=1e-12,
     ),
     Identity(
         "3.13",
-        "Without chance, Y/(Y + N − 1) is the deterministic frequency (4.5)",
-        sigma**t / (sigma**t + N - 1),
-        lambda: (sigma**t * p / (1 + (sigma**t - 1) * p)).subs(p, 1 / N),
+        "Without chance, (3.13) is the deterministic frequency (4.5)",
+        "Y_n/(Y_n + N - 1) = σ^n*p/(1 + (σ^n - 1)*p) where Y_n = σ^n, p = 1/N",
     ),
-    Identity("3.15", "The density of the frequency", DENSITY, frequency.density, also=("3.14",)),
-    Inequality(
+    Identity(
+        "3.15",
+        "The density of the frequency",
+        "g(a, x) = a/(1 - x)^2*exp(-a*x/(1 - x))",
+        frequency.density,
+        also=("3.14",),
+    ),
+    Relation(
         "3.15/monotone",
-        "a falls with the generation and with fitness",
-        "a(n + 1, σ), a(n, σ') ≤ a(n, σ) ≤ N for σ' > σ",
-        lambda twin, n, x: [
-            max(twin.frequency_parameter(n + 1, x, 100), twin.frequency_parameter(n, 1.1 * x, 100)),
-            twin.frequency_parameter(n, x, 100),
-            100,
-        ],
-        {"n": GENERATIONS[:6], "x": LOG_FITNESSES},
+        "a falls with the generation, from N",
+        "N*(1 - Pext(n + 1))*σ^-(n + 1) < N*(1 - Pext(n))*σ^-n ≤ N",
+        {"n": GENERATIONS[:6], "N": (100,), **FITNESSES},
+        Proof((RECURSION,), ("x = s*α",)),
     ),
-    Identity("3.15/origin", "g_a(0)", a, lambda: frequency.density().subs(x, 0)),
+    Relation(
+        "3.15/monotone-fitness",
+        "a falls with fitness",
+        "a(n, k*σ) < a(n, σ) if k > 1",
+        {"n": GENERATIONS[1:6], "k": (1.001, 1.1), "N": (100,), **FITNESSES},
+    ),
+    Identity("3.15/origin", "The density at frequency 0", "g(a, 0) = a", lambda: frequency.density().subs(x, 0)),
     Identity(
         "3.15/mode",
-        "Where g_a is greatest, for a < 2",
-        1 - a / 2,
+        "Where g is greatest, for a < 2",
+        "x_mode = 1 - a/2",
         lambda: sp.solve(sp.simplify(frequency.density().diff(x) / frequency.density()), x)[0],
     ),
     Identity(
-        "3.15/maximum", "The greatest value of g_a", 4 / a * exp(a - 2), lambda: frequency.density().subs(x, 1 - a / 2)
+        "3.15/maximum",
+        "The greatest value of g",
+        "g(a, x_mode) = 4/a*exp(a - 2)",
+        lambda: frequency.density().subs(x, 1 - a / 2),
     ),
     Identity(
         "3.16",
         "The probability that the third mutation has occurred",
-        1 - sp.uppergamma(3, theta * tau) / 2,
+        "M(i, τ) = 1 - Γ(i, Θ*τ)/Γ(i) where i = 3",
         lambda: sp.integrate(mutation.waiting_time_density(3), (t, 0, tau)),
     ),
-    Equality(
+    Relation(
         "3.18",
-        "h is a density",
-        "∫ h = 1",
-        lambda twin: [_ranked_mass(twin, surviving=True), 1],
-        twin=fastpath,
-        digits=10,
+        "The density of the i-th mutation's frequency, given survival, has the mass 1",
+        "h(x) = 1/M(i, τ)*integral(g(N*(1 - Pext([τ - t]))*σ^(t - τ), x)*m(i, t), t, 0, τ)"
+        " and integral(h(x), x, 0, 1) = 1",
+        {**RANKED, "x": (0.15,)},
+        rounding=1e-10,
     ),
-    Equality(
+    Relation(
         "3.20",
         "The mass of h̃ is the chance to survive",
-        "∫ h̃ = 1 − Pext^(i)",
-        lambda twin: [_ranked_mass(twin), 1 - twin.ranked_extinction(3, 2, 0.3, 0.8)],
-        twin=fastpath,
-        digits=10,
+        "1 - integral(h̃(x), x, 0, 1) = Pext_i = 1/M(i, τ)*integral(Pext(τ - [t])*m(i, t), t, 0, τ)",
+        RANKED,
+        rounding=1e-10,
         also=("3.19",),
     ),
-    Equality(
+    Relation(
         "3.21",
-        "The distribution of the i-th frequency is whole",
-        "Prob[X ≤ 1] = 1",
-        lambda twin: [twin.ranked_cdf(1, *RANKED), 1],
+        "The distribution function of the i-th mutation's frequency",
+        "F_i(p) = Pext_i + integral(h̃(x), x, 0, p)",
+        {**RANKED, "p": (0.05, 0.3, 1)},
+        rounding=1e-12,
     ),
 ]

@@ -1,236 +1,193 @@
 """Sections 4 to 4.2: the moments of a frequency, a single locus, and fixation."""
 
-import functools
-import math
+from collections.abc import Callable
 from typing import Any
 
+import sympy as sp
 from mpmath import mp
-from sympy import exp, log
 
-from derivations.claims import Claim, Equality, Identity, Inequality, Number, Reading, Twin
-from derivations.tools import (
-    LOG_FITNESSES,
-    over_frequencies,
-)
-from reference.model import FractionalLinear
+import reference
+from derivations.claims import Claim, Correction, Identity, Number, Relation
+from derivations.notation.symbolic import symbol
+from derivations.paper import lemmas, slips
+from derivations.paper.grids import A_VALUES, FITNESSES, SIZES
+from derivations.proving.proofs import Proof
 from reference.series import absorption, frequency
-from reference.series.symbols import (
-    N,
-    a,
-    gamma,
-    p,
-    s,
-    scaled_exp1,
-    sigma,
-    tau,
-    y,
+from reference.series.symbols import N, gamma, p, sigma, tau, y
+
+ONE_LOCUS = {"τ": (9,), "α": (1.7,), "s": (0.1,), "N": (20,)}
+# (4.10), and (A.8) in terms of the mean and variance of the offspring.
+FIXING_AND_SURVIVING = (
+    "P_fix = (1 - exp(-2*s*N_e/N))/(1 - exp(-2*N_e*s)), P_sur = 2*σ*s/(σ*s + v), σ = 1 + s, v = σ*N/N_e"
 )
 
-DETERMINISTIC = sigma**tau * p / (1 + (sigma**tau - 1) * p)
-SIZES = (10, 100, 1000, 10**4)
+
+def _over_frequencies(weight: Callable[[Any], Any], a: Any) -> Any:
+    """∫ weight(x)·g_a(x) dx by mpmath's quadrature."""
+    return mp.quad(lambda x: weight(x) * a / (1 - x) ** 2 * mp.exp(-a * x / (1 - x)), [0, 0.5, 0.9, 0.99, 1])
 
 
-def _fixation_and_survival(twin: Twin, size: float, advantage: float, ratio: float) -> tuple[Any, Any]:
-    """(4.10) and (A.8) for v = ratio·σ and σ = 1 + s."""
-    law = FractionalLinear(rho=2 / ratio)
-    return twin.fixation_probability(advantage, size, effective_size=size / ratio), twin.survival_probability(
-        math.log1p(advantage), law
-    )
-
-
-def _almost_identical(twin: Twin, size: float, advantage: float, ratio: float) -> list[Any]:
-    fixing, surviving = _fixation_and_survival(twin, size, advantage, ratio)
-    return [0.95, fixing / surviving, 1.05]
+def _deterministic_frequency() -> sp.Expr:
+    """The selection equation is linear in the reciprocal of the frequency."""
+    following = sp.expand((1 + (sigma - 1) / y) / (sigma / y))
+    fixed_point, factor = sp.solve(following - y, y)[0], following.diff(y)
+    return 1 / (fixed_point + factor**tau * (1 / p - fixed_point))
 
 
 def _remark_4_2() -> list[Claim]:
     claims: list[Claim] = []
-    for ratio, *printed in ((0.5, "0.3297", "0.3333"), (1, "0.1813", "0.1818"), (5, "0.0392", "0.0392")):
-        for index, name in enumerate(("Pfix", "Psur")):
-            value = functools.partial(
-                lambda twin, ratio, index: _fixation_and_survival(twin, 1000, 0.1, ratio)[index],
-                ratio=ratio,
-                index=index,
-            )
-            claims.append(
-                Number(
-                    f"Remark 4.2/{name}-{ratio}",
-                    f"{name} at N = 1000, σ = 1.1, v = {ratio}σ",
-                    str(printed[index]),
-                    value,
-                )
-            )
+    for name, ratio, fixing, surviving in (
+        ("0.5", "1/2", "0.3297", "0.3333"),
+        ("1", "1", "0.1813", "0.1818"),
+        ("5", "5", "0.0392", "0.0392"),
+    ):
+        case = f"where N = 1000, s = 0.1, σ = 1.1, v = {ratio}*σ"
+        claims += [
+            Number(
+                f"Remark 4.2/Pfix-{name}", "The fixation probability", f"Pfix__4_10(s) ≈ {fixing} {case}, N_e = N*σ/v"
+            ),
+            Number(
+                f"Remark 4.2/Psur-{name}",
+                "The survival probability for fractional linear offspring",
+                f"Psur ≈ {surviving} {case}, ρ = 2*σ/v",
+                offspring="fractional linear",
+            ),
+        ]
     return claims
-
-
-def _large_a(twin: Twin, a: float, terms: int) -> list[Any]:
-    scaled = sum((-1) ** k * math.factorial(k) / mp.mpf(a) ** (k + 1) for k in range(terms))
-    return [0.95, (a * (1 + a) * scaled - a) / twin.allelic_variance(a), 1.05]
 
 
 CLAIMS: list[Claim] = [
     Identity(
         "4.1a",
         "The mean frequency γ1",
-        1 - a * scaled_exp1(a),
+        "E(x) = 1 - a*exp(a)*E1(a)",
         lambda: frequency.moment("mean"),
-        second=lambda a: over_frequencies(lambda x: x, a),
+        second=lambda a: _over_frequencies(lambda x: x, a),
     ),
     Identity(
         "4.1b",
         "The second moment γ2",
-        1 + a - a * (2 + a) * scaled_exp1(a),
+        "E(x^2) = 1 + a - a*(2 + a)*exp(a)*E1(a)",
         lambda: frequency.moment("second-moment"),
-        second=lambda a: over_frequencies(lambda x: x**2, a),
+        second=lambda a: _over_frequencies(lambda x: x**2, a),
     ),
     Identity(
         "4.1c",
         "The allelic variance γ",
-        a * (1 + a) * scaled_exp1(a) - a,
+        "E(x*(1 - x)) = a*(1 + a)*exp(a)*E1(a) - a",
         lambda: frequency.moment("variance"),
-        second=lambda a: over_frequencies(lambda x: x * (1 - x), a),
+        second=lambda a: _over_frequencies(lambda x: x * (1 - x), a),
     ),
-    Number("4.1/peak", "Where γ is greatest", "0.719", lambda twin: twin.peak_variance_parameter()),
-    Number("4.1/peak-height", "The greatest γ", "0.196", lambda twin: twin.allelic_variance(0.719)),
-    Inequality(
+    Number("4.1/peak", "Where γ(a) is greatest", "a_M ≈ 0.719"),
+    Number("4.1/peak-height", "The greatest γ(a)", "γ(0.719) ≈ 0.196"),
+    Relation(
         "4.1/start",
-        "γ1 and γ start at about 1/N",
-        "1/N − 4/N² ≤ γ(N) ≤ γ1(N) ≤ 1/N",
-        lambda twin, size: [1 / size - 4 / size**2, twin.allelic_variance(size), twin.frequency_mean(size), 1 / size],
-        {"size": SIZES},
+        "In generation 0, where a is N, the mean and the variance are about 1/N",
+        "γ1(N) ≈ 1/N and γ(N) ≈ 1/N",
+        {"N": SIZES},
+        lemmas.DIRECT,
+        within="4/N",
     ),
-    Number(
-        "4.1/t_M-constant",
-        "The constant in t_M ≈ ln(2.8·Ns/v)/s",
-        "2.8",
-        lambda twin: 2 / twin.peak_variance_parameter(),
+    Relation(
+        "4.1/monotone",
+        "The mean frequency falls as a rises",
+        "γ1(a + h) < γ1(a)",
+        {"a": A_VALUES[:40], "h": (0.01, 1)},
+        lemmas.DIRECT,
     ),
-    Number(
-        "4.1/t_M-weak",
-        "t_M at N = 10^4 and s = 0.001; the printed number is s·t_M",
-        "3.33",
-        lambda twin: twin.peak_variance_time(0.001, 1e4, method="simple"),
+    Number("4.1/t_M-constant", "The constant in t_M ≈ ln(2.8·Ns/v)/s", "2/a_M ≈ 2.8"),
+    *(
+        Number(
+            f"4.1/t_M-{name}",
+            "The time of the greatest variance",
+            f"t_M ≈ {printed} where N = 10^4, s = {s}",
+            correction=Correction(slips.PEAK_TIME_SCALE, {"t_M": "s*t_M"}),
+        )
+        for name, s, printed in (("weak", "0.001", "3.33"), ("strong", "0.1", "7.84"))
     ),
-    Number(
-        "4.1/t_M-strong",
-        "t_M at N = 10^4 and s = 0.1; the printed number is s·t_M",
-        "7.84",
-        lambda twin: twin.peak_variance_time(0.1, 1e4, method="simple"),
-    ),
-    Identity(
+    Relation(
         "4.2",
         "e^a·E1(a) as one integral",
-        scaled_exp1(a),
-        lambda: frequency.moment("scaled-exp1"),
-        second=lambda a: mp.quad(lambda x: mp.exp(a * (1 - x)) / x, [1, 10, 100, 400]),
+        "exp(a)*E1(a) = integral(1/x*exp(a*(1 - x)), x, 1, ∞)",
+        {"a": (0.7, 90)},
+        rounding=1e-12,
     ),
-    Inequality(
+    Relation(
         "Remark 4.1",
-        "Two terms of (D.7) serve to evaluate γ, taken as within 5%",
-        "e^a·E1(a) ≈ (1 − 1/a)/a for a > 50",
-        lambda twin, a: _large_a(twin, a, 2),
-        {"a": (50, 100, 1e4)},
-        corrected=Reading("γ needs four terms; two make it −1/a", lambda twin, a: _large_a(twin, a, 4)),
+        "To evaluate γ for large a, the remark puts Y in the place of e^a·E1(a) in (4.1c)",
+        "a*(1 + a)*Y - a ≈ γ(a) if a > 50 where Y = 1/a*(1 - 1/a)",
+        {"a": (51, 100, 1e4)},
+        lemmas.DIRECT,
+        within="0.05",
+        correction=Correction(slips.LARGE_A, {"1/a*(1 - 1/a)": "1/a*(1 - 1/a + 2/a^2 - 6/a^3)"}),
     ),
-    Equality(
+    Relation(
         "4.3",
         "One locus's part in the mean",
-        "α·γ1(a)",
-        lambda twin: [
-            twin.locus_mean(9, 1.7, 0.1, 20),
-            1.7 * over_frequencies(lambda x: x, twin.frequency_parameter(9, 0.17, 20)),
-        ],
+        "Ḡ_i(τ) = α*integral(x*g(a(τ), x), x, 0, 1) = α*γ1(a(τ))",
+        ONE_LOCUS,
+        twin=reference,
+        rounding=1e-12,
     ),
-    Equality(
+    Relation(
         "4.4",
         "One locus's part in the variance",
-        "α²·γ(a)",
-        lambda twin: [
-            twin.locus_variance(9, 1.7, 0.1, 20),
-            1.7**2 * over_frequencies(lambda x: x * (1 - x), twin.frequency_parameter(9, 0.17, 20)),
-        ],
+        "V_Gi(τ) = α^2*integral(x*(1 - x)*g(a(τ), x), x, 0, 1) = α^2*γ(a(τ))",
+        ONE_LOCUS,
+        twin=reference,
+        rounding=1e-12,
     ),
     Identity(
         "4.5",
-        "The solution of the selection equation",
-        DETERMINISTIC.subs(tau, tau + 1),
-        lambda: sigma * DETERMINISTIC / (1 + (sigma - 1) * DETERMINISTIC),
+        "The solution of the selection equation, from the frequency p",
+        "p_τ = σ^τ*p/(1 + (σ^τ - 1)*p)",
+        _deterministic_frequency,
     ),
     Identity(
         "4.6",
         "The fixation time to leading order",
-        2 * log(2 * N * s) / s,
+        "tfix ≈ 2*ln(2*N*s)/s",
         lambda: absorption.fixation_time(0).subs(gamma, 0),
     ),
-    Number(
-        "4.6/strong",
-        "s·tfix by (B.2) at N = 10^4 and s = 0.1",
-        "16.4",
-        lambda twin: 0.1 * twin.fixation_time(0.1, 1e4, "strong"),
-    ),
-    Number(
-        "4.6/weak",
-        "s·tfix by (B.2) at N = 10^4 and s = 0.001",
-        "7.0",
-        lambda twin: 0.001 * twin.fixation_time(0.001, 1e4, "strong"),
-    ),
-    Inequality(
+    Number("4.6/strong", "The scaled fixation time", "s*tfix__B_2(s) ≈ 16.4 where N = 10^4, s = 0.1"),
+    Number("4.6/weak", "The scaled fixation time", "s*tfix__B_2(s) ≈ 7.0 where N = 10^4, s = 0.001"),
+    Relation(
         "4.9/bounds",
         "The diffusion's fixation probability exceeds the survival probability",
-        "Pfix > 1 − e^(2s̃) > Psur",
-        lambda twin, size, x: [
-            twin.survival_probability(x),
-            -math.expm1(2 * math.expm1(x)),
-            twin.fixation_probability(math.expm1(x), size),
-        ],
-        {"size": SIZES, "x": LOG_FITNESSES[:4]},
-        corrected=Reading(
-            "Pfix > 1 − e^(−2s̃) > Psur",
-            lambda twin, size, x: [
-                twin.survival_probability(x),
-                -math.expm1(-2 * math.expm1(x)),
-                twin.fixation_probability(math.expm1(x), size),
-            ],
-            {"x": LOG_FITNESSES},
-        ),
+        "P_fix > 1 - exp(2*s̃) > Psur where P_fix = (1 - exp(-2*s̃))/(1 - exp(-2*N*s̃))",
+        {"N": SIZES, "s": FITNESSES["s"][:4], "α": (1,)},
+        Proof((lemmas.POISSON,)),
+        correction=Correction(slips.FIXATION_EXPONENT, {"1 - exp(2*s̃)": "1 - exp(-2*s̃)"}),
     ),
     Identity(
         "4.10",
-        "The fixation probability with Ne = y",
-        (1 - exp(-2 * s * y / N)) / (1 - exp(-2 * y * s)),
-        lambda: absorption.fixation_probability(p).subs(N, y).subs(p, 1 / N),
+        "The fixation probability with an effective size",
+        "Pfix = (1 - exp(-2*s*N_e/N))/(1 - exp(-2*N_e*s))",
+        lambda: absorption.fixation_probability(p).subs(N, symbol("N_e")).subs(p, 1 / N),
     ),
-    Inequality(
+    Relation(
         "Remark 4.2/range",
-        "Pfix and Psur are almost identical, taken as within 5%",
-        "if Ns > 1 and v ≥ σ/2",
-        lambda twin, scaled, ratio: _almost_identical(twin, 1000, scaled / 1000, ratio),
-        {"scaled": (2, 10, 50), "ratio": (0.5, 1, 5)},
-        corrected=Reading(
-            "if Ne·s ≥ 2",
-            lambda twin, scaled, ratio: _almost_identical(twin, 1000, scaled * ratio / 1000, ratio),
-            {"scaled": (2, 10, 20)},
-        ),
+        "(4.10) and the survival probability for fractional linear offspring are almost identical",
+        f"P_fix ≈ P_sur if N*s > 1 and v ≥ σ/2 where {FIXING_AND_SURVIVING}",
+        {"N": (1000,), "s": (0.002, 0.01, 0.05, 0.1), "N_e": (200, 1000, 2000)},
+        Proof(changes=("y = N_e*s/N", "x = y*N")),
+        within="0.05",
+        correction=Correction(slips.FIXATION_RANGE, {"N*s > 1 and v ≥ σ/2": "N_e*s ≥ 2 and N_e*s/N ≤ 1/5"}),
     ),
     *_remark_4_2(),
-    Number(
-        "Remark 4.2/poisson",
-        "Psur for Poisson offspring at σ = 1.1",
-        "0.1761",
-        lambda twin: twin.survival_probability(math.log(1.1)),
-    ),
+    Number("Remark 4.2/poisson", "The survival probability for Poisson offspring", "Psur ≈ 0.1761 where σ = 1.1"),
     Number(
         "Remark 4.2/chain",
-        "The Wright-Fisher fixation probability at N = 1000",
-        "0.1761",
-        lambda twin: twin.fixation_probability(0.1, 1000, "exact"),
+        "The Wright-Fisher fixation probability",
+        "Pfix__WF(0.1) ≈ 0.1761 where N = 1000",
         fast_only=True,
     ),
-    Inequality(
+    Relation(
         "Remark 4.2/smaller",
-        "The numbers are essentially the same at N = 100, taken as within 5%",
-        "Pfix(N = 100) ≈ Psur",
-        lambda twin, ratio: _almost_identical(twin, 100, 0.1, ratio),
-        {"ratio": (0.5, 1, 5)},
+        "The numbers are essentially identical in a smaller population, for v from σ/2 to 5σ",
+        f"P_fix ≈ P_sur if 20 ≤ N_e ≤ 200 where N = 100, s = 0.1, {FIXING_AND_SURVIVING}",
+        {"N_e": (20, 100, 200)},
+        lemmas.DIRECT,
+        within="0.05",
     ),
 ]

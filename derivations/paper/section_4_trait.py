@@ -1,108 +1,58 @@
 """Sections 4.3 to 4.6: the trait's mean and variance."""
 
-import functools
-import math
-from typing import Any
-
 import sympy as sp
-from mpmath import mp
-from sympy import exp, oo, pi, sqrt
+from sympy import oo
 
-import fastpath
-import reference
-from derivations.claims import Claim, Equality, Identity, Inequality, Number, Order, Reading, Twin
-from derivations.tools import (
-    R,
-    model,
-    scaling,
-)
-from reference.model import Table
-from reference.series import effects, frequency, trait
-from reference.series.symbols import (
-    N,
-    a,
-    alpha,
-    mean,
-    nu,
-    p,
-    s,
-    scaled_exp1,
-    tau,
-    theta,
-    y,
+from derivations.claims import Claim, Correction, Identity, Number, Order, Reading, Relation
+from derivations.notation.symbolic import symbol
+from derivations.paper import lemmas, slips
+from derivations.paper.quadrature import tilted_moment
+from derivations.proving.proofs import Lemma, Proof
+from reference.series import effects, mutation, trait
+from reference.series.symbols import N, alpha, mean, s, t
+
+SMALL_CASE = {"τ": (3,), "N": (50,), "s": (0.2,), "α": (1.7,), "Θ": (0.4,)}
+EXPONENTIAL = {"effects": ("exponential",), "ᾱ": (1.7,), "Θ": (1,)}
+THROUGH_A_SWEEP = {**EXPONENTIAL, "τ": tuple(f"{scaled}/s" for scaled in (0.1, 0.3, 1, 3, 10, 30, 100, 1000))}
+AT_FIRST = "where s = N^(-1/K), K = 3, τ = 1/(4*ᾱ*s)"
+INITIAL_MEAN, INITIAL_VARIANCE = "ᾱ/(1 - ᾱ*s*τ)", "(1 - s*ᾱ*τ/2)/(1 - s*ᾱ*τ)^2"
+INITIAL_EQUAL = "Θ/(N*s)*(exp(s*α*τ) - 1)"
+WITH_S_ALPHA = Reading("with sα for s̃, as in Appendix B.2", {"t̄fix": "average(tfix(s*α)*Pfix(s*α))/average(Pfix(s*α))"})
+
+WHILE_RARE = Lemma(
+    "Ḡ(τ) < Θ/N*integral(integral(α*exp(-α/ᾱ)/ᾱ*exp(s*α*t), α, 0, ∞), t, 0, τ)"
+    " and V_G(τ) < Θ/N*integral(integral(α^2*exp(-α/ᾱ)/ᾱ*exp(s*α*t), α, 0, ∞), t, 0, τ) if s*ᾱ*τ < 1",
+    "By the last step, the integrands over time in (4.14) and (4.15) are below e^(sαt)/N.",
+    (("γ(a) < γ1(a) < 1/a", lemmas.DIRECT),),
 )
 
-SECOND, THIRD = (effects.moment(order, "any") for order in (2, 3))
-STEADY = 1e15  # a time at which every transient has gone
-SPREAD = model(50, 0.2, Table([0.5, 2], [3, 1]), theta=0.4)
 
-
-def _by_definition(twin: Twin, name: str) -> list[Any]:
-    """(4.12) or (4.13) at τ = 3. The sum over n leaves the i-th mutation with the weight P(n ≥ i)."""
-    total = 0.0
-    for effect, weight in ((0.5, 0.75), (2, 0.25)):
-        for rank in range(1, 25):
-            first, second = (twin.ranked_moment(order, 3, rank, 0.2 * effect, 50, 0.4) for order in (1, 2))
-            occurred = sum(twin.mutation_count_probability(n, 3, 0.4) for n in range(rank, 40))
-            total += weight * occurred * (effect * first if name == "mean" else effect**2 * (first - second))
-    return [total, getattr(reference, f"branching_{name}")(SPREAD, 3)]
-
-
-def _over_time(name: str) -> sp.Expr:
-    """Θ·α^k·Psur·∫ γ(ν·e^(−sαt)) dt, with p for Psur."""
-    antiderivative = frequency.antiderivative(frequency.moment(name))
-    change = antiderivative.subs(a, nu) - antiderivative.subs(a, nu * exp(-s * alpha * tau))
-    return theta * alpha ** (1 + (name == "variance")) * p * change / (s * alpha)
-
-
-def _worst_gap(size: int, name: str, exponent: float) -> float:
-    case = scaling(size, exponent, "exponential")
-    times = [k / case.selection for k in (0.1, 0.3, 1, 3, 10, 30, 100, 1000)]
-    return abs(
-        getattr(fastpath, f"branching_{name}")(case, times) - getattr(fastpath, f"explicit_{name}")(case, times)
-    ).max()
-
-
-def _initial_gap(size: int, name: str, kind: str = "exponential") -> float:
-    """The error inside the bracket of (4.37) or (4.38), at the last time allowed."""
-    case = scaling(size, 3, kind)
-    time = 1 / (4 * 1.7 * case.selection)
-    return (
-        (getattr(fastpath, f"branching_{name}")(case, time) - getattr(fastpath, f"initial_{name}")(case, time))
-        * size
-        / time
-    )
-
-
-def _scaled_time(twin: Twin, s: float, advantage: float) -> Any:
-    return s * twin.fixation_time(advantage, 1e4, "strong")
-
-
-def _figure_4_2() -> list[Claim]:
+def _mean_fixation_times() -> list[Claim]:
     claims: list[Claim] = []
-    for s_value, equal, spread, normal in (
-        (0.1, "15.6", "15.8", "16.1"),
-        (0.01, "11.7", "10.6", "11.0"),
-        (0.001, "7.0", "5.9", "6.2"),
+    for selection, equal, exponential, half_normal in (
+        ("0.1", "15.6", "15.8", "16.1"),
+        ("0.01", "11.7", "10.6", "11.0"),
+        ("0.001", "7.0", "5.9", "6.2"),
     ):
+        case = f"where N = 10^4, s = {selection}"
         claims.append(
             Number(
-                f"Figure 4.2/equal-{s_value}",
-                f"s·tfix by (B.2) at s̃, for s = {s_value}",
-                equal,
-                functools.partial(_scaled_time, s=s_value, advantage=math.expm1(s_value)),
+                f"Figure 4.2/equal-{selection}", "The scaled fixation time", f"s*tfix__B_2(s̃) ≈ {equal} {case}, α = 1"
             )
         )
-        for place, kind, printed in (("Figure 4.2", "exponential", spread), ("Figure S.5", "half-normal", normal)):
-            value = functools.partial(
-                lambda twin, case: case.selection * twin.mean_fixation_time(case), case=model(1e4, s_value, kind)
-            )
+        for place, kind, printed in (
+            ("Figure 4.2", "exponential", exponential),
+            ("Figure S.5", "half-normal", half_normal),
+        ):
+            right = {"15.8": "15.3", "16.1": "15.2"}.get(printed)
             claims.append(
                 Number(
-                    f"{place}/{kind}-{s_value}",
-                    f"s·t̄fix by (4.8), for s = {s_value} and {kind} effects",
-                    printed,
-                    value,
+                    f"{place}/{kind}-{selection}",
+                    f"The scaled mean fixation time (4.8), for {kind} effects",
+                    f"s*t̄fix ≈ {printed} {case}, ᾱ = 1",
+                    effects=kind,
+                    readings=(WITH_S_ALPHA,),
+                    correction=Correction(slips.MEAN_FIXATION_TIMES, {printed: right}) if right else None,
                 )
             )
     return claims
@@ -114,274 +64,252 @@ def _drift_constant(kind: str) -> sp.Expr:
     return variance.coeff(s, 1) * s / (variance.coeff(s, -1) / s) / (N * (s * mean) ** 2)
 
 
-def _total_variance(twin: Twin, x: float) -> list[Any]:
-    case = model(1000, x)
-    return [twin.stationary_variance(case), twin.branching_variance(case, STEADY), twin.stationary_variance(case)]
+def _for_one_effect(formula: sp.Expr) -> sp.Expr:
+    return formula.subs(mean, alpha)
 
 
 CLAIMS: list[Claim] = [
-    Equality(
+    Relation(
         "4.14",
-        "The mean as one integral over ages",
-        "(4.12) = (4.14)",
-        lambda twin: _by_definition(twin, "mean"),
-        twin=fastpath,
-        digits=11,
+        "The mean (4.12) is one integral over ages; here for equal effects",
+        "sum(Poi(n)*sum(α*X(1, i), i, 1, n), n, 1, ∞) = Θ*α*integral((1 - Pext([t]))*γ1(a(t)), t, 0, τ) = Ḡ(τ)",
+        SMALL_CASE,
         also=("4.11", "4.12", "D.14"),
     ),
-    Equality(
+    Relation(
         "4.15",
-        "The variance as one integral over ages",
-        "(4.13) = (4.15)",
-        lambda twin: _by_definition(twin, "variance"),
-        twin=fastpath,
-        digits=11,
+        "The variance (4.13) is one integral over ages; here for equal effects",
+        "sum(Poi(n)*sum(α^2*(X(1, i) - X(2, i)), i, 1, n), n, 1, ∞)"
+        " = Θ*α^2*integral((1 - Pext([t]))*γ(a(t)), t, 0, τ) = V_G(τ)",
+        SMALL_CASE,
         also=("4.13", "D.15"),
     ),
-    *_figure_4_2(),
+    *_mean_fixation_times(),
     Identity(
         "Section 4.3/twice",
-        "Exponential effects give about twice the stationary variance",
-        2,
+        "The stationary variance for exponential effects over that for equal ones, to leading order",
+        "V_ratio ≈ 2",
         lambda: sp.limit(trait.stationary_variance(0, "exponential") / trait.stationary_variance(0, "equal"), N, oo),
     ),
     Identity(
         "4.18",
-        "The mutations with time to be fixed, with y for t̄fix",
-        theta * (tau - y),
-        lambda: theta * (tau - (1 / theta + y)) + 1,
+        "The expected time by which the first mutation is fixed",
+        "τ_c = 1/Θ + t̄fix",
+        lambda: sp.integrate(t * mutation.waiting_time_density(1), (t, 0, oo)) + symbol("t̄fix"),
     ),
-    Inequality(
+    Relation(
         "Assumption 2/limit",
-        "Psur/(ρsα) tends to 1",
-        "as sα → ∞",
-        lambda twin, x: [0.999, twin.survival_probability(x) / (2 * x), 1],
-        {"x": (10, 100)},
-        corrected=Reading("as sα → 0", grid={"x": (1e-4, 1e-8)}),
+        "Psur approaches ρsα; here for Poisson offspring",
+        "limit(Psur/(ρ*s*α), s, ∞) = 1 where ρ = 2",
+        {"α": (1.7,), "s": (0.1,)},
+        Proof((lemmas.POISSON_BOUNDS,)),
+        correction=Correction(slips.LIMIT_DIRECTION, {"∞": "0"}, "for sα → ∞ read sα → 0"),
     ),
-    Equality(
+    Relation(
         "4.21",
-        "The stationary response is the limit of (4.14)'s change per generation",
-        "ΔḠ* = Θ·∫ α·Psur·f",
-        lambda twin, kind: [
-            twin.branching_mean(model(effects=kind), STEADY) / STEADY,
-            reference.stationary_response(model(effects=kind)),
-        ],
-        {"kind": ("equal", "exponential")},
-        twin=fastpath,
-        digits=10,
+        "The stationary response is the long-run change of (4.14) per generation",
+        "limit(Ḡ(τ)/τ, τ, ∞) = Θ*average(α*Psur)",
+        {"effects": ("equal", "exponential"), "N": (10**4,), "s": (0.1,), "ᾱ": (1.7,), "α": (1.7,), "Θ": (0.4,)},
+        rounding=1e-10,
         also=("4.23", "D.16", "D.17", "D.19"),
     ),
     Order(
         "4.22",
-        "The error of the stationary variance, for K = 3, K1 = 3/2 and exponential effects",
-        R(-1, 2),
-        lambda size: (
-            fastpath.branching_variance(scaling(size, 3, "exponential"), STEADY)
-            - fastpath.stationary_variance(scaling(size, 3, "exponential"))
-        ),
+        "The error of the stationary variance, for exponential effects",
+        "V_G(∞) = V_G__4_22 + O(N^(-K1/K)) where s = N^(-1/K), K = 3, K1 = 3/2",
+        EXPONENTIAL,
     ),
     Identity(
         "4.24",
-        "The stationary variance for equal effects, with p for Psur",
-        theta * alpha / s * p * nu * scaled_exp1(nu),
-        lambda: theta * alpha / s * p * frequency.antiderivative(frequency.moment("variance")).subs(a, nu),
+        "The stationary variance for equal effects",
+        "Θ*α^2*Psur*integral(γ(ν*exp(-s*α*t)), t, 0, ∞) = Θ*α/s*Psur*ν*exp(ν)*E1(ν)",
     ),
-    Inequality(
+    Relation(
         "Remark 4.7",
-        "The variance that a sweep accumulates",
-        "precisely (α/s)·ν·e^ν·E1(ν)",
-        _total_variance,
-        {"x": (0.01, 0.1)},
-        convention=Reading(
-            "with a^∞ of (D.1) for a; (4.4) itself gives more, by about Θᾱ/(Ns)",
-            lambda twin, x: [
-                twin.stationary_variance(model(1000, x)),
-                twin.explicit_variance(model(1000, x), STEADY),
-                twin.stationary_variance(model(1000, x)),
-            ],
-        ),
+        "The variance that a sweep accumulates, by (4.4)",
+        "α^2*integral(γ(N*(1 - Pext([t]))*exp(-s*α*t)), t, 0, ∞) = α/s*ν*exp(ν)*E1(ν)",
+        {"N": (100,), "s": (0.2,), "α": (1.5,)},
+        lemmas.DIRECT,
+        readings=(Reading("with a^∞ for a, as in (D.3b), which the remark cites", {"N*(1 - Pext([t]))": "ν"}),),
     ),
     Identity(
         "4.25",
-        "The stationary response",
-        2 * theta * s * (SECOND - 5 * s / 6 * THIRD),
+        "The stationary response, to second order",
+        "ΔḠ_star ≈ 2*Θ*s*(α_2 - 5*s/6*α_3)",
         lambda: trait.stationary_response(2),
     ),
     Identity(
         "4.26",
         "The stationary response for equal effects",
-        2 * theta * s * mean**2 * (1 - R(5, 6) * s * mean),
-        lambda: trait.stationary_response(2, "equal"),
+        "ΔḠ_star ≈ 2*Θ*s*α^2*(1 - 5/6*s*α)",
+        lambda: _for_one_effect(trait.stationary_response(2, "equal")),
     ),
     Identity(
         "4.27",
         "The stationary response for exponential effects",
-        4 * theta * s * mean**2 * (1 - R(5, 2) * s * mean),
+        "ΔḠ_star ≈ 4*Θ*s*ᾱ^2*(1 - 5/2*s*ᾱ)",
         lambda: trait.stationary_response(2, "exponential"),
     ),
     Identity(
         "4.28",
-        "The stationary variance less ΔḠ*/s",
-        -theta * mean / (N * s),
-        lambda: trait.stationary_variance(3) - trait.stationary_response(4) / s,
+        "The stationary variance, to first order in 1/N",
+        "V_G_star ≈ 1/s*ΔḠ_star - Θ*ᾱ/(N*s)",
+        lambda: trait.stationary_variance(3) + (symbol("ΔḠ_star") - trait.stationary_response(4)) / s,
         also=("D.48",),
     ),
     Identity(
         "4.29",
         "The stationary variance for equal effects",
-        2 * theta * mean**2 * (1 - R(5, 6) * s * mean - 1 / (2 * N * s * mean)),
-        lambda: trait.stationary_variance(1, "equal"),
+        "V_G_star ≈ 2*Θ*α^2*(1 - 5/6*s*α - 1/(2*N*s*α))",
+        lambda: _for_one_effect(trait.stationary_variance(1, "equal")),
     ),
     Identity(
         "4.30",
         "The stationary variance for exponential effects",
-        4 * theta * mean**2 * (1 - R(5, 2) * s * mean - 1 / (4 * N * s * mean)),
+        "V_G_star ≈ 4*Θ*ᾱ^2*(1 - 5/2*s*ᾱ - 1/(4*N*s*ᾱ))",
         lambda: trait.stationary_variance(1, "exponential"),
     ),
-    Inequality(
+    Relation(
         "Remark 4.9",
-        "The error term lies between s and 1/(Ns)",
-        "−1 + 1/K < −K1/K < −1/K for K1 > 1 and K > K1 + 1",
-        lambda _, k1, gap: [-1 + 1 / (k1 + gap), -k1 / (k1 + gap), -1 / (k1 + gap)],
-        {"k1": (1.01, 1.5, 9), "gap": (1.01, 1.5, 9)},
+        "The error term of (4.22) lies between 1/(Ns) and s",
+        "N^(-1 + 1/K) < N^(-K1/K) < N^(-1/K) if K1 > 1 and K > K1 + 1 and N > 1",
+        {"N": (10**4,), "K1": (1.01, 1.5, 9), "K": ("K1 + 1.01", "K1 + 1.5", "K1 + 9")},
+        lemmas.DIRECT,
     ),
-    Equality(
+    Relation(
         "Section 4.4/neutral",
-        "Without selection V*/Θ is the second moment of the effects",
-        "α² for equal and 2ᾱ² for exponential effects",
-        lambda twin, kind: [
-            twin.exact_stationary(model(1e10, 0, kind, mean=1.7)).variance,
-            1.7**2 * (1 + (kind == "exponential")),
-        ],
-        {"kind": ("equal", "exponential")},
-        twin=fastpath,
-        digits=9,
+        "Without selection the stationary variance is Θ times the second moment of the effects",
+        "V_G_star__WF = Θ*α_2 where s = 0, N = 10^10",
+        {"effects": ("equal", "exponential"), "ᾱ": (1.7,), "Θ": (0.4,)},
+        rounding=1e-9,
     ),
-    Identity("Section 4.4/c-equal", "The constant c for equal effects", R(5, 3), lambda: _drift_constant("equal")),
+    Identity("Section 4.4/c-equal", "The constant c for equal effects", "c = 5/3", lambda: _drift_constant("equal")),
     Identity(
         "Section 4.4/c-exponential",
         "The constant c for exponential effects",
-        10,
+        "c = 10",
         lambda: _drift_constant("exponential"),
     ),
-    Number("Section 4.4/threshold", "√(10/c) for equal effects", "2.4", lambda _: sqrt(10 / _drift_constant("equal"))),
+    Number("Section 4.4/threshold", "The threshold for equal effects, times √N", "sqrt(10/c) ≈ 2.4 where c = 5/3"),
     Identity(
         "Remark 4.10/mean",
-        "The mean of the truncated normal, with y for v_N",
-        sqrt(2 * y**2 / pi),
-        lambda: sp.integrate(alpha * 2 / sqrt(2 * pi * y**2) * exp(-(alpha**2) / (2 * y**2)), (alpha, 0, oo)),
+        "The mean of the truncated normal",
+        "integral(α*2/sqrt(2*π*v_N^2)*exp(-α^2/(2*v_N^2)), α, 0, ∞) = sqrt(2*v_N^2/π)",
     ),
-    Identity("Remark 4.10/second", "Its second moment", pi * mean**2 / 2, lambda: effects.moment(2, "half-normal")),
-    Identity("Remark 4.10/third", "Its third moment", pi * mean**3, lambda: effects.moment(3, "half-normal")),
+    Identity(
+        "Remark 4.10/second",
+        "The second moment of the truncated normal",
+        "α_2 = 1/2*ᾱ^2*π",
+        lambda: effects.moment(2, "half-normal"),
+    ),
+    Identity(
+        "Remark 4.10/third",
+        "The third moment of the truncated normal",
+        "α_3 = ᾱ^3*π",
+        lambda: effects.moment(3, "half-normal"),
+    ),
     Identity(
         "4.31",
         "The stationary response for the truncated normal",
-        pi * theta * s * mean**2 * (1 - R(5, 3) * s * mean),
+        "ΔḠ_star ≈ π*Θ*s*ᾱ^2*(1 - 5/3*s*ᾱ)",
         lambda: trait.stationary_response(2, "half-normal"),
     ),
     Identity(
         "4.32",
         "The stationary variance for the truncated normal",
-        pi * theta * mean**2 * (1 - R(5, 3) * s * mean - 1 / (pi * N * s * mean)),
+        "V_G_star ≈ π*Θ*ᾱ^2*(1 - 5/3*s*ᾱ - 1/(π*N*s*ᾱ))",
         lambda: trait.stationary_variance(1, "half-normal"),
     ),
     Order(
         "4.33",
-        "The largest error of the explicit mean, for K = 4 and exponential effects",
-        R(-1, 2),
-        lambda size: _worst_gap(size, "mean", 4),
+        "The largest error of the explicit mean over time, for exponential effects",
+        "Ḡ(τ) = Ḡ__4_33(τ) + O(N^(-1 + 2/K)) where s = N^(-1/K), K = 4",
+        THROUGH_A_SWEEP,
     ),
     Order(
         "4.34",
-        "The largest error of the explicit variance, for K = 3, K1 = 3/2 and exponential effects",
-        R(-1, 2),
-        lambda size: _worst_gap(size, "variance", 3),
+        "The largest error of the explicit variance over time, for exponential effects",
+        "V_G(τ) = V_G__4_34(τ) + O(N^(-K1/K)) where s = N^(-1/K), K = 3, K1 = 3/2",
+        THROUGH_A_SWEEP,
         also=("D.54",),
     ),
     Identity(
         "4.35",
-        "The explicit mean for equal effects, with p for Psur",
-        theta / s * p * (scaled_exp1(nu * exp(-s * alpha * tau)) - scaled_exp1(nu)),
-        lambda: _over_time("mean"),
+        "The explicit mean for equal effects",
+        "Θ*α*Psur*integral(γ1(ν*exp(-s*α*t)), t, 0, τ)"
+        " = Θ/s*Psur*(exp(ν*exp(-s*α*τ))*E1(ν*exp(-s*α*τ)) - exp(ν)*E1(ν))",
     ),
     Identity(
         "4.36",
-        "The explicit variance for equal effects, with p for Psur",
-        theta
-        * alpha
-        / s
-        * p
-        * (nu * scaled_exp1(nu) - nu * exp(-s * alpha * tau) * scaled_exp1(nu * exp(-s * alpha * tau))),
-        lambda: _over_time("variance"),
+        "The explicit variance for equal effects",
+        "Θ*α^2*Psur*integral(γ(ν*exp(-s*α*t)), t, 0, τ)"
+        " = Θ*α/s*Psur*(ν*exp(ν)*E1(ν) - ν*exp(-s*α*τ)*exp(ν*exp(-s*α*τ))*E1(ν*exp(-s*α*τ)))",
         also=("D.52",),
     ),
     Identity(
         "4.37",
-        "The initial mean",
-        theta * tau / N * mean / (1 - mean * s * tau),
+        "The initial mean for exponential effects",
+        f"Ḡ(τ) ≈ Θ*τ/N*({INITIAL_MEAN})",
         lambda: trait.initial_closed("mean", "exponential"),
-        second=lambda theta, N, s, tau, mean: (
-            theta / (N * s) * mp.quad(lambda e: mp.exp(-e / mean) / mean * mp.expm1(s * e * tau), [0, 10, 100, 400])
-        ),
+        second=lambda theta, N, s, tau, mean: theta / (N * s) * tilted_moment(0, s * tau, mean),
     ),
     Order(
         "4.37/error",
-        "The error in the bracket, for K = 3",
-        R(-2, 3),
-        lambda size: _initial_gap(size, "mean"),
+        "The error of the initial mean, at the last time allowed",
+        f"Ḡ(τ) = Θ*τ/N*({INITIAL_MEAN} + O(N^(-1 + 1/K))) {AT_FIRST}",
+        EXPONENTIAL,
         also=("D.73",),
     ),
     Identity(
         "4.38",
-        "The initial variance",
-        2 * theta * mean**2 * tau / N * (1 - s * mean * tau / 2) / (1 - s * mean * tau) ** 2,
+        "The initial variance for exponential effects",
+        f"V_G(τ) ≈ 2*Θ*ᾱ^2*τ/N*({INITIAL_VARIANCE})",
         lambda: trait.initial_closed("variance", "exponential"),
-        second=lambda theta, N, s, tau, mean: (
-            theta / (N * s) * mp.quad(lambda e: e * mp.exp(-e / mean) / mean * mp.expm1(s * e * tau), [0, 10, 100, 400])
-        ),
+        second=lambda theta, N, s, tau, mean: theta / (N * s) * tilted_moment(1, s * tau, mean),
     ),
-    Order("4.38/error", "The error in the bracket, for K = 3", R(-2, 3), lambda size: _initial_gap(size, "variance")),
-    Inequality(
+    Order(
+        "4.38/error",
+        "The error of the initial variance, at the last time allowed",
+        f"V_G(τ) = 2*Θ*ᾱ^2*τ/N*({INITIAL_VARIANCE} + O(N^(-1 + 1/K))) {AT_FIRST}",
+        EXPONENTIAL,
+    ),
+    Relation(
         "4.38/overestimate",
         "The initial formulas always overestimate",
-        "(4.14) ≤ (4.37) and (4.15) ≤ (4.38)",
-        lambda twin, name, size, reach: [
-            getattr(twin, f"{method}_{name}")(model(size, 0.01, "exponential"), 100 * reach)
-            for method in ("branching", "initial")
-        ],
-        {"name": ("mean", "variance"), "size": (100, 1e4), "reach": (0.01, 0.25, 0.9)},
+        f"Ḡ(τ) < Θ*τ/N*({INITIAL_MEAN}) and V_G(τ) < 2*Θ*ᾱ^2*τ/N*({INITIAL_VARIANCE}) if s*ᾱ*τ < 1",
+        {**EXPONENTIAL, "N": (100, 10**4), "s": (0.01,), "τ": ("0.01/(s*ᾱ)", "0.25/(s*ᾱ)", "0.9/(s*ᾱ)")},
+        Proof((WHILE_RARE,)),
     ),
     Identity(
         "4.39",
         "The series of the initial mean",
-        theta * mean * tau / N * sum((s * mean * tau) ** k for k in range(4)),
+        "Ḡ(τ) ≈ Θ*ᾱ*τ/N*(1 + s*ᾱ*τ + (s*ᾱ*τ)^2 + (s*ᾱ*τ)^3)",
         lambda: trait.initial(3, "mean", "exponential"),
     ),
     Identity(
         "4.40",
         "The series of the initial variance",
-        2
-        * theta
-        * mean**2
-        * tau
-        / N
-        * (1 + R(3, 2) * s * mean * tau + 2 * (s * mean * tau) ** 2 + R(5, 2) * (s * mean * tau) ** 3),
+        "V_G(τ) ≈ 2*Θ*ᾱ^2*τ/N*(1 + 3/2*s*ᾱ*τ + 2*(s*ᾱ*τ)^2 + 5/2*(s*ᾱ*τ)^3)",
         lambda: trait.initial(3, "variance", "exponential"),
     ),
     Identity(
         "4.41",
         "The initial mean for equal effects",
-        theta / (N * s) * (exp(s * mean * tau) - 1),
-        lambda: trait.initial_closed("mean", "equal"),
+        f"Ḡ(τ) ≈ {INITIAL_EQUAL}",
+        lambda: _for_one_effect(trait.initial_closed("mean", "equal")),
     ),
     Identity(
         "4.41/variance",
         "The initial variance for equal effects",
-        mean * theta / (N * s) * (exp(s * mean * tau) - 1),
-        lambda: trait.initial_closed("variance", "equal"),
+        f"V_G(τ) ≈ α*{INITIAL_EQUAL}",
+        lambda: _for_one_effect(trait.initial_closed("variance", "equal")),
     ),
     Order(
-        "4.41/error", "The error over τ, for K = 3", R(-2, 3), lambda size: _initial_gap(size, "mean", "equal") / size
+        "4.41/error",
+        "The error of the initial mean for equal effects",
+        f"Ḡ(τ) = {INITIAL_EQUAL} + Θ/N*τ*O(N^(-1 + 1/K)) where s = N^(-1/K), K = 3, τ = 1/(s*α)",
+        {"α": (1.7,), "Θ": (1,)},
+        remark="The error carries the factor Θ/N, as in (4.37) and after (D.82). Without it the bound is weaker, "
+        "and is larger than (4.41) itself.",
     ),
 ]

@@ -1,33 +1,34 @@
 """Section 5 and Appendix E: segregating sites, and sweeps against shifts."""
 
-import functools
-import math
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 from mpmath import mp
-from sympy import exp, log
+from sympy import log
 
-import fastpath
-from derivations.claims import Claim, Equality, Identity, Inequality, Number, Reading, Twin
-from derivations.tools import (
-    R,
-    model,
-)
+import reference
+from derivations.claims import Claim, Correction, Identity, Number, Reading, Relation
+from derivations.notation.numeric import EFFECTS
+from derivations.paper import lemmas, slips
+from derivations.proving.proofs import Lemma, Proof
+from derivations.quantities.locus import peak
+from reference.model import Model
 from reference.series import segregating
-from reference.series.symbols import (
-    N,
-    gamma,
-    mean,
-    s,
-    tau,
-    theta,
-)
+from reference.series.symbols import N
 
-X = s * mean
-LOGS = log(N) + log(2 * N * X)
-ROWS = {"1": (0.001, "equal"), "2": (0.1, "equal"), "3": (0.1, "exponential")}  # of Figure 5.2
+STATIONARY_EQUAL = "2*Θ*((1 - s*ᾱ)*(ln(N) + ln(2*N*s*ᾱ)) + 1 + γ - (γ + 1/2)*s*ᾱ)"
+STATIONARY_EXPONENTIAL = "2*Θ*((1 - s*ᾱ)*(ln(N) + ln(2*N*s*ᾱ)) + 1 - 3/2*s*ᾱ)"
+# The first line of (5.2), with sα for s̃ as in the text below it, and with (B.5b).
+STATIONARY_INTEGRAL = "Θ*average(Pfix(s*α)*tfix(s*α) + (1 - Pfix(s*α))*tloss__B_5b(s*α))"
+ROWS = {"1": ("0.001", "equal"), "2": ("0.1", "equal"), "3": ("0.1", "exponential")}  # of Figure 5.2
+BOTH_EFFECTS = ("equal", "exponential")
+
+SOME_ARE_LOST = Lemma(
+    "S__WF(τ) ≤ Θ*(τ + 1 - (1 - σ/(σ + N - 1))^N) if τ ≥ 1",
+    "Each of τ + 1 generations brings Θ mutations, and those of the last but one are lost with the chance of a "
+    "binomial 0.",
+)
 
 
 def _peak_constant(kind: str) -> sp.Expr:
@@ -37,256 +38,216 @@ def _peak_constant(kind: str) -> sp.Expr:
 
 def _peak_constant_by_search(kind: str) -> Any:
     """b, from the maximum of (5.2) as `reference` evaluates it at N = 10^4."""
-    best = mp.findroot(lambda s: mp.diff(lambda s: _series(s, kind), s), 0.05)
+    model = Model(population_size=10**4, selection=1, theta=1, effects=EFFECTS[kind]())
+    best = peak(lambda s: reference.stationary_segregating(replace(model, selection=s), "series"), 0.01, 0.4)
     return mp.log(mp.exp(1 / best) / best / 2e8)
 
 
-def _series(s: Any, kind: str) -> Any:
-    rest = 1 + mp.euler - (mp.euler + 0.5) * s if kind == "equal" else 1 - 1.5 * s
-    return (1 - s) * mp.log(2e8 * s) + rest
-
-
-def _peak_height(twin: Twin, size: float, kind: str) -> list[Any]:
-    best = twin.peak_segregating_selection(model(size, effects=kind))
-    height = twin.stationary_segregating(model(size, best, kind), "series") / 2
-    return [0.95, height / (2 * math.log(size) - math.log(math.log(size))), 1.05]
-
-
-def _half_generation(twin: Twin, time: int, ends: float) -> list[Any]:
-    """The integral in (E.4), and its sum less `ends` times the first and last terms."""
-    alive = [twin.survival_by_generation(j, 0.1) for j in range(time + 1)]
-    integral = sum(alive[round(k / 2 + 0.25)] / 2 for k in range(2 * time))
-    return [integral, sum(alive) - ends * (alive[0] + alive[-1]), integral]
-
-
-@functools.cache
-def _stopped(row: str, rate: float) -> dict[str, Any]:
-    """A panel of Figure 5.2, simulated; with fewer replicates where selection is weak."""
-    replicates = 20_000 if row != "1" else 4096 if rate < 1 else 256
-    return fastpath.simulate_until_mean(model(1e4, *ROWS[row], theta=rate), 1, replicates=replicates, seed=1, oldest=0)
-
-
-def _rounds_to(row: str, printed: float) -> list[float]:
-    """The simulated number of sites, widened by four standard errors, meets the interval that rounds to `printed`."""
-    sites = _stopped(row, 0.05)["segregating"]
-    return [abs(sites.mean() - printed), 0.05 + 4 * sites.std() / math.sqrt(len(sites))]
-
-
-def _share_of_stationary(twin: Twin, rate: float, row: str) -> Any:
-    """S̄(T̄)/S̄*, with T̄ to two digits, which its sampling error allows."""
-    case, time = model(1e4, *ROWS[row], theta=rate), float(f"{_stopped(row, rate)['generation'].mean():.2g}")
-    return twin.explicit_segregating(case, time) / twin.stationary_segregating(case)
-
-
-def _cut_short(value: Callable[[Twin], Any], printed: str) -> tuple[str, Callable[[Twin], Any]]:
-    unit = 10 ** len(printed.split(".")[1])
-    return "the last digit is cut off, not rounded", lambda twin: math.floor(value(twin) * unit) / unit
-
-
 def _captions() -> list[Claim]:
-    claims: list[Claim] = []
-    for size, printed in ((1e4, "19.6"), (1e3, "15.0"), (100, "10.4")):
-        value = functools.partial(lambda twin, size: twin.neutral_segregating(model(size, 0)), size=size)
-        claims.append(Number(f"Figure 5.1/neutral-{size:.0f}", f"The neutral E[S]/Θ at N = {size:.0f}", printed, value))
-    for (row, case), scaled, plain in zip(
+    claims: list[Claim] = [
+        Number(
+            f"Figure 5.1/neutral-{size}",
+            "The neutral number of sites",
+            f"S_neutral ≈ {printed} where N = {size}, Θ = 1, s = 0, α = 1",
+        )
+        for size, printed in ((10**4, "19.6"), (1000, "15.0"), (100, "10.4"))
+    ]
+    for (row, (s, kind)), scaled, plain in zip(
         ROWS.items(), ("13.7", "16.5", "16.0"), ("1.37", "1.65", "1.60"), strict=True
     ):
-        for id, what, printed, rate in (
-            (f"Figure 5.2/stationary-{row}", "S̄*/(2Θ)", scaled, 0.5),
-            (f"Section 5.2/stationary-{row}", "S̄* at 2Θ = 0.1", plain, 0.05),
-        ):
-            value = functools.partial(
-                lambda twin, case: twin.stationary_segregating(case, "series"), case=model(1e4, *case, theta=rate)
-            )
-            claims.append(
-                Number(id, f"{what} by (5.2), in row {row}", printed, value, convention=_cut_short(value, printed))
-            )
-    for s_value, printed in ((0.1, "156"), (0.01, "1060"), (0.001, "5991"), (0.0001, "13863")):
-        by_default = functools.partial(lambda twin, s: twin.fixation_time(math.expm1(s), 1e4), s=s_value)
-        simple = functools.partial(lambda twin, s: twin.fixation_time(s, 1e4, "simple"), s=s_value)
-        claims.append(
+        case = f"where N = 10^4, s = {s}, {'α' if kind == 'equal' else 'ᾱ'} = 1"
+        claims += [
             Number(
-                f"Figure S.3/tfix-{s_value}",
-                f"tfix at s = {s_value}, by (B.4) at s̃",
-                printed,
-                by_default,
-                convention=("by (4.6) at s", simple),
-            )
+                f"Figure 5.2/stationary-{row}",
+                f"S̄*/(2Θ) in row {row}, by the integrals in (5.2)",
+                f"{STATIONARY_INTEGRAL} ≈ {scaled} {case}, Θ = 1/2",
+                effects=kind,
+            ),
+            Number(
+                f"Section 5.2/stationary-{row}",
+                f"S̄* in the first column of row {row}, by the integrals in (5.2)",
+                f"{STATIONARY_INTEGRAL} ≈ {plain} {case}, Θ = 0.05",
+                effects=kind,
+            ),
+        ]
+    claims.append(Number("Figure S.3/tfix-0.1", "The fixation time", "tfix(s̃) ≈ 156 where N = 10^4, s = 0.1, α = 1"))
+    return claims + [
+        Number(
+            f"Figure S.3/tfix-{s}",
+            "The fixation time, by the caption's own formula",
+            f"tfix__4_6(s) ≈ {printed} where N = 10^4, s = {s}",
         )
-    return claims
+        for s, printed in (("0.01", "1060"), ("0.001", "5991"), ("0.0001", "13863"))
+    ]
 
 
 CLAIMS: list[Claim] = [
     Identity(
         "5.2/equal",
-        "The stationary number for equal effects",
-        2 * theta * ((1 - X) * LOGS + 1 + gamma - (gamma + R(1, 2)) * X),
+        "The stationary number of sites for equal effects",
+        f"S̄_star ≈ {STATIONARY_EQUAL}",
         lambda: segregating.stationary(1, "equal"),
     ),
     Identity(
         "5.2/exponential",
-        "The stationary number for exponential effects",
-        2 * theta * ((1 - X) * LOGS + 1 - R(3, 2) * X),
+        "The stationary number of sites for exponential effects",
+        f"S̄_star ≈ {STATIONARY_EXPONENTIAL}",
         lambda: segregating.stationary(1, "exponential"),
     ),
-    Inequality(
+    Relation(
         "5.2/order",
-        "Equal effects keep slightly more sites segregating",
-        "S̄*(exponential) ≤ S̄*(equal)",
-        lambda twin, size, s: [twin.stationary_segregating(model(size, s, kind)) for kind in ("exponential", "equal")],
-        {"size": (1e3, 1e4), "s": (0.002, 0.01, 0.1)},
+        "By (5.2), equal effects keep more sites segregating than exponential ones",
+        f"{STATIONARY_EQUAL} > {STATIONARY_EXPONENTIAL}",
+        {"N": (1000, 10**4), "s": (0.002, 0.01, 0.1), "ᾱ": (1.7,), "Θ": (0.4,)},
+        lemmas.DIRECT,
     ),
     Identity(
         "5.3/equal",
-        "The early number for equal effects",
-        theta * tau * (1 - exp(-2 * X)) + 2 * theta * (-(1 - X) * (log(2 * X) + gamma) + 1 + X / 2),
+        "The early number of sites for equal effects",
+        "S̄(τ) ≈ Θ*τ*(1 - exp(-2*s*ᾱ)) + 2*Θ*(-(1 - s*ᾱ)*(ln(2*s*ᾱ) + γ) + 1 + 1/2*s*ᾱ)",
         lambda: segregating.early(1, "equal"),
     ),
     Identity(
         "5.3/exponential",
-        "The early number for exponential effects",
-        theta * tau * 2 * X / (1 + 2 * X) + 2 * theta * (-(1 - X) * log(2 * X) + 1 + R(3, 2) * X),
+        "The early number of sites for exponential effects",
+        "S̄(τ) ≈ Θ*τ*(2*s*ᾱ/(1 + 2*s*ᾱ)) + 2*Θ*(-(1 - s*ᾱ)*ln(2*s*ᾱ) + 1 + 3/2*s*ᾱ)",
         lambda: segregating.early(1, "exponential"),
     ),
-    Inequality(
+    Relation(
         "5.3/earliest",
-        "Θ(τ + 1) overestimates the first generations",
-        "E[S] ≤ Θ(τ + 1)",
-        lambda twin, time, s: [twin.exact_trajectory(model(1e4, s), time).segregating, time + 1],
-        {"time": (0, 1, 5), "s": (0.001, 0.1)},
+        "Θ(τ + 1) overestimates the number of sites after generation 0",
+        "S__WF(τ) < Θ*(τ + 1) if τ ≥ 1 and N ≥ 2",
+        {"τ": (1, 5), "N": (10**4,), "s": (0.001, 0.1), "α": (1,), "Θ": (0.4,)},
+        Proof((SOME_ARE_LOST,)),
     ),
     Identity(
         "5.4/equal",
-        "The constant b in s_max, for equal effects",
-        R(3, 2) + 2 * gamma,
+        "The constant b for which (5.4) is the maximum of (5.2), for equal effects",
+        "b = 3/2 + 2*γ",
         lambda: _peak_constant("equal"),
-        corrected=R(3, 2) + gamma,
         second=lambda: _peak_constant_by_search("equal"),
+        second_digits=7,
+        correction=Correction(slips.PEAK_CONSTANT, {"2*γ": "γ"}),
     ),
     Identity(
         "5.4/exponential",
-        "The constant b in s_max, for exponential effects",
-        R(5, 2),
+        "The constant b for which (5.4) is the maximum of (5.2), for exponential effects",
+        "b = 5/2",
         lambda: _peak_constant("exponential"),
         second=lambda: _peak_constant_by_search("exponential"),
+        second_digits=7,
     ),
-    Number("5.4/b", "3/2 + 2γ as a number", "2.65", lambda _: 1.5 + 2 * mp.euler),
-    Inequality(
+    Number(
+        "5.4/b",
+        "The value of b for equal effects, from the s at which (5.2) is greatest",
+        "b ≈ 2.65 where b = 1/s_max - ln(2*N^2*s_max), N = 10^4, α = 1",
+        correction=Correction(slips.PEAK_CONSTANT, {"2.65": "2.08"}),
+    ),
+    Relation(
+        "5.4/close",
+        "Even with the printed b, (5.4) is close to the maximum of (5.2) for equal effects",
+        "1/(α*ProductLog(2*exp(b)*N^2)) ≈ s_max where b = 3/2 + 2*γ",
+        {"N": (1000, 10**4, 10**8), "α": (1,)},
+        within="0.05",
+    ),
+    Relation(
         "5.4/height",
-        "The greatest S̄* is very close to this, taken as within 5%",
-        "2Θ(2·ln N − ln ln N)",
-        _peak_height,
-        {"size": (1e3, 1e4, 1e8), "kind": ("equal", "exponential")},
-        convention=Reading("within 5% from N = 10^4 on", grid={"size": (1e4, 1e6, 1e8)}),
+        "The greatest value of (5.2) is very close to this",
+        "2*Θ*(2*ln(N) - ln(ln(N))) ≈ S̄_star__5_2 if N ≥ 100 where s = s_max",
+        {"effects": BOTH_EFFECTS, "N": (100, 1000, 10**4, 10**6, 10**8), "ᾱ": (1,), "Θ": (1,)},
+        within="0.05",
+        readings=(Reading("in populations of 10^4 or more", {"N ≥ 100": "N ≥ 10^4"}),),
     ),
-    Equality(
+    Relation(
         "5.5",
-        "(E.4) for equal effects",
-        "Θ·Σ (1 − Pext(j)) up to [min(tfix, τ)]",
-        lambda twin, time: [
-            twin.branching_segregating(model(100, 0.5), time),
-            sum(
-                twin.survival_by_generation(j, 0.5)
-                for j in range(1 + round(min(time, twin.fixation_time(math.expm1(0.5), 100))))
-            ),
-        ],
-        {"time": (3, 99)},
+        "The branching number of sites (E.4), for equal effects",
+        "S̃(τ) = Θ*sum(1 - Pext(j), j, 0, [min(tfix(s̃), τ)])",
+        {"τ": (3, 99), "N": (100,), "s": (0.25,), "α": (2,), "Θ": (0.4,)},
+        twin=reference,
+        rounding=1e-12,
     ),
     Number(
         "5.6/constant",
-        "2·ln 4",
-        "2.77",
-        lambda twin: 0.002 * twin.mean_fixation_time(model(1000, 0.002, "exponential"), "simple"),
+        "The scaled mean fixation time at Nsᾱ = 2",
+        "s*ᾱ*t̄fix__4_9 ≈ 2.77 where N = 1000, s = 0.002, ᾱ = 1",
+        effects="exponential",
     ),
-    Equality(
+    Relation(
         "5.6",
-        "(E.4) is (5.6) long before fixation",
-        "S̃ does not depend on N",
-        lambda twin: [
-            twin.branching_segregating(model(1e4, 0.01, "exponential"), 20),
-            twin.early_segregating(model(10, 0.01, "exponential"), 20),
-        ],
-        twin=fastpath,
+        "Long before fixation, (E.4) does not depend on N",
+        "S̃(τ) = Θ*sum(1 - average(Pext(j)), j, 0, τ)",
+        {"effects": ("exponential",), "τ": (8,), "N": (10**4,), "s": (0.01,), "ᾱ": (1.7,), "Θ": (0.4,)},
+        rounding=1e-12,
     ),
     *_captions(),
-    Inequality(
+    Relation(
         "Section 5.2/observed",
-        "The simulated segregating sites at the stopping time for 2Θ = 0.1, within sampling error",
-        "2.2, 2.1 and 1.9",
-        lambda _, case: _rounds_to(*case),
-        {"case": (("1", 2.2), ("2", 2.1), ("3", 1.9))},
+        "The simulated sites at the stopping time in rows 1 to 3, to their last digit and four standard errors",
+        " and ".join(
+            f"abs(S̄_T({row}, Θ) - {printed}) ≤ 0.05 + 4*SE({row}, Θ)" for row, printed in ((1, 2.2), (2, 2.1), (3, 1.9))
+        )
+        + " where Θ = 0.05",
     ),
-    Inequality(
+    Relation(
         "Section 5.2/patterns",
-        "The same for sweeps and for shifts",
-        "below 2.5 at 2Θ = 0.1, and above 35 at 2Θ = 10",
-        lambda _, row: [
-            _stopped(row, 0.05)["segregating"].mean() / 2.5,
-            1,
-            _stopped(row, 5)["segregating"].mean() / 35,
-        ],
-        {"row": tuple(ROWS)},
+        "The simulated sites at the stopping time in each row k, for sweeps and for shifts",
+        "S̄_T(k, 0.05) < 2.5 and S̄_T(k, 5) > 35",
+        {"k": (1, 2, 3)},
     ),
-    Inequality(
+    Relation(
         "Figure 5.2/reached",
-        "In the first column S̄ has reached its stationary value in rows 1 and 2",
-        "S̄(T̄) = S̄*",
-        lambda twin, row: [1, _share_of_stationary(twin, 0.05, row)],
-        {"row": ("1", "2")},
+        "In the first column, the number of sites has reached its stationary value in rows 1 and 2",
+        "S̄(T̄) = S̄_star where N = 10^4, Θ = 0.05, α = 1",
+        {"s": (0.001, 0.1)},
     ),
     Number(
         "Figure 5.2/share",
-        "The share of it that is reached in row 3, by (5.1) at the simulated T̄",
-        "0.6",
-        lambda twin: _share_of_stationary(twin, 0.05, "3"),
+        "The share of the stationary number that row 3 has reached, at the simulated mean stopping time",
+        "S̄(T̄)/S̄_star ≈ 0.6 where N = 10^4, s = 0.1, Θ = 0.05, ᾱ = 1",
+        effects="exponential",
+        fast_only=True,
+        readings=(Reading("at the time that solves Ḡ(t) = 1, as later in Section 5.2", {"T̄": "T__4_33"}),),
     ),
     Number(
         "Figure 5.2/tfix-1",
-        "tfix in row 1, by (B.4) at s̃",
-        "7039",
-        lambda twin: twin.fixation_time(math.expm1(0.001), 1e4),
-        convention=("by the diffusion's own integral at s", lambda twin: twin.fixation_time(0.001, 1e4, "diffusion")),
+        "The diffusion's fixation time in row 1",
+        "tfix__diffusion(s) ≈ 7039 where N = 10^4, s = 0.001",
     ),
-    Number(
-        "Figure 5.2/tfix-2",
-        "tfix in row 2, by (B.4) at s̃",
-        "156",
-        lambda twin: twin.fixation_time(math.expm1(0.1), 1e4),
-    ),
+    Number("Figure 5.2/tfix-2", "The fixation time in row 2", "tfix(s̃) ≈ 156 where N = 10^4, s = 0.1, α = 1"),
     Number(
         "Figure 5.2/tfix-3",
-        "t̄fix in row 3, by (4.8)",
-        "153",
-        lambda twin: twin.mean_fixation_time(model(effects="exponential")),
+        "The mean fixation time in row 3",
+        "t̄fix ≈ 153 where N = 10^4, s = 0.1, ᾱ = 1",
+        effects="exponential",
     ),
-    Number(
-        "Section 5.2/wait-weak",
-        "The wait 1/(2sΘ) between sweeps at s = 0.001 and 2Θ = 0.1",
-        "10000",
-        lambda _: 1 / (2 * 0.001 * 0.05),
+    *(
+        Relation(
+            id,
+            "The wait between mutations that are fixed in the Wright-Fisher chain",
+            f"{printed} ≈ {scale}/(Θ*Pfix__WF(s̃)) where N = 10^4, Θ = {theta}, α = 1",
+            {"s": selections},
+            within="0.1",
+        )
+        for id, printed, scale, theta, selections in (
+            ("Section 5.2/wait-weak", "10000", "1", "0.05", (0.001,)),
+            ("Section 5.2/wait-strong", "100", "1", "0.05", (0.1,)),
+            ("Figure S.2/wait", "100", "s", "0.005", (0.001, 0.1)),
+        )
     ),
-    Number("Section 5.2/wait-strong", "The same at s = 0.1", "100", lambda _: 1 / (2 * 0.1 * 0.05)),
-    Number(
-        "Section 5.2/tfix-weak",
-        "The rough fixation time at s = 0.001",
-        "7e3",
-        lambda twin: twin.fixation_time(0.001, 1e4),
-    ),
+    Number("Section 5.2/tfix-weak", "The rough fixation time", "tfix(s) ≈ 7e3 where N = 10^4, s = 0.001"),
     Number(
         "Section 5.2/tfix-strong",
-        "The fixation time at s = 0.1 by (4.9); the printed number is (B.2) at s̃",
-        "156",
-        lambda twin: twin.mean_fixation_time(model(effects="exponential"), "simple"),
+        "The fixation time by (4.9)",
+        "t̄fix__4_9 ≈ 156 where N = 10^4, s = 0.1, ᾱ = 1",
+        effects="exponential",
+        readings=(Reading("by (4.9) at s̃", {"t̄fix__4_9": "tfix__4_6(exp(s) - 1)"}),),
+        correction=Correction(slips.WRONG_SOURCE, {"156": "152"}),
     ),
-    Number("Figure S.2/wait", "The scaled wait 1/(2Θ) at 2Θ = 0.01", "100", lambda _: 1 / 0.01),
-    Inequality(
+    Relation(
         "E.4",
-        "The integral over ages becomes a sum",
-        "∫ (1 − Pext([t])) dt ≈ Σ (1 − Pext(j))",
-        lambda twin, time: _half_generation(twin, time, 0),
-        {"time": (1, 10, 100)},
-        convention=Reading(
-            "the sum counts half a generation more at either end", lambda twin, time: _half_generation(twin, time, 0.5)
-        ),
+        "The integral over ages becomes a sum, which counts half a generation more at either end",
+        "sum(1 - Pext(j), j, 0, τ) ≈ Y where Y = integral(1 - Pext([τ - t]), t, 0, τ)",
+        {"τ": (1, 10, 100), "s": (0.1,), "α": (1,)},
+        within="1/Y",
     ),
 ]

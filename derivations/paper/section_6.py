@@ -1,32 +1,14 @@
 """Section 6: the discussion."""
 
-import math
-from typing import Any
-
 import sympy as sp
-from sympy import exp, log, oo, pi
+from sympy import exp, log, oo
 
-from derivations.claims import Claim, Identity, Inequality, Number, Reading, Twin
-from derivations.tools import (
-    R,
-    model,
-)
+from derivations.claims import Claim, Correction, Identity, Number, Relation
+from derivations.notation.symbolic import symbol
+from derivations.paper import lemmas, slips
+from derivations.proving.proofs import Proof
 from reference.series import branching, effects, trait
-from reference.series.symbols import (
-    N,
-    alpha,
-    mean,
-    p,
-    rho,
-    s,
-    shape,
-    tau,
-    theta,
-    x,
-    y,
-)
-
-HERITABILITY = 2 * theta / (2 * theta + 1)
+from reference.series.symbols import alpha, mean, s, theta, x
 
 
 def _squared_cv(kind: str) -> sp.Expr:
@@ -34,98 +16,104 @@ def _squared_cv(kind: str) -> sp.Expr:
 
 
 def _selection_differential() -> sp.Expr:
-    """Of a normal trait with variance y², under the fitness e^(sz)."""
+    """Of a normal trait with the standard deviation σ_P, under the fitness e^(sz)."""
     z = sp.Dummy(real=True)
-    mean_fitness = sp.integrate(exp(s * z - z**2 / (2 * y**2)), (z, -oo, oo))
+    mean_fitness = sp.integrate(exp(s * z - z**2 / (2 * symbol("σ_P") ** 2)), (z, -oo, oo))
     return sp.simplify(log(sp.simplify(mean_fitness)).diff(s))
 
 
-def _against_neutral(twin: Twin, size: int, s: float) -> list[Any]:
-    return [1, twin.exact_stationary(model(size, s)).segregating / (2 * math.log(size)), 2]
+def _weighted_by_survival(weight: sp.Expr, kind: str, law: str = "poisson") -> sp.Expr:
+    return effects.averaged(weight * branching.survival(1, law).subs(x, s * alpha), kind)
+
+
+def _heritability() -> sp.Expr:
+    """The environmental variance is the second moment of the effects."""
+    genetic = trait.stationary_response(1, "exponential") / s
+    return genetic / (genetic + effects.moment(2, "exponential"))
 
 
 CLAIMS: list[Claim] = [
     Identity(
         "6.1",
-        "The response less s·V*, with U = Θ/N",
-        theta / N * mean,
-        lambda: trait.stationary_response(3) - s * trait.stationary_variance(2),
+        "The stationary response in terms of the variance",
+        "ΔḠ_star ≈ s*V_G_star + U*ᾱ where U = Θ/N",
+        lambda: trait.stationary_response(3) + s * (symbol("V_G_star") - trait.stationary_variance(2)),
     ),
-    Inequality(
+    Relation(
         "Section 6.2.1",
-        "Neutral fixation is likelier than by Haldane's formula",
-        "1/N > 2s if Ns < 2",
-        lambda _, scaled: [2 * scaled / 1e4, 1 / 1e4],
-        {"scaled": (0.1, 1, 1.9)},
-        corrected=Reading("1/N > 2s if Ns < 1/2", grid={"scaled": (0.01, 0.1, 0.49)}),
-        second=(
-            "the two are equal only at Ns = 1/2",
-            lambda scaled: sp.solve(1 / N - 2 * s, s) == [1 / (2 * N)] and scaled > 1 / 2,
-        ),
+        "Neutral fixation is likelier than fixation by Haldane's formula",
+        "1/N > 2*s if N*s < 2",
+        {"N": (10**4,), "s": (1e-6, 4.9e-5, 1e-4)},
+        lemmas.DIRECT,
+        correction=Correction(slips.NEUTRAL_THRESHOLD, {"N*s < 2": "N*s < 1/2"}),
     ),
-    Identity(
+    Relation(
         "Section 6.2.2/faster",
-        "Exponential effects outrun equal ones of twice the selection, from the third term on",
-        theta * mean * tau / N * (s * mean * tau) ** 2 / 3,
-        lambda: trait.initial(2, "mean", "exponential") - trait.initial(2, "mean", "equal").subs(s, 2 * s),
+        "At first, exponential effects outrun equal ones under twice the selection: (4.37) exceeds (4.41) at 2s",
+        "Θ*τ/N*(ᾱ/(1 - ᾱ*s*τ)) > Θ/(2*N*s)*(exp(2*s*ᾱ*τ) - 1) if s*ᾱ*τ < 1",
+        {"N": (10**4,), "s": (0.01,), "ᾱ": (1.7,), "Θ": (0.4,), "τ": (1, 15, 50)},
+        Proof(changes=("r = s*ᾱ*τ",)),
     ),
     Identity(
         "Section 6.2.2/fixed-effect",
         "The mean effect of exponential mutations that are fixed",
-        2 * mean,
-        lambda: (
-            effects.averaged(alpha * branching.survival(1).subs(x, s * alpha), "exponential")
-            / effects.averaged(branching.survival(1).subs(x, s * alpha), "exponential")
-        ),
+        "ᾱ_fixed ≈ 2*ᾱ",
+        lambda: _weighted_by_survival(alpha, "exponential") / _weighted_by_survival(sp.S.One, "exponential"),
     ),
     Identity(
         "6.3",
-        "The breeder's equation under exponential selection, with p for h² and y for σ_P",
-        p * s * y**2,
-        lambda: p * _selection_differential(),
+        "The breeder's equation under exponential selection",
+        "ΔP̄ = h^2*s*σ_P^2",
+        lambda: symbol("h") ** 2 * _selection_differential(),
     ),
     Identity(
         "6.4",
-        "The response to leading order, for gamma effects",
-        rho * theta * s * mean**2 * (1 + 1 / shape),
-        lambda: (
-            theta * effects.averaged(alpha * branching.survival(1, "fractional-linear").subs(x, s * alpha), "gamma")
-        ),
+        "The response to leading order, for gamma effects, whose squared coefficient of variation is 1/β",
+        "ΔḠ_star ≈ ρ*Θ*s*ᾱ^2*(1 + 1/β)",
+        lambda: theta * _weighted_by_survival(alpha, "gamma", "fractional-linear"),
     ),
     Identity(
         "6.4/exponential",
         "The squared coefficient of variation of exponential effects",
-        1,
+        "c_α = 1",
         lambda: _squared_cv("exponential"),
     ),
-    Identity("6.4/half-normal", "That of the truncated normal", pi / 2 - 1, lambda: _squared_cv("half-normal")),
+    Identity(
+        "6.4/half-normal",
+        "The squared coefficient of variation of the truncated normal",
+        "c_α = 1/2*π - 1",
+        lambda: _squared_cv("half-normal"),
+    ),
     Number(
         "Section 6.2.3/cv",
-        "π/2 − 1 as a number",
-        "0.507",
-        lambda twin: twin.effect_moment(2, model(effects="half-normal").effects) - 1,
+        "The squared coefficient of variation of the truncated normal, π/2 − 1, as a number",
+        "α_2/ᾱ^2 - 1 ≈ 0.507 where ᾱ = 1",
+        effects="half-normal",
+        correction=Correction(slips.TRANSPOSED_DIGITS, {"0.507": "0.571"}),
     ),
     Identity(
         "6.5",
-        "h²·σ_P² at which the two responses are equal",
-        4 * theta * mean**2,
+        "The genetic variance h²σ_P² at which the two responses are equal",
+        "V_G = 4*Θ*ᾱ^2",
         lambda: trait.stationary_response(1, "exponential") / s,
     ),
+    Identity("6.5/heritability", "The matching heritability", "h_squared = 2*Θ/(2*Θ + 1)", _heritability),
     Identity(
-        "6.5/heritability",
-        "The matching heritability",
-        HERITABILITY,
-        lambda: (lambda genetic: genetic / (genetic + effects.moment(2, "exponential")))(
-            trait.stationary_response(1, "exponential") / s
-        ),
+        "6.5/half",
+        "The Θ at which h² is 1/2",
+        "Θ = 1/2",
+        lambda: sp.solve(_heritability() - sp.Rational(1, 2), theta)[0],
     ),
-    Identity("6.5/half", "Θ for h² = 1/2", R(1, 2), lambda: sp.solve(HERITABILITY - R(1, 2), theta)[0]),
-    Identity("6.5/two-thirds", "Θ for h² = 2/3", 1, lambda: sp.solve(HERITABILITY - R(2, 3), theta)[0]),
-    Inequality(
+    Identity(
+        "6.5/two-thirds",
+        "The Θ at which h² is 2/3",
+        "Θ = 1",
+        lambda: sp.solve(_heritability() - sp.Rational(2, 3), theta)[0],
+    ),
+    Relation(
         "Section 6.3/factor",
-        "Selection raises the stationary number of sites at most twofold",
-        "1 ≤ E[S]/(2Θ·ln N) ≤ 2 for s from 0 to 0.5",
-        _against_neutral,
-        {"size": (100, 10**4, 10**8), "s": (0, 0.001, 0.01, 0.05, 0.2, 0.5)},
+        "Selection raises the stationary number of sites, at most twofold; here in the Wright-Fisher chain",
+        "2*Θ*ln(N) < S_star__WF ≤ 2*(2*Θ*ln(N)) if s ≤ 0.5",
+        {"N": (100, 10**4, 10**8), "s": (0, 0.001, 0.01, 0.05, 0.2, 0.5), "α": (1,), "Θ": (1,)},
     ),
 ]

@@ -2,15 +2,29 @@
 
 import os
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from polyadapt.cli.running import tell, with_progress
+from polyadapt.cli.running import duration, tell, with_progress
 from polyadapt.targets import PLOT_SUFFIXES, check_target, make_folder, replacing
 from reference.model import InputError
 from reference.model.domains import check_choice
 from reference.model.runs import Progress
+
+if TYPE_CHECKING:
+    from derivations import Finding
+
+_WORTH_ANNOUNCING = 10  # seconds
+
+
+def _ledger_as(suffix: str, findings: "list[Finding]") -> str:
+    from derivations import page, report
+    from polyadapt.results import provenance
+
+    if suffix == ".json":
+        return report.as_json(findings, provenance("ledger", {}))
+    return page.as_html(findings) if suffix == ".html" else report.as_markdown(findings)
 
 
 def verify(
@@ -19,14 +33,14 @@ def verify(
         Argument(metavar="[ID]...", help="Ids, equation numbers or places, such as B.9 or 'Figure 4.2'."),
     ] = None,
     output: Annotated[
-        Path | None, Option("--output", "-o", metavar="FILE", help="Save the ledger as .json or .md.")
+        Path | None, Option("--output", "-o", metavar="FILE", help="Save the ledger as .html, .json or .md.")
     ] = None,
 ) -> None:
     """Rederive the paper's statements: each holds, holds under a convention, or is an erratum.
 
     The exit status is 1 if a check fails or a verdict differs from the recorded one.
     """
-    target = check_target(output, (".json", ".md")) if output else None
+    target = check_target(output, (".html", ".json", ".md")) if output else None
     from derivations import ledger, report
 
     processes = os.cpu_count() or 1
@@ -34,14 +48,9 @@ def verify(
         "verifying", lambda progress: ledger.verify(claims or None, processes=min(processes, 8), progress=progress)
     )
     if output and target:
-        from polyadapt.results import provenance
-
+        text = with_progress("writing", lambda _: _ledger_as(output.suffix.lower(), findings))
         with replacing(target) as draft:
-            as_json = output.suffix.lower() == ".json"
-            draft.write_text(
-                report.as_json(findings, provenance("ledger", {})) if as_json else report.as_markdown(findings),
-                encoding="utf-8",
-            )
+            draft.write_text(text, encoding="utf-8")
         tell(f"saved {output}")
     if claims:
         print("\n\n".join([*map(report.in_full, findings), *filter(None, map(ledger.nothing_to_check, claims))]))
@@ -60,16 +69,23 @@ def series(
         str | None, Option("--offspring", metavar="NAME", help="Where the list shows a choice.")
     ] = None,
     latex: Annotated[bool, Option("--latex", help="Write LaTeX.")] = False,
+    explain: Annotated[bool, Option("--steps", help="Show the derivation, from the definition on.")] = False,
 ) -> None:
     """Derive one of the paper's expansions to any order."""
-    from reference.series import SERIES, derive
+    from reference.series import SERIES, derive, estimated_seconds, steps
 
     if name is not None:
-        print(
-            with_progress("deriving", lambda _: derive(name, order, effects=effects, offspring=offspring)).written(
-                latex
-            )
-        )
+        options = {"effects": effects, "offspring": offspring}
+        if (seconds := estimated_seconds(name, order, **options)) > _WORTH_ANNOUNCING:
+            tell(f"order {order} will take roughly {duration(seconds)}; Ctrl-C stops it")
+
+        def written(_: Progress) -> str:
+            expansion = derive(name, order, **options)
+            if not explain:
+                return expansion.written(latex)
+            return "\n\n".join(f"{step.text}\n    {step.latex if latex else step.plain}" for step in steps(expansion))
+
+        print(with_progress("deriving", written))
         return
     for known, entry in SERIES.items():
         print(f"{known:25}{entry.meaning}; in powers of {entry.small}")

@@ -22,6 +22,12 @@ def tell(message: str) -> None:
     print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
 
 
+def duration(seconds: float) -> str:
+    units = (("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60), ("seconds", 1))
+    unit, length = next((pair for pair in units if seconds >= 2 * pair[1]), units[-1])
+    return f"{float(f'{seconds / length:.2g}'):,g} {unit}"
+
+
 @contextlib.contextmanager
 def _progress_bar(description: str) -> Iterator[Progress]:
     if not sys.stderr.isatty():

@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 
 import polyadapt
 from polyadapt.cli.options import Plot
-from polyadapt.cli.running import tell, with_progress
+from polyadapt.cli.running import duration, tell, with_progress
 from polyadapt.settings import describe_table, part_settings
 from polyadapt.targets import PLOT_SUFFIXES, check_suffix, check_target, make_folder
 from reference.model import InputError
@@ -15,12 +15,6 @@ from reference.model.runs import Progress
 
 if TYPE_CHECKING:
     import xarray as xr
-
-
-def _duration(seconds: float) -> str:
-    units = (("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60), ("seconds", 1))
-    unit, length = next((pair for pair in units if seconds >= 2 * pair[1]), units[-1])
-    return f"{float(f'{seconds / length:.2g}'):,g} {unit}"
 
 
 def study(
@@ -71,7 +65,7 @@ def study(
         grid = [f"{len(values):,} {name}" for name, values in (plan.axes | {"methods": plan.methods}).items()]
         print(f"cases: {size.cases:,} ({' × '.join(grid)})\nrows: {size.rows:,}")
         print(f"pieces to compute: {size.pieces_left:,} of {size.pieces:,}")
-        print(f"estimated cost: about {_duration(size.core_seconds)} on one core")
+        print(f"estimated cost: about {duration(size.core_seconds)} on one core")
         return
     if plot is not None:
         if plot.expanduser().resolve().parent == output.expanduser().resolve():

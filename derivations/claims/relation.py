@@ -1,0 +1,152 @@
+"""Inequalities, approximations and equalities under conditions: sampled on a grid, and proved where possible."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from types import ModuleType
+from typing import Any
+
+import sympy as sp
+
+import fastpath
+import reference
+from derivations.claims.base import Claim, Evidence
+from derivations.findings import PRECISE, PROOF, SAMPLED, CheckError
+from derivations.notation.numeric import Place
+from derivations.notation.parsing import ABBREVIATIONS, Link, Node, Statement, links, parse, parse_expression
+from derivations.notation.symbolic import symbol, to_sympy
+from derivations.notation.typesetting import TEXT, figure, valued
+from derivations.proving.proofs import Proof, prove
+from derivations.quantities import place
+
+Grid = Mapping[str, Sequence[Any]]
+_ON_THE_EDGE = 1e-12
+_ROUGH = 1e-5
+_KINDS = ("offspring", "effects")
+
+
+def points(grid: Grid) -> list[dict[str, Any]]:
+    return [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
+
+
+def _rise(low: Any, high: Any) -> float:
+    return float((high - low) / (max(abs(low), abs(high)) or 1))
+
+
+def margin(link: Link, at: Place, within: str | None = None) -> float:
+    """By how much, relatively, the link holds. It is negative where the link is false."""
+    if link.sign == "⇔":
+        return math.prod(margin(links((side,))[0], at) for side in (link.left, link.right))
+    left, right = at.value(link.left), at.value(link.right)
+    if link.sign == "≈":
+        return at[within or "0"] - abs(float(left / right - 1))
+    rise = _rise(left, right)
+    return -abs(rise) if link.sign == "=" else rise if link.sign in "<≤" else -rise
+
+
+def meets(conditions: tuple[Node, ...], at: Place, open_edges: bool = False) -> bool:
+    return all(
+        margin(link, at) > (_ON_THE_EDGE if link.sign in "<>" and not open_edges else -_ON_THE_EDGE)
+        for link in links(conditions)
+    )
+
+
+def _described(at: Place, link: Link) -> str:
+    """A point in the paper's own symbols, without the variable of a limit."""
+    bound = [node.parts[1].text for node in link.left.walk() if node.text == "limit"]
+    kinds = [f"{at.point[kind]} {kind}" for kind in _KINDS if kind in at.point]
+    values = [f"{TEXT.name(name)} = {figure(at[name])}" for name in at.point if name not in (*_KINDS, *bound)]
+    return (f"for {' and '.join(kinds)}, " if kinds else "") + (f"at {', '.join(values)}, " if values else "")
+
+
+def _counterexample(link: Link, at: Place) -> str:
+    if link.sign == "⇔":
+        return f"{_described(at, link)}only one side is true"
+
+    right = (
+        f"not {link.right.text}"
+        if link.right.kind == "number"
+        else f"but {valued(link.right, at.value(link.right), 'the right side')}"
+    )
+    return f"{_described(at, link)}{valued(link.left, at.value(link.left), 'the left side')}, {right}"
+
+
+@dataclass(frozen=True)
+class Relation(Claim):
+    """`printed` is true, up to `rounding`, at each point of `grid` that meets its conditions.
+
+    With a `proof` it must also be proved wherever its conditions hold. The grid then guards the prover.
+    `within` is the relative error that we allow for ≈.
+    """
+
+    grid: Grid = field(default_factory=dict)
+    proof: Proof | None = None
+    within: str | None = field(default=None, kw_only=True)
+    twin: ModuleType = field(default=fastpath, kw_only=True)
+    rounding: float = field(default=1e-11, kw_only=True)
+
+    def qualifier(self) -> str:
+        if self.within is None:
+            return ""
+        limit = parse_expression(self.within)
+        shown = f"{100 * float(limit.text):g}%" if limit.kind == "number" else f"a relative error of {TEXT.show(limit)}"
+        return f" (taken as within {shown})"
+
+    def _places(self, statement: Statement) -> list[Place]:
+        places = [place(self.twin, point, statement, self.rounding / 10) for point in points(self.grid)]
+        if not (inside := [at for at in places if meets(statement.conditions, at)]):
+            raise CheckError("no point of the grid meets the conditions")
+        return inside
+
+    def _failure(self, relations: tuple[Node, ...], places: list[Place]) -> tuple[Link, Place] | None:
+        for link in links(relations):
+            margins = [margin(link, at, self.within) for at in places]
+            # A strict inequality may close to within rounding somewhere, but not everywhere.
+            if min(margins) < -self.rounding or (link.sign in "<>" and max(margins) <= self.rounding):
+                return link, places[margins.index(min(margins))]
+        return None
+
+    def weigh(self, statement: Statement) -> Evidence:
+        places = self._places(statement)
+        if failure := self._failure(statement.relations, places):
+            return Evidence(False, SAMPLED, _counterexample(*failure))
+        count = f"{len(places)} point{'s' * (len(places) > 1)}"
+        if self.proof is not None:
+            # A lemma may have integrals within integrals, and it needs only a guard against slips.
+            rough = [replace(at, tolerance=_ROUGH) for at in places]
+            for lemma in self.proof.lemmas:
+                if failure := self._failure(parse(lemma.conclusion).relations, rough):
+                    raise CheckError(f"a lemma is false: {_counterexample(*failure)}")
+            return Evidence(True, PROOF, f"proved, and true at {count}", prove(statement, self.proof, self.within))
+        if all(link.sign == "=" for link in links(statement.relations)):
+            return Evidence(True, PRECISE, f"equal to {round(-math.log10(self.rounding))} digits at {count}")
+        return Evidence(True, SAMPLED, f"true at {count}")
+
+    def confirm(self, statement: Statement) -> str:
+        failure = self._failure(statement.relations, self._places(statement))
+        if failure is None:
+            raise CheckError("there is no fault to confirm")
+        link, at = failure
+        if _exactly_the_same(link, at):
+            return "sympy finds the same values there"
+        other = reference if self.twin is fastpath else fastpath
+        if margin(link, place(other, at.point, statement, at.tolerance), self.within) >= -self.rounding:
+            raise CheckError("the twins disagree on the counter-example")
+        return "mpmath and the separate double-precision code both find the fault there"
+
+
+def _exactly_the_same(link: Link, at: Place) -> bool:
+    """Whether sympy alone can evaluate both sides, and agrees. Plain arithmetic is the same in both twins."""
+    sides = (link.left, link.right)
+    if any(part.text in ("integral", "sum", "limit") for side in sides for part in side.walk()):
+        return False
+    values = {symbol(name): sp.Rational(at[name]) for name in at.point if name not in _KINDS}
+    exact = [to_sympy(side, {**ABBREVIATIONS, **at.definitions}).subs(values) for side in sides]
+    if any(side.free_symbols for side in exact):
+        return False
+    if not all(
+        math.isclose(sp.N(one, 30), at.value(side), rel_tol=1e-9) for one, side in zip(exact, sides, strict=True)
+    ):
+        raise CheckError("sympy and the twin disagree on the counter-example")
+    return True

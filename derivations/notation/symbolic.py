@@ -1,0 +1,116 @@
+"""Turns a transcription into sympy, to be compared with a derivation or proved."""
+
+import functools
+import operator
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import sympy as sp
+
+from derivations.notation.parsing import Node
+from derivations.notation.typesetting import TEXT
+from reference.series import frequency
+from reference.series.symbols import a, epsilon
+
+# What `reference.series` calls the paper's Greek letters.
+SPELLED = {
+    **{"α": "alpha", "ᾱ": "alphabar", "α_2": "alpha_2", "α_3": "alpha_3", "β": "beta", "δ": "delta", "ε": "epsilon"},
+    **{"Θ": "Theta", "ν": "nu", "ρ": "rho", "σ": "sigma", "τ": "tau"},
+}
+OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
+_CONSTANTS = {"oo": sp.oo, "π": sp.pi, "γ": sp.EulerGamma}
+
+
+def symbol(name: str) -> sp.Symbol:
+    return sp.Symbol(SPELLED.get(name, name), positive=True)
+
+
+def paper_name(of: sp.Symbol) -> str:
+    return TEXT.name({spelled: name for name, spelled in SPELLED.items()}.get(of.name, of.name))
+
+
+@functools.cache
+def coefficient_in_epsilon(moment: str, order: int) -> sp.Expr:
+    """The coefficient of ε^order in (1 + ε)·γ((1 + ε)·a), as in (D.29); γ1 takes γ's place for the "mean"."""
+    scaled = (1 + epsilon) * frequency.moment(moment).subs(a, (1 + epsilon) * a)
+    return sp.expand(scaled.diff(epsilon, order).subs(epsilon, 0) / sp.factorial(order))
+
+
+def _integral(integrand: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    if steps := integrand.atoms(sp.floor):
+        # A step function of ⌊cx⌋, from 0 to ∞, integrates to the sum of its steps over c.
+        (step,), count = steps, sp.Dummy(integer=True)
+        if (low, high) != (0, sp.oo):
+            raise ArithmeticError(f"{integrand} is integrated only from 0 to ∞")
+        smooth, stepped = sp.expand_mul(integrand).as_independent(step, as_Add=True)
+        total = sp.piecewise_fold(sp.summation(stepped.subs(step, count), (count, 0, sp.oo)))
+        converged = total.args[0].expr if isinstance(total, sp.Piecewise) else total
+        return converged / step.args[0].diff(variable) + sp.integrate(smooth, (variable, low, high))
+    arguments = {part.args[1] for part in integrand.atoms(sp.expint) if part.has(variable)}
+    if not arguments:
+        return sp.integrate(integrand, (variable, low, high), conds="none")
+    # The paper integrates E1 only at an argument that decays exponentially, so that argument becomes the variable.
+    (decaying,) = arguments
+    start, rate = decaying.subs(variable, 0), sp.simplify(-decaying.diff(variable) / decaying)
+    if rate.has(variable) or not rate.is_positive:
+        raise ArithmeticError(f"{decaying} does not decay exponentially in {variable}")
+    in_a = sp.expand(integrand.subs(variable, sp.log(start / a) / rate))
+    constant, function = sp.factor(in_a).as_independent(a, as_Add=False)
+    antiderivative = frequency.antiderivative(sp.expand(function))
+    at_end = (
+        limit(antiderivative, a, sp.S.Zero) if high == sp.oo else antiderivative.subs(a, decaying.subs(variable, high))
+    )
+    return constant * (antiderivative.subs(a, decaying.subs(variable, low)) - at_end) / rate
+
+
+def limit(expression: sp.Expr, variable: sp.Symbol, end: sp.Expr, side: str = "+") -> sp.Expr:
+    """sympy knows the limits of Ei, and not those of E1."""
+    with_ei = expression.replace(sp.expint, lambda _, argument: -sp.Ei(-argument))
+    return sp.limit(with_ei, variable, end, side).replace(sp.Ei, _as_exp1)
+
+
+def _as_exp1(argument: sp.Expr) -> sp.Expr:
+    return -sp.expint(1, -argument) if argument.is_negative else sp.Ei(argument)
+
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **{"exp": sp.exp, "ln": sp.log, "sqrt": sp.sqrt, "abs": sp.Abs, "min": sp.Min, "max": sp.Max, "Ei": sp.Ei},
+    **{"floor": sp.floor, "ceiling": sp.ceiling, "factorial": sp.factorial, "ProductLog": sp.LambertW},
+    "E1": lambda argument: sp.expint(1, argument),
+    "Γ": lambda *arguments: sp.uppergamma(*arguments) if arguments[1:] else sp.gamma(*arguments),
+    "γ1": lambda argument: frequency.moment("mean").subs(a, argument),
+    "γ2": lambda argument: frequency.moment("second-moment").subs(a, argument),
+    "γ": lambda argument: frequency.moment("variance").subs(a, argument),
+    "γ_D": lambda argument: coefficient_in_epsilon("variance", 1).subs(a, argument),
+    "γ̃_D": lambda argument: coefficient_in_epsilon("mean", 1).subs(a, argument),
+    "R1": lambda argument: coefficient_in_epsilon("variance", 2).subs(a, argument),
+    "integral": _integral,
+    "sum": lambda term, index, low, high: sp.summation(term, (index, low, high)),
+    "limit": sp.Limit,
+    "derivative": sp.diff,
+}
+
+
+def is_computed(node: Node) -> bool:
+    """Whether the notation can compute `node` itself. Anything else is the name of a quantity."""
+    return node.kind not in ("name", "call") or node.text in _FUNCTIONS
+
+
+def to_sympy(node: Node, definitions: Mapping[str, Node]) -> sp.Expr:
+    """A quantity without a closed form, such as Pext(n), becomes a symbol of that name. Limits stay unevaluated."""
+    if node.kind == "number":
+        return sp.Rational(node.text)
+    if node.kind == "name":
+        if node.text in definitions:
+            return to_sympy(definitions[node.text], definitions)
+        return _CONSTANTS.get(node.text) or symbol(node.text)
+    if node.kind == "nearest" or not is_computed(node):
+        return sp.Symbol(TEXT.show(node), real=True)
+    parts = [to_sympy(part, definitions) for part in node.parts]
+    if node.kind == "negative":
+        return -parts[0]
+    return (OPERATORS if node.kind == "operator" else _FUNCTIONS)[node.text](*parts)
+
+
+def with_limits_taken(expression: sp.Expr) -> sp.Expr:
+    return expression.replace(sp.Limit, lambda inside, variable, end, _: limit(inside, variable, end))

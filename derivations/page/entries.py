@@ -1,0 +1,88 @@
+"""One claim, or one series, as HTML."""
+
+import re
+from collections.abc import Mapping
+from html import escape
+
+from derivations.claims import Claim
+from derivations.findings import FAILED, Finding
+from derivations.notation.typesetting import LATEX
+from derivations.page.mathml import typeset
+from reference.series import SERIES, derive, steps
+
+_ORDER = 2
+
+
+def anchor(name: str) -> str:
+    return re.sub(r"[^\w.-]+", "-", name)
+
+
+def formula(latex: str) -> str:
+    return f'<div class="formula">{typeset(latex)}</div>'
+
+
+def _maps(details: str) -> str:
+    """The tables of an accuracy claim, from the Markdown in which its finding holds them."""
+    blocks = []
+    for block in details.split("\n\n"):
+        if not block.startswith("|"):
+            blocks.append(f"<p>{escape(block)}</p>")
+            continue
+        head, _, *rows = ([escape(cell.strip()) for cell in line[1:-1].split("|")] for line in block.splitlines())
+        lines = [
+            f"<tr><th>{'</th><th>'.join(head)}</th></tr>",
+            *(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows),
+        ]
+        blocks.append(f'<div class="map"><table>{"".join(lines)}</table></div>')
+    return "".join(blocks)
+
+
+def _folded(title: str, content: str) -> str:
+    return f"<details><summary>{title}</summary>{content}</details>"
+
+
+def claim_entry(finding: Finding, claim: Claim) -> str:
+    def version(changes: Mapping[str, str]) -> str:
+        return formula(LATEX.statement(claim.version(changes)))
+
+    rows = {"Printed": version({}) + escape(claim.qualifier()), "Symbols": escape(finding.symbols)}
+    for reading in claim.readings:
+        if reading.meaning == finding.convention:
+            rows["True"] = escape(reading.meaning) + version(reading.changes)
+    if claim.correction and finding.correction:
+        rows |= {"Correction": f"<b>{escape(finding.change)}</b>", "Corrected": version(claim.correction.changes)}
+    rows |= {"Counter-example": escape(finding.counterexample), "Confirmed": escape(finding.confirmation)}
+    rows |= {
+        "Error" if finding.verdict == FAILED else "Found": escape(finding.derived),
+        "Remark": escape(finding.remark),
+    }
+    proof = "".join(f"<li>{escape(line)}</li>" for line in finding.proof.splitlines())
+    return (
+        f'<article id="{anchor(finding.id)}"><p><a href="#{anchor(finding.id)}"><b>{escape(finding.id)}</b></a> '
+        f'<span class="verdict {finding.verdict}">{finding.verdict}</span> '
+        f'<span class="evidence">{escape(finding.method)}</span></p><p>{escape(finding.statement)}.</p><dl>'
+        + "".join(f"<dt>{name}</dt><dd>{value}</dd>" for name, value in rows.items() if value)
+        + "</dl>"
+        + (_folded("The proof", f"<ol>{proof}</ol>") if proof else "")
+        + (_folded("The relative error in percent", _maps(finding.details)) if finding.details else "")
+        + "</article>"
+    )
+
+
+def series_entry(name: str) -> str:
+    """The derivation for the default choice, with the others folded below it."""
+    entry = SERIES[name]
+
+    def derivation(**options: str) -> str:
+        found = steps(derive(name, _ORDER, **options))
+        return f"<ol>{''.join(f'<li>{escape(step.text)}{formula(step.latex)}</li>' for step in found)}</ol>"
+
+    default = f" Here for {escape(entry.choices[0])} {entry.option}." if entry.choices else ""
+    others = (
+        _folded(f"For {escape(choice)} {entry.option}", derivation(**{entry.option: choice}))
+        for choice in entry.choices[1:]
+    )
+    return (
+        f'<article id="series-{name}"><p><a href="#series-{name}"><b>{name}</b></a></p>'
+        f"<p>The series of {escape(entry.meaning)}.{default}</p>{derivation()}{''.join(others)}</article>"
+    )

@@ -1,0 +1,1 @@
+"""Proves inequalities over their whole domain, by exact algebra, calculus and ball arithmetic."""
