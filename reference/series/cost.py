@@ -14,7 +14,7 @@ class _Growth(NamedTuple):
 
 _START = 1.0  # seconds, for what does not depend on the order
 _SURVIVAL, _LIMIT, _FREQUENCY = _Growth(120, 3.4), _Growth(135, 3.3), _Growth(2000, 2.0)
-_INITIAL = _Growth(720, 2.6)
+_INITIAL = _Growth(850, 2.4)
 _BY_NAME = {
     "survival": _SURVIVAL,
     "limit-cv": _LIMIT,
@@ -27,19 +27,20 @@ _BY_NAME = {
     "stationary-variance": _SURVIVAL,
     "initial-mean": _INITIAL,
     "initial-variance": _INITIAL,
-    "stationary-segregating": _Growth(135, 2.1),
-    "early-segregating": _Growth(135, 2.1),
+    "stationary-segregating": _Growth(135, 2.4),
+    "early-segregating": _Growth(135, 2.4),
     "fixation-time": _Growth(630, 1.9),
     "loss-time": _Growth(280, 2.3),
     "mean-fixation-time": _Growth(600, 1.8),
     "mean-loss-time": _Growth(2000, 2.0),
 }
-# These choices add work of their own, mostly because a parameter makes each coefficient a polynomial.
+# These choices add work of their own: polynomials in a parameter, or the products that give the moments.
 _BY_CHOICE = {
     "fractional-linear": _Growth(34, 4.2),
     "fixed-variance": _Growth(36, 4.2),
     "binomial": _Growth(28, 4.8),
     "negative-binomial": _Growth(28, 4.8),
+    "exponential": _Growth(700, 3.0),
     "half-normal": _Growth(650, 2.8),
     "gamma": _Growth(250, 2.2),
 }

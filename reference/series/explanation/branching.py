@@ -56,7 +56,7 @@ def survival(expansion: Expansion) -> list[Equation]:
         equal("The terms in x² must cancel too, which gives c₂ from c₁.", sp.S.Zero, *by_power[2]),
         result(
             "Each further power of x gives one more coefficient in the same way."
-            + {"poisson": " The first two are those of (3.8).", "fractional-linear": " Compare (A.20)."}.get(law, ""),
+            + {"poisson": " The first two agree with (3.8).", "fractional-linear": " Compare (A.20)."}.get(law, ""),
             SURVIVAL,
             expansion,
         ),

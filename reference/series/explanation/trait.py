@@ -24,7 +24,7 @@ _VARIANCES = {"any": "(4.28)", "equal": "(4.29)", "exponential": "(4.30)", "half
 
 def _survival(expansion: Expansion) -> Equation:
     return first_terms(
-        "For Poisson offspring, a mutant of fitness exp(sα) survives with the probability (3.8), here continued.",
+        "For Poisson offspring and a fitness of exp(sα), the survival probability follows from (3.8), continued.",
         _SURVIVAL,
         rising(trait.survival_of_effect(shown_order(expansion)), s),
     )
