@@ -11,7 +11,11 @@ FORMULA, NUMBER, STEP, TYPO = CONSEQUENCES
 
 
 class CheckError(Exception):
-    """The evidence contradicts itself, or a fault has no confirmed correction."""
+    """The evidence contradicts itself, or does not reach a verdict."""
+
+
+class RefutedError(CheckError):
+    """What is printed is false, and no reading or correction of it is true."""
 
 
 @dataclass(frozen=True)

@@ -51,9 +51,9 @@ def tally(findings: Sequence[Finding]) -> str:
 
 
 def heading(consequence: str) -> str:
-    """From "changes a printed number" to "Errata that change a printed number"."""
+    """From "changes a printed number" to "Those that change a printed number"."""
     verb, rest = consequence.split(" ", 1)
-    return "Typos" if verb == "is" else f"Errata that {verb.removesuffix('s')} {rest}"
+    return "Typos" if verb == "is" else f"Those that {verb.removesuffix('s')} {rest}"
 
 
 def in_full(finding: Finding) -> str:
@@ -65,7 +65,7 @@ def in_full(finding: Finding) -> str:
 
 
 def summary(findings: Sequence[Finding]) -> str:
-    lines = []
+    lines = ["Errata", ""]
     for consequence, errata in itertools.groupby(ranked(findings), key=lambda erratum: erratum.consequence):
         lines.append(heading(consequence))
         for erratum in errata:

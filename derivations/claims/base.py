@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from derivations.findings import CONVENTION, ERRATUM, HOLDS, CheckError, Finding
+from derivations.findings import CONVENTION, ERRATUM, HOLDS, CheckError, Finding, RefutedError
 from derivations.notation.glossary import local_symbols
 from derivations.notation.parsing import Statement, parse, parse_expression
 from derivations.notation.typesetting import TEXT
@@ -115,19 +115,19 @@ class Claim(ABC):
         for reading in self.readings:
             evidence = self.weigh(self.version(reading.changes))
             if evidence.true:
-                found = f"{as_printed.found}; under the convention, {evidence.found}"
+                found = f"{as_printed.found}; under the convention: {evidence.found}"
                 return self._finding(CONVENTION, evidence, found, convention=reading.meaning)
             refutations.append(f"{reading.meaning}, {evidence.found}")
         if self.correction is None:
-            raise CheckError(f"false, with no correction: {as_printed.found}")
+            raise RefutedError(f"false, with no correction: {as_printed.found}")
         corrected = self.version(self.correction.changes)
         evidence = self.weigh(corrected)
         if not evidence.true:
-            raise CheckError(f"the correction is false too: {evidence.found}")
+            raise RefutedError(f"the correction is false too: {evidence.found}")
         return self._finding(
             ERRATUM,
             evidence,
-            f"corrected, {evidence.found}",
+            f"with the correction: {evidence.found}",
             correction=TEXT.statement(corrected),
             change=str(self.correction),
             counterexample="; ".join(refutations),

@@ -48,6 +48,17 @@ def _reduces_to_zero(gap: sp.Expr) -> bool:
     )
 
 
+def _settled(side: sp.Expr) -> sp.Expr:
+    """With its limits taken, and each sum or integral in the form that it has at POINT."""
+
+    def branch(*pairs: tuple[sp.Expr, sp.Expr]) -> sp.Expr:
+        return next(
+            form for form, test in pairs if test.subs({name: _generic(name.name) for name in test.free_symbols})
+        )
+
+    return with_limits_taken(side.replace(sp.Piecewise, branch))
+
+
 @functools.cache
 def _derived(derivation: Callable[[], Any]) -> sp.Expr:
     return sp.S(derivation())
@@ -72,7 +83,7 @@ class Identity(Claim):
         if self.derivation and is_computed(link.left):
             raise ValueError("only the name of a quantity can stand for a derivation")
         left = _derived(self.derivation) if self.derivation else to_sympy(link.left, definitions)
-        return with_limits_taken(left), with_limits_taken(to_sympy(link.right, definitions))
+        return _settled(left), _settled(to_sympy(link.right, definitions))
 
     def _second_value(self) -> Any:
         if self.second is None:

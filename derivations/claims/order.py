@@ -17,11 +17,11 @@ _SLACK = 0.02
 _QUADRATURE = 1e-3
 
 
-def _with_order(node: Node, factor: str) -> Node:
+def with_order(node: Node, factor: str) -> Node:
     """`node` with `factor`·x in the place of O(x)."""
     if node.kind == "call" and node.text == "O":
         return Node("operator", "*", (Node("number", factor), *node.parts))
-    return replace(node, parts=tuple(_with_order(part, factor) for part in node.parts))
+    return replace(node, parts=tuple(with_order(part, factor) for part in node.parts))
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Order(Claim):
 
         def constant(point: dict[str, object]) -> float:
             at = place(twin, point, statement, _QUADRATURE)
-            without, with_one = (at.value(_with_order(link.right, factor)) for factor in "01")
+            without, with_one = (at.value(with_order(link.right, factor)) for factor in "01")
             return abs(float((at.value(link.left) - without) / (with_one - without)))
 
         return [max(constant({"N": size, **point}) for point in points(self.grid)) for size in self.sizes]

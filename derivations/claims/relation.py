@@ -14,7 +14,7 @@ import reference
 from derivations.claims.base import Claim, Evidence
 from derivations.findings import PRECISE, PROOF, SAMPLED, CheckError
 from derivations.notation.numeric import Place
-from derivations.notation.parsing import ABBREVIATIONS, Link, Node, Statement, links, parse, parse_expression
+from derivations.notation.parsing import ABBREVIATIONS, Link, Node, Statement, links, only_link, parse, parse_expression
 from derivations.notation.symbolic import symbol, to_sympy
 from derivations.notation.typesetting import TEXT, figure, valued
 from derivations.proving.proofs import Proof, prove
@@ -37,7 +37,7 @@ def _rise(low: Any, high: Any) -> float:
 def margin(link: Link, at: Place, within: str | None = None) -> float:
     """By how much, relatively, the link holds. It is negative where the link is false."""
     if link.sign == "⇔":
-        return math.prod(margin(links((side,))[0], at) for side in (link.left, link.right))
+        return math.prod(margin(only_link(side), at) for side in (link.left, link.right))
     left, right = at.value(link.left), at.value(link.right)
     if link.sign == "≈":
         return at[within or "0"] - abs(float(left / right - 1))
@@ -87,7 +87,7 @@ class Relation(Claim):
     rounding: float = field(default=1e-11, kw_only=True)
 
     def qualifier(self) -> str:
-        if self.within is None:
+        if self.within is None or "≈" not in self.printed:
             return ""
         limit = parse_expression(self.within)
         shown = f"{100 * float(limit.text):g}%" if limit.kind == "number" else f"a relative error of {TEXT.show(limit)}"

@@ -68,6 +68,5 @@ _BY_NAME = {
 
 
 def local_symbols(statement: Statement) -> str:
-    roots = (*statement.relations, *statement.conditions, *(value for _, value in statement.definitions))
-    used = {(node.kind, node.text) for root in roots for node in root.walk()}
+    used = {(node.kind, node.text) for node in statement.walk()}
     return "; ".join(f"{TEXT.show(node)} is {meaning}" for key, (node, meaning) in _BY_NAME.items() if key in used)

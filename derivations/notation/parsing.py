@@ -1,7 +1,7 @@
 """Reads a transcription: `RELATIONS [if CONDITIONS] [where NAME = VALUE, ...]`.
 
 Expressions are written as in Python, with ^ for powers and [t] for the nearest whole number. Relations are chains
-of <, ≤, >, ≥, = and ≈, joined by `and`. All symbols are positive unless a condition says otherwise.
+of <, ≤, >, ≥, = and ≈, joined by `and`. All symbols are positive, unless a condition admits 0.
 """
 
 import ast
@@ -50,11 +50,21 @@ def links(chains: tuple[Node, ...]) -> list[Link]:
     ]
 
 
+def only_link(chain: Node) -> Link:
+    if chain.kind != "chain" or len(chain.parts) != 2:
+        raise SyntaxError("a single relation between two sides is needed here")
+    return links((chain,))[0]
+
+
 @dataclass(frozen=True)
 class Statement:
     relations: tuple[Node, ...]
     conditions: tuple[Node, ...] = ()
     definitions: tuple[tuple[str, Node], ...] = ()
+
+    def walk(self) -> Iterator[Node]:
+        for root in (*self.relations, *self.conditions, *(value for _, value in self.definitions)):
+            yield from root.walk()
 
 
 def _node(tree: ast.expr, source: str) -> Node:

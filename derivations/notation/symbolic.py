@@ -2,7 +2,7 @@
 
 import functools
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import sympy as sp
@@ -18,6 +18,8 @@ SPELLED = {
     **{"Θ": "Theta", "ν": "nu", "ρ": "rho", "σ": "sigma", "τ": "tau"},
 }
 OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
+# A quantity such as Psur depends on these without naming them.
+_PARAMETERS = ("N", "s", "α", "ᾱ", "σ", "ρ", "Θ")
 _CONSTANTS = {"oo": sp.oo, "π": sp.pi, "γ": sp.EulerGamma}
 
 
@@ -36,31 +38,48 @@ def coefficient_in_epsilon(moment: str, order: int) -> sp.Expr:
     return sp.expand(scaled.diff(epsilon, order).subs(epsilon, 0) / sp.factorial(order))
 
 
-def _integral(integrand: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
-    if steps := integrand.atoms(sp.floor):
-        # A step function of ⌊cx⌋, from 0 to ∞, integrates to the sum of its steps over c.
-        (step,), count = steps, sp.Dummy(integer=True)
-        if (low, high) != (0, sp.oo):
-            raise ArithmeticError(f"{integrand} is integrated only from 0 to ∞")
-        smooth, stepped = sp.expand_mul(integrand).as_independent(step, as_Add=True)
-        total = sp.piecewise_fold(sp.summation(stepped.subs(step, count), (count, 0, sp.oo)))
-        converged = total.args[0].expr if isinstance(total, sp.Piecewise) else total
-        return converged / step.args[0].diff(variable) + sp.integrate(smooth, (variable, low, high))
-    arguments = {part.args[1] for part in integrand.atoms(sp.expint) if part.has(variable)}
-    if not arguments:
-        return sp.integrate(integrand, (variable, low, high), conds="none")
-    # The paper integrates E1 only at an argument that decays exponentially, so that argument becomes the variable.
-    (decaying,) = arguments
+def _step_integral(integrand: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    """A function of ⌊cx⌋, from 0 to ∞, integrates to the sum of its steps over c."""
+    (step,), count = integrand.atoms(sp.floor), sp.Dummy(integer=True)
+    smooth, stepped = sp.expand_mul(integrand).as_independent(step, as_Add=True)
+    term, slope = stepped.subs(step, count), step.args[0] / variable
+    if (low, high) != (0, sp.oo) or term.has(variable) or slope.has(variable) or not slope.is_positive:
+        raise ArithmeticError(f"{integrand} is no step function from 0 to ∞")
+    return sp.summation(term, (count, 0, sp.oo)) / slope + _integral(smooth, variable, low, high)
+
+
+def _exp1_integral(integrand: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    """The paper integrates E1 only at an argument that decays exponentially, so that argument becomes the variable."""
+    (decaying,) = {part.args[1] for part in integrand.atoms(sp.expint) if part.has(variable)}
     start, rate = decaying.subs(variable, 0), sp.simplify(-decaying.diff(variable) / decaying)
     if rate.has(variable) or not rate.is_positive:
         raise ArithmeticError(f"{decaying} does not decay exponentially in {variable}")
-    in_a = sp.expand(integrand.subs(variable, sp.log(start / a) / rate))
+    argument, own_a = sp.Dummy(positive=True), sp.Dummy(positive=True)
+    in_a = sp.expand(integrand.subs(variable, sp.log(start / argument) / rate)).xreplace({a: own_a, argument: a})
     constant, function = sp.factor(in_a).as_independent(a, as_Add=False)
     antiderivative = frequency.antiderivative(sp.expand(function))
-    at_end = (
-        limit(antiderivative, a, sp.S.Zero) if high == sp.oo else antiderivative.subs(a, decaying.subs(variable, high))
+    at_start, at_end = (
+        limit(antiderivative, a, sp.S.Zero) if end == sp.oo else antiderivative.subs(a, decaying.subs(variable, end))
+        for end in (low, high)
     )
-    return constant * (antiderivative.subs(a, decaying.subs(variable, low)) - at_end) / rate
+    return (constant * (at_start - at_end) / rate).xreplace({own_a: a})
+
+
+def _integral(integrand: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
+    """Where convergence depends on the symbols, the result is a Piecewise, of which nothing can be proved."""
+    if integrand.has(sp.floor):
+        return _step_integral(integrand, variable, low, high)
+    if any(part.has(variable) for part in integrand.atoms(sp.expint)):
+        return _exp1_integral(integrand, variable, low, high)
+    # sympy may integrate straight through a pole.
+    powers = [
+        part
+        for part in integrand.atoms(sp.Pow)
+        if part.base.has(variable) and not (part.exp.is_Integer and part.exp > 0)
+    ]
+    if powers or any(part.has(variable) for part in integrand.atoms(sp.Function) - integrand.atoms(sp.exp)):
+        raise ArithmeticError(f"{integrand} may have a singularity")
+    return sp.integrate(integrand, (variable, low, high))
 
 
 def limit(expression: sp.Expr, variable: sp.Symbol, end: sp.Expr, side: str = "+") -> sp.Expr:
@@ -96,6 +115,22 @@ def is_computed(node: Node) -> bool:
     return node.kind not in ("name", "call") or node.text in _FUNCTIONS
 
 
+def _varies_unseen(node: Node, definitions: Mapping[str, Node]) -> bool:
+    """Whether an integral, sum, limit or derivative has a quantity in it that sympy would take for a constant."""
+    if node.kind != "call" or node.text not in ("integral", "sum", "limit", "derivative"):
+        return False
+
+    def names(root: Node) -> Iterator[Node]:
+        for part in root.walk():
+            yield from names(definitions[part.text]) if part.kind == "name" and part.text in definitions else [part]
+
+    variable, inside = node.parts[1].text, list(names(node.parts[0]))
+    unknown = [part for part in inside if part.kind == "nearest" or (part.kind == "call" and not is_computed(part))]
+    if variable in _PARAMETERS:
+        return bool(unknown) or any(part.kind == "name" and part.text == "Psur" for part in inside)
+    return any(name.text == variable for part in unknown for name in names(part))
+
+
 def to_sympy(node: Node, definitions: Mapping[str, Node]) -> sp.Expr:
     """A quantity without a closed form, such as Pext(n), becomes a symbol of that name. Limits stay unevaluated."""
     if node.kind == "number":
@@ -104,7 +139,7 @@ def to_sympy(node: Node, definitions: Mapping[str, Node]) -> sp.Expr:
         if node.text in definitions:
             return to_sympy(definitions[node.text], definitions)
         return _CONSTANTS.get(node.text) or symbol(node.text)
-    if node.kind == "nearest" or not is_computed(node):
+    if node.kind == "nearest" or not is_computed(node) or _varies_unseen(node, definitions):
         return sp.Symbol(TEXT.show(node), real=True)
     parts = [to_sympy(part, definitions) for part in node.parts]
     if node.kind == "negative":

@@ -62,7 +62,7 @@ class Text:
             case "name", name, _:
                 return self.name(name)
             case "nearest", _, (inside,):
-                return f"[{self.show(inside)}]"
+                return self.nearest(self.show(inside))
             case "negative", _, (inside,):
                 return self.sign("-") + self.show(inside, _PRODUCT)
             case "operator", "+" | "-" as sign, (left, right):
@@ -86,6 +86,9 @@ class Text:
 
     def bracket(self, text: str) -> str:
         return f"({text})"
+
+    def nearest(self, text: str) -> str:
+        return f"[{text}]"
 
     def name(self, name: str) -> str:
         symbol, mark, source = _split_name(name)
@@ -154,12 +157,15 @@ class Latex(Text):
         # A line cannot break inside brackets that stretch.
         return rf"\left({text}\right)" if len(text) < self._LONGEST_STRETCHED else rf"\Bigl[{text}\Bigr]"
 
+    def nearest(self, text: str) -> str:
+        return rf"\left[{text}\right]"
+
     def name(self, name: str) -> str:
         symbol, mark, source = _split_name(name)
         if name == "oo":
             return r"\infty "
         if symbol in ("exp", "ln", "min", "max", "Ei", "Poi", "ProductLog"):
-            return rf"\operatorname{{{symbol}}}"
+            return rf"\mathrm{{{symbol}}}"
         change, letter, accent, index = re.findall(
             "(Δ?)(.)([\u0303\u0304]?)_?(.*)", unicodedata.normalize("NFD", symbol)
         )[0]
@@ -179,7 +185,8 @@ class Latex(Text):
         return rf"\frac{{{self.show(left)}}}{{{self.show(right)}}}"
 
     def power(self, base: str, exponent: Node) -> str:
-        return (f"{{{base}}}" if "^" in base else base) + f"^{{{self.show(exponent)}}}"
+        raised = _LatexExponent().show(exponent)
+        return (f"{{{base}}}" if "^" in base else base) + f"^{{{raised}}}"
 
     def call(self, name: str, arguments: list[Node]) -> str:
         match name, [self.show(argument) for argument in arguments]:
@@ -206,6 +213,12 @@ class Latex(Text):
             case "E" | "Var" | "CV" | "Skew" | "Prob", [inside]:
                 return rf"\operatorname{{{name}}}\left[{inside}\right]"
         return self.name(name) + self.bracket(", ".join(map(self.show, arguments)))
+
+
+class _LatexExponent(Latex):
+    """A fraction in an exponent would be too small to read."""
+
+    quotient = Text.quotient
 
 
 TEXT, LATEX = Text(), Latex()

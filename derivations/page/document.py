@@ -12,7 +12,7 @@ from derivations.notation.glossary import LEGEND
 from derivations.notation.parsing import parse_expression
 from derivations.notation.typesetting import LATEX
 from derivations.page.entries import anchor, claim_entry, series_entry
-from derivations.page.mathml import typeset
+from derivations.page.mathml import prose, typeset
 from derivations.report import MANUSCRIPT, heading, tally
 from derivations.unchecked import UNCHECKED
 from reference.series import SERIES
@@ -36,20 +36,20 @@ def _entries(findings: Sequence[Finding]) -> str:
 
 
 def _definitions(rows: dict[str, str]) -> str:
-    return f"<dl>{''.join(f'<dt>{term}</dt><dd>{escape(meaning)}</dd>' for term, meaning in rows.items())}</dl>"
+    return f"<dl>{''.join(f'<dt>{term}</dt><dd>{prose(meaning)}</dd>' for term, meaning in rows.items())}</dl>"
 
 
 def _errata(findings: Sequence[Finding]) -> Iterator[str]:
     for consequence, errata in itertools.groupby(ranked(findings), key=lambda erratum: erratum.consequence):
         yield f"<h3>{heading(consequence)}</h3>"
         for erratum in errata:
-            yield f"<h4>{escape(erratum.title)}</h4><p>{escape(erratum.effect)}</p>{_entries(erratum.findings)}"
+            yield f"<h4>{prose(erratum.title)}</h4><p>{prose(erratum.effect)}</p>{_entries(erratum.findings)}"
 
 
 def _overview(findings: Sequence[Finding]) -> str:
     lists = []
     for consequence, errata in itertools.groupby(ranked(findings), key=lambda erratum: erratum.consequence):
-        links = (f'<a href="#{anchor(erratum.findings[0].id)}">{escape(erratum.title)}</a>' for erratum in errata)
+        links = (f'<a href="#{anchor(erratum.findings[0].id)}">{prose(erratum.title)}</a>' for erratum in errata)
         lists.append(f"<dt>{heading(consequence)}</dt><dd>{'<br>'.join(links)}</dd>")
     return f"<dl>{''.join(lists)}</dl>" if lists else ""
 
@@ -86,7 +86,7 @@ def as_html(findings: Sequence[Finding]) -> str:
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f"<title>{escape(_TITLE)}</title>",
             f"<style>\n{files(__package__).joinpath('style.css').read_text(encoding='utf-8')}</style>\n</head>\n<body>",
-            f"<h1>{escape(_TITLE)}</h1>\n<p>{escape(MANUSCRIPT)}</p>\n<p>{escape(tally(findings))}</p>",
+            f"<h1>{escape(_TITLE)}</h1>\n<p>{prose(MANUSCRIPT)}</p>\n<p>{prose(tally(findings))}</p>",
             "<nav>" + " ".join(f'<a href="#{anchor(title)}">{title}</a>' for title in sections) + "</nav>",
             *(f'<h2 id="{anchor(title)}">{title}</h2>\n{content}' for title, content in sections.items()),
             "</body>\n</html>\n",

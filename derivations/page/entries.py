@@ -7,7 +7,7 @@ from html import escape
 from derivations.claims import Claim
 from derivations.findings import FAILED, Finding
 from derivations.notation.typesetting import LATEX
-from derivations.page.mathml import typeset
+from derivations.page.mathml import prose, typeset
 from reference.series import SERIES, derive, steps
 
 _ORDER = 2
@@ -26,7 +26,7 @@ def _maps(details: str) -> str:
     blocks = []
     for block in details.split("\n\n"):
         if not block.startswith("|"):
-            blocks.append(f"<p>{escape(block)}</p>")
+            blocks.append(f"<p>{prose(block)}</p>")
             continue
         head, _, *rows = ([escape(cell.strip()) for cell in line[1:-1].split("|")] for line in block.splitlines())
         lines = [
@@ -45,22 +45,22 @@ def claim_entry(finding: Finding, claim: Claim) -> str:
     def version(changes: Mapping[str, str]) -> str:
         return formula(LATEX.statement(claim.version(changes)))
 
-    rows = {"Printed": version({}) + escape(claim.qualifier()), "Symbols": escape(finding.symbols)}
+    rows = {"Printed": version({}) + prose(claim.qualifier()), "Symbols": prose(finding.symbols)}
     for reading in claim.readings:
         if reading.meaning == finding.convention:
-            rows["True"] = escape(reading.meaning) + version(reading.changes)
+            rows["True"] = prose(reading.meaning) + version(reading.changes)
     if claim.correction and finding.correction:
-        rows |= {"Correction": f"<b>{escape(finding.change)}</b>", "Corrected": version(claim.correction.changes)}
-    rows |= {"Counter-example": escape(finding.counterexample), "Confirmed": escape(finding.confirmation)}
+        rows |= {"Correction": f"<b>{prose(finding.change)}</b>", "Corrected": version(claim.correction.changes)}
+    rows |= {"Counter-example": prose(finding.counterexample), "Confirmed": prose(finding.confirmation)}
     rows |= {
-        "Error" if finding.verdict == FAILED else "Found": escape(finding.derived),
-        "Remark": escape(finding.remark),
+        "Error" if finding.verdict == FAILED else "Found": prose(finding.derived),
+        "Remark": prose(finding.remark),
     }
-    proof = "".join(f"<li>{escape(line)}</li>" for line in finding.proof.splitlines())
+    proof = "".join(f"<li>{prose(line)}</li>" for line in finding.proof.splitlines())
     return (
         f'<article id="{anchor(finding.id)}"><p><a href="#{anchor(finding.id)}"><b>{escape(finding.id)}</b></a> '
         f'<span class="verdict {finding.verdict}">{finding.verdict}</span> '
-        f'<span class="evidence">{escape(finding.method)}</span></p><p>{escape(finding.statement)}.</p><dl>'
+        f'<span class="evidence">{prose(finding.method)}</span></p><p>{prose(finding.statement)}.</p><dl>'
         + "".join(f"<dt>{name}</dt><dd>{value}</dd>" for name, value in rows.items() if value)
         + "</dl>"
         + (_folded("The proof", f"<ol>{proof}</ol>") if proof else "")
@@ -75,14 +75,14 @@ def series_entry(name: str) -> str:
 
     def derivation(**options: str) -> str:
         found = steps(derive(name, _ORDER, **options))
-        return f"<ol>{''.join(f'<li>{escape(step.text)}{formula(step.latex)}</li>' for step in found)}</ol>"
+        return f"<ol>{''.join(f'<li>{prose(step.text)}{formula(step.latex)}</li>' for step in found)}</ol>"
 
-    default = f" Here for {escape(entry.choices[0])} {entry.option}." if entry.choices else ""
-    others = (
-        _folded(f"For {escape(choice)} {entry.option}", derivation(**{entry.option: choice}))
-        for choice in entry.choices[1:]
-    )
+    def described(choice: str) -> str:
+        return escape(f"{choice.replace('poisson', 'Poisson')} {entry.option}")
+
+    default = f" Here for {described(entry.choices[0])}." if entry.choices else ""
+    others = (_folded(f"For {described(choice)}", derivation(**{entry.option: choice})) for choice in entry.choices[1:])
     return (
         f'<article id="series-{name}"><p><a href="#series-{name}"><b>{name}</b></a></p>'
-        f"<p>The series of {escape(entry.meaning)}.{default}</p>{derivation()}{''.join(others)}</article>"
+        f"<p>The series of {prose(entry.meaning)}.{default}</p>{derivation()}{''.join(others)}</article>"
     )

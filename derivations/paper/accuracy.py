@@ -60,16 +60,16 @@ CLAIMS: list[Claim] = [
     ),
     Accuracy(
         "4.16/accuracy",
-        "The summed mean for equal effects and Θ = 1",
-        f"Ḡ__4_16(τ) ≈ Ḡ(τ) if N*s*ᾱ ≥ 2 {LATE}",
+        "The summed mean for equal effects and Θ = 1, halfway through a sweep",
+        f"Ḡ__4_16(τ) ≈ Ḡ(τ) if {FOCUS} {MID_SWEEP}",
         "highly accurate",
         HIGHLY,
         sizes=FEWER,
     ),
     Accuracy(
         "4.17/accuracy",
-        "The summed variance for equal effects and Θ = 1",
-        f"V_G__4_17(τ) ≈ V_G(τ) if N*s*ᾱ ≥ 2 {LATE}",
+        "The summed variance for equal effects and Θ = 1, halfway through a sweep",
+        f"V_G__4_17(τ) ≈ V_G(τ) if {FOCUS} {MID_SWEEP}",
         "highly accurate",
         HIGHLY,
         sizes=FEWER,
@@ -125,6 +125,13 @@ CLAIMS: list[Claim] = [
         "The stationary number of sites by (5.1), for equal effects",
         "S̄_star ≈ S_star__WF if N*s*ᾱ > 2 and s*ᾱ ≤ 0.1",
         "quite accurate",
+    ),
+    Accuracy(
+        "5.1/accuracy-early",
+        "The number of sites by (5.1) as time goes on, for equal effects",
+        f"S̄(τ) ≈ S__WF(τ) if {FOCUS} where τ = [0.5/s]",
+        "quite accurate",
+        readings=(Reading("from sτ = 2 on; before that the paper itself prefers (5.5)", {"0.5/s": "2/s"}),),
     ),
     *(
         Accuracy(
@@ -184,7 +191,14 @@ CLAIMS: list[Claim] = [
         "highly accurate",
         HIGHLY,
         beside="tloss__WF(s)",
-        also=("B.5",),
+    ),
+    Accuracy(
+        "B.5b/accuracy",
+        "The simpler time to loss",
+        "tloss__B_5b(s) ≈ tloss__diffusion(s) if N*s ≥ 2 and s ≤ 0.1",
+        "very accurate",
+        HIGHLY,
+        readings=_up_to("0.02"),
     ),
     Accuracy(
         "B.13/accuracy",

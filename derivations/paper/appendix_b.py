@@ -177,9 +177,10 @@ CLAIMS: list[Claim] = [
     ),
     Number(
         "B.16/loss-0.001",
-        "The mean time to loss, by the formula before it",
-        "t̄loss__B_16 ≈ 14.5 where N = 10^4, s = 0.001, ᾱ = 1",
+        "The mean time to loss (B.15)",
+        "t̄loss ≈ 14.5 where N = 10^4, s = 0.001, ᾱ = 1",
         effects="exponential",
+        readings=(BY_THE_SERIES,),
     ),
     Relation(
         "B.16/larger",
@@ -200,6 +201,7 @@ CLAIMS: list[Claim] = [
         "The first line of (C.2) is the second in reverse, here with Θτ whole",
         f"sum({AT_MEAN_TIMES}, j, 1, [Θ*τ]) = {SUMMED}",
         {**SMALL_CASE, "τ": (5,), "i": (1, 5, 10)},
+        remark="As printed, nothing gives i a value, so the counter-example has to choose one.",
         correction=Correction(slips.SUMMATION_INDEX, {"j, 1,": "i, 1,"}, "in the first sum, for j = 1 read i = 1"),
     ),
 ]

@@ -3,7 +3,7 @@
 import sympy as sp
 from sympy import exp, oo
 
-from derivations.claims import Claim, Correction, Identity, Order, Relation
+from derivations.claims import Claim, Correction, Identity, Order, Reading, Relation
 from derivations.notation.symbolic import symbol
 from derivations.paper import lemmas, slips
 from derivations.paper.grids import A_VALUES, LOG_FITNESSES, TIMES
@@ -30,14 +30,17 @@ REMAINDER_OF_ONE = Lemma(
     (_BOUNDED_INTEGRAND,),
 )
 REMAINDER = Lemma(
-    "0 < -R(τ) < -ln(1 - 2*s*ᾱ*τ)/(N^2*s^2*c*ᾱ) if s*z*ᾱ ≤ 1/2",
+    "0 < -R(τ) < -ln(1 - 2*s*ᾱ*τ)/(N^2*s^2*ᾱ) if s*ᾱ*τ ≤ 1/4 and s*z*ᾱ ≤ 1/2",
     "With c = 1, (D.66) holds for every α up to zᾱ. (D.67) is then integrated over time and over all exponential "
     "effects. "
-    "That integral and the logarithm vanish at τ = 0, and have the same derivative in r = sᾱτ.",
+    "That integral and the logarithm vanish at τ = 0, and have the same derivative in r = sᾱτ, with k = 1 − 2r.",
     (
         ("Psur > s*α if s*α ≤ 1/2", Proof((lemmas.POISSON_BOUNDS,), ("x = s*α",))),
         _BOUNDED_INTEGRAND,
-        ("integral(2*exp(-(1 - 2*r)*y), y, 0, ∞) = derivative(-ln(1 - 2*r), r) if r < 1/2", lemmas.DIRECT),
+        (
+            "integral(2*exp(-k*y), y, 0, ∞) = 2/k and derivative(-ln(1 - 2*r), r) = 2/(1 - 2*r) if r < 1/2",
+            lemmas.DIRECT,
+        ),
     ),
 )
 
@@ -173,14 +176,15 @@ CLAIMS: list[Claim] = [
         lambda: _tail(1, s * tau) / mean,
         second=lambda s, tau, mean, z: tilted_moment(1, s * tau, mean, z * mean) / mean,
         correction=Correction(slips.STRAY_MEAN, {"ᾱ*exp(-z)": "exp(-z)"}),
+        remark="The paper leaves a bracket open in the numerator, and we have closed it.",
     ),
-    Identity(
+    Relation(
         "D.79",
-        "The integral of f·(e^(2sατ) − 1) in the bound on R^V, as z grows and R2 vanishes",
-        "J_V = 1/ᾱ*(2*s*ᾱ*τ/(1 - 2*s*ᾱ*τ))",
-        lambda: _tail(0, 2 * s * tau, sp.S.Zero),
-        second=lambda s, tau, mean: tilted_moment(0, 2 * s * tau, mean),
-        correction=Correction(slips.STRAY_MEAN, {"1/ᾱ*(2*s*ᾱ*τ/(1 - 2*s*ᾱ*τ))": "2*s*ᾱ*τ/(1 - 2*s*ᾱ*τ)"}),
+        "The integral in the bound on R^V",
+        f"integral({DENSITY}*(exp(2*s*α*τ) - 1), α, 0, z*ᾱ) = 1/ᾱ*(2*s*ᾱ*τ/(1 - 2*s*ᾱ*τ) + R_2) where R_2 = {R2}",
+        CUT_OFFS,
+        readings=(Reading("as a bound", {" = 1/ᾱ": " ≤ 1/ᾱ"}),),
+        correction=Correction(slips.STRAY_MEAN, {" = 1/ᾱ*(": " ≤ ("}, "for = read ≤, and leave out the factor 1/ᾱ"),
     ),
     Identity(
         "D.80",

@@ -17,6 +17,7 @@ from reference.series.symbols import N, a, alpha, nu, s, t, tau, theta, u, x
 
 LATE = "ν*exp(-s*α*t)"
 Y = "(N*s*ᾱ)"
+SPURIOUS = "The last term comes from putting 2Nsα for ν. (4.22) itself has no such term, and the paper leaves it out."
 
 
 def _at_age(age: str) -> str:
@@ -139,12 +140,14 @@ CLAIMS: list[Claim] = [
         "The stationary variance for exponential effects, to order 1/N",
         "V_G_star ≈ 4*Θ*ᾱ^2*(1 - 5/2*s*ᾱ - 1/(4*N*s*ᾱ) + 5/(12*N))",
         lambda: _to_first_order_in_drift(trait.exponential_variance()),
+        remark=SPURIOUS,
     ),
     Identity(
         "D.51",
         "The stationary variance for equal effects, to order 1/N",
         "V_G_star ≈ 2*Θ*α^2*(1 - 5/6*s*α - 1/(2*N*s*α) + 5/(12*N))",
         _equal_variance,
+        remark=SPURIOUS,
     ),
     Identity(
         "D.55",

@@ -72,7 +72,12 @@ CLAIMS: list[Claim] = [
         "D.24",
         "Survival has settled from T_ε on",
         "1 - Pext < 1 - Pext([t]) ≤ (1 + ε)*(1 - Pext) if t ≥ T_ε",
-        {**LAWS, "s": (0.01, 0.05, 0.1), "ε": (0.001, 0.01, 0.1), "t": ("T_ε", "T_ε + 0.5", "T_ε + 0.75", "T_ε + 3")},
+        {
+            **LAWS,
+            "s": (0.01, 0.05, 0.1),
+            "ε": (0.001, 0.01, 0.1),
+            "t": ("T_ε + 0.2", "T_ε + 0.5", "T_ε + 0.75", "T_ε + 3"),
+        },
         Proof((lemmas.assumed_bound("[t]"), lemmas.ROUNDING, lemmas.PROBABILITY)),
         correction=Correction(slips.ROUNDED_TIME, {"t ≥ T_ε": "t ≥ T_ε + 1/2"}),
         also=("D.27",),
@@ -133,8 +138,8 @@ CLAIMS: list[Claim] = [
         "ε/s < 1 and ε*N*s < 1 and 1/(N*ε) < 1 if K ≥ 2 and N > 1 where s = N^(-1/K), ε = N^(1/(2*K) - 1)",
         {"N": (10**4,), "K": (2, 3, 10)},
         lemmas.DIRECT,
-        remark="They are what an error of o(1/(Ns)) would need. The proof goes on with a larger ε, and Remark 4.9 says "
-        "that this order is not secured.",
+        remark="They are what an error of o(1/(Ns)) would need. The proof cannot meet the second, as it also needs "
+        "Nsε → ∞. It goes on with a larger ε, and Remark 4.9 says that this order is not secured.",
     ),
     Identity(
         "D.34/series",
@@ -169,6 +174,7 @@ CLAIMS: list[Claim] = [
         "J(0, T_ε) ≤ 8/(ρ*α^2)*(1/((N*s)^2*ε)) if Psur ≥ 3/4*ρ*s*α and s*α ≤ 1/2",
         {**SCALED, "N": (10**4, 10**6), "ε": (0.01, 0.1)},
         Proof((EARLY_PART,), ("x = s*α",)),
+        remark="The paper takes Psur ≥ ρsα/2 for small sα. This proof takes 3/4, to make room for rounding t.",
     ),
     Identity(
         "D.37",

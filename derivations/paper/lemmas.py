@@ -15,7 +15,7 @@ POISSON_BOUNDS = Lemma(
     "For Poisson offspring, this is the last step with L left out.",
     (("1 - σ^-2 < Psur < 2*ln(σ)", Proof((POISSON,))),),
 )
-PROBABILITY = Lemma("Psur < 1", "A mutant may be lost.")
+PROBABILITY = Lemma("Psur < 1", "Section 3.1 takes Pext to lie strictly between 0 and 1.")
 ROUNDING = Lemma("[t] ≥ t - 1/2", "Rounding moves t by at most a half.")
 WHOLE = Lemma("[t] ≥ 0", "An age is not negative.")
 
@@ -35,9 +35,11 @@ def assumed_bound(generation: str) -> Lemma:
     """(3.10) as a hypothesis, for any law of offspring."""
     return Lemma(
         f"Psur < 1 - Pext({generation}) ≤ Psur/(1 - Pext*σ^-{generation})",
-        "Survival falls towards Psur, and Assumption 2 takes (3.10) as given.",
+        "Survival falls towards a Psur below 1, and Assumption 2 takes (3.10) as given.",
     )
 
 
 def above_ultimate(generation: str) -> Lemma:
-    return Lemma(f"Psur < 1 - Pext({generation})", "Survival falls towards Psur.")
+    return Lemma(
+        f"Psur < 1 - Pext({generation})", "Survival falls towards Psur, which Section 3.1 takes to be below 1."
+    )

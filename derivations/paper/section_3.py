@@ -170,14 +170,14 @@ CLAIMS: list[Claim] = [
     Relation(
         "3.10",
         "The bound on survival to generation n, for Poisson offspring",
-        "(1 - Pext(n))/(1 - Pext) ≤ 1 + Pext/(σ^n - Pext)",
+        "(1 - Pext(n))/(1 - Pext) ≤ 1 + Pext/(σ^n - Pext) if n ≥ 0",
         BY_GENERATION,
         Proof((lemmas.survival_bound("n"), lemmas.PROBABILITY)),
     ),
     Relation(
         "3.10/footnote",
         "The bound holds with 1/φ′(Pext) for σ; for Poisson offspring φ′(Pext) is σ·Pext",
-        "(1 - Pext(n))/(1 - Pext) ≤ 1 + Pext/((σ*Pext)^-n - Pext)",
+        "(1 - Pext(n))/(1 - Pext) ≤ 1 + Pext/((σ*Pext)^-n - Pext) if n ≥ 0",
         BY_GENERATION,
         Proof((lemmas.survival_bound("n", "σ*Pext"), lemmas.POISSON_BOUNDS, lemmas.PROBABILITY)),
     ),
@@ -232,7 +232,7 @@ CLAIMS: list[Claim] = [
     Relation(
         "3.15/monotone",
         "a falls with the generation, from N",
-        "N*(1 - Pext(n + 1))*σ^-(n + 1) < N*(1 - Pext(n))*σ^-n ≤ N",
+        "N*(1 - Pext(n + 1))*σ^-(n + 1) < N*(1 - Pext(n))*σ^-n ≤ N if n ≥ 0",
         {"n": GENERATIONS[:6], "N": (100,), **FITNESSES},
         Proof((RECURSION,), ("x = s*α",)),
     ),

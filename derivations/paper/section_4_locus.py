@@ -11,7 +11,7 @@ from derivations.claims import Claim, Correction, Identity, Number, Relation
 from derivations.notation.symbolic import symbol
 from derivations.paper import lemmas, slips
 from derivations.paper.grids import A_VALUES, FITNESSES, SIZES
-from derivations.proving.proofs import Proof
+from derivations.proving.proofs import Lemma, Proof
 from reference.series import absorption, frequency
 from reference.series.symbols import N, gamma, p, sigma, tau, y
 
@@ -19,6 +19,11 @@ ONE_LOCUS = {"τ": (9,), "α": (1.7,), "s": (0.1,), "N": (20,)}
 # (4.10), and (A.8) in terms of the mean and variance of the offspring.
 FIXING_AND_SURVIVING = (
     "P_fix = (1 - exp(-2*s*N_e/N))/(1 - exp(-2*N_e*s)), P_sur = 2*σ*s/(σ*s + v), σ = 1 + s, v = σ*N/N_e"
+)
+WEAK_IN_ONE_GENERATION = Lemma(
+    "N_e*s/N ≤ 1/5 if v ≥ σ/2 and s ≤ 0.1",
+    "By the last step, since v ≥ σ/2 is N_e ≤ 2N.",
+    (("N_e*s/N ≤ 1/5 if N_e ≤ 2*N and s ≤ 0.1", lemmas.DIRECT),),
 )
 
 
@@ -114,7 +119,7 @@ CLAIMS: list[Claim] = [
     ),
     Relation(
         "Remark 4.1",
-        "To evaluate γ for large a, the remark puts Y in the place of e^a·E1(a) in (4.1c)",
+        "To evaluate γ1 or γ for large a, the remark offers Y for e^a·E1(a); here it is put into (4.1c)",
         "a*(1 + a)*Y - a ≈ γ(a) if a > 50 where Y = 1/a*(1 - 1/a)",
         {"a": (51, 100, 1e4)},
         lemmas.DIRECT,
@@ -168,11 +173,11 @@ CLAIMS: list[Claim] = [
     Relation(
         "Remark 4.2/range",
         "(4.10) and the survival probability for fractional linear offspring are almost identical",
-        f"P_fix ≈ P_sur if N*s > 1 and v ≥ σ/2 where {FIXING_AND_SURVIVING}",
+        f"P_fix ≈ P_sur if N*s > 1 and v ≥ σ/2 and s ≤ 0.1 where {FIXING_AND_SURVIVING}",
         {"N": (1000,), "s": (0.002, 0.01, 0.05, 0.1), "N_e": (200, 1000, 2000)},
-        Proof(changes=("y = N_e*s/N", "x = y*N")),
+        Proof((WEAK_IN_ONE_GENERATION,), ("y = N_e*s/N", "x = y*N")),
         within="0.05",
-        correction=Correction(slips.FIXATION_RANGE, {"N*s > 1 and v ≥ σ/2": "N_e*s ≥ 2 and N_e*s/N ≤ 1/5"}),
+        correction=Correction(slips.FIXATION_RANGE, {"N*s > 1": "N_e*s ≥ 2"}),
     ),
     *_remark_4_2(),
     Number("Remark 4.2/poisson", "The survival probability for Poisson offspring", "Psur ≈ 0.1761 where σ = 1.1"),

@@ -19,11 +19,28 @@ INITIAL_MEAN, INITIAL_VARIANCE = "ᾱ/(1 - ᾱ*s*τ)", "(1 - s*ᾱ*τ/2)/(1 - s*
 INITIAL_EQUAL = "Θ/(N*s)*(exp(s*α*τ) - 1)"
 WITH_S_ALPHA = Reading("with sα for s̃, as in Appendix B.2", {"t̄fix": "average(tfix(s*α)*Pfix(s*α))/average(Pfix(s*α))"})
 
+OVERESTIMATES = (f"Θ*τ/N*({INITIAL_MEAN})", f"2*Θ*ᾱ^2*τ/N*({INITIAL_VARIANCE})")
 WHILE_RARE = Lemma(
-    "Ḡ(τ) < Θ/N*integral(integral(α*exp(-α/ᾱ)/ᾱ*exp(s*α*t), α, 0, ∞), t, 0, τ)"
-    " and V_G(τ) < Θ/N*integral(integral(α^2*exp(-α/ᾱ)/ᾱ*exp(s*α*t), α, 0, ∞), t, 0, τ) if s*ᾱ*τ < 1",
-    "By the last step, the integrands over time in (4.14) and (4.15) are below e^(sαt)/N.",
-    (("γ(a) < γ1(a) < 1/a", lemmas.DIRECT),),
+    "Ḡ(τ) < {} and V_G(τ) < {} if s*ᾱ*τ < 1".format(*OVERESTIMATES),
+    "By the first step, the integrands over time in (4.14) and (4.15) are below e^(sαt)/N. The second averages that "
+    "over the effects, with k = 1/ᾱ − st, and the third integrates the result over time from 0.",
+    (
+        ("γ(a) < γ1(a) < 1/a", lemmas.DIRECT),
+        ("integral(α*exp(-k*α), α, 0, ∞) = 1/k^2 and integral(α^2*exp(-k*α), α, 0, ∞) = 2/k^3", lemmas.DIRECT),
+        (
+            "derivative({}, τ) = Θ/(N*ᾱ)/k^2 and derivative({}, τ) = 2*Θ/(N*ᾱ)/k^3".format(*OVERESTIMATES)
+            + " if s*ᾱ*τ < 1 where k = 1/ᾱ - s*τ",
+            lemmas.DIRECT,
+        ),
+    ),
+)
+SQUEEZE = Lemma(
+    "limit(Psur/(ρ*s*α), s, 0) = 1",
+    "For Poisson offspring ρ is 2, and Psur lies between two bounds with this limit.",
+    (
+        ("1 - σ^-2 < Psur < 2*s*α", Proof((lemmas.POISSON,))),
+        ("limit((1 - σ^-2)/(2*s*α), s, 0) = 1", lemmas.DIRECT),
+    ),
 )
 
 
@@ -101,8 +118,8 @@ CLAIMS: list[Claim] = [
         "Assumption 2/limit",
         "Psur approaches ρsα; here for Poisson offspring",
         "limit(Psur/(ρ*s*α), s, ∞) = 1 where ρ = 2",
-        {"α": (1.7,), "s": (0.1,)},
-        Proof((lemmas.POISSON_BOUNDS,)),
+        {"α": (1.7,)},
+        Proof((SQUEEZE,)),
         correction=Correction(slips.LIMIT_DIRECTION, {"∞": "0"}, "for sα → ∞ read sα → 0"),
     ),
     Relation(
@@ -276,7 +293,7 @@ CLAIMS: list[Claim] = [
     Relation(
         "4.38/overestimate",
         "The initial formulas always overestimate",
-        f"Ḡ(τ) < Θ*τ/N*({INITIAL_MEAN}) and V_G(τ) < 2*Θ*ᾱ^2*τ/N*({INITIAL_VARIANCE}) if s*ᾱ*τ < 1",
+        "Ḡ(τ) < {} and V_G(τ) < {} if s*ᾱ*τ < 1".format(*OVERESTIMATES),
         {**EXPONENTIAL, "N": (100, 10**4), "s": (0.01,), "τ": ("0.01/(s*ᾱ)", "0.25/(s*ᾱ)", "0.9/(s*ᾱ)")},
         Proof((WHILE_RARE,)),
     ),

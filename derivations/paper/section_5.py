@@ -19,8 +19,9 @@ from reference.series.symbols import N
 
 STATIONARY_EQUAL = "2*Θ*((1 - s*ᾱ)*(ln(N) + ln(2*N*s*ᾱ)) + 1 + γ - (γ + 1/2)*s*ᾱ)"
 STATIONARY_EXPONENTIAL = "2*Θ*((1 - s*ᾱ)*(ln(N) + ln(2*N*s*ᾱ)) + 1 - 3/2*s*ᾱ)"
-# The first line of (5.2), with sα for s̃ as in the text below it, and with (B.5b).
-STATIONARY_INTEGRAL = "Θ*average(Pfix(s*α)*tfix(s*α) + (1 - Pfix(s*α))*tloss__B_5b(s*α))"
+# The first line of (5.2), with sα for s̃ as in the text below it.
+STATIONARY_INTEGRAL = "Θ*average(Pfix(s*α)*tfix(s*α) + (1 - Pfix(s*α))*tloss(s*α))"
+WITH_SIMPLER_LOSS = Reading("with (B.5b) for the time to loss, which gives all three rows", {"tloss": "tloss__B_5b"})
 ROWS = {"1": ("0.001", "equal"), "2": ("0.1", "equal"), "3": ("0.1", "exponential")}  # of Figure 5.2
 BOTH_EFFECTS = ("equal", "exponential")
 
@@ -56,19 +57,20 @@ def _captions() -> list[Claim]:
         ROWS.items(), ("13.7", "16.5", "16.0"), ("1.37", "1.65", "1.60"), strict=True
     ):
         case = f"where N = 10^4, s = {s}, {'α' if kind == 'equal' else 'ᾱ'} = 1"
+        # Row 3 is the series of (5.2) as it stands. The other two are not.
+        value, readings = ("S̄_star__5_2", ()) if row == "3" else (STATIONARY_INTEGRAL, (WITH_SIMPLER_LOSS,))
         claims += [
             Number(
-                f"Figure 5.2/stationary-{row}",
-                f"S̄*/(2Θ) in row {row}, by the integrals in (5.2)",
-                f"{STATIONARY_INTEGRAL} ≈ {scaled} {case}, Θ = 1/2",
+                id,
+                f"{what} in row {row}, by (5.2)",
+                f"{value} ≈ {digits} {case}, Θ = {theta}",
                 effects=kind,
-            ),
-            Number(
-                f"Section 5.2/stationary-{row}",
-                f"S̄* in the first column of row {row}, by the integrals in (5.2)",
-                f"{STATIONARY_INTEGRAL} ≈ {plain} {case}, Θ = 0.05",
-                effects=kind,
-            ),
+                readings=readings,
+            )
+            for id, what, digits, theta in (
+                (f"Figure 5.2/stationary-{row}", "S̄*/(2Θ)", scaled, "1/2"),
+                (f"Section 5.2/stationary-{row}", "S̄* in the first column", plain, "0.05"),
+            )
         ]
     claims.append(Number("Figure S.3/tfix-0.1", "The fixation time", "tfix(s̃) ≈ 156 where N = 10^4, s = 0.1, α = 1"))
     return claims + [
@@ -120,14 +122,16 @@ CLAIMS: list[Claim] = [
         {"τ": (1, 5), "N": (10**4,), "s": (0.001, 0.1), "α": (1,), "Θ": (0.4,)},
         Proof((SOME_ARE_LOST,)),
     ),
-    Identity(
+    Relation(
         "5.4/equal",
-        "The constant b for which (5.4) is the maximum of (5.2), for equal effects",
-        "b = 3/2 + 2*γ",
-        lambda: _peak_constant("equal"),
-        second=lambda: _peak_constant_by_search("equal"),
-        second_digits=7,
-        correction=Correction(slips.PEAK_CONSTANT, {"2*γ": "γ"}),
+        "For equal effects, (5.4) is where (5.2) is greatest",
+        "1/(α*ProductLog(2*exp(b)*N^2)) = s_max where b = 3/2 + 2*γ",
+        {"N": (1000, 10**4, 10**8), "α": (1,)},
+        within="0.05",
+        readings=(
+            Reading("as close to the maximum, which is what the text says; it is within 5%", {" = s_max": " ≈ s_max"}),
+        ),
+        remark="The exact maximum has b = 3/2 + γ, and polyadapt's own formula uses that.",
     ),
     Identity(
         "5.4/exponential",
@@ -140,15 +144,12 @@ CLAIMS: list[Claim] = [
     Number(
         "5.4/b",
         "The value of b for equal effects, from the s at which (5.2) is greatest",
-        "b ≈ 2.65 where b = 1/s_max - ln(2*N^2*s_max), N = 10^4, α = 1",
-        correction=Correction(slips.PEAK_CONSTANT, {"2.65": "2.08"}),
-    ),
-    Relation(
-        "5.4/close",
-        "Even with the printed b, (5.4) is close to the maximum of (5.2) for equal effects",
-        "1/(α*ProductLog(2*exp(b)*N^2)) ≈ s_max where b = 3/2 + 2*γ",
-        {"N": (1000, 10**4, 10**8), "α": (1,)},
-        within="0.05",
+        "1/s_max - ln(2*N^2*s_max) ≈ 2.65 where N = 10^4, α = 1",
+        readings=(
+            Reading(
+                "as the value of the printed b; the exact maximum has 2.08", {"1/s_max - ln(2*N^2*s_max)": "3/2 + 2*γ"}
+            ),
+        ),
     ),
     Relation(
         "5.4/height",
@@ -207,6 +208,7 @@ CLAIMS: list[Claim] = [
         effects="exponential",
         fast_only=True,
         readings=(Reading("at the time that solves Ḡ(t) = 1, as later in Section 5.2", {"T̄": "T__4_33"}),),
+        remark="The caption names no time. For so small a Θ the simulated one is later, and the share is larger.",
     ),
     Number(
         "Figure 5.2/tfix-1",
@@ -237,17 +239,18 @@ CLAIMS: list[Claim] = [
     Number("Section 5.2/tfix-weak", "The rough fixation time", "tfix(s) ≈ 7e3 where N = 10^4, s = 0.001"),
     Number(
         "Section 5.2/tfix-strong",
-        "The fixation time by (4.9)",
-        "t̄fix__4_9 ≈ 156 where N = 10^4, s = 0.1, ᾱ = 1",
+        "The fixation time, by the equation that is cited for it",
+        "t̄fix__4_9 ≈ 156 where N = 10^4, s = 0.1, α = 1",
         effects="exponential",
-        readings=(Reading("by (4.9) at s̃", {"t̄fix__4_9": "tfix__4_6(exp(s) - 1)"}),),
-        correction=Correction(slips.WRONG_SOURCE, {"156": "152"}),
+        readings=(Reading("by (4.9) at s̃", {"t̄fix__4_9": "tfix__4_6(s̃)"}),),
+        correction=Correction(slips.WRONG_SOURCE, {"t̄fix__4_9": "tfix__B_2(s̃)"}, "for (4.9) read (B.2)"),
     ),
     Relation(
         "E.4",
-        "The integral over ages becomes a sum, which counts half a generation more at either end",
-        "sum(1 - Pext(j), j, 0, τ) ≈ Y where Y = integral(1 - Pext([τ - t]), t, 0, τ)",
+        "The integral over ages becomes a sum",
+        "sum(1 - Pext(j), j, 0, τ) ≈ integral(1 - Pext([τ - t]), t, 0, τ)",
         {"τ": (1, 10, 100), "s": (0.1,), "α": (1,)},
-        within="1/Y",
+        within="0.05",
+        readings=(Reading("with half a generation more at either end of the sum", {" ≈ ": " = 1 - Pext(τ)/2 + "}),),
     ),
 ]

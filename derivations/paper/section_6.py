@@ -3,7 +3,7 @@
 import sympy as sp
 from sympy import exp, log, oo
 
-from derivations.claims import Claim, Correction, Identity, Number, Relation
+from derivations.claims import Claim, Correction, Identity, Number, Reading, Relation
 from derivations.notation.symbolic import symbol
 from derivations.paper import lemmas, slips
 from derivations.proving.proofs import Proof
@@ -45,7 +45,12 @@ CLAIMS: list[Claim] = [
         "1/N > 2*s if N*s < 2",
         {"N": (10**4,), "s": (1e-6, 4.9e-5, 1e-4)},
         lemmas.DIRECT,
-        correction=Correction(slips.NEUTRAL_THRESHOLD, {"N*s < 2": "N*s < 1/2"}),
+        readings=(
+            Reading(
+                'if "in this case" means the very slightly beneficial mutations of the same sentence, with Ns < 1/2',
+                {"N*s < 2": "N*s < 1/2"},
+            ),
+        ),
     ),
     Relation(
         "Section 6.2.2/faster",
@@ -53,6 +58,19 @@ CLAIMS: list[Claim] = [
         "Θ*τ/N*(ᾱ/(1 - ᾱ*s*τ)) > Θ/(2*N*s)*(exp(2*s*ᾱ*τ) - 1) if s*ᾱ*τ < 1",
         {"N": (10**4,), "s": (0.01,), "ᾱ": (1.7,), "Θ": (0.4,), "τ": (1, 15, 50)},
         Proof(changes=("r = s*ᾱ*τ",)),
+    ),
+    Relation(
+        "Section 6.2.2/longer",
+        "For weak selection, the series (4.39) and (4.40) are still accurate at τ = 1/(sᾱ); here as in Figure 4.4",
+        "Ḡ__4_39(τ) ≈ Ḡ__WF(τ) and V_G__4_40(τ) ≈ V_G__WF(τ) where N = 10^4, s = 0.001, τ = 1/(s*ᾱ), ᾱ = 1, Θ = 1",
+        {"effects": ("exponential",)},
+        within="0.1",
+        readings=(
+            Reading(
+                "on the logarithmic axis of Figure 4.4, where the variance is within a factor of 1.5",
+                {"V_G__4_40(τ) ≈ V_G__WF(τ)": "abs(ln(V_G__4_40(τ)/V_G__WF(τ))) < ln(1.5)"},
+            ),
+        ),
     ),
     Identity(
         "Section 6.2.2/fixed-effect",

@@ -6,14 +6,8 @@ from derivations.findings import FORMULA, NUMBER, STEP, TYPO
 LOSS_TIME_SIGNS = Slip(
     "Two signs in (B.9)",
     FORMULA,
-    "The diffusion's time to loss comes out too long unless Ns is large. The approximation (B.5), which the paper "
-    "goes on to use, is not affected.",
-)
-PEAK_CONSTANT = Slip(
-    "The constant b in (5.4), for equal effects",
-    FORMULA,
-    "With the printed b, s_max is not the maximum of (5.2), as it is for exponential effects. It is still close: "
-    "about 3% too small at N = 10^4.",
+    "The diffusion's time to loss is wrong unless Ns is large. The approximation (B.5), which the paper goes on to "
+    "use, is not affected.",
 )
 LARGE_A = Slip(
     "The shortcut for large a in Remark 4.1",
@@ -40,21 +34,16 @@ MEAN_LOSS_TIME = Slip(
     "The mean time to loss for s = 0.01, after (B.16)", NUMBER, "It is about one generation below (B.15) and (B.16)."
 )
 WRONG_SOURCE = Slip(
-    "The fixation time of 156 generations in Section 5.2",
-    NUMBER,
-    "It comes from (B.2) at s̃, and not from the equation that is cited. The argument is not affected.",
-)
-NEUTRAL_THRESHOLD = Slip(
-    "When drift beats Haldane's formula, in Section 6.2.1",
-    NUMBER,
-    "1/N exceeds 2s only if Ns < 1/2. Drift does raise the fixation probability noticeably up to Ns = 2.",
+    "The equation that Section 5.2 cites for 156 generations",
+    TYPO,
+    "The number is right. It comes from (B.2) at s̃, and (4.9) gives 152.",
 )
 TRANSPOSED_DIGITS = Slip("The value of π/2 − 1 in Section 6.2.3", NUMBER, "The formula beside it is right.")
 SURVIVAL_BOUND = Slip(
     "The bound Psur ≤ ρsα in Remark 3.3",
     STEP,
-    "It can fail if the offspring variance exceeds 2σ. The proofs use it for small sα, where that changes only "
-    "constants.",
+    "It is true for Poisson offspring and for fractional linear offspring with ρ ≥ 1, but not for every law. In the "
+    "proofs, that changes only constants.",
 )
 ROUNDED_TIME = Slip(
     "t in the place of [t], in (D.24), (D.35), (D.38) and (D.56)",
@@ -68,7 +57,9 @@ LEAST_A = Slip(
     "is still true.",
 )
 STRAY_MEAN = Slip(
-    "A stray ᾱ in (D.78) and (D.79)", STEP, "It is a constant factor in error terms, and their orders are right."
+    "A stray ᾱ in (D.78) and (D.79)",
+    STEP,
+    "It is a constant factor in error terms, whose orders are right. The equality in (D.79) is also only a bound.",
 )
 FIXATION_EXPONENT = Slip("A minus sign after (4.9)", TYPO, "As printed, the middle term is negative.")
 LIMIT_DIRECTION = Slip(
@@ -77,4 +68,8 @@ LIMIT_DIRECTION = Slip(
 DIVERGING_INTEGRAL = Slip("A minus sign in (A.16)", TYPO, "As printed, the integral diverges.")
 SUMMATION_INDEX = Slip("The index of the first sum in (C.2)", TYPO, "The sum runs over j, and its terms have i.")
 MISSING_EXPONENTIAL = Slip("A factor e^x in (D.55)", TYPO, "With it, γ̃_D is γ2 of (4.1b).")
-WRONG_MOMENT = Slip("γ1 in the place of γ, in (D.76), (D.77) and (D.81)", TYPO, "The results are those for γ.")
+WRONG_MOMENT = Slip(
+    "γ1 in the place of γ in (D.81)",
+    TYPO,
+    "(D.76) and (D.77) have it too. The results are those for γ.",
+)

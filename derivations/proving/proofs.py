@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from derivations.findings import CheckError
-from derivations.notation.parsing import ABBREVIATIONS, Link, Node, Statement, links, parse, parse_expression
+from derivations.notation.parsing import ABBREVIATIONS, Link, Node, Statement, links, only_link, parse, parse_expression
 from derivations.notation.symbolic import symbol, to_sympy, with_limits_taken
 from derivations.notation.typesetting import TEXT
 from derivations.proving.regions import Gap, Region, regions, substituted
@@ -23,7 +23,7 @@ class Lemma:
     """A fact about a quantity that has no closed form.
 
     Each of `steps` is proved by the computer. `reason` says in words how they add up to `conclusion`: by induction,
-    say, or by integrating. The conclusion is also sampled wherever it is used.
+    say, or by integrating. A claim that uses the lemma also samples the conclusion.
     """
 
     conclusion: str
@@ -47,7 +47,7 @@ class Proof:
 def _gaps(link: Link, definitions: Definitions, within: str | None) -> Iterator[Gap]:
     """What must be positive, not negative, or zero for the link to hold."""
     if link.sign == "⇔":
-        (first,), (second,) = (list(_gaps(links((side,))[0], definitions, None)) for side in (link.left, link.right))
+        (first,), (second,) = (list(_gaps(only_link(side), definitions, None)) for side in (link.left, link.right))
         # Two inequalities of one strictness are equivalent if their gaps differ by a positive factor.
         yield Gap(sp.cancel(first.expression / second.expression) * int(first.sign == second.sign), ">")
         return
@@ -64,17 +64,32 @@ def _gaps(link: Link, definitions: Definitions, within: str | None) -> Iterator[
         yield Gap(to_sympy(high, definitions) - to_sympy(low, definitions), sign)
 
 
+def _changes(statement: Statement, proof: Proof, definitions: Definitions) -> list[Link]:
+    """A change of variables assumes nothing, provided that it gives a new name to something positive."""
+    statements = [statement, *(parse(lemma.conclusion) for lemma in proof.lemmas)]
+    taken = {node.text for known in statements for node in known.walk()} | set(definitions)
+    changes = [only_link(parse_expression(text)) for text in proof.changes]
+    for change in changes:
+        taken |= {node.text for node in change.right.walk()}
+        if change.sign != "=" or change.left.kind != "name" or change.left.text in taken:
+            raise CheckError(f"a change of variables must define a new name: {proof.changes}")
+        if not to_sympy(change.right, definitions).is_positive:
+            raise CheckError(f"a new variable may not be positive: {proof.changes}")
+        taken.add(change.left.text)
+    return changes
+
+
 def _facts(statement: Statement, proof: Proof, definitions: Definitions) -> tuple[list[Gap], list[sp.Symbol]]:
     """All that may be assumed, and the new variables."""
     known = links(statement.conditions)
     for lemma in proof.lemmas:
         conclusion = parse(lemma.conclusion)
+        if conclusion.definitions:
+            raise CheckError("a lemma takes its definitions from the statement that uses it")
         if not set(links(conclusion.conditions)) <= set(links(statement.conditions)):
             raise CheckError(f"the statement lacks a condition of the lemma {TEXT.statement(conclusion)}")
         known += links(conclusion.relations)
-    changes = links(tuple(map(parse_expression, proof.changes)))
-    if not all(to_sympy(change.right, definitions).is_positive for change in changes):
-        raise CheckError(f"a new variable may not be positive: {proof.changes}")
+    changes = _changes(statement, proof, definitions)
     facts = [gap for link in known + changes for gap in _gaps(link, definitions, None)]
     return facts, [symbol(change.left.text) for change in changes]
 
@@ -106,7 +121,12 @@ def _on_region(region: Region, cuts: tuple[str, ...]) -> frozenset[str] | None:
     for face, box in _pieces(region, cuts):
         prover = Prover(box)
         expression = _without_abs(with_limits_taken(region.gap.expression), prover)
-        sign = prover.sign(expression.subs(face)) if prover.defined(expression, face) else None
+        if not prover.defined(expression, face):
+            return None
+        # A weak inequality reaches a face or a cut by continuity.
+        if region.gap.sign != ">" and any(end != variable for variable, end in face.items()):
+            continue
+        sign = prover.sign(expression.subs(face))
         allowed = {"=": [0], "≥": [0, 1], ">": [1]}[region.gap.sign]
         if sign is None or sign.direction not in allowed or (region.gap.sign == ">" and not sign.strict):
             return None

@@ -38,9 +38,9 @@ class Region:
     faces: dict[sp.Symbol, list[sp.Expr]] = field(default_factory=dict)
 
     def with_faces(self) -> Iterator[dict[sp.Symbol, sp.Expr]]:
-        """The inside of the box, then each face. A weak inequality reaches the faces by continuity."""
+        """The inside of the box, then each face."""
         choices = [[(variable, end) for end in (variable, *ends)] for variable, ends in self.faces.items()]
-        return map(dict, itertools.product(*choices if self.gap.sign == ">" else ()))
+        return map(dict, itertools.product(*choices))
 
 
 # A condition bounds the first of these that it is linear in. A quantity such as Pext(n) comes before them all.
@@ -72,6 +72,15 @@ def substituted(gap: Gap, conditions: Sequence[Gap], new: Sequence[sp.Symbol]) -
     return gap, pending
 
 
+def _floor(variable: sp.Symbol, lows: Sequence[Bound]) -> Bound | None:
+    """What is left of the lower bounds if they go unused: a symbol is positive, unless a condition admits 0."""
+    if not variable.is_positive:
+        return None
+    if any(low.value.is_negative for low in lows):
+        raise ArithmeticError(f"{variable} is a symbol, so it cannot be negative")
+    return Bound(sp.S.Zero, Bound(sp.S.Zero, True) in lows)
+
+
 def regions(gap: Gap, conditions: Sequence[Gap]) -> Iterator[Region]:
     """Each region covers the whole of the conditions, so a proof on any one of them is enough."""
     bounds: dict[sp.Symbol, tuple[list[Bound], list[Bound]]] = {}
@@ -80,7 +89,7 @@ def regions(gap: Gap, conditions: Sequence[Gap]) -> Iterator[Region]:
             variable, value, rising = solution
             bounds.setdefault(variable, ([], []))[not rising].append(Bound(value, condition.sign == "≥"))
     choices = [
-        itertools.product([variable], [*lows, None], [*highs, None])
+        itertools.product([variable], [*lows, _floor(variable, lows)], [*highs, None])
         for variable, (lows, highs) in sorted(bounds.items(), key=lambda item: _rank(item[0]))
     ]
     seen = []
@@ -97,7 +106,6 @@ def regions(gap: Gap, conditions: Sequence[Gap]) -> Iterator[Region]:
 def _bounded(region: Region, variable: sp.Symbol, low: Bound | None, high: Bound | None) -> Region:
     if not region.gap.expression.has(variable):
         return region
-    low = low or (Bound(sp.S.Zero, False) if variable.is_positive else None)
     start, end = low.value if low else -sp.oo, high.value if high else sp.oo
     ends = [low, high]
     if variable.is_positive and start.is_Rational and start >= 0 and (end.is_Rational or end == sp.oo):

@@ -14,7 +14,8 @@ from derivations.proving import balls
 from derivations.proving.polynomials import SPECIAL, coefficients_between, factors
 
 Interval = tuple[sp.Expr, sp.Expr]
-_DEEPEST = 60
+# Derivatives can grow without end, so the search gives up at this depth, or at a factor with this many terms.
+_DEEPEST, _MOST_TERMS = 40, 60
 _PROBES, _LIMIT_SAMPLES = 24, 4
 ALGEBRA, ROOTS, MONOTONE = "exact factoring", "counting real roots", "the signs of derivatives and of limits"
 CONCAVE, BALLS = "concavity", "ball arithmetic"
@@ -140,6 +141,8 @@ class Prover:
         return Sign(int(sp.sign(polynomial.eval(low))), True, frozenset([ROOTS]))
 
     def _by_calculus(self, factor: sp.Expr, variable: sp.Symbol) -> Sign | None:
+        if len(factor.args) > _MOST_TERMS:
+            return None
         divisor = _divisor(factor, variable)
         if not (scale := self.sign(divisor)) or not scale.strict:
             return None
