@@ -117,7 +117,9 @@ def corruptions(claim):
 def outcome(claim, corrupt=lambda statement: statement):
     try:
         with mock.patch.object(base, "parse", lambda text: corrupt(parse(text))):
-            return claim.check().verdict
+            finding = claim.check()
+        # A corrupted number can happen to be right under another reading, which must then be the one reported.
+        return finding.convention or finding.verdict
     except RefutedError:
         return "refuted"
     except Exception as error:
@@ -136,10 +138,12 @@ def prover_refuses(claim, corrupt):
 def trials(id):
     """For each trial its kind, its name, and whether the fault was noticed."""
     claim, verdict = ledger.claims()[id], ledger.recorded()[id]
-    results = []
+    results, before = [], outcome(claim)
+    if before == "refuted" or before.startswith("crashed"):
+        return [("corruptions", f"{id}, uncorrupted: {before}", False)]
     for name, corrupt in corruptions(claim).items():
         found = outcome(claim, corrupt)
-        results.append(("corruptions", f"{id}, {name}: {found}", found != verdict and not found.startswith("crashed")))
+        results.append(("corruptions", f"{id}, {name}: {found}", found != before and not found.startswith("crashed")))
         if isinstance(claim, Relation) and claim.proof is not None:
             results.append(("proofs of them refused", f"{id}, {name}: proved", prover_refuses(claim, corrupt)))
     if verdict != HOLDS:

@@ -21,7 +21,7 @@ DIGITS = 50
 POINT = {
     **{"N": 100, "s": "0.01", "Theta": "3/7", "tau": 9, "t": 4, "alpha": "1.3", "alphabar": "1.7", "x": "0.3"},
     **{"a": "0.7", "nu": "2.5", "z": "1.2", "u": "0.4", "sigma": "1.2", "delta": "0.2", "rho": "1.5", "v": "1.8"},
-    **{"m": "1.3", "n": 4, "p": "0.6", "r": "2/9", "epsilon": "0.125", "Psur": "0.35", "λ_star": "0.45"},
+    **{"m": "1.3", "n": 9, "p": "0.6", "r": "2/9", "epsilon": "0.125", "Psur": "0.35", "λ_star": "0.45"},
 }
 
 
@@ -103,7 +103,11 @@ class Identity(Claim):
                 raise CheckError(f"sympy gives {mp.nstr(_at(left), 15)}, but mpmath {mp.nstr(value, 15)}")
         found = "the derivation gives this" if self.derivation else "the two sides are equal"
         found += ", and a separate computation with mpmath agrees" * bool(self.second)
-        return Evidence(True, SYMBOLIC if _reduces_to_zero(left - right) else PRECISE, found)
+        if _reduces_to_zero(left - right):
+            return Evidence(True, SYMBOLIC, found)
+        if not _at(left):
+            raise CheckError("both sides vanish at the points tried, which shows nothing")
+        return Evidence(True, PRECISE, found)
 
     def _counterexample(self, statement: Statement, left: sp.Expr, right: sp.Expr, scale: sp.Rational) -> str:
         symbols = sorted(left.free_symbols | right.free_symbols, key=str)

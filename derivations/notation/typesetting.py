@@ -5,7 +5,7 @@ In a name, `_star` and `_plus` are superscripts, and `__4_33` or `__WF` says whe
 
 import re
 import unicodedata
-from typing import SupportsFloat
+from typing import Any
 
 from derivations.notation.parsing import Node, Statement
 
@@ -224,11 +224,13 @@ class _LatexExponent(Latex):
 TEXT, LATEX = Text(), Latex()
 
 
-def figure(value: SupportsFloat, digits: int = 6) -> str:
+def figure(value: Any, digits: int = 6) -> str:
+    if complex(value).imag:
+        return "not real"
     return f"{float(value):.{digits}g}".replace("-", "−").replace("inf", "∞")
 
 
-def valued(side: Node, value: SupportsFloat, otherwise: str, digits: int = 6) -> str:
+def valued(side: Node, value: Any, otherwise: str, digits: int = 6) -> str:
     """Says what value a side has, calling it `otherwise` if it is too long to repeat."""
     name = TEXT.show(side)
     return f"{name if len(name) <= _LONGEST_REPEATED else otherwise} is {figure(value, digits)}"

@@ -104,7 +104,7 @@ def regions(gap: Gap, conditions: Sequence[Gap]) -> Iterator[Region]:
 
 
 def _bounded(region: Region, variable: sp.Symbol, low: Bound | None, high: Bound | None) -> Region:
-    if not region.gap.expression.has(variable):
+    if not region.gap.expression.has(variable) or not (low or high):
         return region
     start, end = low.value if low else -sp.oo, high.value if high else sp.oo
     ends = [low, high]

@@ -14,8 +14,8 @@ from derivations.proving import balls
 from derivations.proving.polynomials import SPECIAL, coefficients_between, factors
 
 Interval = tuple[sp.Expr, sp.Expr]
-# Derivatives can grow without end, so the search gives up at this depth, or at a factor with this many terms.
-_DEEPEST, _MOST_TERMS = 40, 60
+# Derivatives can grow without end, so the search gives up after this many, and at a factor of this size.
+_MOST_DERIVATIVES, _MOST_OPERATIONS = 30, 150
 _PROBES, _LIMIT_SAMPLES = 24, 4
 ALGEBRA, ROOTS, MONOTONE = "exact factoring", "counting real roots", "the signs of derivatives and of limits"
 CONCAVE, BALLS = "concavity", "ball arithmetic"
@@ -49,7 +49,7 @@ class Prover:
     def __init__(self, box: Mapping[sp.Symbol, Interval], probes: int = _PROBES) -> None:
         self._box, self._probes = box, probes
         self._known: dict[sp.Expr, Sign | None] = {}
-        self._depth = 0
+        self._derivatives = 0
 
     def _ends(self, variable: sp.Symbol) -> Interval:
         return self._box.get(variable, (sp.S.Zero, sp.oo))
@@ -105,17 +105,15 @@ class Prover:
         if not factor.free_symbols:
             direction = balls.sign_at(factor, {})
             return Sign(direction, True, frozenset([BALLS])) if direction else None
-        if factor not in self._known and self._depth < _DEEPEST:
+        if factor not in self._known:
             # A factor that turns up again inside its own proof must not count as known.
             self._known[factor] = None
-            self._depth += 1
             sampled = self._sampled_signs(factor)
             proved = next(filter(None, self._attempts(factor)), None) if len(sampled) < 2 else None
             if proved and not sampled <= {proved.direction}:
                 raise ArithmeticError(f"the prover is at fault: it gives {factor} a sign that it does not have")
             self._known[factor] = proved
-            self._depth -= 1
-        return self._known.get(factor)
+        return self._known[factor]
 
     def _attempts(self, factor: sp.Expr) -> Iterator[Sign | None]:
         variables = sorted(factor.free_symbols, key=str, reverse=True)
@@ -141,7 +139,8 @@ class Prover:
         return Sign(int(sp.sign(polynomial.eval(low))), True, frozenset([ROOTS]))
 
     def _by_calculus(self, factor: sp.Expr, variable: sp.Symbol) -> Sign | None:
-        if len(factor.args) > _MOST_TERMS:
+        self._derivatives += 1
+        if self._derivatives > _MOST_DERIVATIVES or sp.count_ops(factor) > _MOST_OPERATIONS:
             return None
         divisor = _divisor(factor, variable)
         if not (scale := self.sign(divisor)) or not scale.strict:

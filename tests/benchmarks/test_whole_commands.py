@@ -33,6 +33,12 @@ def test_second_predict(timed):
     timed(process(*COMMAND, "predict", *flags), target=2, baseline=("import numba, xarray", imports, 1))
 
 
+def test_whole_ledger(timed, tmp_path):
+    imports = process(sys.executable, "-c", "import numba, sympy")
+    command = process(*COMMAND, "verify", "-o", tmp_path / "ledger.html")
+    timed(command, target=180, rounds=1, baseline=("import numba, sympy", imports, 1))
+
+
 @pytest.mark.parametrize("method", ["exact", "branching", "explicit", "simulation"])
 def test_long_table(timed, method):
     def solve(model):

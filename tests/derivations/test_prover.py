@@ -1,5 +1,9 @@
 """The prover proves what it should, and nothing false."""
 
+import itertools
+import math
+from fractions import Fraction
+
 import pytest
 import sympy as sp
 from hypothesis import given
@@ -37,6 +41,7 @@ x, y = sp.symbols("x y", positive=True)
         ("derivative(Psur, t) = 0", "derivative(Psur, s) = 0"),
         ("limit(Psur, t, 0) > 0", "limit(Psur, s, 0) > 0"),
         ("integral(f(x), t, 0, 1) = f(x)", "integral(f(t), t, 0, 1) = f(t)"),
+        ("1/f(x) < 1 if f(x) > 1", "1/f(x) ≤ 0 if f(x) > 1"),
         ("x < 10^100 + x", "x < 10^100"),
     ],
 )
@@ -97,3 +102,33 @@ def test_a_proved_sign_is_the_sign_that_mpmath_finds(terms, ends):
         places = [int(low) + step if high == sp.oo else (int(low) + int(high) * step) / (1 + step) for step in odds]
         found = {int(mp.sign(function(place))) for place in places}
     assert sign is None or found <= {sign.direction, *([] if sign.strict else [0])}
+
+
+SIDES = st.sampled_from(["0", "1", "2", "x", "y", "f(x)", "x*y", "x + y", "1/f(x)", "1/(1 + x)", "exp(-x*y)", "x - y"])
+SIGNS = st.sampled_from("<≤>≥")
+BOUNDS = st.builds(
+    "{} {} {}".format, st.sampled_from(["x", "y", "f(x)", "x*y"]), SIGNS, st.sampled_from(["1", "2", "y"])
+)
+QUARTERS = [Fraction(quarters, 4) for quarters in (1, 2, 4, 5, 8, 9, 40)]
+
+
+def is_true(text, **values):
+    python = text.replace("≤", "<=").replace("≥", ">=").replace("f(x)", "f")
+    try:
+        return eval(python, {"exp": math.exp, **values})
+    except ZeroDivisionError:
+        return None
+
+
+@given(SIDES, SIGNS, SIDES, st.lists(BOUNDS, min_size=1, max_size=3))
+def test_what_is_proved_is_true_wherever_its_conditions_are(left, sign, right, bounds):
+    claim, conditions = f"{left} {sign} {right}", " and ".join(bounds)
+    try:
+        prove(parse(f"{claim} if {conditions}"), Proof())
+    except (CheckError, ArithmeticError):
+        return
+    # A quantity such as f(x) may have either sign, and the grid has points on the edges of the conditions.
+    for x, y, f in itertools.product(QUARTERS, QUARTERS, [-1, 0, *QUARTERS]):
+        if is_true(conditions, x=x, y=y, f=f):
+            # The prover works on the difference of the sides, so it cannot see a pole that cancels there.
+            assert is_true(claim, x=x, y=y, f=f) in ([True, None] if left == right else [True]), (x, y, f)
