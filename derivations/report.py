@@ -60,7 +60,7 @@ def in_full(finding: Finding) -> str:
     lines = [f"{finding.id}: {finding.statement}", f"  {'verdict':15}{finding.verdict} ({finding.method})"]
     for name in _FIELDS:
         if value := getattr(finding, name):
-            lines.append(f"  {name:15}" + value.replace("\n", "\n" + " " * 17))
+            lines.append(f"  {name.replace('change', 'correction'):15}" + value.replace("\n", "\n" + " " * 17))
     return "\n".join([*lines, finding.details] if finding.details else lines)
 
 

@@ -57,7 +57,7 @@ _LOCAL = {
     "S̄_T(k, Θ)": "the simulated mean number of sites at that time, in row k of Figure 5.2",
     "SE(k, Θ)": "its standard error",
     "m_certain": "the least mean number of offspring with Psur = 1",
-    "t̄loss_at(n)": "t̄loss in a population of n",
+    "t̄_N(n)": "t̄loss in a population of n",
     "J(t1, t2)": "the integral of I_V, (D.21), between two ages",
     "R(τ)": "the remainder (D.64)",
     "R_α(τ)": "its integral over time, for one effect",

@@ -170,6 +170,7 @@ class Latex(Text):
             "(Δ?)(.)([\u0303\u0304]?)_?(.*)", unicodedata.normalize("NFD", symbol)
         )[0]
         letter = {"": letter, "\u0303": rf"\tilde{{{letter}}}", "\u0304": rf"\bar{{{letter}}}"}[accent]
+        index = index.replace("_", ",")
         below = "" if not index else rf"_{{\text{{{index}}}}}" if len(index) > 1 else f"_{{{index}}}"
         above = mark + (rf"\text{{({source})}}" if source else "")
         return change + letter + below + (f"^{{{above}}}" if above else "")

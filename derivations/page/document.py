@@ -1,6 +1,7 @@
 """The parts of the page, in order."""
 
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from html import escape
 from importlib.resources import files
@@ -55,14 +56,20 @@ def _overview(findings: Sequence[Finding]) -> str:
 
 
 def _part_of_paper(finding: Finding) -> str:
-    """ "Section 4" or "Appendix B", from a place such as "4.1a", "Remark 4.2" or "Assumption 2"."""
+    """A heading such as "Section 4" or "Appendix B", from a place such as "4.1a", "Remark 4.2" or "Assumption 2"."""
     part = "4" if finding.location.startswith("Assumption") else finding.location.split(" ")[-1].split(".")[0]
     return "Supplementary figures" if part == "S" else f"{'Section' if part.isdigit() else 'Appendix'} {part}"
 
 
+def _order_in_paper(finding: Finding) -> tuple[bool, str, bool, list[int]]:
+    """Within a section, the numbered equations come first."""
+    part, numbers = _part_of_paper(finding), [int(number) for number in re.findall(r"\d+", finding.location)]
+    return not part[-1].isdigit(), part, " " in finding.location, numbers
+
+
 def _the_rest(findings: Sequence[Finding]) -> Iterator[str]:
     rest = [finding for finding in findings if finding.verdict not in (ERRATUM, CONVENTION)]
-    in_order = sorted(rest, key=lambda finding: (not _part_of_paper(finding)[-1].isdigit(), _part_of_paper(finding)))
+    in_order = sorted(rest, key=_order_in_paper)
     for part, found in itertools.groupby(in_order, key=_part_of_paper):
         yield f"<h3>{part}</h3>{_entries(list(found))}"
 

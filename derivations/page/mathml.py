@@ -36,7 +36,7 @@ def typeset(latex: str) -> str:
 
 def prose(text: str) -> str:
     """Plain text, with what follows _ lowered and what follows ^ raised."""
-    lowered = re.sub(r"(?<=[\w\u0303\u0304])_(\w+)", r"<sub>\1</sub>", escape(text))
+    lowered = re.sub(r"(?<=[\w\u0303\u0304])_([^\W⁺²³]+)", r"<sub>\1</sub>", escape(text))
     return re.sub(
-        r"\^(?:\(([^()]*)\)|(\[\w]|⌊[^⌋]*⌋|\w+))", lambda found: f"<sup>{found[1] or found[2]}</sup>", lowered
+        r"\^(?:\(([^()]*)\)|(\[\w]|⌊[^⌋]*⌋|∞|\w+))", lambda found: f"<sup>{found[1] or found[2]}</sup>", lowered
     )

@@ -185,7 +185,7 @@ CLAIMS: list[Claim] = [
     Relation(
         "B.16/larger",
         "Larger populations have almost the same mean times to loss as one of 10^4",
-        "t̄loss ≈ t̄loss_at(10^4) if N > 10^4",
+        "t̄loss ≈ t̄_N(10^4) if N > 10^4",
         {**MAIN_CASE, "N": (10**5, 10**8), "s": (0.1, 0.01, 0.001)},
         within="0.01",
     ),

@@ -115,7 +115,7 @@ CLAIMS: list[Claim] = [
         "V_G = 4*Θ*ᾱ^2",
         lambda: trait.stationary_response(1, "exponential") / s,
     ),
-    Identity("6.5/heritability", "The matching heritability", "h_squared = 2*Θ/(2*Θ + 1)", _heritability),
+    Identity("6.5/heritability", "The matching heritability H = h²", "H = 2*Θ/(2*Θ + 1)", _heritability),
     Identity(
         "6.5/half",
         "The Θ at which h² is 1/2",

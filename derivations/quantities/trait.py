@@ -92,7 +92,7 @@ QUANTITIES: dict[str, Quantity] = {
     "t̄fix__4_9": _per_mutation("mean_fixation_time", "simple"),
     "t̄fix__B_13": _per_mutation("mean_fixation_time", "closed"),
     "t̄loss": _per_mutation("mean_loss_time", "integral"),
-    "t̄loss_at": lambda at, size: _per_mutation("mean_loss_time", "integral")(at.at("N", size)),
+    "t̄_N": lambda at, size: _per_mutation("mean_loss_time", "integral")(at.at("N", size)),
     "t̄loss__B_16": _per_mutation("mean_loss_time", "series"),
     "J": _excess_variance,
     "R": _remainder,
