@@ -26,17 +26,18 @@ from reference.model import (
     Poisson,
     RangeWarning,
     Table,
+    moved,
 )
 
 if TYPE_CHECKING:
     from polyadapt.comparison import compare
     from polyadapt.files import save
+    from polyadapt.inputs.effects import read_effects
     from polyadapt.lineages import simulate_absorption, simulate_branching, simulate_locus, surviving_distribution
+    from polyadapt.loading import load
     from polyadapt.locus import absorbed, absorption
     from polyadapt.plots import plot
     from polyadapt.prediction import predict
-    from polyadapt.reading.effects import read_effects
-    from polyadapt.reading.results import load
     from polyadapt.repeating import model_of, repeat
     from polyadapt.simulation import simulate, simulate_until_mean
     from polyadapt.studies.running import estimate_study, study
@@ -52,8 +53,8 @@ _LAZY = {
     "locus": ("absorbed", "absorption"),
     "plots": ("plot",),
     "prediction": ("predict",),
-    "reading.effects": ("read_effects",),
-    "reading.results": ("load",),
+    "inputs.effects": ("read_effects",),
+    "loading": ("load",),
     "repeating": ("model_of", "repeat"),
     "simulation": ("simulate", "simulate_until_mean"),
     "studies.running": ("estimate_study", "study"),
@@ -105,7 +106,7 @@ def __getattr__(name: str) -> Any:
     for module, names in _LAZY.items():
         if name in names:
             return getattr(importlib.import_module(f"polyadapt.{module}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return moved.attribute(__name__, name)
 
 
 def __dir__() -> list[str]:

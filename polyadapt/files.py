@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from polyadapt.names import guarded
-from polyadapt.targets import RESULT_SUFFIXES, check_target, replacing
+from polyadapt.escaping import guarded
+from polyadapt.safe_writing import RESULT_SUFFIXES, check_target, replacing
 from reference.model import InputError
 
 PROVENANCE_BELOW = "below"

@@ -9,8 +9,8 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from polyadapt.names import printable
-from polyadapt.targets import PLOT_SUFFIXES, check_target, replacing
+from polyadapt.escaping import printable
+from polyadapt.safe_writing import PLOT_SUFFIXES, check_target, replacing
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK = (

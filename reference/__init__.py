@@ -4,22 +4,21 @@ Formulas take single numbers and return `mpmath.mpf`. Each has the keyword `digi
 digits wanted, which defaults to mpmath's current precision. mpmath's global state is left as it was found.
 """
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from reference._exports import *  # noqa: F403
+from reference.model import catalogue, moved
+
+__all__ = catalogue.NAMES
+moved.keep_importable()
 
 
 def __getattr__(name: str) -> Any:
     """The formulas are imported on first use, so that those who need only `reference.model` do not wait for mpmath."""
-    if name == "__all__" or not name.startswith("_"):
-        exports = importlib.import_module("reference._exports")
-        globals().update({known: getattr(exports, known) for known in (*exports.__all__, "__all__")})
-    if name not in globals():
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name not in __all__:
+        return moved.attribute(__name__, name)
+    globals().update(catalogue.functions_of(__name__))
     return globals()[name]
 
 
 def __dir__() -> list[str]:
-    return __getattr__("__all__")
+    return __all__

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from mpmath import mp
 
+from reference.model.docstrings import with_notes
 from reference.model.domains import BY_NAME, Domain
 from reference.model.population import TYPES, check_type
 
@@ -16,6 +17,8 @@ Real: TypeAlias = Any  # an mpmath.mpf, which has no type stubs
 
 GUARD_DIGITS = 10
 _DIGITS = Domain(5, 1000, whole=True, remedy="It is the number of correct decimal digits wanted.")
+_PRECISION = """Numeric arguments are single numbers, and results are `mpmath.mpf`. The keyword `digits` is the
+number of correct digits wanted, by default mpmath's current precision."""
 _wanted: ContextVar[int | None] = ContextVar("wanted digits", default=None)
 
 
@@ -76,6 +79,7 @@ def formula(**domains: Domain) -> Callable[[Callable[..., Any]], Callable[..., A
         checked.__signature__ = signature.replace(  # type: ignore[attr-defined]
             parameters=[*signature.parameters.values(), digits]
         )
+        checked.__doc__ = with_notes(function.__doc__, _PRECISION)
         return checked
 
     return decorate

@@ -173,7 +173,7 @@ def _in_place_of(
 def _model(given: dict[str, Any]) -> Model:
     if "effects_file" not in given:
         return model_from(given)
-    from polyadapt.reading.effects import read_effects
+    from polyadapt.inputs.effects import read_effects
 
     for flag in ("effects", "mean_effect", "shape"):
         if flag in given:

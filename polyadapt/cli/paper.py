@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from polyadapt.cli.running import duration, tell, with_progress
-from polyadapt.targets import PLOT_SUFFIXES, check_target, make_folder, replacing
+from polyadapt.safe_writing import PLOT_SUFFIXES, check_target, make_folder, replacing
 from reference.model import InputError
 from reference.model.domains import check_choice
 from reference.model.runs import Progress

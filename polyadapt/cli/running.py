@@ -8,8 +8,8 @@ from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from polyadapt.names import printable
-from polyadapt.targets import PLOT_SUFFIXES, RESULT_SUFFIXES, check_target
+from polyadapt.escaping import printable
+from polyadapt.safe_writing import PLOT_SUFFIXES, RESULT_SUFFIXES, check_target
 from reference.model.runs import Progress
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ import warnings
 from concurrent.futures import CancelledError, Future
 from typing import Any
 
-from polyadapt.studies.parcels import failure
+from polyadapt.studies.archives import failure
 from polyadapt.studies.work import answer
 from reference.model import InputError
 

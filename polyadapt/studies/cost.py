@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from fastpath.pieces import split_replicates
+from fastpath.simulation.split_runs import split_replicates
 from polyadapt.studies.plan import SIMULATION, Case, Plan
 from reference.model import Equal, Model, Table
 

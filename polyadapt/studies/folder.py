@@ -10,11 +10,11 @@ from pathlib import Path
 import filelock
 
 from polyadapt.results import check_format, chosen_seed, provenance
+from polyadapt.safe_writing import DRAFTS, check_target, make_folder, replacing
+from polyadapt.studies.archives import Parcel, unpacked
 from polyadapt.studies.cost import Piece
-from polyadapt.studies.parcels import Parcel, unpacked
 from polyadapt.studies.parsing import plan_of_record
 from polyadapt.studies.plan import SIMULATION, Plan
-from polyadapt.targets import DRAFTS, check_target, make_folder, replacing
 from reference.model import InputError
 
 RECORD, PIECES, RESULTS = "study-plan.json", "study-pieces", ("study.nc", "study.csv")

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from fastpath import pieces
-from fastpath.pattern import reading_of
+from fastpath.simulation import split_runs as pieces
+from fastpath.theory.pattern import reading_of
 from polyadapt import __version__
-from polyadapt.names import printable
+from polyadapt.escaping import printable
 from polyadapt.results import LABELS, provenance, storable_seed
 from polyadapt.studies.cost import pieces_of
 from polyadapt.studies.folder import Folder

@@ -14,7 +14,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import IO, Any
 
 from polyadapt.startup import shorten_start_and_end
-from polyadapt.studies.parcels import failure
+from polyadapt.studies.archives import failure
 
 _ATTEMPTS = 3
 
@@ -64,15 +64,15 @@ def _stop(process: Any) -> None:
 class LocalWorkers:
     def __init__(self, processes: int, threads: int) -> None:
         self._count, self._threads = processes, threads
-        self._minders = ThreadPoolExecutor(processes)
-        self._processes: dict[int, Any] = {}  # by the thread that minds it
+        self._waiting_threads = ThreadPoolExecutor(processes)
+        self._processes: dict[int, Any] = {}  # Each is keyed by the thread that waits for its answers.
         self._lock, self._closed = threading.Lock(), False
 
     def capacity(self) -> int:
         return 2 * self._count
 
     def submit(self, request: bytes) -> Future[bytes]:
-        return self._minders.submit(self._ask, request)
+        return self._waiting_threads.submit(self._ask, request)
 
     def _start(self) -> Any:
         program = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve({self._threads})"
@@ -111,6 +111,6 @@ class LocalWorkers:
             self._closed = True
             for process in self._processes.values():
                 process.kill()
-        self._minders.shutdown(cancel_futures=True)
+        self._waiting_threads.shutdown(cancel_futures=True)
         for process in self._processes.values():
             _stop(process)

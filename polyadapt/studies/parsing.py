@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from polyadapt.generations import generation_rows
-from polyadapt.reading.effects import read_effects
-from polyadapt.reading.text import decode, naming, read_bytes
+from polyadapt.inputs.effects import read_effects
+from polyadapt.inputs.text import decode, naming, read_bytes
 from polyadapt.settings import EFFECTS, OFFSPRING, SCALARS, part_from, settings_taken
 from polyadapt.studies.plan import SIMULATION, Plan
 from polyadapt.studies.values import MAX_CASES, check_known, usual_word, values_of

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from polyadapt.names import printable
+from polyadapt.escaping import printable
 from polyadapt.settings import SCALARS, part_from, part_settings, settings_taken
 from reference.model import Model, Table
 

@@ -11,16 +11,16 @@ from typing import Any
 
 import xarray as xr
 
-from fastpath.pieces import thread_count
+from fastpath.simulation.split_runs import thread_count
 from polyadapt.files import save
-from polyadapt.reading.results import load_file
-from polyadapt.reading.text import naming
+from polyadapt.inputs.results import load_file
+from polyadapt.inputs.text import naming
+from polyadapt.studies.archives import unpacked
 from polyadapt.studies.cluster import DaskWorkers
 from polyadapt.studies.cost import Piece, all_pieces
 from polyadapt.studies.folder import RECORD, RESULTS, Folder
 from polyadapt.studies.gathering import gather
 from polyadapt.studies.local import LocalWorkers
-from polyadapt.studies.parcels import unpacked
 from polyadapt.studies.parsing import plan_of_result, read_plan
 from polyadapt.studies.plan import Plan
 from polyadapt.studies.statuses import FAILED, PENDING, RANGE, WARNING, report

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
-from polyadapt.names import printable
+from polyadapt.escaping import printable
 from polyadapt.studies.plan import METHOD
 from reference.model import AccuracyWarning, RangeWarning
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from fastpath import pieces
+from fastpath.simulation import split_runs as pieces
 from polyadapt import __version__
 from polyadapt.prediction import predict
 from polyadapt.settings import TABLE_SETTINGS, model_from, settings_of
+from polyadapt.studies.archives import Parcel, failure, unpacked
 from polyadapt.studies.cost import Piece
-from polyadapt.studies.parcels import Parcel, failure, unpacked
 from polyadapt.studies.plan import Plan
 from polyadapt.summaries import pattern
 from reference.model import AccuracyError, InputError, Model

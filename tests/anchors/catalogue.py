@@ -10,9 +10,9 @@ from reference.model.methods import METHODS
 
 
 def _gathered():
-    for _, name, _ in pkgutil.iter_modules(tests.anchors.__path__):
-        if name != "catalogue" and not name.startswith("test_"):
-            module = importlib.import_module(f"tests.anchors.{name}")
+    for _, name, _ in pkgutil.walk_packages(tests.anchors.__path__, "tests.anchors."):
+        if name.split(".")[2] in ("theory", "exact", "simulation"):
+            module = importlib.import_module(name)
             for _, expect in inspect.getmembers(module, inspect.isfunction):
                 if expect.__module__ == module.__name__:
                     yield from getattr(expect, "anchors", [])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import fastpath
-from fastpath._effects import average
+from fastpath._numerics.effects import average
 from reference.model import AccuracyError, Equal, Exponential, InputError, Model
 
 MODEL = Model(population_size=100, selection=0.1, theta=1)

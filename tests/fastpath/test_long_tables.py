@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fastpath
-from fastpath import _table
+from fastpath._numerics import table as table_sums
 from reference.model import Binomial, Equal, FractionalLinear, Model, Table
 from tests.ranges import examples
 
@@ -28,7 +28,7 @@ def table(shape, rows, seed=1):
 
 def row_by_row(function, *arguments):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_table, "_SHORT", math.inf)
+        patch.setattr(table_sums, "_SHORT", math.inf)
         return function(*arguments)
 
 
@@ -92,7 +92,7 @@ def test_the_work_does_not_grow_with_the_rows():
 
         options = {"smooth_below": 0.01, "kinks": (), "below": None, "tolerance": 1e-10, "scale": None, "width": 1}
         effects = table("exponential", rows)
-        total = _table.average_table(effects, integrand, **options)
+        total = table_sums.average_table(effects, integrand, **options)
         spent = sum(counts)
         assert total.value == pytest.approx(integrand(np.array(effects.effects)).mean(), rel=1e-10)
         return spent

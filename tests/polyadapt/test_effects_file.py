@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from polyadapt import InputError, Table, read_effects
-from polyadapt.reading import effects, workbook
+from polyadapt.inputs import effects, workbook
 from tests.polyadapt.commands import piped, run
 from tests.ranges import examples
 

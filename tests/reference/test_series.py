@@ -4,7 +4,8 @@ import pytest
 import sympy as sp
 
 import fastpath
-from fastpath import _binomial, _diffusion, _exp1, _offspring, stationary
+from fastpath._numerics import binomial
+from fastpath.theory import _diffusion, _exp1, _offspring, stationary
 from reference.model import Equal, Exponential, InputError, Model
 from reference.series import absorption, derive, estimated_seconds, remainder_order, segregating, trait
 from reference.series.symbols import N, mean, s, tau, theta, x
@@ -40,7 +41,7 @@ def test_the_series_coefficients_of_fastpath_are_the_derived_ones():
     )
     # The Euler-Maclaurin formula for Σ ln k.
     same(
-        _binomial.STIRLING_SERIES,
+        binomial.STIRLING_SERIES,
         [sp.bernoulli(2 * k) / sp.factorial(2 * k) * sp.log(x).diff(x, 2 * k - 1).subs(x, 1) for k in range(1, 7)],
     )
     fixation, loss = absorption.neutral_times()

@@ -11,12 +11,12 @@ from sympy.core.function import AppliedUndef
 import reference
 from reference._effects import average, density
 from reference._numerics import integrate
-from reference._offspring import phi
 from reference._precision import formula
 from reference.model import InputError
 from reference.series import SERIES, confirmation, derive, steps
 from reference.series.explanation import equations
 from reference.series.symbols import x
+from reference.theory._offspring import phi
 from tests.reference.series_variants import every_variant
 
 SMALL = 2**-12

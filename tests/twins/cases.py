@@ -398,10 +398,10 @@ CASES = [
 
 # Random draws have no digits to compare. These are held to exact distributions instead.
 STATISTICAL = {
-    "sample_frequency": "tests/twins/test_draws.py",
-    "simulate_absorption": "tests/twins/test_lineages.py",
-    "simulate_branching": "tests/twins/test_lineages.py",
-    "simulate_locus": "tests/twins/test_lineages.py",
-    "simulate_until_mean": "tests/twins/test_stopping.py",
-    "simulate_trait": "tests/twins/test_simulators.py",
+    "sample_frequency": "tests/twins/simulation/test_draws.py",
+    "simulate_absorption": "tests/twins/simulation/test_lineages.py",
+    "simulate_branching": "tests/twins/simulation/test_lineages.py",
+    "simulate_locus": "tests/twins/simulation/test_lineages.py",
+    "simulate_until_mean": "tests/twins/simulation/test_stopping.py",
+    "simulate_trait": "tests/twins/simulation/test_trait.py",
 }

@@ -1,1 +1,0 @@
-"""The one-locus Wright-Fisher chain, whole or reduced. docs/exact.md explains the method."""

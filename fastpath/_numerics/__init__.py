@@ -1,0 +1,1 @@
+"""The mathematics that the theory, the chain and the simulators share."""

@@ -1,0 +1,89 @@
+"""Binomial and related probabilities to full relative precision, however many the trials (Loader 2000)."""
+
+import math
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array
+from fastpath._runtime.jit import jit
+
+# ln n! − ln(√(2πn)·(n/e)^n) = Σ STIRLING_SERIES[k]/n^(2k + 1), used from n = 16.
+STIRLING_SERIES = (1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360)
+_SMALL_STIRLING_ERRORS = (
+    0.0,
+    *(math.log(math.factorial(n) / n**n * math.exp(n) / math.sqrt(2 * math.pi * n)) for n in range(1, 16)),
+)
+
+
+@jit
+def _stirling_error(n: float) -> float:
+    if n < 16:
+        if n == int(n):
+            return _SMALL_STIRLING_ERRORS[int(n)]
+        return math.lgamma(n + 1) - (n + 0.5) * math.log(n) + n - 0.5 * math.log(2 * math.pi)
+    inverse = 1 / n
+    series = 0.0
+    for k in range(len(STIRLING_SERIES) - 1, -1, -1):
+        series = series * inverse * inverse + STIRLING_SERIES[k]
+    return series * inverse
+
+
+@jit
+def _deviance(count: float, mean: float, gap: float) -> float:
+    """count·ln(count/mean) − gap, with gap = count − mean."""
+    ratio = gap / (count + mean)
+    if abs(ratio) > 0.1:
+        return count * (math.log(count / mean) if mean > 1e-280 else math.log(count) - math.log(mean)) - gap
+    series = 0.0
+    for k in range(8, 0, -1):
+        series = (series + 1 / (2 * k + 1)) * ratio * ratio
+    return ratio * (gap + 2 * count * series)
+
+
+@jit
+def log_binomial(count: float, trials: float, mean: float, mean_failures: float, gap: float) -> float:
+    """ln P(count). The caller gives gap = count − mean, which it can find without cancellation."""
+    failures = trials - count
+    if count == 0 or failures == 0:
+        near, far = (mean, mean_failures) if count == 0 else (mean_failures, mean)
+        return trials * (math.log1p(-near / trials) if near < far else math.log(far / trials))
+    stirling = _stirling_error(trials) - _stirling_error(count) - _stirling_error(failures)
+    deviance = _deviance(count, mean, gap) + _deviance(failures, mean_failures, -gap)
+    return stirling - deviance + 0.5 * math.log(trials / (2 * math.pi * count * failures))
+
+
+@jit
+def log_poisson(count: float, mean: float) -> float:
+    """ln P(count), for a whole count."""
+    if count == 0 or mean == 0:
+        return -mean if count == 0 else -math.inf
+    if mean == math.inf:
+        return -math.inf
+    return -_stirling_error(count) - _deviance(count, mean, count - mean) - 0.5 * math.log(2 * math.pi * count)
+
+
+@jit
+def log_poissons(count: Array, mean: Array) -> Array:
+    values = np.empty(len(count))
+    for i in range(len(count)):
+        values[i] = log_poisson(count[i], mean[i])
+    return values
+
+
+@jit
+def log_negative_binomials(count: Array, mean: Array, size: float) -> Array:
+    """ln P(count) with variance mean + mean²/size. A negative size gives the binomial of −size trials."""
+    values = np.full(len(count), -np.inf)
+    for i in range(len(count)):
+        k, m = count[i], mean[i]
+        if size < 0:
+            if k <= -size:
+                values[i] = log_binomial(k, -size, m, -size - m, k - m)
+        elif k == 0:
+            values[i] = -size * math.log1p(m / size)
+        else:
+            ratio, gap = (k + size) / (m + size), size * ((k - m) / (m + size))
+            stirling = _stirling_error(k + size) - _stirling_error(k) - _stirling_error(size)
+            deviance = _deviance(k, m * ratio, gap) + _deviance(size, size * ratio, -gap)
+            values[i] = stirling - deviance + 0.5 * math.log(size / (2 * math.pi * k * (k + size)))
+    return values

@@ -1,0 +1,177 @@
+"""Averages over the distribution of effects, for many integrands at once, with error control.
+
+A density is cut into panels of Gauss nodes in ln α, except that the panel from 0 takes Gauss-Jacobi nodes
+in α, which absorb a gamma density's pole. The last Legendre coefficients of a panel measure its error.
+Tables are left to `fastpath._numerics.table`.
+"""
+
+import functools
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from numpy.polynomial import chebyshev, legendre
+
+from fastpath._numerics.panels import Average, Integrand, Panel, Scale, sum_panels
+from fastpath._numerics.table import average_table, table_rows
+from fastpath._runtime.arrays import Array
+from reference.model import Effects, Equal, Exponential, Gamma, HalfNormal, Table
+
+Density = Exponential | HalfNormal | Gamma
+Span = tuple[float, float]  # of ln(α/ᾱ); from −inf for the panel from 0
+
+_ORDER = 20
+_MAX_PANELS = 1500
+
+
+@functools.cache
+def _gauss_rule(shape: float) -> tuple[Array, Array]:
+    """Nodes on [0, 1] for the weight shape·y^(shape − 1), and the matrix that takes values at them to
+    coefficients of orthonormal polynomials. Its first row is the weights (Golub and Welsch 1969)."""
+    n, beta = np.arange(1, _ORDER), shape - 1
+    width = 2 * n + beta
+    diagonal = np.append(beta / (beta + 2), beta**2 / (width * (width + 2)))
+    beside = 2 * n * (n + beta) / (width * np.sqrt(width**2 - 1))
+    nodes, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(beside, -1))
+    return (nodes + 1) / 2, vectors * vectors[0]
+
+
+@functools.cache
+def _partial_integrals() -> Array:
+    """Column d is the Chebyshev series of the integral of orthonormal polynomial d, from a panel's start."""
+    integrals = legendre.legint(np.diag(np.sqrt(2 * np.arange(_ORDER) + 1)) / 2, lbnd=-1)
+    points = chebyshev.chebpts1(_ORDER + 1)
+    return np.linalg.solve(chebyshev.chebvander(points, _ORDER), legendre.legval(points, integrals).T).astype(float)
+
+
+def _pole(effects: Density) -> float:
+    """The density is α^(this − 1) near 0."""
+    return effects.shape if isinstance(effects, Gamma) else 1.0
+
+
+def _log_density(effects: Density, log_ratio: Array) -> Array:
+    """ln of the density of ln(α/ᾱ)."""
+    if isinstance(effects, HalfNormal):
+        return math.log(2 / math.pi) + log_ratio - np.exp(2 * log_ratio) / math.pi
+    shape = _pole(effects)
+    return shape * (log_ratio - np.expm1(log_ratio)) + (shape * math.log(shape) - shape - math.lgamma(shape))
+
+
+def _first_breaks(effects: Density, smooth_below: float, kinks: Iterable[float], width: float) -> list[float]:
+    shape = _pole(effects)
+    width = min(width, 4 / math.sqrt(shape))
+    cuts = [math.log(kink / effects.mean) for kink in kinks if 0 < kink / effects.mean < math.inf]
+    lowest = min(math.log(max(smooth_below / effects.mean, 1e-200)), -math.log(shape), -1.0, *cuts)
+    breaks = [0.0]
+    # So far up that an integrand which has grown 10^45-fold, as x⁴ can from 1/N, would still add nothing.
+    while _log_density(effects, np.array(breaks[-1])) > -130:
+        breaks.append(breaks[-1] + min(width, 1.5))
+    step = width
+    while breaks[0] > lowest:
+        if _log_density(effects, np.array(breaks[0])) < -80:
+            break
+        breaks.insert(0, max(breaks[0] - step, lowest))
+        step = min(1.5 * step, 6.0) if breaks[0] < -2 else step
+    else:
+        breaks.insert(0, -math.inf)
+    cuts = [cut for cut in cuts if breaks[0] < cut < breaks[-1]]
+    # A cut stands in for a break close by.
+    inner = [point for point in breaks[2:-1] if all(abs(point - cut) > width / 4 for cut in cuts)]
+    return sorted({*breaks[:2], *inner, *cuts, breaks[-1]})
+
+
+def _nodes(effects: Density, start: float, end: float) -> tuple[Array, Array, Array]:
+    """The effects at a panel's nodes, the factor for the integrand there, and the panel's Gauss rule."""
+    if start == -math.inf:
+        shape = _pole(effects)
+        nodes, rule = _gauss_rule(shape)
+        log_ratio = end + np.log(nodes)
+        factor = np.exp(_log_density(effects, log_ratio) - shape * np.log(nodes)) / shape
+    else:
+        nodes, rule = _gauss_rule(1.0)
+        log_ratio = start + (end - start) * nodes
+        factor = np.exp(_log_density(effects, log_ratio)) * (end - start)
+    return effects.mean * np.exp(log_ratio), factor, rule
+
+
+def _panel(start: float, end: float, series: Array, limits: Array | None) -> Panel:
+    tail, size = np.abs(series[-2:]).sum(axis=0), np.abs(series).max(axis=0)
+    value = series[0]
+    # Gauss's rule is exact to twice the degree that the tail belongs to, so its error is about the tail
+    # squared. Claim half of that gain, and none where the tail has not fallen or convergence may be slow.
+    gain = np.sqrt(np.minimum(100 * tail / np.where(size > 0, size, 1), 1))
+    error = tail if start == -math.inf else tail * gain
+    if limits is not None:
+        value, error = np.where(limits >= end, value, 0), np.where(limits >= end, error, 0)
+        cut = np.nonzero((start < limits) & (limits < end))
+        if len(cut[0]):
+            angles = np.arccos(np.clip(2 * (limits[cut] - start) / (end - start) - 1, -1, 1))
+            partial = np.cos(np.outer(angles, np.arange(_ORDER + 1))) @ _partial_integrals()
+            value[cut] = np.einsum("cd,dc->c", partial, series[:, cut[-1]])
+            error[cut] = tail[cut[-1]]
+    return Panel((start, end), value, error)
+
+
+def _halves(span: Span) -> list[Span]:
+    start, end = span
+    middle = end - 3 if start == -math.inf else (start + end) / 2
+    return [(start, middle), (middle, end)]
+
+
+def average(
+    effects: Effects,
+    integrand: Integrand,
+    *,
+    smooth_below: float,
+    kinks: Iterable[float] = (),
+    below: Array | None = None,
+    tolerance: float = 1e-10,
+    scale: Scale | None = None,
+    width: float = 1.0,
+) -> Average:
+    """∫ integrand(α) f(α) dα for each column of the integrand.
+
+    smooth_below: an effect below which the integrand is close to a polynomial in α.
+    kinks: effects at which it is not smooth.
+    below: for each column, the effect at which its integral ends; with more rows, a result for each row.
+    scale: from the columns' absolute integrals to what `tolerance` is relative to; by default themselves.
+    width: of the first panels, in ln α.
+    """
+    if isinstance(effects, Equal | Table):
+        return average_table(
+            effects,
+            integrand,
+            smooth_below=smooth_below,
+            kinks=kinks,
+            below=below,
+            tolerance=tolerance,
+            scale=scale,
+            width=width,
+        )
+    limits = None
+    if below is not None:
+        smooth_below = min(smooth_below, below.min(initial=math.inf, where=below > 0) / 2)
+        with np.errstate(divide="ignore"):
+            limits = np.log(below / effects.mean)
+
+    def evaluate(spans: list[Span]) -> Iterator[Panel]:
+        rules = [_nodes(effects, *span) for span in spans]
+        values = np.split(integrand(np.concatenate([nodes for nodes, _, _ in rules])), len(spans))
+        for span, (_, factor, rule), block in zip(spans, rules, values, strict=True):
+            yield _panel(*span, (rule * factor) @ block, limits)
+
+    spans = list(itertools.pairwise(_first_breaks(effects, smooth_below, kinks, width)))
+    return sum_panels(spans, evaluate, _halves, tolerance=tolerance, scale=scale, most=_MAX_PANELS)
+
+
+def moment(effects: Effects, order: int) -> float:
+    """α_n(f), by each density's recurrence."""
+    if isinstance(effects, Equal | Table):
+        sizes, weights = table_rows(effects)
+        return float(weights @ sizes**order)
+    if isinstance(effects, HalfNormal):
+        steps = np.arange(order - 1, 0, -2) * (math.pi / 2)
+    else:
+        steps = 1 + np.arange(order) / _pole(effects)
+    return float(np.float64(effects.mean) ** order * steps.prod())

@@ -1,0 +1,52 @@
+"""Adaptive sums over panels, for many integrals at once."""
+
+import itertools
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array
+from reference.model import AccuracyError
+
+Integrand = Callable[[Array], Array]  # effects → a row for each effect, a column for each integral
+Scale = Callable[[Array], Array]  # from the absolute integrals to what a tolerance is relative to
+
+
+class Average(NamedTuple):
+    value: Array
+    error: Array
+
+
+class Panel(NamedTuple):
+    span: Any
+    value: Array
+    error: Array
+
+
+def sum_panels(
+    spans: list[Any],
+    evaluate: Callable[[list[Any]], Iterable[Panel]],
+    halves: Callable[[Any], Iterable[Any]],
+    *,
+    tolerance: float,
+    scale: Scale | None,
+    most: int,
+) -> Average:
+    """Halve the panels with the largest errors until every sum is within `tolerance`."""
+    panels: list[Panel] = []
+    while len(panels) < most:
+        panels += evaluate(spans)
+        parts, errors = np.array([p.value for p in panels]), np.array([p.error for p in panels])
+        if not np.isfinite(errors).all():
+            break
+        magnitude = np.abs(parts).sum(axis=0)
+        allowed = tolerance * (scale(magnitude) if scale else magnitude) + 1e-300
+        failing = errors.sum(axis=0) > allowed
+        if not failing.any():
+            return Average(parts.sum(axis=0), errors.sum(axis=0))
+        share = (errors[:, failing] / allowed[failing]).max(axis=1)
+        split = share >= min(0.3, share.max())
+        spans = [half for panel in itertools.compress(panels, split) for half in halves(panel.span)]
+        panels = list(itertools.compress(panels, ~split))
+    raise AccuracyError(f"the integral over the effects did not reach a relative error of {tolerance:g}.")

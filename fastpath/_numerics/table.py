@@ -1,0 +1,154 @@
+"""Sums over a table of effects, at a cost that hardly grows with its rows.
+
+The sorted rows are cut into runs. A short run is summed row by row. On a long one the integrand is interpolated
+from a few effects, and the last Chebyshev coefficients, times the run's weight, measure the error.
+"""
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from fastpath._numerics.panels import Average, Integrand, Panel, Scale, sum_panels
+from fastpath._runtime.arrays import Array
+from reference.model import Equal, Table
+
+_ORDER = 24
+_SHORT = 2 * _ORDER  # an interpolant that fails would cost more than it could save
+# They include both ends, so that a row which lies just beyond a jump of the integrand is noticed.
+_NODES = chebyshev.chebpts2(_ORDER)
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1))
+_WIDEST_RATIO = 1000.0  # of the effects of a run that is interpolated in ln α, and not in α
+_RUNS_AT_ONCE = 8
+_MAX_RUNS = 5000
+
+
+@functools.lru_cache(maxsize=2)
+def table_rows(effects: Equal | Table) -> tuple[Array, Array]:
+    """The distinct effects that can occur, ascending, and their probabilities. Callers share these arrays."""
+    if isinstance(effects, Equal):
+        return np.array([effects.mean]), np.ones(1)
+    sizes, row = np.unique(effects.effects, return_inverse=True)
+    weights = np.bincount(row, np.array(effects.weights) / max(effects.weights))
+    return sizes[weights > 0], weights[weights > 0] / weights.sum()
+
+
+class _Run(NamedTuple):
+    sizes: Array
+    weights: Array
+
+    @property
+    def short(self) -> bool:
+        return len(self.sizes) <= _SHORT
+
+    @property
+    def logarithmic(self) -> bool:
+        return self.sizes[-1] < _WIDEST_RATIO * self.sizes[0]
+
+    def nodes(self) -> Array:
+        """The effects at which the integrand is needed."""
+        if self.short:
+            return self.sizes
+        low, high, share = self.sizes[0], self.sizes[-1], (_NODES[:-1] + 1) / 2
+        return np.append(low * (high / low) ** share if self.logarithmic else low + (high - low) * share, high)
+
+    def basis(self) -> Array:
+        """The matrix from the integrand at the nodes to each row's weighted term."""
+        if self.short:
+            return np.diag(self.weights)
+        above = self.sizes - self.sizes[0]
+        place = np.log1p(above / self.sizes[0]) if self.logarithmic else above
+        return self.weights[:, None] * chebyshev.chebvander(2 * place / place[-1] - 1, _ORDER - 1) @ _TO_SERIES
+
+    def misfit(self, values: Array) -> Array:
+        """By column: how far the interpolant may be from the integrand."""
+        return np.zeros(values.shape[1]) if self.short else np.abs(_TO_SERIES[-3:] @ values).sum(axis=0)
+
+    def cut(self, effects: Iterable[float]) -> list["_Run"]:
+        edges = sorted({0, len(self.sizes), *np.searchsorted(self.sizes, list(effects)).tolist()})
+        return [_Run(self.sizes[start:end], self.weights[start:end]) for start, end in itertools.pairwise(edges)]
+
+    def halves(self) -> list["_Run"]:
+        low, high = self.sizes[0], self.sizes[-1]
+        return self.cut([low * math.sqrt(high / low) if self.logarithmic else high / 20])
+
+
+def _first_runs(effects: Equal | Table, smooth_below: float, kinks: Iterable[float], width: float) -> list[_Run]:
+    whole = _Run(*table_rows(effects))
+    if whole.short:
+        return [whole]
+    top = math.log(whole.sizes[-1])
+    lowest = math.log(min(max(smooth_below, whole.sizes[0], 1e-200), whole.sizes[-1]))
+    return whole.cut([*np.exp(np.arange(top - width, lowest, -width)), smooth_below, *kinks])
+
+
+def _running_sums(terms: Array) -> Array:
+    return np.cumsum(np.insert(terms, 0, 0, axis=0), axis=0)
+
+
+def _panel(run: _Run, values: Array, below: Array | None) -> Panel:
+    if below is None:
+        return Panel(run, run.basis().sum(axis=0) @ values, run.weights.sum() * run.misfit(values))
+    rows = np.searchsorted(run.sizes, below)
+    value = np.einsum("...cn,nc->...c", _running_sums(run.basis())[rows], values)
+    return Panel(run, value, _running_sums(run.weights)[rows] * run.misfit(values))
+
+
+def average_table(
+    effects: Equal | Table,
+    integrand: Integrand,
+    *,
+    smooth_below: float,
+    kinks: Iterable[float],
+    below: Array | None,
+    tolerance: float,
+    scale: Scale | None,
+    width: float,
+) -> Average:
+    """As `fastpath._numerics.effects.average`."""
+
+    def evaluate(runs: list[_Run]) -> Iterator[Panel]:
+        for start in range(0, len(runs), _RUNS_AT_ONCE):
+            batch = runs[start : start + _RUNS_AT_ONCE]
+            nodes = [run.nodes() for run in batch]
+            values = np.split(integrand(np.concatenate(nodes)), np.cumsum([len(some) for some in nodes])[:-1])
+            yield from (_panel(run, block, below) for run, block in zip(batch, values, strict=True))
+
+    runs = _first_runs(effects, smooth_below, kinks, width)
+    return sum_panels(runs, evaluate, _Run.halves, tolerance=tolerance, scale=scale, most=_MAX_RUNS)
+
+
+def average_until(
+    effects: Equal | Table,
+    growing: Callable[[Array, Array], Array],
+    last: Callable[[Array], Array],
+    times: Array,
+    *,
+    smooth_below: float,
+) -> Array:
+    """The average of growing(α, min(t, last(α))) at each of the ascending `times`.
+
+    growing: from effects and ascending times to a row for each effect. It is smooth in α, though `last` is not.
+    """
+
+    def panel(run: _Run) -> Panel:
+        ends = np.minimum(last(run.sizes), times[-1])
+        needed = np.union1d(ends, times[times < ends.max()])
+        values = growing(run.nodes(), needed)
+        order = np.argsort(ends)
+        basis, ends = run.basis()[order], ends[order]
+        ended = np.searchsorted(ends, times, side="right")
+        finished = _running_sums(np.einsum("rn,nr->r", basis, values[:, np.searchsorted(needed, ends)]))[ended]
+        columns = np.minimum(np.searchsorted(needed, times), len(needed) - 1)
+        going = np.einsum("tn,nt->t", _running_sums(basis[::-1])[len(ends) - ended], values[:, columns])
+        error = run.weights.sum() * np.maximum.accumulate(run.misfit(values))[columns]
+        return Panel(run, finished + going, error)
+
+    runs = _first_runs(effects, smooth_below, (), 1.0)
+    return sum_panels(
+        runs, lambda some: map(panel, some), _Run.halves, tolerance=1e-10, scale=None, most=_MAX_RUNS
+    ).value

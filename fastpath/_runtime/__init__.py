@@ -1,0 +1,1 @@
+"""Checking and broadcasting arguments, compiling, and threads."""

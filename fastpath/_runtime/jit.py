@@ -1,0 +1,37 @@
+"""Compilation with a cache that can be trusted."""
+
+import functools
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@functools.cache
+def _kernels_digest() -> str:
+    sources = [path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py"))]
+    return hashlib.sha256(b"".join(source for source in sources if b"@jit" in source)).hexdigest()[:10]
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    # numba notices edits only to a kernel's own file, though it inlines kernels from others. It names
+    # cache files by __qualname__, so this retires them all whenever any kernel changes.
+    function.__qualname__ += f"_{_kernels_digest()}"
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # no writable folder for the cache
+        return numba.njit(**options)(function)
+
+
+def jit(function: Function) -> Function:
+    return _compile(function)
+
+
+def jit_lanes(function: Function) -> Function:
+    """For a branch-free loop that LLVM should vectorise, or a helper of one. It may fuse multiplies and adds."""
+    return _compile(function, fastmath={"contract"}, forceinline=True)

@@ -1,0 +1,142 @@
+"""The chain conditioned on loss. Fixation is the loss of the resident.
+
+The chance h of loss can fall by a factor e^(−10^9) across the grid, so it is ln h that is interpolated.
+Newton's method solves for it, and its Jacobian is the conditioned chain, which then gives the times.
+"""
+
+import math
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array
+from fastpath._runtime.jit import jit
+from fastpath.exact._grid import Grid, interpolation, point_mass
+from fastpath.exact._transitions import (
+    Matrix,
+    Step,
+    accumulator,
+    depth_for,
+    empty_matrix,
+    log_probability,
+    positions,
+    step_from,
+    stride_at,
+    with_row,
+)
+
+# Up to a fitness of 4 a conditioned step has one peak. Beyond, it may also leap towards loss.
+_ONE_PEAK = 1.0
+_MAX_ITERATIONS = 40
+
+
+@jit
+def _gain(grid: Grid, log_chance: Array, origin: int, count: float, weights: Array) -> tuple[float, int, int]:
+    """ln h(count) − ln h(origin), and where `weights` now interpolate."""
+    first, points = interpolation(grid, count, weights)
+    gain = 0.0
+    for point in range(points):
+        gain += weights[point] * (log_chance[first + point] - log_chance[origin])
+    return gain, first, points
+
+
+@jit
+def _height(grid: Grid, log_chance: Array, origin: int, step: Step, count: float, weights: Array) -> float:
+    return log_probability(step, count) + _gain(grid, log_chance, origin, count, weights)[0]
+
+
+@jit
+def _peaks(grid: Grid, log_chance: Array, origin: int, step: Step, scan: Array, weights: Array) -> tuple[Array, Array]:
+    """The counts and heights of the conditioned step's peaks, each sought around a local maximum of `scan`."""
+    heights = np.full(len(scan) + 2, -np.inf)
+    for i in range(len(scan)):
+        heights[i + 1] = _height(grid, log_chance, origin, step, scan[i], weights)
+    counts, tops, found = np.empty(len(scan)), np.empty(len(scan)), 0
+    for i in range(len(scan)):
+        if heights[i] < heights[i + 1] >= heights[i + 2]:
+            low, high = scan[max(i - 1, 0)], scan[min(i + 1, len(scan) - 1)]
+            while high > low:
+                third = np.floor((high - low) / 3)
+                left = _height(grid, log_chance, origin, step, low + third, weights)
+                if left < _height(grid, log_chance, origin, step, high - third, weights):
+                    low += third + 1
+                else:
+                    high -= third + 1
+            counts[found], tops[found] = low, _height(grid, log_chance, origin, step, low, weights)
+            found += 1
+    return counts[:found], tops[:found]
+
+
+@jit
+def _conditioned(grid: Grid, log_fitness: float, log_chance: Array, scan: Array, depth: float) -> tuple[Matrix, Array]:
+    """The transitions given loss, if ln h is `log_chance`, and by how much one step contradicts it."""
+    states = len(grid.nodes)
+    matrix, row, weights, residual = empty_matrix(states), np.zeros(states), np.empty(32), np.zeros(states)
+    # A step that may leap can be far narrower than its binomial. The stride then shrinks with the grid's spacing,
+    # or two grids would share its error and so hide it.
+    finer = max(0.25 * states / math.log(grid.size), 1.0) if log_fitness > _ONE_PEAK else 1.0
+    for origin in range(states):
+        if origin == 0 or origin == states - 1:
+            row[origin] = 1
+            matrix = with_row(matrix, origin, row, origin, origin + 1)
+            continue
+        step = step_from(grid.size, grid.nodes[origin], log_fitness)
+        peaks, tops = _peaks(grid, log_chance, origin, step, scan, weights)
+        top, total, change, covered = tops.max(), 0.0, 0.0, -1.0
+        low, high = states, 0
+        for peak in peaks[tops >= top - depth]:
+            stride, start = max(np.floor(stride_at(grid, peak) / finer), 1.0), covered
+            if peak <= covered:
+                continue
+            for move in (stride, -stride):
+                count = peak if move > 0 else peak + move
+                while start < count < grid.size:
+                    gain, first, points = _gain(grid, log_chance, origin, count, weights)
+                    log_step = log_probability(step, count)
+                    if not log_step + gain >= top - depth:
+                        break
+                    share = stride * math.exp(log_step + gain - top)
+                    total += share
+                    change += stride * math.exp(log_step) * math.expm1(gain)
+                    for point in range(points):
+                        row[first + point] += share * weights[point]
+                    low, high, covered = min(low, first), max(high, first + points), max(covered, count)
+                    count += move
+        # Near neutrality the residual is of order 1/N, and must be summed from differences.
+        variance = step.mean * step.mean_residents / grid.size
+        gentle = variance > 200 and len(peaks) == 1 and (peaks[0] - step.mean) ** 2 < variance
+        residual[origin] = math.log1p(change) if gentle else top + math.log(total)
+        matrix = with_row(matrix, origin, row, min(low, high), high)
+    return matrix, residual
+
+
+def _first_guess(grid: Grid, log_fitness: float) -> Array:
+    """The diffusion's ln h, with the log fitness for the advantage (Sella and Hirsh 2005)."""
+    strength = 2 * max(abs(log_fitness), 1e-30)
+    guess = np.log(np.expm1(-strength * (grid.size - grid.nodes[:-1])) / np.expm1(-strength * grid.size))
+    return np.append(guess - (log_fitness > 0) * strength * grid.nodes[:-1], 0)
+
+
+def loss_statistics(grid: Grid, log_fitness: float, copies: float) -> Array:
+    """ln of the chance of loss, and the mean and standard deviation of its time; NaN if they are not found."""
+    log_chance = _first_guess(grid, log_fitness)
+    scan = np.array([0, grid.size - 1])
+    if log_fitness > _ONE_PEAK:
+        scan = np.unique(np.append(scan, np.floor(grid.size / (1 + np.geomspace(1 / grid.size, grid.size, 200)))))
+        scan = scan[scan < grid.size]
+    for _ in range(_MAX_ITERATIONS):
+        matrix, residual = _conditioned(grid, log_fitness, log_chance, scan, depth_for(grid))
+        if not (np.isfinite(residual).all() and np.isfinite(matrix.entries[: matrix.bounds[-1]]).all()):
+            break
+        try:
+            solve = accumulator(matrix)
+        except RuntimeError:  # singular
+            break
+        correction = solve(residual)
+        log_chance = log_chance + correction
+        if (np.abs(correction) <= 1e-11 + 1e-12 * np.abs(log_chance)).all():
+            mean = solve(np.ones(len(grid.nodes)))
+            rows, columns, values = positions(matrix)
+            variance = solve(np.bincount(rows, values * (mean[columns] - (mean[rows] - 1)) ** 2))
+            start = point_mass(grid, copies)
+            return np.array([min(start @ log_chance, 0), start @ mean, math.sqrt(abs(start @ variance))])
+    return np.full(3, np.nan)

@@ -1,0 +1,136 @@
+"""The copy numbers that a chain keeps, and interpolation between them in log-odds."""
+
+import functools
+import math
+import warnings
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array, Counts
+from fastpath._runtime.jit import jit
+from reference.model import AccuracyError, AccuracyWarning, InputError
+
+Result = TypeVar("Result")
+
+# The spacing in log-odds and the number of interpolation points, from coarse to fine. The number is odd, so
+# that a stencil is centred on a node and a step much shorter than the spacing sees a single polynomial.
+RESOLUTIONS = ((0.16, 21), (0.15, 23), (0.11, 21), (0.07, 17), (0.04, 15))
+MAX_WHOLE = 50_000
+ROUNDING = 1e-13  # the error reported for a chain that leaves out no state
+# Where counts are about as far apart as the spacing. Keeping more would crowd one side of the stencils
+# beyond, whose weights then grow until the chain is unstable.
+_EVERY_COUNT_WITHIN = 12
+_WHOLE_UP_TO = 128
+
+
+class Grid(NamedTuple):
+    size: float
+    nodes: Array  # copy numbers from 0 to size
+    first: Counts  # by node: where its stencil starts
+    offsets: Array  # by node: its log-odds less those of each point of its stencil
+    scales: Array  # by node: the barycentric weights of its stencil
+
+
+def is_whole(grid: Grid) -> bool:
+    return len(grid.nodes) == grid.size + 1
+
+
+def whole_grid(size: int) -> Grid:
+    if size > MAX_WHOLE:
+        raise InputError(f"the whole chain takes at most {MAX_WHOLE} gene copies; got {size}. Use the reduced chain.")
+    return Grid(float(size), np.arange(size + 1.0), np.zeros(0, np.int64), np.zeros((0, 0)), np.zeros((0, 0)))
+
+
+@functools.lru_cache(maxsize=32)
+def reduced_grid(size: int, level: int) -> Grid:
+    spacing, points = RESOLUTIONS[level]
+    if size <= _WHOLE_UP_TO:
+        return whole_grid(size)
+    edge = math.log((size - _EVERY_COUNT_WITHIN) / _EVERY_COUNT_WITHIN)
+    lower = np.rint(size / (1 + np.exp(np.linspace(0, edge, math.ceil(edge / spacing) + 1))))
+    lower = np.append(np.arange(_EVERY_COUNT_WITHIN), np.minimum(lower, size // 2))
+    upper = size - lower[lower < size // 2]
+    nodes = np.unique(np.append(lower, upper))
+    if len(nodes) >= size:
+        return whole_grid(size)
+    first = np.clip(np.arange(len(nodes)) - points // 2, 1, len(nodes) - 1 - points)
+    stencils, centres = nodes[first[:, None] + np.arange(points)], np.clip(nodes, 1, size - 1)[:, None]
+    offsets = np.log(centres / stencils) + np.log((size - stencils) / (size - centres))
+    gaps = offsets[:, None, :] - offsets[:, :, None] + np.eye(points)
+    return Grid(float(size), nodes, first, offsets, 1 / gaps.prod(axis=2))
+
+
+@jit
+def nearest_node(grid: Grid, count: float) -> int:
+    if len(grid.first) == 0:
+        return int(count)
+    above = min(int(np.searchsorted(grid.nodes, count)), len(grid.nodes) - 1)
+    return above if above == 0 or grid.nodes[above] - count <= count - grid.nodes[above - 1] else above - 1
+
+
+@jit
+def stencil_weights(offsets: Array, scales: Array, centre: int, distance: float, weights: Array) -> None:
+    """Fill `weights` for the value at a `distance` in log-odds from the node `centre`, but not on it."""
+    odd, even = distance + offsets[centre, 0], 1.0
+    for point in range(1, offsets.shape[1] - 1, 2):  # two products side by side halve the wait
+        even, odd = even * (distance + offsets[centre, point]), odd * (distance + offsets[centre, point + 1])
+    for point in range(offsets.shape[1]):
+        weights[point] = odd * even * scales[centre, point] / (distance + offsets[centre, point])
+
+
+@jit
+def log_odds_from(node: float, count: float, size: float) -> float:
+    return math.log1p((count - node) * size / (node * (size - count)))
+
+
+@jit
+def interpolation(grid: Grid, count: float, weights: Array) -> tuple[int, int]:
+    """Fill `weights` for the value at `count`, and return the first node and how many they belong to."""
+    centre = nearest_node(grid, count)
+    if grid.nodes[centre] == count:
+        weights[0] = 1
+        return centre, 1
+    stencil_weights(grid.offsets, grid.scales, centre, log_odds_from(grid.nodes[centre], count, grid.size), weights)
+    return grid.first[centre], grid.offsets.shape[1]
+
+
+def point_mass(grid: Grid, count: float) -> Array:
+    """The weights on all nodes that stand for exactly `count` copies."""
+    weights, vector = np.empty(32), np.zeros(len(grid.nodes))
+    first, points = interpolation(grid, float(count), weights)
+    vector[first : first + points] = weights[:points]
+    return vector
+
+
+def report(error: float, tolerance: float) -> None:
+    if not error < 1e-2:
+        raise AccuracyError("the chain cannot resolve this case to even two digits. Try the whole chain.")
+    if error > tolerance:
+        warnings.warn(
+            f"the chain's estimated error is {error:.1e}, above the tolerance of {tolerance:g}.",
+            AccuracyWarning,
+            stacklevel=4,
+        )
+
+
+def refine(
+    size: int, chain: str, tolerance: float, attempt: Callable[[Grid, Grid | None], tuple[Result, float]]
+) -> Result:
+    """The best attempt(grid, coarser grid to check it by) → (result, error), on ever finer grids.
+
+    A whole grid has no coarser one.
+    """
+    attempts: list[tuple[Result, float]] = []
+    for level in range(1, len(RESOLUTIONS)):
+        grid = whole_grid(size) if chain == "whole" else reduced_grid(size, level)
+        attempts.append(attempt(grid, None if is_whole(grid) else reduced_grid(size, level - 1)))
+        if attempts[-1][1] <= tolerance or is_whole(grid):
+            break
+    else:
+        if size <= 5000:
+            attempts.append(attempt(whole_grid(size), None))
+    result, error = min(attempts, key=lambda outcome: np.nan_to_num(outcome[1], nan=np.inf))
+    report(error, tolerance)
+    return result

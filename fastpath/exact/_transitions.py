@@ -1,0 +1,167 @@
+"""Transition matrices, stored as one run of neighbouring columns for each row."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from fastpath._numerics.binomial import log_binomial
+from fastpath._runtime.arrays import Array, Counts
+from fastpath._runtime.jit import jit
+from fastpath.exact._grid import Grid, is_whole, log_odds_from, nearest_node, stencil_weights
+
+# How far below its peak, in ln, a binomial is cut off: where nothing counts, or where a double ends.
+SHALLOW, DEEP = 60.0, 745.0
+
+
+class Matrix(NamedTuple):
+    first: Counts  # by row: its first column
+    bounds: Counts  # row i is entries[bounds[i] : bounds[i + 1]]
+    entries: Array
+
+
+class Step(NamedTuple):
+    """The binomial that follows a copy number. Its mean is anchor + shift, with the shift as small as can be."""
+
+    size: float
+    mean: float
+    mean_residents: float
+    anchor: float
+    shift: float
+
+
+@jit
+def step_from(size: float, copies: float, log_fitness: float) -> Step:
+    # The less fit allele is weighted down, as e^|x| might overflow. A double has no smaller weight.
+    weight = math.exp(-min(abs(log_fitness), 690.0))
+    mutants, residents = (copies, (size - copies) * weight) if log_fitness > 0 else (copies * weight, size - copies)
+    total = mutants + residents
+    mean, mean_residents = size * mutants / total, size * residents / total
+    shift = math.copysign(copies * (size - copies) * math.expm1(-abs(log_fitness)) / total, log_fitness)
+    if abs(shift) < min(mean, mean_residents):
+        return Step(size, mean, mean_residents, copies, shift)
+    if mean < mean_residents:
+        return Step(size, mean, mean_residents, 0.0, mean)
+    return Step(size, mean, mean_residents, size, -mean_residents)
+
+
+@jit
+def log_probability(step: Step, count: float) -> float:
+    return log_binomial(count, step.size, step.mean, step.mean_residents, (count - step.anchor) - step.shift)
+
+
+@jit
+def stride_at(grid: Grid, count: float) -> float:
+    """A wide binomial is summed on a third of its standard deviation; aliasing is then below rounding."""
+    if len(grid.first) == 0:
+        return 1.0
+    return max(np.floor(math.sqrt(count * (grid.size - count) / grid.size) / 3), 1.0)
+
+
+@jit
+def empty_matrix(rows: int) -> Matrix:
+    return Matrix(np.zeros(rows, np.int64), np.zeros(rows + 1, np.int64), np.empty(64 * rows))
+
+
+@jit
+def with_row(matrix: Matrix, index: int, row: Array, low: int, high: int) -> Matrix:
+    """Append row[low:high], scaled to sum to 1, and clear it for the next."""
+    start, entries = matrix.bounds[index], matrix.entries
+    if start + high - low > len(entries):
+        entries = np.concatenate((entries, np.empty(len(entries) // 2 + high - low)))
+    total = row[low:high].sum()
+    for column in range(low, high):
+        entries[start + column - low] = row[column] / total
+        row[column] = 0
+    matrix.first[index], matrix.bounds[index + 1] = low, start + high - low
+    return Matrix(matrix.first, matrix.bounds, entries)
+
+
+@jit
+def _add_side(
+    grid: Grid, step: Step, count: float, move: float, floor: float, row: Array, weights: Array
+) -> tuple[int, int]:
+    """Add to `row` the binomial from `count` outwards, until it is below e^`floor`. Returns the columns' span."""
+    # Most of the exact method's time is spent here. Calls that take the whole grid would double it.
+    size, nodes, firsts, offsets, scales = grid
+    low, high, near, points = len(nodes), 0, nearest_node(grid, min(max(count, 0.0), size)), offsets.shape[1]
+    while 0 <= count <= size:
+        log_chance = log_probability(step, count)
+        if log_chance < floor:
+            break
+        if move > 0:  # a tie goes to the node above, as in `nearest_node`
+            while near < len(nodes) - 1 and nodes[near + 1] - count <= count - nodes[near]:
+                near += 1
+        else:
+            while near > 0 and nodes[near] - count > count - nodes[near - 1]:
+                near -= 1
+        chance = math.exp(log_chance)
+        if nodes[near] == count:
+            row[near] += chance
+            low, high = min(low, near), max(high, near + 1)
+        else:
+            stencil_weights(offsets, scales, near, log_odds_from(nodes[near], count, size), weights)
+            first = firsts[near]
+            for point in range(points):
+                row[np.uint64(first + point)] += chance * weights[point]
+            low, high = min(low, first), max(high, first + points)
+        count += move
+    return low, high
+
+
+@jit
+def _transitions(grid: Grid, log_fitness: float, depth: float) -> Matrix:
+    states = len(grid.nodes)
+    matrix, row, weights = empty_matrix(states), np.zeros(states), np.empty(32)
+    for index in range(states):
+        if index == 0 or index == states - 1:
+            row[index] = 1
+            matrix = with_row(matrix, index, row, index, index + 1)
+            continue
+        step = step_from(grid.size, grid.nodes[index], log_fitness)
+        centre = step.anchor + np.rint(step.shift)
+        stride, floor = stride_at(grid, centre), log_probability(step, centre) - depth
+        above = _add_side(grid, step, centre, stride, floor, row, weights)
+        below = _add_side(grid, step, centre - stride, -stride, floor, row, weights)
+        matrix = with_row(matrix, index, row, min(above[0], below[0]), max(above[1], below[1]))
+    return matrix
+
+
+def depth_for(grid: Grid) -> float:
+    return DEEP if is_whole(grid) and grid.size <= 2000 else SHALLOW
+
+
+def transitions(grid: Grid, log_fitness: float) -> Matrix:
+    return _transitions(grid, float(log_fitness), depth_for(grid))
+
+
+def positions(matrix: Matrix) -> tuple[Counts, Counts, Array]:
+    """The row, column and value of every entry."""
+    lengths = np.diff(matrix.bounds)
+    rows = np.repeat(np.arange(len(lengths)), lengths)
+    columns = np.arange(matrix.bounds[-1]) + np.repeat(matrix.first - matrix.bounds[:-1], lengths)
+    return rows, columns, matrix.entries[: matrix.bounds[-1]]
+
+
+def accumulator(matrix: Matrix) -> Callable[..., Array]:
+    """The solver of (I − Q)·v = r over the states that are not absorbing, or of v·(I − Q) = r with `forward`.
+
+    Its vectors span all states, and the solution is 0 at both ends.
+    """
+    from scipy import sparse
+    from scipy.sparse.linalg import splu
+
+    states = len(matrix.first)
+    rows, columns, values = positions(matrix)
+    moves = sparse.csr_array((np.where(rows == columns, 0, values), columns, matrix.bounds), shape=(states, states))
+    # In a huge population the chance to stay is 1 to many digits, so 1 − Q[i, i] is summed, not subtracted.
+    leaving = moves.sum(axis=1)[1:-1]
+    system = sparse.eye_array(states - 2) - sparse.diags_array(1 / leaving) @ moves[1:-1, 1:-1]
+    factors = splu(system.tocsc(), permc_spec="NATURAL", diag_pivot_thresh=0.01)
+
+    def solve(right: Array, forward: bool = False) -> Array:
+        inner = factors.solve(right[1:-1], "T") / leaving if forward else factors.solve(right[1:-1] / leaving)
+        return np.concatenate([[0], inner, [0]])
+
+    return solve

@@ -1,0 +1,96 @@
+"""Exact distributions over every copy number. `chain` and `tolerance` are as in `fastpath.exact.trait`."""
+
+import itertools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array
+from fastpath.exact._distribution import SPACINGS, counts_after
+from fastpath.exact._grid import ROUNDING, report, whole_grid
+from fastpath.exact._sites import drop_unresolved, per_unit_theta, relative
+from fastpath.exact._transitions import DEEP, SHALLOW
+from reference.model import Model
+from reference.model.domains import BY_NAME, GENERATION, Domain
+from reference.model.exact import TOLERANCE, check_accuracy, check_copies
+from reference.model.population import check_type
+
+_GENE_COPIES = Domain(2, 2e6, whole=True, remedy="The result has an entry for every copy number.")
+# Entries below these are held to the tolerance times them, not to their own size.
+PROBABILITY_FLOOR = 1e-100
+SPECTRUM_FLOOR = 1e-10
+
+
+def _refined(size: int, chain: str, tolerance: float, attempt: Callable[[float, float], tuple[Array, float]]) -> Array:
+    if chain == "whole":
+        whole_grid(size)
+    for coarse, fine in [(0.0, 0.0)] if chain == "whole" else itertools.pairwise(SPACINGS):
+        values, error = attempt(fine, coarse)
+        if error <= tolerance:
+            break
+    report(error, tolerance)
+    return values
+
+
+def copy_number_distribution(
+    generation: int,
+    advantage: float,
+    population_size: int,
+    copies: int = 1,
+    *,
+    chain: str = "reduced",
+    tolerance: float = TOLERANCE,
+) -> Array:
+    """The probabilities of 0, 1, ..., N mutant copies in a generation, each to `tolerance` down to 1e-100.
+
+    >>> copy_number_distribution(1, 0.0, 2).round(12).tolist()
+    [0.25, 0.5, 0.25]
+    """
+    check_accuracy(chain, tolerance)
+    size, age = _GENE_COPIES.integer("population_size", population_size), GENERATION.integer("generation", generation)
+    start = BY_NAME["copies"].integer("copies", copies)
+    log_fitness = math.log1p(BY_NAME["advantage"].real("advantage", advantage))
+    check_copies(start, size)
+
+    def at(spacing: float) -> Array:
+        return counts_after(size, log_fitness, start, age, summed=False, spacing=spacing, depth=DEEP / 2)
+
+    def attempt(fine: float, coarse: float) -> tuple[Array, float]:
+        values = at(fine)
+        gaps = np.abs(values - at(coarse)) if coarse else 0 * values
+        error = ROUNDING + (gaps / np.maximum(values, PROBABILITY_FLOOR)).max()
+        return np.where(values < ROUNDING * PROBABILITY_FLOOR, 0, values), error
+
+    return _refined(size, chain, tolerance, attempt)
+
+
+def site_frequency_spectrum(
+    model: Model, generation: int | None = None, *, chain: str = "reduced", tolerance: float = TOLERANCE
+) -> Array:
+    """The expected number of sites with 1, 2, ..., N − 1 mutant copies; at stationarity if no generation.
+
+    Each has the relative error `tolerance`, down to Θ·1e-10.
+    """
+    check_type("model", model)
+    check_accuracy(chain, tolerance, model)
+    size = _GENE_COPIES.integer("the number of gene copies", model.gene_copies)
+    age = None if generation is None else GENERATION.integer("generation", generation)
+
+    def scale(values: Array) -> Array:
+        return np.maximum(values, SPECTRUM_FLOOR)
+
+    def attempt(fine: float, coarse: float) -> tuple[Array, float]:
+        def per_site(is_fine: bool, effect: float) -> Array:
+            spacing = fine if is_fine else coarse
+            return counts_after(size, model.selection * effect, 1, age, summed=True, spacing=spacing, depth=SHALLOW)[
+                1:-1
+            ]
+
+        ages = np.array([math.inf if age is None else age])
+        total = per_unit_theta(model, per_site, checked=coarse > 0, generations=ages, tolerance=tolerance, scale=scale)
+        unresolved = total.error + math.exp(-SHALLOW) * size
+        values = drop_unresolved(total.value, unresolved, np.array(tolerance * SPECTRUM_FLOOR))
+        return model.theta * values, relative(total.error, scale(total.value)).max()
+
+    return _refined(size, chain, tolerance, attempt)

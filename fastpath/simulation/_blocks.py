@@ -1,0 +1,65 @@
+"""Runs seeded blocks of replicates on threads, so that results do not depend on who runs a block."""
+
+import collections
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import TypeVar
+
+import numpy as np
+import psutil
+
+from fastpath._runtime.arrays import Array
+from reference.model import InputError
+from reference.model.runs import check_progress
+
+Result = TypeVar("Result")
+
+# A block's kernel reads control[STOP] every generation, and writes the share that it has done.
+STOP, DONE = range(2)
+
+
+def require_memory(needed: float, remedy: str) -> None:
+    available = psutil.virtual_memory().available
+    if needed > available:
+        raise InputError(
+            f"a request must fit in the {available / 1e9:.3g} GB of memory that are free; "
+            f"this one needs about {needed / 1e9:.3g} GB. {remedy}"
+        )
+
+
+def run_blocks(
+    run: Callable[[np.random.Generator, int, Array], Result],
+    *,
+    replicates: int,
+    block_size: int,
+    seed: int,
+    threads: int,
+    progress: Callable[[float], None] | None,
+    first_block: int = 0,
+) -> Iterator[Result]:
+    """Yield run(generator, replicates in the block, control) for each block in order, few being under way."""
+
+    def seeded(index: int, count: int, control: Array) -> Result:
+        return run(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,))), count, control)
+
+    check_progress(progress)
+    waiting = enumerate(range(0, replicates, block_size), start=first_block)
+    running: collections.deque[tuple[Future[Result], int, Array]] = collections.deque()
+    finished = 0
+    pool = ThreadPoolExecutor(threads)
+    try:
+        while finished < replicates:
+            while len(running) < 2 * threads and (block := next(waiting, None)):
+                count, control = min(block_size, replicates - block[1]), np.zeros(2)
+                running.append((pool.submit(seeded, block[0], count, control), count, control))
+            # Short waits keep this thread awake to Ctrl-C.
+            if wait([running[0][0]], timeout=0.1).done:
+                future, count, _ = running.popleft()
+                finished += count
+                yield future.result()
+            if progress:
+                progress((finished + sum(count * control[DONE] for _, count, control in running)) / replicates)
+    finally:
+        for _, _, control in running:
+            control[STOP] = 1
+        pool.shutdown(wait=False, cancel_futures=True)

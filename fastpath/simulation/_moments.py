@@ -1,0 +1,49 @@
+"""Means and spreads that merge across blocks of replicates without keeping the replicates."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array
+
+
+@dataclass(frozen=True)
+class Moments:
+    count: int
+    mean: Array
+    squares: Array  # the sum of squared deviations from the mean
+
+    @classmethod
+    def of(cls, sample: Array) -> "Moments":
+        """Replicates lie along the last axis."""
+        mean = sample.mean(axis=-1)
+        return cls(sample.shape[-1], mean, ((sample - mean[..., None]) ** 2).sum(axis=-1))
+
+    def merge(self, other: "Moments") -> "Moments":
+        """Chan, Golub and LeVeque's update."""
+        count = self.count + other.count
+        gap = other.mean - self.mean
+        squares = self.squares + other.squares + gap**2 * (self.count * other.count / count)
+        return Moments(count, self.mean + gap * (other.count / count), squares)
+
+    @property
+    def variance(self) -> Array:
+        return self.squares / (self.count - 1) if self.count > 1 else np.full_like(self.mean, np.nan)
+
+    @property
+    def standard_error(self) -> Array:
+        return np.sqrt(self.variance / self.count)
+
+
+def merge_pairwise(parts: Iterable[Moments]) -> Moments:
+    """Merge along a binary tree. So merging each aligned run of 2^k parts first, elsewhere, changes no bit."""
+    stack: list[Moments] = []
+    for number, part in enumerate(parts, start=1):
+        for _ in range((number & -number).bit_length() - 1):
+            part = stack.pop().merge(part)
+        stack.append(part)
+    total = stack.pop()
+    while stack:
+        total = stack.pop().merge(total)
+    return total

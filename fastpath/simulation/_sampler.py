@@ -1,0 +1,169 @@
+"""Exact binomial draws for many sites side by side, at a cost that does not grow with the number of trials.
+
+Every draw inverts the binomial's own distribution function. Two branch-free shortcuts find most answers, and each
+says when it cannot be sure; those few are found by summing probabilities.
+
+- For a mean below SMALL_MEAN, the first 20 probabilities are summed.
+- Otherwise the quantile's expansion in a normal deviate (Giles and Beentjes 2024) decides, if no whole number lies
+  within its error bound. The tests hold that bound to the distribution function.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fastpath._numerics.binomial import log_binomial
+from fastpath._runtime.arrays import Array, Counts
+from fastpath._runtime.jit import jit, jit_lanes
+from fastpath.simulation._streams import (
+    ARTANH_SERIES,
+    LANES,
+    State,
+    fill_normal,
+    fill_uniform,
+    polynomial,
+    seeded_state,
+)
+
+SMALL_MEAN = 8.0
+STRIP = 8 * LANES  # sites at once: all of a strip's arrays stay in the first-level cache
+UNSURE = -1.0
+EXP_SERIES = np.array([1 / math.factorial(k) for k in range(14)])
+_TERMS = 20
+_RECIPROCALS = 1 / np.arange(1.0, _TERMS + 1)
+
+
+class Sampler(NamedTuple):
+    state: State
+    means: Array
+    counts: Array
+    deviates: Array
+    left: Counts  # the places in a strip that are still to be drawn
+    small_means: Array
+    small_counts: Array
+    uniforms: Array
+
+
+@jit
+def new_sampler(generator: np.random.Generator) -> Sampler:
+    room = np.empty((6, STRIP))
+    return Sampler(
+        seeded_state(generator), room[0], room[1], room[2], np.empty(STRIP, np.int64), room[3], room[4], room[5]
+    )
+
+
+@jit
+def quantile(chance: float, trials: float, mean: float, mean_failures: float, guess: float) -> float:
+    """The least count whose distribution function reaches `chance`, by summing from `guess`."""
+    count, odds = min(max(np.rint(guess), 0.0), trials), mean / mean_failures
+    gap = count - mean if mean < mean_failures else mean_failures - (trials - count)
+    term = math.exp(log_binomial(count, trials, mean, mean_failures, gap))
+    below, lower, lower_term = term, count, term
+    while lower > 0 and lower_term > 1e-17 * below:
+        lower_term *= lower / (odds * (trials - lower + 1))
+        below, lower = below + lower_term, lower - 1
+    while count > 0 and below - term >= chance and term > 0:
+        below, term, count = below - term, term * count / (odds * (trials - count + 1)), count - 1
+    while count < trials and below < chance and term > 0:
+        term *= odds * (trials - count) / (count + 1)
+        below, count = below + term, count + 1
+    return count
+
+
+@jit
+def _by_summing(deviate: float, trials: float, mean: float) -> float:
+    """The count that a normal deviate stands for. The nearer tail is summed, so that it keeps its digits."""
+    chance, reach = math.erfc(abs(deviate) / math.sqrt(2)) / 2, abs(deviate) * math.sqrt(mean * (1 - mean / trials))
+    if deviate < 0:
+        return quantile(chance, trials, mean, trials - mean, mean - reach)
+    return trials - quantile(chance, trials, trials - mean, mean, trials - mean - reach)
+
+
+@jit_lanes
+def expansion(z: float, per_trial: float, mean: float) -> tuple[float, float]:
+    """The real quantile less the mean, and a bound on its error; the bound is 1 where there is none."""
+    p = mean * per_trial
+    pq, variance = p * (1 - p), mean * (1 - p)
+    inverse = 1 / math.sqrt(variance)
+    square = z * z
+    offset = z * inverse * (variance + ((14 * pq - 2) - (1 + 2 * pq) * square) * (1 / 72))
+    offset += (2 + 2 * p + (1 - 2 * p) * square) * (1 / 6)
+    bound = (0.03 + square * (0.0125 + 0.012 * square)) * inverse * inverse + 1e-9
+    return offset, bound if (square < variance) & (mean >= SMALL_MEAN) else 1.0
+
+
+@jit_lanes
+def _draw_large(trials: float, means: Array, deviates: Array, counts: Array, sites: int) -> None:
+    per_trial = 1 / trials
+    for i in range(sites):
+        offset, bound = expansion(deviates[i], per_trial, means[i])
+        whole = np.floor(means[i])
+        offset += means[i] - whole
+        lowest = np.floor(offset - bound)
+        counts[i] = whole + lowest if offset + bound < lowest + 1 else UNSURE
+
+
+@jit_lanes
+def draw_small(trials: float, means: Array, uniforms: Array, counts: Array, sites: int) -> None:
+    """In three short loops, whose rounds the processor can overlap. `counts` first holds P(0) in the making."""
+    # P(0) = (1 − p)^trials = exp(−2·trials·artanh(t)), and the exponential is a 32nd power.
+    if trials >= 500:
+        for i in range(sites):
+            t = means[i] / (2 * trials - means[i])
+            counts[i] = -trials / 16 * t * polynomial(ARTANH_SERIES, 4, t * t)
+    else:
+        for i in range(sites):
+            t = means[i] / (2 * trials - means[i])
+            counts[i] = -trials / 16 * t * polynomial(ARTANH_SERIES, 16, t * t)
+    for i in range(sites):
+        term = polynomial(EXP_SERIES, 14, counts[i])
+        for _ in range(5):
+            term *= term
+        counts[i] = term
+    for i in range(sites):
+        odds = means[i] / (trials - means[i])
+        term, rest, count, reach = counts[i], uniforms[i], 0.0, odds * (trials + 1)
+        for k in range(_TERMS):
+            rest -= term
+            count += 1.0 if rest > 0 else 0.0
+            term *= reach * _RECIPROCALS[k] - odds
+        counts[i] = count if count < min(_TERMS, trials + 1) else UNSURE
+
+
+@jit
+def draw_strip(sampler: Sampler, trials: float, sites: int) -> None:
+    """Fill the sampler's counts from its means, each at most half the trials."""
+    state, means, counts, deviates, left, small_means, small_counts, uniforms = sampler
+    fill_normal(state, deviates, sites)
+    _draw_large(trials, means, deviates, counts, sites)
+    unsure = 0
+    for i in range(sites):
+        left[np.uint64(unsure)], small_means[np.uint64(unsure)] = i, means[i]
+        unsure += counts[i] == UNSURE
+    fill_uniform(state, uniforms, unsure)
+    draw_small(trials, small_means, uniforms, small_counts, unsure)
+    for j in range(unsure):
+        site, mean, count = np.uint64(left[j]), small_means[j], small_counts[j]
+        if mean >= SMALL_MEAN:
+            count = _by_summing(deviates[site], trials, mean)
+        elif count == UNSURE:
+            count = trials - quantile(1 - uniforms[j], trials, trials - mean, mean, trials - mean)
+        counts[site] = count
+
+
+@jit
+def reproduce(sampler: Sampler, size: float, copies: Array, resident_fitness: Array, mutation_rate: float) -> None:
+    """One generation of selection, mutation of residents and drift, in place. The rarer allele is drawn, so that no
+    probability rounds to 1."""
+    means, counts = sampler.means, sampler.counts
+    for start in range(0, len(copies), STRIP):
+        strip, fitness = copies[start : start + STRIP], resident_fitness[start : start + STRIP]
+        for i in range(len(strip)):
+            residents = (size - strip[i]) * fitness[i]
+            mutants, residents = strip[i] + mutation_rate * residents, (1 - mutation_rate) * residents
+            means[i] = size * min(mutants, residents) / (mutants + residents)
+            strip[i] = 0.0 if mutants <= residents else size
+        draw_strip(sampler, size, len(strip))
+        for i in range(len(strip)):
+            strip[i] = abs(strip[i] - counts[i])

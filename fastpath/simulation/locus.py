@@ -1,0 +1,119 @@
+"""Wright-Fisher simulation of one locus, from `copies` mutants of fitness 1 + `advantage` in generation 0.
+
+`population_size` counts gene copies. Results do not depend on `threads`.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array, Counts
+from fastpath._runtime.jit import jit
+from fastpath._runtime.threads import thread_count
+from fastpath.simulation._blocks import DONE, STOP, require_memory, run_blocks
+from fastpath.simulation._sampler import new_sampler, reproduce
+from reference.model.docstrings import documented_by_reference
+from reference.model.domains import GENERATION, check_generations
+from reference.model.exact import check_copies
+from reference.model.runs import MAX_GENERATIONS, check_locus, check_replicates, warn_of_cap
+
+_BLOCK_SIZE = 4096
+
+
+@jit
+def _run_block(
+    generator: np.random.Generator,
+    locus: tuple[float, float, float, float],
+    recorded: Counts,
+    replicates: int,
+    control: Array,
+) -> tuple[Counts, Counts]:
+    """The copies by replicate and recorded generation, and when each replicate was absorbed, or −1."""
+    advantage, size, start, mutation_rate = locus
+    sampler, fitness = new_sampler(generator), np.full(replicates, 1 / (1 + advantage))
+    copies, owners, live = np.full(replicates, start), np.arange(replicates), replicates
+    history, absorbed, row = np.zeros((replicates, len(recorded)), np.int64), np.full(replicates, -1), 0
+    for generation in range(recorded[-1] + 1):
+        if generation:
+            reproduce(sampler, size, copies[:live], fitness[:live], mutation_rate)
+        for i in range(live - 1, -1, -1):
+            if copies[i] == size or (copies[i] == 0 and mutation_rate == 0):
+                history[owners[i], row:], absorbed[owners[i]] = copies[i], generation
+                live -= 1
+                copies[i], owners[i] = copies[live], owners[live]
+        if generation == recorded[row]:
+            for i in range(live):
+                history[owners[i], row] = copies[i]
+            row += 1
+        control[DONE] = max(generation / (recorded[-1] + 1), 1 - live / replicates)
+        if control[STOP] or live == 0:
+            break
+    return history, absorbed
+
+
+def _run(
+    locus: tuple[float, ...], recorded: Counts, run: tuple[int, int, int | None], progress: Any
+) -> tuple[Counts, Counts]:
+    replicates, seed, threads = run
+    require_memory(24 * replicates * (len(recorded) + 1), "Ask for fewer replicates or generations.")
+    blocks = run_blocks(
+        lambda generator, count, control: _run_block(generator, tuple(map(float, locus)), recorded, count, control),  # type: ignore[arg-type]
+        replicates=replicates,
+        block_size=_BLOCK_SIZE,
+        seed=seed,
+        threads=thread_count(threads),
+        progress=progress,
+    )
+    histories, absorbed = zip(*blocks, strict=True)
+    return np.concatenate(histories), np.concatenate(absorbed)
+
+
+@documented_by_reference
+def simulate_locus(
+    advantage: float,
+    population_size: int,
+    generations: Iterable[int],
+    *,
+    replicates: int,
+    seed: int,
+    copies: int = 1,
+    mutation_rate: float = 0.0,
+    threads: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Counts:
+    """The mutant's copies, with a row for each replicate and a column for each of `generations`.
+
+    After reproduction, each resident copy becomes a mutant with probability `mutation_rate`.
+    """
+    locus = check_locus(advantage, population_size, copies, mutation_rate)
+    recorded, position = np.unique(check_generations(generations), return_inverse=True)
+    return _run(locus, recorded, check_replicates(replicates, seed, threads), progress)[0][:, position]
+
+
+@documented_by_reference
+def simulate_absorption(
+    advantage: float,
+    population_size: int,
+    *,
+    replicates: int,
+    seed: int,
+    copies: int = 1,
+    mutation_rate: float = 0.0,
+    max_generations: int = MAX_GENERATIONS,
+    threads: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> dict[str, Any]:
+    """By replicate, its `fate`, "fixed" or "lost", and the `generation` of it. With mutation no loss is final.
+
+    A replicate stopped at `max_generations` has the fate "undecided", and there is a warning.
+    """
+    locus, cap = (
+        check_locus(advantage, population_size, copies, mutation_rate),
+        GENERATION.integer("max_generations", max_generations),
+    )
+    check_copies(copies, population_size)
+    last, absorbed = _run(locus, np.array([cap]), check_replicates(replicates, seed, threads), progress)
+    warn_of_cap(int((absorbed < 0).sum()), len(absorbed), cap)
+    fate = np.select([absorbed < 0, last[:, 0] > 0], ["undecided", "fixed"], "lost")
+    return {"generation": np.where(absorbed < 0, cap, absorbed), "fate": fate}

@@ -1,0 +1,82 @@
+"""A simulation cut into pieces that can run anywhere, in any order, and merge to the same bits.
+
+This serves `polyadapt.studies`. It has no twin, and its names are not part of the public interface.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array
+from fastpath._runtime.threads import on_share_of_cores, thread_count
+from fastpath.simulation._moments import Moments, merge_pairwise
+from fastpath.simulation._sites import block_size_for
+from fastpath.simulation.stopping import stopping_blocks
+from fastpath.simulation.trait import trait_averages, trait_blocks
+from reference.model import AccuracyError, Model
+from reference.model.runs import QUANTITIES, check_run, check_stopping
+
+__all__ = [
+    "merge_stopping",
+    "merge_trajectory",
+    "on_share_of_cores",
+    "split_replicates",
+    "stopping_piece",
+    "thread_count",
+    "trajectory_piece",
+]
+
+Sums = dict[str, Array]  # the fields of `Moments`
+
+
+def split_replicates(model: Model, replicates: int, at_least: float) -> list[range]:
+    """Runs of `at_least` replicates or more, but for the last. Each has the same power of two of blocks."""
+    size = block_size_for(model)
+    while size < min(at_least, replicates):
+        size *= 2
+    return [range(start, min(start + size, replicates)) for start in range(0, replicates, size)]
+
+
+def _sums(blocks: Iterable[Moments]) -> Sums:
+    return {name: np.asarray(value) for name, value in vars(merge_pairwise(blocks)).items()}
+
+
+def _merged(pieces: Iterable[Sums]) -> Moments:
+    return merge_pairwise(Moments(int(piece["count"]), piece["mean"], piece["squares"]) for piece in pieces)
+
+
+def trajectory_piece(model: Model, generations: Sequence[int], seed: int, replicates: range) -> Sums:
+    """One run of `split_replicates`, of `simulate_trait` in the ascending `generations`."""
+    rows, *_ = check_run(model, generations, replicates.stop, seed, None)
+    first = replicates.start // block_size_for(model)
+    blocks = trait_blocks(model, np.array(rows), len(replicates), seed, None, first_block=first)
+    return _sums(moments for moments, _, _ in blocks)
+
+
+def merge_trajectory(pieces: Iterable[Sums]) -> dict[str, Array]:
+    """From all pieces in order, what `simulate_trait` returns."""
+    return trait_averages(_merged(pieces))
+
+
+def stopping_piece(model: Model, target: float, max_generations: int, seed: int, replicates: range) -> Sums:
+    """One run of `split_replicates`, of `simulate_until_mean`."""
+    check_stopping(model, target, replicates.stop, seed, None, 0, max_generations)
+    first = replicates.start // block_size_for(model)
+
+    def moments(ends: Array) -> Moments:
+        if not ends[-1].all():
+            raise AccuracyError(
+                f"a replicate had not reached a mean of {target:g} in generation {max_generations}, so the "
+                "averages would be biased. Raise max_generations."
+            )
+        return Moments.of(ends[:-1])
+
+    blocks = stopping_blocks(model, target, max_generations, len(replicates), seed, None, first_block=first)
+    return _sums(moments(ends) for ends, _ in blocks)
+
+
+def merge_stopping(pieces: Iterable[Sums]) -> dict[str, Array]:
+    """From all pieces in order, the averages at the replicates' ends and of their `time`, with standard errors."""
+    total, names = _merged(pieces), (*QUANTITIES, "time")
+    errors = {f"{name}_se": error for name, error in zip(names, total.standard_error, strict=True)}
+    return dict(zip(names, total.mean, strict=True)) | errors

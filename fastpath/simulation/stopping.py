@@ -1,0 +1,146 @@
+"""The infinite-sites simulation until the mean first reaches a value (Section 5.2)."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array
+from fastpath._runtime.jit import jit
+from fastpath._runtime.threads import thread_count
+from fastpath.simulation._blocks import DONE, STOP, require_memory, run_blocks
+from fastpath.simulation._sampler import new_sampler
+from fastpath.simulation._sites import (
+    COPIES,
+    EFFECT,
+    MEAN,
+    OWNER,
+    RANK,
+    Process,
+    block_size_for,
+    census,
+    mutate,
+    process_of,
+    remove,
+    site_bytes,
+    step,
+)
+from reference.model import Model
+from reference.model.docstrings import documented_by_reference
+from reference.model.runs import MAX_GENERATIONS, QUANTITIES, REACHED, check_stopping, warn_of_cap
+from reference.model.spellings import takes_until_mean
+
+
+@jit
+def _offer(ranks: Array, frequencies: Array, rank: float, frequency: float) -> None:
+    """Insert a site among the oldest so far, if it is one of them."""
+    for place in range(len(ranks)):
+        if rank < ranks[place]:
+            rank, ranks[place], frequency, frequencies[place] = ranks[place], rank, frequencies[place], frequency
+
+
+@jit
+def _run_block(
+    process: Process, generator: np.random.Generator, goal: float, cap: int, oldest: Array, control: Array
+) -> Array:
+    """Rows: the quantities at each replicate's end, then its generation, and whether it reached the goal."""
+    replicates, size = len(oldest), process.size
+    sampler, owners, sites, live = new_sampler(generator), np.arange(replicates), np.empty((5, 64)), 0
+    tallies, ends, ranks = np.zeros((6, replicates)), np.zeros((8, replicates)), np.full(oldest.shape, np.inf)
+    sums, ended = np.empty(replicates), np.zeros(replicates, np.bool_)
+    for generation in range(cap + 1):
+        before, live = live, step(process, sampler, sites, live, tallies)
+        for site in range(live, before):
+            if sites[COPIES, site] == size:
+                _offer(ranks[int(sites[OWNER, site])], oldest[int(sites[OWNER, site])], sites[RANK, site], 1.0)
+        sites, live = mutate(process, generator, sites, live, tallies, owners)
+        for owner in owners:
+            sums[owner] = tallies[MEAN, owner]
+        for site in range(live):
+            sums[np.uint64(sites[OWNER, site])] += sites[EFFECT, site] * sites[COPIES, site]
+        ending = False
+        for owner in owners:
+            ended[owner] = sums[owner] >= goal or generation == cap
+            ending |= ended[owner]
+        if ending:
+            counted = census(process, sites, live, tallies)
+            for owner in owners[ended[owners]]:
+                for quantity in range(6):
+                    ends[quantity, owner] = counted[quantity, owner]
+                ends[6, owner], ends[7, owner] = generation, sums[owner] >= goal
+            for site in range(live - 1, -1, -1):
+                home = int(sites[OWNER, site])
+                if ended[home]:
+                    _offer(ranks[home], oldest[home], sites[RANK, site], sites[COPIES, site] / size)
+                    live = remove(sites, site, live)
+            owners = owners[~ended[owners]]
+        control[DONE] = max(1 - len(owners) / replicates, generation / (cap + 1))
+        if control[STOP] or len(owners) == 0:
+            break
+    return ends
+
+
+def stopping_blocks(
+    model: Model,
+    target: float,
+    cap: int,
+    replicates: int,
+    seed: int,
+    threads: int | None,
+    *,
+    oldest: int = 0,
+    first_block: int = 0,
+    progress: Callable[[float], None] | None = None,
+) -> Iterator[tuple[Array, Array]]:
+    """By block: the rows of `_run_block`, and the frequencies of the oldest mutations."""
+    process, block_size = process_of(model), min(block_size_for(model), replicates)
+    threads = min(thread_count(threads), -(-replicates // block_size))
+    require_memory(threads * block_size * site_bytes(model, cap), "Lower theta.")
+    goal = target * REACHED * model.gene_copies / model.ploidy
+
+    def run(generator: np.random.Generator, count: int, control: Array) -> tuple[Array, Array]:
+        frequencies = np.full((count, oldest), np.nan)
+        return _run_block(process, generator, goal, cap, frequencies, control), frequencies
+
+    return run_blocks(
+        run,
+        replicates=replicates,
+        block_size=block_size,
+        seed=seed,
+        threads=threads,
+        progress=progress,
+        first_block=first_block,
+    )
+
+
+@takes_until_mean
+@documented_by_reference
+def simulate_until_mean(
+    model: Model,
+    target: float,
+    *,
+    replicates: int,
+    seed: int,
+    threads: int | None = None,
+    oldest: int = 4,
+    max_generations: int = MAX_GENERATIONS,
+    progress: Callable[[float], None] | None = None,
+) -> dict[str, Any]:
+    """Each replicate in the first generation in which its mean is `target` or more, as arrays by replicate.
+
+    The keys are `generation`, `mean`, `variance`, `segregating`, `fixed`, `mutations`, `lost`, and:
+
+    reached: false for a replicate that was stopped at `max_generations` instead, of which there is a warning.
+    frequency: those of the `oldest` mutations that are present, fixed ones included; NaN where there are fewer.
+    """
+    target, replicates, seed, threads, oldest, cap = check_stopping(
+        model, target, replicates, seed, threads, oldest, max_generations
+    )
+    require_memory(24 * (8 + oldest) * replicates, "Lower replicates.")
+    blocks = list(stopping_blocks(model, target, cap, replicates, seed, threads, oldest=oldest, progress=progress))
+    *quantities, generation, reached = np.concatenate([ends for ends, _ in blocks], axis=1)
+    result = {"generation": generation.astype(np.int64)}
+    for name, values in zip(QUANTITIES, quantities, strict=True):
+        result[name] = values if name in ("mean", "variance") else values.astype(np.int64)
+    warn_of_cap(int(replicates - reached.sum()), replicates, cap)
+    return result | {"reached": reached > 0, "frequency": np.concatenate([frequencies for _, frequencies in blocks])}

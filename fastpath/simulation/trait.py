@@ -1,0 +1,155 @@
+"""The infinite-sites Wright-Fisher simulation of Section 2.4, to fixed generations."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array, Counts
+from fastpath._runtime.jit import jit
+from fastpath._runtime.threads import thread_count
+from fastpath.simulation._blocks import DONE, STOP, require_memory, run_blocks
+from fastpath.simulation._moments import Moments, merge_pairwise
+from fastpath.simulation._sampler import new_sampler
+from fastpath.simulation._sites import (
+    COPIES,
+    MEAN,
+    OWNER,
+    RANK,
+    VARIANCE,
+    Process,
+    block_size_for,
+    census,
+    mutate,
+    process_of,
+    site_bytes,
+    step,
+)
+from reference.model import Model
+from reference.model.docstrings import documented_by_reference
+from reference.model.runs import QUANTITIES, SITES, check_run
+
+
+@jit
+def _note_frequencies(first: Array, sites: Array, start: int, end: int, size: float) -> None:
+    for site in range(start, end if first.size else start):
+        if sites[RANK, site] < first.shape[1]:
+            first[int(sites[OWNER, site]), int(sites[RANK, site])] = sites[COPIES, site] / size
+
+
+@jit
+def _run_block(
+    process: Process, generator: np.random.Generator, recorded: Counts, kept: Array, followed: Array, control: Array
+) -> tuple[Array, Array]:
+    """The means and sums of squared deviations by quantity and row. Fills `kept` and `followed` if they have room."""
+    replicates, quantities = len(followed), len(kept)
+    sampler, owners = new_sampler(generator), np.arange(replicates)
+    sites, tallies, first = np.empty((5, 64)), np.zeros((quantities, replicates)), np.full(followed.shape[::2], np.nan)
+    means, squares = np.zeros((quantities, len(recorded))), np.zeros((quantities, len(recorded)))
+    live, row = 0, 0
+    for generation in range(recorded[-1] + 1):
+        before, live = live, step(process, sampler, sites, live, tallies)
+        _note_frequencies(first, sites, live, before, process.size)
+        sites, live = mutate(process, generator, sites, live, tallies, owners)
+        if generation == recorded[row]:
+            counted = census(process, sites, live, tallies)
+            _note_frequencies(first, sites, 0, live, process.size)
+            for quantity in range(quantities):
+                means[quantity, row] = counted[quantity].sum() / replicates
+                for owner in range(replicates):
+                    squares[quantity, row] += (counted[quantity, owner] - means[quantity, row]) ** 2
+                    if kept.size:
+                        kept[quantity, owner, row] = counted[quantity, owner]
+            for owner, rank in np.ndindex(first.shape):
+                followed[owner, row, rank] = first[owner, rank]
+            row += 1
+        control[DONE] = generation / (recorded[-1] + 1)
+        if control[STOP]:
+            break
+    return means, squares
+
+
+def trait_blocks(
+    model: Model,
+    recorded: Counts,
+    replicates: int,
+    seed: int,
+    threads: int | None,
+    *,
+    kept: bool = False,
+    ranks: int = 0,
+    first_block: int = 0,
+    progress: Callable[[float], None] | None = None,
+) -> Iterator[tuple[Moments, Array, Array]]:
+    """By block: the moments in the ascending generations `recorded`, the replicates kept, and the sites followed."""
+    process, block_size = process_of(model), min(block_size_for(model), replicates)
+    threads = min(thread_count(threads), -(-replicates // block_size))
+    require_memory(
+        threads * (block_size * site_bytes(model, recorded[-1]) + 400 * len(recorded))
+        + (100 * math.log2(replicates) + 24 * (kept * len(QUANTITIES) + ranks) * replicates) * len(recorded),
+        "Lower theta, or keep fewer replicates or generations.",
+    )
+
+    def run(generator: np.random.Generator, count: int, control: Array) -> tuple[Moments, Array, Array]:
+        singles = np.empty((len(QUANTITIES), count if kept else 0, len(recorded)))
+        followed = np.empty((count, len(recorded), ranks))
+        return Moments(count, *_run_block(process, generator, recorded, singles, followed, control)), singles, followed
+
+    return run_blocks(
+        run,
+        replicates=replicates,
+        block_size=block_size,
+        seed=seed,
+        threads=threads,
+        progress=progress,
+        first_block=first_block,
+    )
+
+
+def trait_averages(total: Moments) -> dict[str, Array]:
+    result = dict(zip(QUANTITIES, total.mean, strict=True))
+    result |= {"variance_of_mean": total.variance[MEAN], "variance_of_variance": total.variance[VARIANCE]}
+    return result | {f"{name}_se": error for name, error in zip(QUANTITIES, total.standard_error, strict=True)}
+
+
+@documented_by_reference
+def simulate_trait(
+    model: Model,
+    generations: Iterable[int],
+    *,
+    replicates: int,
+    seed: int,
+    threads: int | None = None,
+    keep_replicates: bool = False,
+    first_sites: int = 0,
+    progress: Callable[[float], None] | None = None,
+) -> dict[str, Array]:
+    """Averages over replicate populations, as arrays with an entry for each of `generations`.
+
+    The keys are `mean`, `variance`, `segregating`, `fixed`, `mutations` and `lost`, each with its standard error
+    (`mean_se`, ...), and `variance_of_mean` and `variance_of_variance`. The result does not depend on `threads`.
+
+    keep_replicates: add `replicate_mean`, ... with a row for each replicate.
+    first_sites: add `site_frequency`, by replicate, generation and rank, for this many of the first mutated sites.
+        It is NaN where that mutation has not occurred yet.
+    progress: called with the share that is done.
+    """
+    rows, replicates, seed, threads = check_run(model, generations, replicates, seed, threads)
+    ranks = SITES.integer("first_sites", first_sites)
+    recorded, position = np.unique(rows, return_inverse=True)
+    singles: list[list[Array]] = []
+
+    def moments() -> Iterator[Moments]:
+        blocks = trait_blocks(
+            model, recorded, replicates, seed, threads, kept=keep_replicates, ranks=ranks, progress=progress
+        )
+        for block, *arrays in blocks:
+            singles.extend([arrays] if keep_replicates or ranks else [])
+            yield block
+
+    result = {name: values[position] for name, values in trait_averages(merge_pairwise(moments())).items()}
+    for index, name in enumerate(QUANTITIES if keep_replicates else ()):
+        result[f"replicate_{name}"] = np.concatenate([kept[index][:, position] for kept, _ in singles])
+    if ranks:
+        result["site_frequency"] = np.concatenate([followed[:, position] for _, followed in singles])
+    return result

@@ -1,0 +1,1 @@
+"""The paper's branching-process theory and its diffusion approximations, in double precision."""

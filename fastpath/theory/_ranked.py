@@ -1,0 +1,69 @@
+"""The integrals (3.18) to (3.21) over the time of the i-th mutation.
+
+Within a generation's cell each integrand is log-concave. So three values bound it on a piece, which is
+either dropped as negligible or halved until a short Gauss rule is exact to rounding.
+"""
+
+import math
+
+import numpy as np
+
+from fastpath._numerics.binomial import log_poisson
+from fastpath._runtime.jit import jit
+from fastpath.theory._exp1 import moment_at_log
+from fastpath.theory._offspring import Law, die_out, survive_once_more
+
+# Beside the moments of _exp1:
+EXTINCT, DENSITY, SURVIVING_DENSITY, ALIVE_BELOW = range(-4, 0)
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
+_UNDERFLOW = -760.0
+
+Request = tuple[int, float, float, float, float, float, float, float]  # kind, x, τ, i, sα, N, Θ, ln M
+
+
+@jit
+def _log_integrand(request: Request, survival: float, extinct: float, time: float) -> float:
+    kind, frequency, generation, rank, log_fitness, size, theta, log_occurred = request
+    weight = log_poisson(rank - 1, theta * time) + math.log(theta) - log_occurred
+    if kind == EXTINCT:
+        return weight + math.log(extinct)
+    log_a = math.log(size * survival) - log_fitness * (generation - time)
+    if kind != SURVIVING_DENSITY:
+        weight += math.log(survival)
+    if kind >= 0:
+        return weight + math.log(moment_at_log(kind, log_a))
+    log_scaled_odds = log_a + math.log(frequency) - math.log1p(-frequency)
+    if kind == ALIVE_BELOW:
+        return weight + (
+            math.log(-math.expm1(-math.exp(log_scaled_odds))) if log_scaled_odds > -40 else log_scaled_odds
+        )
+    return weight + log_a - 2 * math.log1p(-frequency) - math.exp(log_scaled_odds)
+
+
+@jit
+def over_waiting_time(law: Law, request: Request) -> float:
+    kind, frequency, generation, _, log_fitness, _, theta, _ = request
+    if frequency == 1 and kind in (DENSITY, SURVIVING_DENSITY):
+        return 0.0
+    total, survival, extinct = 0.0, 1.0, 0.0
+    for age in range(int(generation) + 1):
+        pieces = [(max(generation - age - 0.5, 0.0), min(generation - age + 0.5, generation))]
+        while pieces:
+            start, end = pieces.pop()
+            middle, half = (start + end) / 2, (end - start) / 2
+            centre = _log_integrand(request, survival, extinct, middle)
+            sides = (_log_integrand(request, survival, extinct, start), _log_integrand(request, survival, extinct, end))
+            bound = max(max(sides), 2 * centre - min(sides)) if centre > -np.inf else max(sides)
+            if bound + math.log(2 * half) < max(math.log(total) - 45, _UNDERFLOW):
+                continue
+            smooth = max(abs(sides[0] - centre), abs(sides[1] - centre)) <= 1 and log_fitness * half <= 0.5
+            if smooth or half < 1e-14 * max(end, min(1 / theta, 1.0)):
+                for node in range(len(_NODES)):
+                    time = middle + half * _NODES[node]
+                    total += half * _WEIGHTS[node] * math.exp(_log_integrand(request, survival, extinct, time))
+            else:
+                pieces.append((start, middle))
+                pieces.append((middle, end))
+        extinct, survival = die_out(law, log_fitness, survival, extinct), survive_once_more(law, log_fitness, survival)
+    return total

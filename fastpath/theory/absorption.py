@@ -1,0 +1,97 @@
+"""Fixation and loss at one locus (Appendix B.1). `population_size` counts gene copies."""
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array, checked_array, formula
+from fastpath.exact.locus import fate
+from fastpath.theory import _diffusion
+from fastpath.theory._sojourn import sojourn_times
+from reference.model.domains import GENE_COPIES
+from reference.model.exact import TOLERANCE, check_copies
+from reference.model.methods import check_method, check_time_method, refuse_effective_size
+
+_FIXATION_TIMES = {
+    "approximate": _diffusion.approximate_fixation_time,
+    "strong": _diffusion.strong_fixation_time,
+    "weak": _diffusion.weak_fixation_time,
+    "simple": lambda advantage, size: np.log(2 * size * advantage) * (2 / advantage),
+    "diffusion": lambda advantage, size: sojourn_times(True, advantage, size).sum(axis=0),
+}
+_LOSS_TIMES = {
+    "approximate": _diffusion.approximate_loss_time,
+    "strong": _diffusion.strong_loss_time,
+    "weak": _diffusion.weak_loss_time,
+    "simple": _diffusion.simple_loss_time,
+    "continuous": _diffusion.continuous_loss_time,
+    "diffusion": lambda advantage, size: sojourn_times(False, advantage, size).sum(axis=0),
+}
+
+
+def _exact(fixation: bool, advantage: Array, size: Array, copies: Array | int) -> Array:
+    """Rows: the fate's probability, and its mean time."""
+    cases = np.column_stack([advantage, checked_array("population_size", size, GENE_COPIES), copies]).tolist()
+    return np.array([fate(fixation, *case, chain="reduced", tolerance=TOLERANCE) for case in cases]).reshape(-1, 4).T
+
+
+@formula()
+def fixation_probability(
+    advantage: Array,
+    population_size: Array,
+    method: str = "diffusion",
+    *,
+    copies: Array | int = 1,
+    effective_size: Array | None = None,
+) -> Array:
+    """Pfix of `copies` mutants of fitness 1 + `advantage`.
+
+    method: "diffusion" is (B.1), or (4.10) with an `effective_size`; "exact" is the Wright-Fisher chain.
+
+    >>> [fixation_probability(0.1, 1000, method).round(4).item() for method in ("diffusion", "exact")]
+    [0.1813, 0.1761]
+    """
+    check_method("fixation_probability", method)
+    for full in np.flatnonzero(copies >= population_size):
+        check_copies(np.asarray(copies)[full], population_size[full])
+    if effective_size is not None:
+        refuse_effective_size(method)
+        advantage = advantage * (effective_size / population_size)
+    if method == "exact":
+        return _exact(True, advantage, population_size, copies)[0]
+    return _diffusion.fixation_probability(advantage, population_size, copies)
+
+
+@formula()
+def loss_sojourn_times(advantage: Array, population_size: Array) -> tuple[Array, Array]:
+    """The generations that a mutant which is lost spends below and above 1/N: (B.8), and (B.9) corrected."""
+    below, above = sojourn_times(False, advantage, population_size)
+    return below, above
+
+
+@formula()
+def fixation_time(
+    advantage: Array, population_size: Array, method: str = "approximate", *, copies: Array | int = 1
+) -> Array:
+    """tfix: the mean time to fixation of a mutant that becomes fixed.
+
+    method: "approximate" is (B.4), which joins "strong" (B.2) and "weak" (B.3); "simple" is (4.6);
+        "diffusion" is the diffusion's own time; "exact" is the Wright-Fisher chain, from any `copies`.
+    """
+    check_time_method("fixation_time", method, advantage.min(initial=1), np.max(copies, initial=1))
+    if method == "exact":
+        return _exact(True, advantage, population_size, copies)[1]
+    return _FIXATION_TIMES[method](advantage, population_size)
+
+
+@formula()
+def loss_time(
+    advantage: Array, population_size: Array, method: str = "approximate", *, copies: Array | int = 1
+) -> Array:
+    """tloss: the mean time to loss of a mutant that is lost.
+
+    method: "approximate" is (B.7), which joins "strong" (B.5a) and "weak" (B.6); "continuous" is (B.7) with
+        "simple" (B.5b); "diffusion" and "exact" are as for `fixation_time`.
+    """
+    check_time_method("loss_time", method, advantage.min(initial=1), np.max(copies, initial=1))
+    if method == "exact":
+        return _exact(False, advantage, population_size, copies)[1]
+    return _LOSS_TIMES[method](advantage, population_size)

@@ -1,0 +1,90 @@
+"""The limit W of Z_n/σ^n, and its part W⁺ given survival (Section 3.1)."""
+
+import math
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array, formula
+from fastpath.theory._laplace import laplace_transforms
+from fastpath.theory._offspring import LINEAR_FAMILY, Law, encode_existing, linear_odds, scaled_cumulants
+from fastpath.theory.branching import extinction_probability, survival_probability
+from reference.model import POISSON, Offspring
+from reference.model.domains import SUPERCRITICAL
+
+
+def _moments(law: Law, log_fitness: Array, highest: int) -> Array:
+    """A row of E[W^k] for each k up to `highest`."""
+    if law.family == LINEAR_FAMILY:  # W⁺ is exponential
+        scale = linear_odds(law, log_fitness)[1] / -np.expm1(-log_fitness)
+        return np.array([math.factorial(k) * scale ** (k - 1) for k in range(highest + 1)])
+    # φ solves (1 − σ(x − 1)/power)·φ' = σφ. With (3.3) that gives each moment from the lower ones.
+    clumping = 1 / law.power if law.power else 0.0
+    moments = np.ones((highest + 1, len(log_fitness)))
+    for k in range(2, highest + 1):
+        lower = sum(
+            (math.comb(k - 1, j - 1) + clumping * math.comb(k - 1, j))
+            * np.exp((1 - j) * log_fitness)
+            * moments[j]
+            * moments[k - j]
+            for j in range(1, k)
+        )
+        moments[k] = lower / -np.expm1((1 - k) * log_fitness)
+    return moments
+
+
+def _cumulants(log_fitness: Array, offspring: Offspring) -> tuple[Array, Array]:
+    """W's second and third, as σW is a sum of ξ copies of W."""
+    spread, skew = scaled_cumulants(encode_existing(offspring, log_fitness), log_fitness)
+    second = spread / -np.expm1(-log_fitness)
+    return second, (skew + 3 * spread * second * np.exp(-log_fitness)) / -np.expm1(-2 * log_fitness)
+
+
+@formula(log_fitness=SUPERCRITICAL)
+def limit_moment(order: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
+    """E[W^order]."""
+    moments = _moments(encode_existing(offspring, log_fitness), log_fitness, int(order.max(initial=1)))
+    return moments[order.astype(int), np.arange(len(order))]
+
+
+@formula(log_fitness=SUPERCRITICAL)
+def surviving_limit_moment(order: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
+    """E[(W⁺)^order], by (3.2)."""
+    return limit_moment(order, log_fitness, offspring) / survival_probability(log_fitness, offspring)
+
+
+@formula(log_fitness=SUPERCRITICAL)
+def limit_variance(log_fitness: Array, offspring: Offspring = POISSON) -> Array:
+    """Var[W] of Remark 3.1."""
+    return _cumulants(log_fitness, offspring)[0]
+
+
+@formula(log_fitness=SUPERCRITICAL)
+def surviving_limit_variance(log_fitness: Array, offspring: Offspring = POISSON) -> Array:
+    """Var[W⁺] of (3.6)."""
+    survival = survival_probability(log_fitness, offspring)
+    return (
+        limit_variance(log_fitness, offspring) - extinction_probability(log_fitness, offspring) / survival
+    ) / survival
+
+
+@formula(log_fitness=SUPERCRITICAL)
+def surviving_limit_skew(log_fitness: Array, offspring: Offspring = POISSON) -> Array:
+    """The skewness of W⁺ (Remark 3.1)."""
+    second, third = _cumulants(log_fitness, offspring)
+    survival, extinct = survival_probability(log_fitness, offspring), extinction_probability(log_fitness, offspring)
+    # The central moments of Psur·W⁺, from those about W's mean, so that strong selection cancels nothing.
+    variance = survival * second - extinct
+    return (survival**2 * (third + extinct) - 3 * extinct * variance - extinct**3) / variance**1.5
+
+
+@formula(log_fitness=SUPERCRITICAL)
+def limit_laplace_transform(value: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
+    """Φ(u) = E[e^(−uW)] at u = `value`, the solution of (3.3)."""
+    return laplace_transforms(encode_existing(offspring, log_fitness), value, log_fitness)
+
+
+@formula(log_fitness=SUPERCRITICAL)
+def limit_cdf(value: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
+    """P(W ≤ `value`) of (3.5), with W⁺ exponential: exact for fractional linear laws, approximate for others."""
+    survival = survival_probability(log_fitness, offspring)
+    return extinction_probability(log_fitness, offspring) - survival * np.expm1(-survival * value)

@@ -1,0 +1,66 @@
+"""Fixation and loss, averaged over the distribution of effects (Appendices B.2 and B.3)."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from fastpath._numerics.effects import average
+from fastpath._runtime.arrays import Array, formula
+from fastpath.theory._diffusion import fates
+from reference.model import Model
+from reference.model.methods import check_diffusion_model
+
+
+def switches(model: Model) -> Array:
+    """The effects at which (B.4) and (B.7) change their formula."""
+    return np.log1p(np.array([1.5, 2.0]) / model.gene_copies) / model.selection
+
+
+def average_fates(model: Model, below: Array | None = None, scale: Callable[[Array], Array] | None = None) -> Array:
+    """The averages of Pfix, Pfix·tfix, 1 − Pfix and (1 − Pfix)·tloss. The options are those of `average`."""
+    return average(
+        model.effects,
+        lambda effect: fates(model.selection * effect, model.gene_copies),
+        smooth_below=1 / (model.gene_copies * model.selection),
+        kinks=switches(model),
+        below=below,
+        tolerance=1e-11,
+        scale=scale,
+    ).value
+
+
+@formula()
+def mean_fixation_probability(model: Model, method: str = "integral") -> float:
+    """Pfix averaged over effects: the "integral" of (B.1), or its "closed" form (B.11) for exponential effects."""
+    check_diffusion_model("mean_fixation_probability", method, model)
+    return average_fates(model)[0] if method == "integral" else 1 / (1 + 0.5 / (model.selection * model.effects.mean))
+
+
+@formula()
+def mean_fixation_time(model: Model, method: str = "integral") -> float:
+    """t̄fix: the "integral" (4.8), or for exponential effects "closed" (B.13), "series" (B.14) or "simple" (4.9)."""
+    check_diffusion_model("mean_fixation_time", method, model)
+    if method == "integral":
+        fixing, sweeping, _, _ = average_fates(model)
+        return sweeping / fixing
+    x = model.selection * model.effects.mean
+    simple = 2 * math.log(2 * model.gene_copies * x) / x
+    if method == "closed":
+        damping = math.log1p(2 * x) / x
+        return (0.5 + x) * damping * (simple - damping)
+    return simple * (1 + x * (1 - x / 1.5)) - 2 if method == "series" else simple
+
+
+@formula()
+def mean_loss_time(model: Model, method: str = "integral") -> float:
+    """t̄loss: the "integral" (B.15), or its "series" (B.16) for exponential effects.
+
+    (B.16) is the paper's approximation for Nsᾱ > 1. Its constant 1.42 suits moderate Nsᾱ, and is not the limit.
+    """
+    check_diffusion_model("mean_loss_time", method, model)
+    if method == "integral":
+        _, _, losing, doomed = average_fates(model)
+        return doomed / losing
+    x = model.selection * model.effects.mean
+    return 2 + 4 * x - 2 * math.log(2 * x) + (math.log(model.gene_copies * x) - 1.42) / (model.gene_copies * x)

@@ -1,0 +1,121 @@
+"""When mutations occur (Section 2.3), and the frequency of the i-th (Section 3.4). `rank` is i."""
+
+import math
+
+import numpy as np
+
+from fastpath._numerics.binomial import log_poisson, log_poissons
+from fastpath._runtime.arrays import Array, formula
+from fastpath._runtime.jit import jit
+from fastpath.theory import _ranked
+from fastpath.theory._exp1 import MEAN, SECOND_MOMENT
+from fastpath.theory._offspring import encode
+from reference.model import POISSON, Offspring
+from reference.model.domains import FIRST_TWO, RANKED_GENERATION
+
+
+@jit
+def _log_occurred(rank: Array, mean: Array) -> Array:
+    """ln P(Poisson ≥ rank), by summing the smaller tail from its first term."""
+    values = np.empty(len(rank))
+    for i in range(len(rank)):
+        upper = rank[i] > mean[i]
+        first = rank[i] if upper else rank[i] - 1
+        count, term, total = first, 1.0, 1.0
+        while term > 1e-20 * total:
+            term *= mean[i] / (count + 1) if upper else count / mean[i]
+            count += 1 if upper else -1
+            total += term
+        log_tail = log_poisson(first, mean[i]) + math.log(total)
+        values[i] = log_tail if upper else math.log1p(-math.exp(log_tail))
+    return values
+
+
+@formula()
+def waiting_time_density(time: Array, rank: Array, theta: Array) -> Array:
+    """The Erlang density m of (2.2), of the time of the i-th mutation."""
+    return np.where(time > 0, np.exp(np.log(theta) + log_poissons(rank - 1, theta * time)), 0)
+
+
+@formula()
+def waiting_time_cdf(time: Array, rank: Array, theta: Array) -> Array:
+    """M of (3.16): the probability that the i-th mutation has occurred."""
+    return np.exp(_log_occurred(rank, theta * time))
+
+
+@formula()
+def mutation_count_probability(count: Array, time: Array, theta: Array) -> Array:
+    """The Poisson probability (2.3) of `count` mutations by `time`."""
+    return np.exp(log_poissons(count, theta * time))
+
+
+def _over_waiting_time(
+    kind: Array | int,
+    frequency: Array | float,
+    generation: Array,
+    rank: Array,
+    log_fitness: Array,
+    size: Array | float,
+    theta: Array,
+    offspring: Offspring,
+) -> Array:
+    law, occurred = encode(offspring), _log_occurred(rank, theta * generation)
+    requests = np.broadcast(kind, frequency, generation, rank, log_fitness, size, theta, occurred)
+    return np.array([_ranked.over_waiting_time(law, (int(which), *map(float, rest))) for which, *rest in requests])  # type: ignore[arg-type]
+
+
+@formula(generation=RANKED_GENERATION)
+def ranked_extinction(
+    generation: Array, rank: Array, log_fitness: Array, theta: Array, offspring: Offspring = POISSON
+) -> Array:
+    """(3.19): the probability that the i-th mutation has been lost."""
+    return _over_waiting_time(_ranked.EXTINCT, 0.0, generation, rank, log_fitness, 2.0, theta, offspring)
+
+
+@formula(generation=RANKED_GENERATION)
+def ranked_density(
+    frequency: Array,
+    generation: Array,
+    rank: Array,
+    log_fitness: Array,
+    population_size: Array,
+    theta: Array,
+    offspring: Offspring = POISSON,
+    *,
+    surviving: bool = False,
+) -> Array:
+    """h̃ of (3.20), the density of the i-th mutation's frequency; with `surviving`, h of (3.18)."""
+    kind = _ranked.SURVIVING_DENSITY if surviving else _ranked.DENSITY
+    return _over_waiting_time(kind, frequency, generation, rank, log_fitness, population_size, theta, offspring)
+
+
+@formula(generation=RANKED_GENERATION)
+def ranked_cdf(
+    frequency: Array,
+    generation: Array,
+    rank: Array,
+    log_fitness: Array,
+    population_size: Array,
+    theta: Array,
+    offspring: Offspring = POISSON,
+) -> Array:
+    """(3.21): the probability that the i-th mutation's frequency is at most `frequency`, loss included."""
+    alive = _over_waiting_time(
+        _ranked.ALIVE_BELOW, frequency, generation, rank, log_fitness, population_size, theta, offspring
+    )
+    return ranked_extinction(generation, rank, log_fitness, theta, offspring) + alive
+
+
+@formula(generation=RANKED_GENERATION, order=FIRST_TWO)
+def ranked_moment(
+    order: Array,
+    generation: Array,
+    rank: Array,
+    log_fitness: Array,
+    population_size: Array,
+    theta: Array,
+    offspring: Offspring = POISSON,
+) -> Array:
+    """(4.11): the first or second moment of the i-th mutation's frequency, by (D.11)."""
+    kind = np.where(order == 1, MEAN, SECOND_MOMENT)
+    return _over_waiting_time(kind, 0.0, generation, rank, log_fitness, population_size, theta, offspring)

@@ -1,0 +1,62 @@
+"""The offspring laws (Section 2.2 and Appendix A.1). The mean is σ = e^`log_fitness`."""
+
+import numpy as np
+
+from fastpath._numerics.binomial import log_negative_binomials, log_poissons
+from fastpath._runtime.arrays import Array, formula
+from fastpath._runtime.jit import jit
+from fastpath.theory._offspring import (
+    LINEAR_FAMILY,
+    POWER_FAMILY,
+    Law,
+    die_out,
+    encode_existing,
+    linear_odds,
+    scaled_cumulants,
+    survive_once_more,
+)
+from reference.model import POISSON, Offspring
+from reference.model.domains import ITERATIONS, OFFSPRING_LOG_MEAN
+
+
+@formula(log_fitness=OFFSPRING_LOG_MEAN)
+def offspring_probability(count: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
+    """The probability of `count` offspring; (A.1) for fractional linear laws."""
+    law, mean = encode_existing(offspring, log_fitness), np.exp(log_fitness)
+    if law.family == LINEAR_FAMILY:
+        odds, c = linear_odds(law, log_fitness)
+        tail = np.exp(-np.where(count > 1, (count - 1) * np.log1p(1 / (c * mean)), 0)) / (1 + c * mean)
+        return np.where(count == 0, odds, tail) / (1 + odds)
+    return np.exp(
+        log_negative_binomials(count, mean, law.power) if law.family == POWER_FAMILY else log_poissons(count, mean)
+    )
+
+
+@jit
+def _iterated(law: Law, argument: Array, log_fitness: Array, generation: Array) -> Array:
+    values = argument.copy()
+    for i in range(len(values)):
+        u = 1 - values[i]
+        for _ in range(int(generation[i]) if u > 0 else 0):
+            values[i], u = die_out(law, log_fitness[i], u, values[i]), survive_once_more(law, log_fitness[i], u)
+    return values
+
+
+@formula(log_fitness=OFFSPRING_LOG_MEAN, generation=ITERATIONS)
+def generating_function(
+    probability: Array, log_fitness: Array, offspring: Offspring = POISSON, generation: Array | int = 1
+) -> Array:
+    """φ_n at `probability`: (A.2) and (A.5) for fractional linear laws."""
+    return _iterated(encode_existing(offspring, log_fitness), probability, log_fitness, np.asarray(generation))
+
+
+@formula(log_fitness=OFFSPRING_LOG_MEAN)
+def offspring_variance(log_fitness: Array, offspring: Offspring = POISSON) -> Array:
+    """v of (2.1)."""
+    return scaled_cumulants(encode_existing(offspring, log_fitness), log_fitness)[0] * np.exp(2 * log_fitness)
+
+
+@formula(log_fitness=OFFSPRING_LOG_MEAN)
+def effective_population_size(log_fitness: Array, population_size: Array, offspring: Offspring = POISSON) -> Array:
+    """Ne = N·σ/v of Remark 4.2."""
+    return population_size * np.exp(log_fitness) / offspring_variance(log_fitness, offspring)

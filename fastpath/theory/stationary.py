@@ -1,0 +1,94 @@
+"""The quasi-stationary phase (Section 4.4)."""
+
+import numpy as np
+
+from fastpath._numerics.effects import moment
+from fastpath._runtime.arrays import Array, formula
+from fastpath.theory._exp1 import SCALED_EXP1, moments
+from fastpath.theory._offspring import encode, scaled_cumulants
+from fastpath.theory.branching import survival_probability
+from fastpath.theory.mean_absorption import mean_fixation_time
+from fastpath.theory.trait import explicit_mean, sum_over_mutations
+from reference.model import Effects, Haldane, Model
+from reference.model.methods import check_method, require_mutation, require_stationary_phase
+from reference.model.population import poisson_stand_in, require_poisson, require_selection
+
+# Psur = Σ SURVIVAL_SERIES[k]·(sα)^(k + 1) for Poisson offspring, (3.8).
+SURVIVAL_SERIES = (2.0, -5 / 3)
+
+
+@formula()
+def effect_moment(order: Array, effects: Effects) -> Array:
+    """α_n(f): the moment about 0 of the effects."""
+    return np.array([moment(effects, int(n)) for n in order])
+
+
+@formula()
+def stationary_onset(model: Model) -> float:
+    """τ_c of (4.18): when the first mutation is expected to be fixed."""
+    require_mutation(model)
+    return mean_fixation_time(model) + 1 / model.theta
+
+
+def _response_over_selection(model: Model, series: tuple[float, ...]) -> float:
+    terms = (coefficient * model.selection**k * moment(model.effects, k + 2) for k, coefficient in enumerate(series))
+    return model.ploidy * model.theta * sum(terms)
+
+
+@formula()
+def stationary_response(model: Model, method: str = "integral") -> float:
+    """ΔḠ*, the change of the mean per generation.
+
+    method: "integral" is (4.21) and (4.23); "series" is (4.25) to (4.27) and (4.31); "simple" is (6.4).
+    """
+    check_method("stationary_response", method)
+    require_selection(model)
+    law = model.offspring
+    if method == "integral":
+        return sum_over_mutations(model, 1, lambda x: survival_probability(x, law)[:, None], 1e6)[0]
+    if method == "simple":
+        rho = law.rho if isinstance(law, Haldane) else 2 / scaled_cumulants(encode(law), np.zeros(1))[0][0]
+        return model.selection * _response_over_selection(model, (rho,))
+    require_poisson(model, "the series (4.25)")
+    return model.selection * _response_over_selection(model, SURVIVAL_SERIES)
+
+
+@formula()
+def stationary_variance(model: Model, method: str = "integral") -> float:
+    """V_G*.
+
+    method: "integral" is (4.22) and (4.24); "series" is (4.28) to (4.30) and (4.32); "expanded" is (D.49).
+    """
+    check_method("stationary_variance", method)
+    require_selection(model)
+    size = model.gene_copies
+    if method != "integral":
+        require_poisson(model, f"method {method!r} of stationary_variance")
+    if method == "series":
+        drift = model.theta * model.effects.mean / (model.population_size * model.selection)
+        return _response_over_selection(model, SURVIVAL_SERIES) - drift
+
+    def per_locus(x: Array) -> Array:
+        if method == "integral":
+            survival = survival_probability(x, model.offspring)
+            nu = size * survival
+        else:
+            survival, nu = x * (SURVIVAL_SERIES[0] + SURVIVAL_SERIES[1] * x), size * SURVIVAL_SERIES[0] * x
+        return np.where(nu > 0, survival * nu * moments(SCALED_EXP1, nu), 0)[:, None]
+
+    return sum_over_mutations(model, 1, per_locus, size)[0] / model.selection
+
+
+@formula()
+def stationary_mean(model: Model, time: Array) -> Array:
+    """Ḡ(τ) of (D.47c), which holds well beyond t̄fix and is refused before it."""
+    lag = mean_fixation_time(poisson_stand_in(model))
+    require_stationary_phase(time.min(initial=lag), lag)
+    return explicit_mean(model, lag) + stationary_response(model) * (time - lag)
+
+
+@formula()
+def neutral_variance(model: Model) -> float:
+    """The classical stationary variance without selection (after Remark 4.9)."""
+    require_poisson(model, "neutral_variance")
+    return _response_over_selection(model, (1.0,))

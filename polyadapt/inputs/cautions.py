@@ -1,0 +1,91 @@
+"""What a table under a header may hold that its owner did not mean to be read that way."""
+
+import difflib
+import re
+import reprlib
+import warnings
+from collections.abc import Sequence
+
+from polyadapt.inputs.header import COLUMNS, Header, places_of, plain_name
+from polyadapt.inputs.numerals import Cell, is_number
+from polyadapt.inputs.rows import Row, cells_of
+from reference.model import InputError
+
+_SUMMARY = re.compile(
+    r"((grand |sub)?totals?|sum|summe|mean|average|avg|median|overall|gesamt|mittelwert)"
+    r"( value| effects?( sizes?)?)? ?(\(.*\))?\W*",
+    re.IGNORECASE,
+)
+_AFTER_A_SUMMARY = re.compile(r"(n|count|s\W?[de]m?|st(d|andard)?\W*(dev|err)\w*|std|var\w*|min\w*|max\w*)\W*", re.I)
+_LAST_ROWS = 10  # searched for a summary
+_LIKE_WEIGHTS = re.compile(
+    "w|wt|counts?|freq|frequenc(y|ies)|prob|probabilit(y|ies)|proportions?|density|share|gewichte?|poids|pesos?"
+)
+
+
+def _effect_in(header: Header, text: str) -> str:
+    """If the line has the shape of a row."""
+    named, cells = [name for name in header.names if name], [cell for cell in cells_of(text, header.delimiter) if cell]
+    return cells[places_of(named, "effect")[0]] if len(cells) == len(named) else ""
+
+
+def _looks_like_a_row(header: Header, text: str, row: str) -> bool:
+    """Titles such as "Table 1" and "Smith, 2020" do not, beside a `row` whose effect has decimals."""
+    effect, usual = _effect_in(header, text), _effect_in(header, row)
+    counts_a_word = effect.isdigit() and text.rstrip().endswith(f" {effect}") and not re.match(r"[\W_]*[0-9]", text)
+    return is_number(effect) and not (counts_a_word and not usual.isdigit())
+
+
+def check_header(header: Header, above: Sequence[Cell], first_row: str) -> None:
+    for column in COLUMNS:
+        if len(found := places_of(header.names, column)) > 1:
+            raise InputError(
+                f"line {header.line}: one column may be named {column}; got {len(found)}. Rename the others."
+            )
+    for line, text in above:
+        if _looks_like_a_row(header, text, first_row):
+            raise InputError(
+                f"line {line} looks like data, but stands above the header in line {header.line}. "
+                "Move it below, or begin it with # to leave it out."
+            )
+    if header.is_sentence and not header.weighted and all(map(is_number, cells_of(first_row, header.delimiter))):
+        raise InputError(
+            f"line {header.line}: {reprlib.repr(header.text)} could be a title, or the names of the columns. "
+            "Head them with plain names, such as 'effect' and 'weight'."
+        )
+
+
+def refuse_summaries(header: Header, rows: Sequence[Row]) -> None:
+    """The word "average" may also name a class, so it counts only if nothing but statistics follows."""
+    at_the_end = True
+    for line, cells in reversed(rows[-_LAST_ROWS:]):
+        own = cells[: len(header.names)]
+        for label in filter(_SUMMARY.fullmatch, own):
+            if (at_the_end or label.casefold() != "average") and sum(label in other for _, other in rows) == 1:
+                raise InputError(
+                    f"line {line}: {label!r} looks like a summary of the rows above. Delete it, or change its label."
+                )
+        at_the_end &= any(map(_AFTER_A_SUMMARY.fullmatch, own))
+
+
+def warn_of_unused_weights(header: Header) -> None:
+    for name in [] if header.weighted else header.names:
+        key = plain_name(name)
+        misspelt = key != "height" and difflib.get_close_matches(key, ["weight"], cutoff=0.8)
+        if "weight" in key or misspelt or _LIKE_WEIGHTS.fullmatch(key):
+            warnings.warn(
+                f"the column {reprlib.repr(name)} is not used, so all effects are equally likely. "
+                "Name it 'weight' if it holds their weights.",
+                stacklevel=2,
+            )
+
+
+def warn_of_comments_like_rows(header: Header, comments: Sequence[Cell], row: str) -> None:
+    """A label such as "#12" or "% fat" makes a comment of its row."""
+    if rows := [(line, text) for line, text in comments if line > header.line and _looks_like_a_row(header, text, row)]:
+        more = f", and so are {len(rows) - 1:,} more like it" * (len(rows) > 1)
+        warnings.warn(
+            f"line {rows[0][0]}: {reprlib.repr(rows[0][1])} is left out as a comment{more}. "
+            "If it is a row, change its first cell.",
+            stacklevel=2,
+        )

@@ -1,0 +1,117 @@
+"""Finding the effects and weights in a table: under a header, or as a bare column."""
+
+import collections
+import re
+from collections.abc import Sequence
+
+from polyadapt.inputs import cautions
+from polyadapt.inputs.bare import bare_column, single_column
+from polyadapt.inputs.header import COLUMNS, Header, find_header, places_of
+from polyadapt.inputs.numerals import Cell, Columns, is_number, parse_columns
+from polyadapt.inputs.row_names import has_row_names, may_hide_row_names
+from polyadapt.inputs.rows import DELIMITERS, SPACES, Row, cells_of, is_comment, numbered_lines, split_rows
+from reference.model import InputError
+
+_NUMBERED_BY_R = re.compile(r'"[0-9]+"[\t,;](.*[\t,;])?[0-9]')  # which quotes a row's number, and no other
+_UNDERLINE = re.compile(r"[-=]{3}[-=\s,;]*")
+_REMEDIES = {
+    ",": "With decimal commas, separate the columns by semicolons.",
+    SPACES: "Give every column a heading, quote cells that hold spaces, and leave none empty.",
+}
+
+
+def _check_widths(header: Header, rows: Sequence[Row]) -> None:
+    width, unheaded = len(header.names), [place for place, name in enumerate(header.names) if place and not name]
+    for line, cells in rows:
+        longer = len(cells) > width and " #" not in cells[width - 1]
+        # With tabs for lining up, a number slips under the gap between two headings.
+        shorter = len(cells) < width and (
+            header.delimiter == SPACES or any(is_number(cells[place]) for place in unheaded if place < len(cells))
+        )
+        if longer or shorter:
+            usual, count = collections.Counter(len(cells) for _, cells in rows).most_common(1)[0]
+            if usual == width + 1 and 2 * count > len(rows) > count:  # row names, but for the faulty row
+                odd, cells = next(row for row in rows if len(row[1]) != usual)
+                raise InputError(f"line {odd}: a row must have the {usual} cells of the others; got {len(cells)}.")
+            raise InputError(
+                f"line {line}: a row must have the {width} columns of the header in line {header.line}; "
+                f"got {len(cells)}. {_REMEDIES.get(header.delimiter, 'Give every column a heading.')}"
+            )
+
+
+def _has_only_notes_beside(header: Header, rows: Sequence[Row]) -> bool:
+    """A number next to the last column, or a cell in most rows, may mean that the headings are shifted."""
+    beside = [cell for _, cells in rows if (cell := "".join(cells[len(header.names) :][:1]))]
+    return 2 * len(beside) <= len(rows) and not any(map(is_number, beside))
+
+
+def _under(header: Header, lines: Sequence[Cell], *, in_sheet: bool) -> Columns:
+    rows = list(split_rows(lines, header.delimiter))
+    named = has_row_names(header, rows, lines)
+    hidden = not named and not in_sheet and may_hide_row_names(header, lines)
+    certain = hidden and (_NUMBERED_BY_R.match(lines[0][1]) or any(len(row[1]) > len(header.names) for row in rows))
+    if (named and in_sheet) or (hidden and not certain):
+        raise InputError(
+            f"line {rows[0][0]}: the rows have a cell more than the header in line {header.line}, so the first "
+            "could be a row name or a value. Give every column a heading"
+            + (", or remove the delimiter that ends each row." if hidden else ".")
+        )
+    if named or hidden:
+        header = header._replace(names=["", *header.names])
+    elif len(header.names) == 1 and not (in_sheet and all(is_number(cells[0]) for _, cells in rows if cells)):
+        return single_column(lines)
+    if not (in_sheet and _has_only_notes_beside(header, rows)):
+        _check_widths(header, rows)
+    cautions.refuse_summaries(header, rows)
+    places = {column: found[0] for column in COLUMNS if (found := places_of(header.names, column))}
+    cells_by_column: dict[str, Sequence[Cell]] = {
+        column: [(line, cells[place] if place < len(cells) else "") for line, cells in rows]
+        for column, place in places.items()
+    }
+    if "weight" in places and all(text.endswith("%") for _, text in cells_by_column["weight"]):
+        cells_by_column["weight"] = [(line, text[:-1]) for line, text in cells_by_column["weight"]]
+    return Columns([line for line, _ in rows], parse_columns(cells_by_column, header.delimiter))
+
+
+def _delimiters(header: Header, lines: Sequence[Cell]) -> list[str]:
+    """Those that the rows may have, the likeliest first."""
+    if len(header.names) == 1:  # so only the rows can tell theirs, which they need for row names
+        return [mark for mark in DELIMITERS if len(cells_of(lines[0][1], mark)) == 2] or [header.delimiter]
+    # Columns that were lined up by hand mix tabs and spaces. But spaces between tabs may belong to a cell.
+    by_hand = (
+        header.delimiter == "\t"
+        and any(text.count("\t") != header.text.count("\t") for _, text in lines)
+        and not any("\t" in text and re.search(r"\S +\S|\t$", text) for _, text in lines)
+    )
+    return [header.delimiter] + [SPACES] * by_hand
+
+
+def _headed(header: Header, content: Sequence[Cell], *, in_sheet: bool) -> Columns:
+    lines = [line for line in content if line[0] > header.line]
+    lines = lines[1:] if lines and _UNDERLINE.fullmatch(lines[0][1].strip()) else lines
+    if not lines:
+        raise InputError(f"line {header.line} is a header, but no row follows it.")
+    cautions.check_header(header, [line for line in content if line[0] < header.line], lines[0][1])
+    # A sheet may also hold pasted text, with a whole line in each cell.
+    in_sheet = in_sheet and header.delimiter == "\t"
+    refusals = []
+    for mark in ["\t"] if in_sheet else _delimiters(header, lines):
+        names = header.names if mark == header.delimiter else [name for name in header.names if name]
+        try:
+            return _under(header._replace(delimiter=mark, names=names), lines, in_sheet=in_sheet)
+        except InputError as refusal:
+            refusals.append(refusal)
+    raise refusals[0]
+
+
+def find_columns(text: str, *, in_sheet: bool) -> Columns:
+    """A sheet comes as text with tabs between its cells."""
+    lines = numbered_lines(text)
+    content = [line for line in lines if not is_comment(line[1])]
+    if not (header := find_header(lines)):
+        return bare_column(content)
+    columns = _headed(header, content, in_sheet=in_sheet)
+    cautions.warn_of_unused_weights(header)
+    if len(content) < len(lines):
+        cautions.warn_of_comments_like_rows(header, [line for line in lines if is_comment(line[1])], content[-1][1])
+    return columns

@@ -1,0 +1,1 @@
+"""The whole Wright-Fisher chain, for small populations."""

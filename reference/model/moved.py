@@ -1,0 +1,70 @@
+"""Keeps the import paths of earlier releases working. Nothing in the project itself uses them."""
+
+import importlib
+import sys
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+_THEORY = (
+    *("absorption", "branching", "breeder", "fractional_linear", "frequency", "initial", "limit", "mean_absorption"),
+    *("mutation", "offspring", "pattern", "segregating", "stationary", "sweep", "trait"),
+)
+_IN_BOTH_TWINS = {
+    **{module: f"theory.{module}" for module in _THEORY},
+    "chain": "exact.trait",
+    "locus": "exact.locus",
+    "spectrum": "exact.spectrum",
+    "simulation": "simulation.trait",
+    "stopping": "simulation.stopping",
+    "locus_simulation": "simulation.locus",
+    "galton_watson": "simulation.galton_watson",
+}
+# By released module, the one that has its contents now. A package takes its modules with it.
+MODULES = {
+    **{f"{twin}.{old}": f"{twin}.{new}" for twin in ("reference", "fastpath") for old, new in _IN_BOTH_TWINS.items()},
+    "fastpath.pieces": "fastpath.simulation.split_runs",
+    "polyadapt.names": "polyadapt.escaping",
+    "polyadapt.reading": "polyadapt.inputs",
+    "polyadapt.reading.results": "polyadapt.loading",
+    "polyadapt.studies.parcels": "polyadapt.studies.archives",
+    "polyadapt.targets": "polyadapt.safe_writing",
+}
+# These paths are now packages, which pass on the names of the module that was there.
+_STILL_THERE = ("reference.simulation", "fastpath.simulation")
+
+
+def _present_path(path: str) -> str | None:
+    if path in _STILL_THERE:
+        return None
+    package, _, module = path.rpartition(".")
+    return MODULES.get(path) or (f"{MODULES[package]}.{module}" if package == "polyadapt.reading" else None)
+
+
+class _Redirection:
+    """Imports a released path as the very module that replaced it, so that no code or state exists twice."""
+
+    def find_spec(self, path: str, *_: object) -> ModuleSpec | None:
+        return ModuleSpec(path, self) if _present_path(path) else None  # type: ignore[arg-type]
+
+    def create_module(self, _: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, placeholder: ModuleType) -> None:
+        sys.modules[placeholder.__name__] = importlib.import_module(_present_path(placeholder.__name__) or "")
+
+
+def keep_importable() -> None:
+    sys.meta_path.insert(0, _Redirection())
+
+
+def attribute(package: str, name: str) -> Any:
+    """What `package.name` meant in an earlier release, for a package's `__getattr__`."""
+    path = f"{package}.{name}"
+    if _present_path(path) or path in _STILL_THERE:
+        return importlib.import_module(path)
+    if package in _STILL_THERE and not name.startswith("_"):
+        former = importlib.import_module(MODULES[package])
+        if hasattr(former, name):
+            return getattr(former, name)
+    raise AttributeError(f"module {package!r} has no attribute {name!r}")

@@ -1,0 +1,77 @@
+"""When the mean reaches a value, and whether by sweeps or by shifts (Section 5.2)."""
+
+import itertools
+
+from mpmath import mp
+
+from reference._precision import Real, formula, wanted_error
+from reference.exact.trait import exact_trajectory
+from reference.model import Model
+from reference.model.exact import TOLERANCE
+from reference.model.methods import SHIFT_LIKE_ABOVE, SWEEP_LIKE_BELOW, Pattern, check_method, require_mutation
+from reference.model.population import poisson_stand_in, require_poisson
+from reference.model.spellings import takes_until_mean
+from reference.theory.segregating import branching_segregating
+from reference.theory.trait import branching_mean, explicit_mean
+
+
+@takes_until_mean
+@formula()
+def time_to_mean(model: Model, target: Real, method: str = "explicit") -> Real:
+    """The time at which the trait's expected mean reaches a value (Section 5.2).
+
+    It is the root τ of Ḡ(τ) = `target`.
+
+    Parameters
+    ----------
+    model : Model
+        The population, with theta above 0.
+    target : float
+        The mean to reach, in units of the trait, which starts at 0. It may also be given as `until_mean`.
+    method : str
+        How Ḡ is computed: "explicit" by (4.33), and "branching" by (4.14). "exact" gives the first whole generation
+        in which the mean of the Wright-Fisher chain is within 1e-8 of `target`, or above it.
+
+    Returns
+    -------
+    float
+        The time in generations, which need not be whole.
+
+    Examples
+    --------
+    >>> from reference import time_to_mean
+    >>> from reference.model import Equal, Haldane, Model
+    >>> model = Model(population_size=10_000, selection=0.1, theta=0.5, effects=Equal(), offspring=Haldane())
+    >>> round(float(time_to_mean(model, until_mean=1)), 4)
+    84.3461
+    """
+    check_method("time_to_mean", method)
+    require_mutation(model)
+    if method == "exact":
+        goal = target * (1 - TOLERANCE)
+        return mp.mpf(next(age for age in itertools.count() if exact_trajectory(model, age).mean >= goal))
+    mean = explicit_mean if method == "explicit" else branching_mean
+
+    def excess(log_time: Real) -> Real:
+        return mp.log(mean(model, mp.exp(log_time)) / target)
+
+    # The mean grows at least about in proportion to time, so steps of 1 in ln τ soon bracket it.
+    near = mp.zero
+    direction = 1 if excess(near) < 0 else -1
+    while excess(near + direction) * direction < 0:
+        near += direction
+    return mp.exp(mp.findroot(excess, (near, near + direction), solver="anderson", tol=wanted_error() ** 2))
+
+
+@takes_until_mean
+@formula()
+def response_pattern(model: Model, target: Real, method: str = "explicit") -> Pattern:
+    """`time_to_mean`, the sites then by (E.4) or the chain, and their reading: sweeps below 2.5, shifts above 30."""
+    require_poisson(poisson_stand_in(model), "response_pattern")
+    time = time_to_mean(model, target, method)
+    if method == "exact":
+        sites = exact_trajectory(model, time).segregating
+    else:
+        sites = branching_segregating(poisson_stand_in(model), time)
+    reading = "sweep-like" if sites < SWEEP_LIKE_BELOW else "shift-like" if sites > SHIFT_LIKE_ABOVE else "intermediate"
+    return Pattern(time, sites, reading)

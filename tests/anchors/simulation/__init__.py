@@ -1,0 +1,1 @@
+"""Statistical anchors for the simulators."""

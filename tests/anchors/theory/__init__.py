@@ -1,0 +1,1 @@
+"""Anchors for the paper's formulas."""
