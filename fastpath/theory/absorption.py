@@ -28,7 +28,7 @@ _LOSS_TIMES = {
 
 
 def _exact(fixation: bool, advantage: Array, size: Array, copies: Array | int) -> Array:
-    """Rows: the fate's probability, and its mean time."""
+    """Solves the chain for fixation or for loss. Row 0 holds that fate's probability, and row 1 its mean time."""
     cases = np.column_stack([advantage, checked_array("population_size", size, GENE_COPIES), copies]).tolist()
     return np.array([fate(fixation, *case, chain="reduced", tolerance=TOLERANCE) for case in cases]).reshape(-1, 4).T
 
@@ -42,13 +42,6 @@ def fixation_probability(
     copies: Array | int = 1,
     effective_size: Array | None = None,
 ) -> Array:
-    """Pfix of `copies` mutants of fitness 1 + `advantage`.
-
-    method: "diffusion" is (B.1), or (4.10) with an `effective_size`; "exact" is the Wright-Fisher chain.
-
-    >>> [fixation_probability(0.1, 1000, method).round(4).item() for method in ("diffusion", "exact")]
-    [0.1813, 0.1761]
-    """
     check_method("fixation_probability", method)
     for full in np.flatnonzero(copies >= population_size):
         check_copies(np.asarray(copies)[full], population_size[full])
@@ -62,7 +55,6 @@ def fixation_probability(
 
 @formula()
 def loss_sojourn_times(advantage: Array, population_size: Array) -> tuple[Array, Array]:
-    """The generations that a mutant which is lost spends below and above 1/N: (B.8), and (B.9) corrected."""
     below, above = sojourn_times(False, advantage, population_size)
     return below, above
 
@@ -71,11 +63,6 @@ def loss_sojourn_times(advantage: Array, population_size: Array) -> tuple[Array,
 def fixation_time(
     advantage: Array, population_size: Array, method: str = "approximate", *, copies: Array | int = 1
 ) -> Array:
-    """tfix: the mean time to fixation of a mutant that becomes fixed.
-
-    method: "approximate" is (B.4), which joins "strong" (B.2) and "weak" (B.3); "simple" is (4.6);
-        "diffusion" is the diffusion's own time; "exact" is the Wright-Fisher chain, from any `copies`.
-    """
     check_time_method("fixation_time", method, advantage.min(initial=1), np.max(copies, initial=1))
     if method == "exact":
         return _exact(True, advantage, population_size, copies)[1]
@@ -86,11 +73,6 @@ def fixation_time(
 def loss_time(
     advantage: Array, population_size: Array, method: str = "approximate", *, copies: Array | int = 1
 ) -> Array:
-    """tloss: the mean time to loss of a mutant that is lost.
-
-    method: "approximate" is (B.7), which joins "strong" (B.5a) and "weak" (B.6); "continuous" is (B.7) with
-        "simple" (B.5b); "diffusion" and "exact" are as for `fixation_time`.
-    """
     check_time_method("loss_time", method, advantage.min(initial=1), np.max(copies, initial=1))
     if method == "exact":
         return _exact(False, advantage, population_size, copies)[1]

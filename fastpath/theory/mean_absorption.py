@@ -32,14 +32,12 @@ def average_fates(model: Model, below: Array | None = None, scale: Callable[[Arr
 
 @formula()
 def mean_fixation_probability(model: Model, method: str = "integral") -> float:
-    """Pfix averaged over effects: the "integral" of (B.1), or its "closed" form (B.11) for exponential effects."""
     check_diffusion_model("mean_fixation_probability", method, model)
     return average_fates(model)[0] if method == "integral" else 1 / (1 + 0.5 / (model.selection * model.effects.mean))
 
 
 @formula()
 def mean_fixation_time(model: Model, method: str = "integral") -> float:
-    """t̄fix: the "integral" (4.8), or for exponential effects "closed" (B.13), "series" (B.14) or "simple" (4.9)."""
     check_diffusion_model("mean_fixation_time", method, model)
     if method == "integral":
         fixing, sweeping, _, _ = average_fates(model)
@@ -54,10 +52,6 @@ def mean_fixation_time(model: Model, method: str = "integral") -> float:
 
 @formula()
 def mean_loss_time(model: Model, method: str = "integral") -> float:
-    """t̄loss: the "integral" (B.15), or its "series" (B.16) for exponential effects.
-
-    (B.16) is the paper's approximation for Nsᾱ > 1. Its constant 1.42 suits moderate Nsᾱ, and is not the limit.
-    """
     check_diffusion_model("mean_loss_time", method, model)
     if method == "integral":
         _, _, losing, doomed = average_fates(model)

@@ -25,9 +25,36 @@ def fixation_probability(
     copies: Real = 1,
     effective_size: Real | None = None,
 ) -> Real:
-    """Pfix of `copies` mutants of fitness 1 + `advantage`.
+    """The probability Pfix that a mutant becomes fixed, by (B.1), (4.10) or the Wright-Fisher chain.
 
-    method: "diffusion" is (B.1), or (4.10) with an `effective_size`; "exact" is the Wright-Fisher chain.
+    In the diffusion, Pfix = (1 − e^(−2Ne·s̃·k/N))/(1 − e^(−2Ne·s̃)), which is k/N at s̃ = 0.
+
+    Parameters
+    ----------
+    advantage : float
+        s̃, the fitness of a mutant copy minus 1, which is e^(sα) − 1. Above −1, and negative for a deleterious mutant.
+    population_size : float
+        N, in gene copies, so twice the number of diploid individuals. From 2 to 1e15; for "exact", whole and at most
+        2e10.
+    method : str
+        "diffusion" is (B.1), or (4.10) with an `effective_size`. "exact" solves the Wright-Fisher chain.
+    copies : int
+        k, the initial number of mutant copies, from 1 to below N. The paper's equations are for k = 1.
+    effective_size : float, optional
+        Ne, the variance effective size in gene copies, above 0. It is N by default, and "exact" refuses it.
+
+    Returns
+    -------
+    float
+        The probability of fixation.
+
+    Examples
+    --------
+    >>> from reference import fixation_probability
+    >>> round(float(fixation_probability(advantage=0.1, population_size=1000)), 4)
+    0.1813
+    >>> [round(float(fixation_probability(0.1, 20, method)), 4) for method in ("diffusion", "exact")]
+    [0.1847, 0.1787]
     """
     check_method("fixation_probability", method)
     check_copies(copies, population_size)
@@ -46,7 +73,7 @@ def fixation_probability(
 
 
 def diffusion_loss_probability(advantage: Real, population_size: Real) -> Real:
-    """1 − (B.1), which keeps its digits where it is tiny: the resident is a deleterious mutant."""
+    """1 − (B.1), computed as the resident allele's fixation probability so that a tiny value keeps its digits."""
     return fixation_probability(-advantage, population_size, copies=population_size - 1)
 
 
@@ -83,16 +110,69 @@ def _graded(density: Callable[[Real], Real], low: Real, high: Real, strength: Re
 
 @formula()
 def loss_sojourn_times(advantage: Real, population_size: Real) -> tuple[Real, Real]:
-    """The generations that a mutant which is lost spends below and above 1/N: (B.8), and (B.9) corrected."""
+    """The mean times that a mutant which is lost spends below and above its initial frequency 1/N: (B.8) and (B.9).
+
+    They are the integrals of the diffusion's sojourn time density, given loss, over the frequencies from 0 to 1/N and
+    from 1/N to 1. Their sum is `loss_time` with the method "diffusion". Two signs of (B.9) as printed are corrected;
+    see docs/errata.md.
+
+    Parameters
+    ----------
+    advantage : float
+        s̃, the fitness of a mutant copy minus 1, which is e^(sα) − 1. Above −1, and negative for a deleterious mutant.
+    population_size : float
+        N, in gene copies, so twice the number of diploid individuals. From 2 to 1e15.
+
+    Returns
+    -------
+    below, above : float
+        The two times, in generations.
+
+    Examples
+    --------
+    >>> from reference import loss_sojourn_times
+    >>> [round(float(time), 4) for time in loss_sojourn_times(advantage=0.01, population_size=100)]
+    [1.9969, 6.8398]
+    """
     return _sojourns(advantage, population_size, fixing=False)
 
 
 @formula()
 def fixation_time(advantage: Real, population_size: Real, method: str = "approximate", *, copies: Real = 1) -> Real:
-    """tfix: the mean time to fixation of a mutant that becomes fixed.
+    """The mean time to fixation tfix (B.4) of a mutant that becomes fixed.
 
-    method: "approximate" is (B.4), which joins "strong" (B.2) and "weak" (B.3); "simple" is (4.6);
-        "diffusion" is the diffusion's own time; "exact" is the Wright-Fisher chain, from any `copies`.
+    With Euler's constant γ, the approximations are
+
+        strong:  tfix = (2/s̃)·(ln(2Ns̃) + γ − 1/(2Ns̃))
+        weak:    tfix = 2N·(1 − 2Ns̃·(11 − 6γ − 6·ln 3)/27)
+        simple:  tfix = (2/s̃)·ln(2Ns̃)
+
+    Parameters
+    ----------
+    advantage : float
+        s̃, the fitness of a mutant copy minus 1, which is e^(sα) − 1. Above −1 for "diffusion" and "exact", above 0 for
+        "strong" and "simple", and otherwise 0 or more.
+    population_size : float
+        N, in gene copies, so twice the number of diploid individuals. From 2 to 1e15; for "exact", whole and at most
+        2e10.
+    method : str
+        "approximate" is (B.4), which takes "strong" (B.2) if 2Ns̃ ≥ 3 and "weak" (B.3) otherwise. "simple" is (4.6).
+        "diffusion" integrates the diffusion's sojourn time density. "exact" solves the Wright-Fisher chain.
+    copies : int
+        The initial number of mutant copies, below N. Only "exact" takes more than 1.
+
+    Returns
+    -------
+    float
+        The time in generations. "strong" and "simple" can be negative where Ns̃ is small, and "weak" where it is large.
+
+    Examples
+    --------
+    >>> from reference import fixation_time
+    >>> round(float(fixation_time(advantage=0.1, population_size=10_000)), 2)
+    163.55
+    >>> round(float(fixation_time(advantage=0.1, population_size=10_000, method="simple")), 2)
+    152.02
     """
     check_time_method("fixation_time", method, advantage, copies)
     if method == "exact":
@@ -109,10 +189,44 @@ def fixation_time(advantage: Real, population_size: Real, method: str = "approxi
 
 @formula()
 def loss_time(advantage: Real, population_size: Real, method: str = "approximate", *, copies: Real = 1) -> Real:
-    """tloss: the mean time to loss of a mutant that is lost.
+    """The mean time to loss tloss (B.7) of a mutant that is lost.
 
-    method: "approximate" is (B.7), which joins "strong" (B.5a) and "weak" (B.6); "continuous" is (B.7) with
-        "simple" (B.5b); "diffusion" and "exact" are as for `fixation_time`.
+    With Euler's constant γ, the approximations are
+
+        strong:  tloss = −2(1 + s̃)·ln(2s̃) + 2(1 − γ) + s̃·(3 − 2γ) + 1/(Ns̃)
+        weak:    tloss = 2·ln N − Ns̃·(ln 4 + γ − 5/4)
+        simple:  tloss = −2·ln(2s̃) + 2(1 − γ) + 1/(Ns̃)
+
+    They are used as printed, even where they fall below 1 or 0. In a large population "strong" is negative from about
+    s̃ = 0.97.
+
+    Parameters
+    ----------
+    advantage : float
+        s̃, the fitness of a mutant copy minus 1, which is e^(sα) − 1. Above −1 for "diffusion" and "exact", above 0 for
+        "strong" and "simple", and otherwise 0 or more.
+    population_size : float
+        N, in gene copies, so twice the number of diploid individuals. From 2 to 1e15; for "exact", whole and at most
+        2e10.
+    method : str
+        "approximate" is (B.7), which takes "strong" (B.5a) if Ns̃ ≥ 2 and "weak" (B.6) otherwise, and jumps at the
+        switch. "continuous" takes the less accurate "simple" (B.5b) in place of "strong", and has no jump. "diffusion"
+        integrates the diffusion's sojourn time density. "exact" solves the Wright-Fisher chain.
+    copies : int
+        The initial number of mutant copies, below N. Only "exact" takes more than 1.
+
+    Returns
+    -------
+    float
+        The time in generations.
+
+    Examples
+    --------
+    >>> from reference import loss_time
+    >>> round(float(loss_time(advantage=0.1, population_size=10_000)), 4)
+    4.5719
+    >>> round(float(loss_time(advantage=0.1, population_size=10_000, method="continuous")), 4)
+    4.0654
     """
     check_time_method("loss_time", method, advantage, copies)
     if method == "exact":
@@ -120,7 +234,8 @@ def loss_time(advantage: Real, population_size: Real, method: str = "approximate
     if method == "diffusion":
         return mp.fsum(loss_sojourn_times(advantage, population_size))
     s, size = advantage, population_size
-    # (B.7) jumps at Ns = 2. A double is tested as a double, in which 10000·0.0002 is the 2 that was meant.
+    # (B.7) jumps at Ns = 2. If s is a double, Ns is rounded to one too, so that a product such as 10000·0.0002
+    # is exactly 2 and falls on the side of the jump that the caller meant.
     scaled = float(size * s) if s == float(s) else size * s
     if method == "weak" or (method in ("approximate", "continuous") and scaled < 2):
         return 2 * mp.log(size) - s * size * (mp.log(4) + mp.euler - mp.mpf(5) / 4)
