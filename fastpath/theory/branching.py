@@ -11,11 +11,6 @@ from reference.model.domains import ANY, SUPERCRITICAL
 
 @formula(log_fitness=ANY)
 def survival_probability(log_fitness: Array, offspring: Offspring = POISSON) -> Array:
-    """Psur = 1 − Pext, for a mutant of fitness σ = e^`log_fitness`; (3.7) for Poisson offspring.
-
-    >>> survival_probability([1e-8, 0.1]).round(12).tolist()
-    [2e-08, 0.184087427119]
-    """
     if isinstance(offspring, Haldane):
         return offspring.rho * np.maximum(log_fitness, 0)
     return ultimate_survivals(encode(offspring), log_fitness)
@@ -23,13 +18,11 @@ def survival_probability(log_fitness: Array, offspring: Offspring = POISSON) -> 
 
 @formula()
 def survival_by_generation(generation: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
-    """1 − Pext(n): the probability that the mutant has descendants in generation n."""
     return survivals(encode(offspring), log_fitness, generation)
 
 
 @formula()
 def extinction_by_generation(generation: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
-    """Pext(n) of (3.9): the probability that the mutant has no descendant in generation n."""
     law = encode(offspring)
     before = survivals(law, log_fitness, np.maximum(generation - 1, 0))
     return np.where(generation > 0, extinctions_after(law, log_fitness, before), 0)
@@ -37,21 +30,18 @@ def extinction_by_generation(generation: Array, log_fitness: Array, offspring: O
 
 @formula(log_fitness=ANY)
 def extinction_probability(log_fitness: Array, offspring: Offspring = POISSON) -> Array:
-    """Pext: (3.7) for Poisson offspring, and (A.8) for fractional linear offspring."""
     law = encode(offspring)
     return extinctions_after(law, log_fitness, ultimate_survivals(law, log_fitness))
 
 
 @formula(log_fitness=SUPERCRITICAL)
 def survival_bound(generation: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
-    """The upper bound (3.10) on 1 − Pext(n), which is exact for fractional linear offspring (A.9)."""
     survival, decay = ultimate_survivals(encode(offspring), log_fitness), -log_fitness * generation
     return survival / (survival * np.exp(decay) - np.expm1(decay))
 
 
 @formula(log_fitness=SUPERCRITICAL)
 def settling_time(epsilon: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
-    """T_ε of (A.11) and (D.23): when (3.10) has fallen to (1 + ε)·Psur. It is 0 if it starts there."""
     law = encode(offspring)
     survival = ultimate_survivals(law, log_fitness)
     log_extinct = np.where(survival < 0.5, np.log1p(-survival), np.log(extinctions_after(law, log_fitness, survival)))

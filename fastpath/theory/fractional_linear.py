@@ -10,7 +10,10 @@ from reference.model.offspring import require_fractional_linear
 
 
 def _after(generation: Array | int, log_fitness: Array, offspring: Offspring) -> tuple[Array, Array, Array]:
-    """σ^−n, and the odds of extinction and the excess of n generations: geometric sums of those of one."""
+    """σ^(−n), the odds r_n/(1 − r_n) of extinction, and c_n = σ^(−n)·p_n/(1 − p_n), after n generations.
+
+    The last two are their values for one generation times the geometric sum 1 + 1/σ + ... + σ^(1 − n).
+    """
     require_fractional_linear(offspring)
     odds, c = linear_odds(encode(offspring), log_fitness)
     terms = np.expm1(-log_fitness * generation) / np.expm1(-log_fitness)
@@ -19,7 +22,6 @@ def _after(generation: Array | int, log_fitness: Array, offspring: Offspring) ->
 
 @formula(p=FRACTION, r=FRACTION)
 def fractional_linear_moments(p: Array, r: Array) -> tuple[Array, Array]:
-    """The mean and variance (A.3) of the law (A.1)."""
     mean = (1 - r) / (1 - p)
     return mean, mean * (p + r) / (1 - p)
 
@@ -28,14 +30,12 @@ def fractional_linear_moments(p: Array, r: Array) -> tuple[Array, Array]:
 def fractional_linear_parameters(
     log_fitness: Array, offspring: Offspring, generation: Array | int = 1
 ) -> tuple[Array, Array]:
-    """p_n and r_n of (A.6), which for one generation are p and r of (A.4)."""
     shrink, odds, c = _after(generation, log_fitness, offspring)
     return c / (c + shrink), odds / (1 + odds)
 
 
 @formula(log_fitness=SUPERCRITICAL, generation=LATER_GENERATION)
 def fractional_linear_rate(generation: Array, log_fitness: Array, offspring: Offspring) -> Array:
-    """λ_n of (A.15): the rate of the exponential distribution in which that of W_n^+ is embedded."""
     shrink, _, c = _after(generation, log_fitness, offspring)
     return np.where(shrink > 1e-100, np.log1p(shrink / c) / shrink, 1 / c)
 
@@ -44,7 +44,6 @@ def fractional_linear_rate(generation: Array, log_fitness: Array, offspring: Off
 def fractional_linear_cdf(
     value: Array, generation: Array, log_fitness: Array, offspring: Offspring, *, surviving: bool = False
 ) -> Array:
-    """P(W_n ≤ `value`) of (A.12), or with `surviving` that of W_n^+ (A.14)."""
     shrink, odds, _ = _after(generation, log_fitness, offspring)
     reached = np.where(value < 1e17 * shrink, np.floor(value / shrink) * shrink, value)
     alive = -np.expm1(-fractional_linear_rate(generation, log_fitness, offspring) * reached)

@@ -14,7 +14,7 @@ from reference.model.domains import SUPERCRITICAL
 
 def _moments(law: Law, log_fitness: Array, highest: int) -> Array:
     """A row of E[W^k] for each k up to `highest`."""
-    if law.family == LINEAR_FAMILY:  # W⁺ is exponential
+    if law.family == LINEAR_FAMILY:  # W⁺ is exponential, so the moments have a closed form.
         scale = linear_odds(law, log_fitness)[1] / -np.expm1(-log_fitness)
         return np.array([math.factorial(k) * scale ** (k - 1) for k in range(highest + 1)])
     # φ solves (1 − σ(x − 1)/power)·φ' = σφ. With (3.3) that gives each moment from the lower ones.
@@ -33,7 +33,7 @@ def _moments(law: Law, log_fitness: Array, highest: int) -> Array:
 
 
 def _cumulants(log_fitness: Array, offspring: Offspring) -> tuple[Array, Array]:
-    """W's second and third, as σW is a sum of ξ copies of W."""
+    """The second and third cumulants of W. They follow as σW is a sum of independent copies of W, one per offspring."""
     spread, skew = scaled_cumulants(encode_existing(offspring, log_fitness), log_fitness)
     second = spread / -np.expm1(-log_fitness)
     return second, (skew + 3 * spread * second * np.exp(-log_fitness)) / -np.expm1(-2 * log_fitness)
@@ -41,26 +41,22 @@ def _cumulants(log_fitness: Array, offspring: Offspring) -> tuple[Array, Array]:
 
 @formula(log_fitness=SUPERCRITICAL)
 def limit_moment(order: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
-    """E[W^order]."""
     moments = _moments(encode_existing(offspring, log_fitness), log_fitness, int(order.max(initial=1)))
     return moments[order.astype(int), np.arange(len(order))]
 
 
 @formula(log_fitness=SUPERCRITICAL)
 def surviving_limit_moment(order: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
-    """E[(W⁺)^order], by (3.2)."""
     return limit_moment(order, log_fitness, offspring) / survival_probability(log_fitness, offspring)
 
 
 @formula(log_fitness=SUPERCRITICAL)
 def limit_variance(log_fitness: Array, offspring: Offspring = POISSON) -> Array:
-    """Var[W] of Remark 3.1."""
     return _cumulants(log_fitness, offspring)[0]
 
 
 @formula(log_fitness=SUPERCRITICAL)
 def surviving_limit_variance(log_fitness: Array, offspring: Offspring = POISSON) -> Array:
-    """Var[W⁺] of (3.6)."""
     survival = survival_probability(log_fitness, offspring)
     return (
         limit_variance(log_fitness, offspring) - extinction_probability(log_fitness, offspring) / survival
@@ -69,22 +65,19 @@ def surviving_limit_variance(log_fitness: Array, offspring: Offspring = POISSON)
 
 @formula(log_fitness=SUPERCRITICAL)
 def surviving_limit_skew(log_fitness: Array, offspring: Offspring = POISSON) -> Array:
-    """The skewness of W⁺ (Remark 3.1)."""
     second, third = _cumulants(log_fitness, offspring)
     survival, extinct = survival_probability(log_fitness, offspring), extinction_probability(log_fitness, offspring)
-    # The central moments of Psur·W⁺, from those about W's mean, so that strong selection cancels nothing.
+    # The central moments of Psur·W⁺ are built from those of W, as raw moments would cancel under strong selection.
     variance = survival * second - extinct
     return (survival**2 * (third + extinct) - 3 * extinct * variance - extinct**3) / variance**1.5
 
 
 @formula(log_fitness=SUPERCRITICAL)
 def limit_laplace_transform(value: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
-    """Φ(u) = E[e^(−uW)] at u = `value`, the solution of (3.3)."""
     return laplace_transforms(encode_existing(offspring, log_fitness), value, log_fitness)
 
 
 @formula(log_fitness=SUPERCRITICAL)
 def limit_cdf(value: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
-    """P(W ≤ `value`) of (3.5), with W⁺ exponential: exact for fractional linear laws, approximate for others."""
     survival = survival_probability(log_fitness, offspring)
     return extinction_probability(log_fitness, offspring) - survival * np.expm1(-survival * value)

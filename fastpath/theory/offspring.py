@@ -21,7 +21,6 @@ from reference.model.domains import ITERATIONS, OFFSPRING_LOG_MEAN
 
 @formula(log_fitness=OFFSPRING_LOG_MEAN)
 def offspring_probability(count: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
-    """The probability of `count` offspring; (A.1) for fractional linear laws."""
     law, mean = encode_existing(offspring, log_fitness), np.exp(log_fitness)
     if law.family == LINEAR_FAMILY:
         odds, c = linear_odds(law, log_fitness)
@@ -46,17 +45,14 @@ def _iterated(law: Law, argument: Array, log_fitness: Array, generation: Array) 
 def generating_function(
     probability: Array, log_fitness: Array, offspring: Offspring = POISSON, generation: Array | int = 1
 ) -> Array:
-    """φ_n at `probability`: (A.2) and (A.5) for fractional linear laws."""
     return _iterated(encode_existing(offspring, log_fitness), probability, log_fitness, np.asarray(generation))
 
 
 @formula(log_fitness=OFFSPRING_LOG_MEAN)
 def offspring_variance(log_fitness: Array, offspring: Offspring = POISSON) -> Array:
-    """v of (2.1)."""
     return scaled_cumulants(encode_existing(offspring, log_fitness), log_fitness)[0] * np.exp(2 * log_fitness)
 
 
 @formula(log_fitness=OFFSPRING_LOG_MEAN)
 def effective_population_size(log_fitness: Array, population_size: Array, offspring: Offspring = POISSON) -> Array:
-    """Ne = N·σ/v of Remark 4.2."""
     return population_size * np.exp(log_fitness) / offspring_variance(log_fitness, offspring)

@@ -27,26 +27,123 @@ def _taylor(log_fitness: Real, offspring: Offspring, order: int) -> list[Real]:
 
 @formula(log_fitness=SUPERCRITICAL)
 def limit_moment(order: Real, log_fitness: Real, offspring: Offspring = POISSON) -> Real:
-    """E[W^order]."""
+    """A moment E[W^k] of a mutant's long-term number of copies relative to its expectation (Section 3.1).
+
+    W is the limit of Z_n/σ^n, where Z_n is the number of copies of a new mutant in generation n. It is 0 if the mutant
+    is lost. E[W] = 1, and E[W²] = 1 + v/(σ(σ − 1)), where v is the variance of the number of offspring.
+
+    Parameters
+    ----------
+    order : int
+        k, from 1 to 20.
+    log_fitness : float
+        sα = ln σ, where σ is the mutant's fitness, its mean number of offspring. Above 0 and at most 300.
+    offspring : Offspring
+        The law of the number of offspring, Poisson by default. `Haldane` is refused, and so is `Binomial` unless σ is
+        below its `trials`.
+
+    Returns
+    -------
+    float
+        The moment about 0.
+
+    Examples
+    --------
+    >>> from reference import limit_moment
+    >>> [round(float(limit_moment(k, log_fitness=0.1)), 4) for k in (1, 2, 3)]
+    [1.0, 10.5083, 162.8792]
+    """
     return mp.factorial(order) * _taylor(log_fitness, offspring, int(order))[-1]
 
 
 @formula(log_fitness=SUPERCRITICAL)
 def surviving_limit_moment(order: Real, log_fitness: Real, offspring: Offspring = POISSON) -> Real:
-    """E[(W⁺)^order], by (3.2)."""
+    """A moment E[(W⁺)^k] of a surviving mutant's long-term number of copies relative to σ^n, by (3.2).
+
+    W is the limit of Z_n/σ^n, where Z_n is the number of copies of a new mutant in generation n, and W⁺ is W given that
+    the mutant is never lost. So E[(W⁺)^k] = E[W^k]/Psur, with `limit_moment` and `survival_probability`. The mean is
+    1/Psur.
+
+    Parameters
+    ----------
+    order : int
+        k, from 1 to 20.
+    log_fitness : float
+        sα = ln σ, where σ is the mutant's fitness, its mean number of offspring. Above 0 and at most 300.
+    offspring : Offspring
+        The law of the number of offspring, Poisson by default. `Haldane` is refused, and so is `Binomial` unless σ is
+        below its `trials`.
+
+    Returns
+    -------
+    float
+        The moment about 0.
+
+    Examples
+    --------
+    >>> from reference import surviving_limit_moment
+    >>> [round(float(surviving_limit_moment(k, log_fitness=0.1)), 4) for k in (1, 2)]
+    [5.4322, 57.0834]
+    """
     return limit_moment(order, log_fitness, offspring) / survival_probability(log_fitness, offspring)
 
 
 @formula(log_fitness=SUPERCRITICAL)
 def limit_variance(log_fitness: Real, offspring: Offspring = POISSON) -> Real:
-    """Var[W] of Remark 3.1."""
+    """The variance Var[W] of a mutant's long-term number of copies relative to its expectation (Remark 3.1).
+
+    W is the limit of Z_n/σ^n, where Z_n is the number of copies of a new mutant in generation n. Var[W] = v/(σ(σ − 1)),
+    where v is the variance of the number of offspring.
+
+    Parameters
+    ----------
+    log_fitness : float
+        sα = ln σ, where σ is the mutant's fitness, its mean number of offspring. Above 0 and at most 300.
+    offspring : Offspring
+        The law of the number of offspring, Poisson by default. `Haldane` is refused, and so is `Binomial` unless σ is
+        below its `trials`.
+
+    Returns
+    -------
+    float
+        The variance over all mutants, with W = 0 for those that are lost.
+
+    Examples
+    --------
+    >>> from reference import limit_variance
+    >>> round(float(limit_variance(log_fitness=0.1)), 4)
+    9.5083
+    """
     with mp.extradps(20), cancelling(mp.exp(log_fitness)):
         return limit_moment(2, log_fitness, offspring) - 1
 
 
 @formula(log_fitness=SUPERCRITICAL)
 def surviving_limit_variance(log_fitness: Real, offspring: Offspring = POISSON) -> Real:
-    """Var[W⁺] of (3.6)."""
+    """The variance Var[W⁺] of a surviving mutant's long-term number of copies relative to σ^n (3.6).
+
+    W is the limit of Z_n/σ^n, where Z_n is the number of copies of a new mutant in generation n, and W⁺ is W given that
+    the mutant is never lost. Var[W⁺] = (Var[W] + 1 − 1/Psur)/Psur, with `limit_variance` and `survival_probability`.
+
+    Parameters
+    ----------
+    log_fitness : float
+        sα = ln σ, where σ is the mutant's fitness, its mean number of offspring. Above 0 and at most 300.
+    offspring : Offspring
+        The law of the number of offspring, Poisson by default. `Haldane` is refused, and so is `Binomial` unless σ is
+        below its `trials`.
+
+    Returns
+    -------
+    float
+        The variance. It is 1/Psur² for fractional linear offspring, where W⁺ is exponential.
+
+    Examples
+    --------
+    >>> from reference import surviving_limit_variance
+    >>> round(float(surviving_limit_variance(log_fitness=0.1)), 4)
+    27.5746
+    """
     with mp.extradps(20), cancelling(mp.exp(log_fitness)):
         first, second = (surviving_limit_moment(order, log_fitness, offspring) for order in (1, 2))
         return second - first**2
@@ -54,7 +151,31 @@ def surviving_limit_variance(log_fitness: Real, offspring: Offspring = POISSON) 
 
 @formula(log_fitness=SUPERCRITICAL)
 def surviving_limit_skew(log_fitness: Real, offspring: Offspring = POISSON) -> Real:
-    """The skewness of W⁺ (Remark 3.1)."""
+    """The skewness of W⁺, a surviving mutant's long-term number of copies relative to σ^n (Remark 3.1).
+
+    W is the limit of Z_n/σ^n, where Z_n is the number of copies of a new mutant in generation n, and W⁺ is W given that
+    the mutant is never lost. The skewness is E[(W⁺ − E[W⁺])³]/Var[W⁺]^(3/2).
+
+    Parameters
+    ----------
+    log_fitness : float
+        sα = ln σ, where σ is the mutant's fitness, its mean number of offspring. Above 0 and at most 300.
+    offspring : Offspring
+        The law of the number of offspring, Poisson by default. `Haldane` is refused, and so is `Binomial` unless σ is
+        below its `trials`.
+
+    Returns
+    -------
+    float
+        The skewness. It is 2 for fractional linear offspring, where W⁺ is exponential, and about 2 − (σ − 1) for
+        Poisson offspring with σ near 1.
+
+    Examples
+    --------
+    >>> from reference import surviving_limit_skew
+    >>> round(float(surviving_limit_skew(log_fitness=0.1)), 4)
+    1.9
+    """
     with mp.extradps(20), cancelling(mp.exp(2 * log_fitness)):
         first, second, third = (surviving_limit_moment(order, log_fitness, offspring) for order in (1, 2, 3))
         return (third - 3 * first * second + 2 * first**3) / (second - first**2) ** 1.5
@@ -62,7 +183,34 @@ def surviving_limit_skew(log_fitness: Real, offspring: Offspring = POISSON) -> R
 
 @formula(log_fitness=SUPERCRITICAL)
 def limit_laplace_transform(value: Real, log_fitness: Real, offspring: Offspring = POISSON) -> Real:
-    """Φ(u) = E[e^(−uW)] at u = `value`: its Taylor series near 0, carried outwards by (3.3)."""
+    """The Laplace transform Φ of a mutant's long-term number of copies relative to its expectation (3.3).
+
+    W is the limit of Z_n/σ^n, where Z_n is the number of copies of a new mutant in generation n. Φ(u) = E[e^(−uW)]
+    solves Φ(u) = φ(Φ(u/σ)) with Φ(0) = 1 and Φ′(0) = −1, where φ is the generating function of the offspring law.
+
+    Parameters
+    ----------
+    value : float
+        u, 0 or more.
+    log_fitness : float
+        sα = ln σ, where σ is the mutant's fitness, its mean number of offspring. Above 0 and at most 300.
+    offspring : Offspring
+        The law of the number of offspring, Poisson by default. `Haldane` is refused, and so is `Binomial` unless σ is
+        below its `trials`.
+
+    Returns
+    -------
+    float
+        Φ(u), which falls from 1 to the extinction probability Pext as u grows.
+
+    Examples
+    --------
+    >>> from reference import limit_laplace_transform
+    >>> round(float(limit_laplace_transform(1, log_fitness=0.1)), 4)
+    0.843
+    """
+    # The Taylor series of Φ serves near 0, and each step of (3.3) carries it outwards by a factor of σ.
+    # Weak selection needs many steps, so their number is limited.
     order = 12
     with mp.extradps(40), cancelling(mp.exp(2 * log_fitness)):
         series, mean = _taylor(log_fitness, offspring, order), mp.exp(log_fitness)
@@ -81,6 +229,31 @@ def limit_laplace_transform(value: Real, log_fitness: Real, offspring: Offspring
 
 @formula(log_fitness=SUPERCRITICAL)
 def limit_cdf(value: Real, log_fitness: Real, offspring: Offspring = POISSON) -> Real:
-    """P(W ≤ `value`) of (3.5), with W⁺ exponential: exact for fractional linear laws, approximate for others."""
+    """The distribution function of a mutant's long-term number of copies relative to its expectation (3.5).
+
+    W is the limit of Z_n/σ^n, where Z_n is the number of copies of a new mutant in generation n.
+    P(W ≤ x) = Pext + Psur·(1 − e^(−Psur·x)), where Psur = 1 − Pext is `survival_probability`. This takes W to be
+    exponential given survival, which is exact for fractional linear offspring and approximate for other laws.
+
+    Parameters
+    ----------
+    value : float
+        x, a number of copies divided by σ^n. 0 or more.
+    log_fitness : float
+        sα = ln σ, where σ is the mutant's fitness, its mean number of offspring. Above 0 and at most 300.
+    offspring : Offspring
+        The law of the number of offspring, Poisson by default. `Haldane` is refused, as it gives only Psur.
+
+    Returns
+    -------
+    float
+        The probability that W ≤ x, which is Pext at x = 0.
+
+    Examples
+    --------
+    >>> from reference import limit_cdf
+    >>> [round(float(limit_cdf(x, log_fitness=0.1)), 4) for x in (0, 1, 10)]
+    [0.8159, 0.8469, 0.9708]
+    """
     survival = survival_probability(log_fitness, offspring)
     return extinction_probability(log_fitness, offspring) - survival * mp.expm1(-survival * value)
