@@ -22,7 +22,8 @@ def _times_expm1(factor: Array | float, exponent: Array) -> Array:
 def _growth(model: Model, time: Array, power: int, method: str) -> Array:
     """Θ/(Ns)·E[α^(power − 1)·(e^(sατ) − 1)] of (D.60c), from each distribution's generating function."""
     require_selection(model)
-    if ((time > 0) & (time < _LINEAR_BELOW)).any():  # where sατ could underflow
+    # At tiny times sατ could underflow. The result is linear in τ there, so it is scaled down from a longer time.
+    if ((time > 0) & (time < _LINEAR_BELOW)).any():
         longer = np.maximum(time, _LINEAR_BELOW)
         return _growth(model, longer, power, method) * (time / longer)
     effects, rate = model.effects, model.selection * time
@@ -50,16 +51,11 @@ def _growth(model: Model, time: Array, power: int, method: str) -> Array:
 
 @formula()
 def initial_mean(model: Model, time: Array, method: str = "closed") -> Array:
-    """Ḡ(τ) for τ up to about 1/(4sᾱ), for any effects.
-
-    method: "closed" is (4.37) for exponential and (4.41) for equal effects; "series" is (4.39).
-    """
     check_method("initial_mean", method)
     return _growth(model, time, 1, method)
 
 
 @formula()
 def initial_variance(model: Model, time: Array, method: str = "closed") -> Array:
-    """V_G(τ) in the same way: "closed" is (4.38) and (4.41); "series" is (4.40)."""
     check_method("initial_variance", method)
     return _growth(model, time, 2, method)

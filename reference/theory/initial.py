@@ -40,9 +40,35 @@ def _growth(model: Model, time: Real, power: int, method: str) -> Real:
 
 @formula()
 def initial_mean(model: Model, time: Real, method: str = "closed") -> Real:
-    """Ḡ(τ) for τ up to about 1/(4sᾱ), for any effects.
+    """The trait's expected mean Ḡ(τ) in the first generations, while every mutant is rare: (4.37) and (4.41).
 
-    method: "closed" is (4.37) for exponential and (4.41) for equal effects; "series" is (4.39).
+    Ḡ(τ) = Θ/(Ns)·E[e^(sατ) − 1], averaged over the effects α. It lets every mutant grow exponentially, and is meant for
+    τ up to about 1/(4sᾱ), where ᾱ is the mean effect.
+
+    Parameters
+    ----------
+    model : Model
+        The population, with selection above 0 and any distribution of effects. N is in individuals at either ploidy,
+        and the offspring law does not enter.
+    time : float
+        τ, in generations, 0 or more. For exponential and gamma effects "closed" diverges at τ = shape/(sᾱ), with shape
+        1 for the exponential, and refuses that time and later ones.
+    method : str
+        "closed" is the formula above: (4.37), Θᾱτ/(N(1 − sᾱτ)), for exponential effects, and (4.41) for equal effects.
+        "series" is its first four terms in τ, which are (4.39) for exponential effects.
+
+    Returns
+    -------
+    float
+        The mean, in units of the trait. It is 0 at τ = 0.
+
+    Examples
+    --------
+    >>> from reference import initial_mean
+    >>> from reference.model import Model
+    >>> model = Model(population_size=10_000, selection=0.01, theta=0.5)
+    >>> [round(float(initial_mean(model, 20, method)), 7) for method in ("closed", "series")]
+    [0.00125, 0.001248]
     """
     check_method("initial_mean", method)
     return _growth(model, time, 1, method)
@@ -50,6 +76,35 @@ def initial_mean(model: Model, time: Real, method: str = "closed") -> Real:
 
 @formula()
 def initial_variance(model: Model, time: Real, method: str = "closed") -> Real:
-    """V_G(τ) in the same way: "closed" is (4.38) and (4.41); "series" is (4.40)."""
+    """The expected genetic variance V_G(τ) in the first generations, while every mutant is rare: (4.38) and (4.41).
+
+    V_G(τ) = Θ/(Ns)·E[α·(e^(sατ) − 1)], averaged over the effects α. It lets every mutant grow exponentially, and is
+    meant for τ up to about 1/(4sᾱ), where ᾱ is the mean effect.
+
+    Parameters
+    ----------
+    model : Model
+        The population, with selection above 0 and any distribution of effects. N is in individuals at either ploidy,
+        and the offspring law does not enter.
+    time : float
+        τ, in generations, 0 or more. For exponential and gamma effects "closed" diverges at τ = shape/(sᾱ), with shape
+        1 for the exponential, and refuses that time and later ones.
+    method : str
+        "closed" is the formula above: (4.38), Θᾱ²τ(2 − sᾱτ)/(N(1 − sᾱτ)²), for exponential effects, and (4.41) for
+        equal effects. "series" is its first four terms in τ, which are (4.40) for exponential effects.
+
+    Returns
+    -------
+    float
+        The variance within a population, in squared units of the trait. It is 0 at τ = 0.
+
+    Examples
+    --------
+    >>> from reference import initial_variance
+    >>> from reference.model import Model
+    >>> model = Model(population_size=10_000, selection=0.01, theta=0.5)
+    >>> [round(float(initial_variance(model, 20, method)), 7) for method in ("closed", "series")]
+    [0.0028125, 0.0028]
+    """
     check_method("initial_variance", method)
     return _growth(model, time, 2, method)
