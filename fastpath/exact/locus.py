@@ -1,7 +1,4 @@
-"""Exact Wright-Fisher results for one locus, from `copies` mutants of fitness 1 + `advantage`.
-
-`population_size` counts gene copies. `chain` and `tolerance` are as in `fastpath.exact.trait`.
-"""
+"""Exact Wright-Fisher results for one locus."""
 
 import functools
 import math
@@ -43,13 +40,7 @@ def exact_absorption(
     chain: str = "reduced",
     tolerance: float = TOLERANCE,
 ) -> Absorption:
-    """The probability of fixation and of loss, and the mean and standard deviation of the time to each.
-
-    The error of a standard deviation is relative to its mean.
-
-    >>> print(f"{exact_absorption(0.1, 1000).fixation_time:.5f}")
-    119.76504
-    """
+    """The error of a standard deviation is relative to the mean of that time."""
     check_accuracy(chain, tolerance)
     cases = np.column_stack([advantage, population_size, copies]).tolist()
     fixation, loss = (
@@ -86,10 +77,8 @@ def absorption_by_generation(
     chain: str = "reduced",
     tolerance: float = TOLERANCE,
 ) -> Absorbed:
-    """The probabilities that the mutant is lost, and fixed, by a generation.
-
-    Their error is absolute. One that is within the tolerance of 0 and has fewer than three known digits is
-    given as 0; `copy_number_distribution` resolves it.
+    """A probability that is within the tolerance of 0 and has fewer than three known digits is given as 0.
+    `copy_number_distribution` resolves it.
     """
     check_accuracy(chain, tolerance)
     cases, member = np.unique(np.column_stack([advantage, population_size, copies]), axis=0, return_inverse=True)

@@ -1,4 +1,4 @@
-"""Exact distributions over every copy number. `chain` and `tolerance` are as in `fastpath.exact.trait`."""
+"""Exact distributions over every copy number."""
 
 import itertools
 import math
@@ -42,10 +42,8 @@ def copy_number_distribution(
     chain: str = "reduced",
     tolerance: float = TOLERANCE,
 ) -> Array:
-    """The probabilities of 0, 1, ..., N mutant copies in a generation, each to `tolerance` down to 1e-100.
-
-    >>> copy_number_distribution(1, 0.0, 2).round(12).tolist()
-    [0.25, 0.5, 0.25]
+    """The probability of each copy number has the relative error `tolerance`, down to 1e-100. The population may have
+    at most 2·10^6 gene copies, and the arguments cannot be arrays.
     """
     check_accuracy(chain, tolerance)
     size, age = _GENE_COPIES.integer("population_size", population_size), GENERATION.integer("generation", generation)
@@ -68,9 +66,8 @@ def copy_number_distribution(
 def site_frequency_spectrum(
     model: Model, generation: int | None = None, *, chain: str = "reduced", tolerance: float = TOLERANCE
 ) -> Array:
-    """The expected number of sites with 1, 2, ..., N − 1 mutant copies; at stationarity if no generation.
-
-    Each has the relative error `tolerance`, down to Θ·1e-10.
+    """The expected number of sites at each copy number has the relative error `tolerance`, down to Θ·1e-10. The
+    population may have at most 2·10^6 gene copies, and `generation` cannot be an array.
     """
     check_type("model", model)
     check_accuracy(chain, tolerance, model)

@@ -1,9 +1,4 @@
-"""Exact Wright-Fisher expectations for the trait. docs/exact.md explains the method.
-
-chain: "reduced" keeps a few hundred of the N + 1 states, and refines until `tolerance` is met or warns.
-    "whole" keeps all, and takes at most 50,000 gene copies.
-tolerance: the relative error allowed.
-"""
+"""Exact Wright-Fisher expectations for the trait. docs/exact.md explains the method."""
 
 import functools
 
@@ -17,7 +12,7 @@ from fastpath.exact._transitions import transitions
 from reference.model import Model
 from reference.model.exact import TOLERANCE, Stationary, Trajectory, check_accuracy
 
-# The fields of a Trajectory, and then the summed frequency of all mutations.
+# The columns are the fields of a Trajectory but `error`, and then the summed frequency of all mutations.
 _EFFECT_POWERS = np.array([1, 2, 0, 0, 2, 3, 4, 0])
 _PLOIDY_POWERS = np.array([1, 1, 0, 0, 2, 3, 4, 0])
 _FIXED = 3
@@ -71,15 +66,8 @@ def _trajectory(model: Model, generations: Array, chain: str, tolerance: float) 
 def exact_trajectory(
     model: Model, generation: Array, *, chain: str = "reduced", tolerance: float = TOLERANCE
 ) -> Trajectory:
-    """The Wright-Fisher expectations in each generation, for any selection from 0 up.
-
-    The error of `fixed` is relative to the summed frequency of all mutations. Where it is within the
-    tolerance of 0 and fewer than three of its digits are known, it is given as 0.
-
-    >>> from reference.model import Equal
-    >>> model = Model(population_size=1e9, selection=0.1, theta=0.5, effects=Equal())
-    >>> print(f"{exact_trajectory(model, 600).mean:.6f}")
-    37.254613
+    """The error of `fixed` is relative to the summed frequency of all mutations. Where `fixed` is within the tolerance
+    of 0 and fewer than three of its digits are known, it is given as 0.
     """
     check_accuracy(chain, tolerance, model)
     fields = by_sorted_chunks(lambda chunk: _trajectory(model, chunk, chain, tolerance), generation, 2048)
@@ -88,7 +76,6 @@ def exact_trajectory(
 
 @formula()
 def exact_stationary(model: Model, *, chain: str = "reduced", tolerance: float = TOLERANCE) -> Stationary:
-    """The long-term response per generation, variance and number of segregating sites."""
     check_accuracy(chain, tolerance, model)
 
     def attempt(grid: Grid, coarser: Grid | None) -> tuple[Stationary, float]:

@@ -15,7 +15,7 @@ from reference.model.runs import check_branching, check_replicates
 
 
 def _offspring_of(law: Law, log_fitness: float) -> Callable[[np.random.Generator, Counts], Counts]:
-    """A whole generation's offspring are one draw, as each family is closed under sums."""
+    """A function that draws the total offspring of many parents at once, as that sum has a known distribution."""
     mean = math.exp(log_fitness)
     if law.family == LINEAR_FAMILY:
         odds, c = (float(value[0]) for value in linear_odds(law, np.array([log_fitness])))
@@ -44,7 +44,6 @@ def simulate_branching(
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Counts:
-    """Z_n from Z_0 = `copies`, with a row for each replicate and a column for each of `generations`."""
     log_fitness, rows, start = check_branching(log_fitness, generations, offspring, copies)
     replicates, seed, threads = check_replicates(replicates, seed, threads)
     require_memory(24 * replicates * len(rows), "Ask for fewer replicates or generations.")

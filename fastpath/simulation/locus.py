@@ -1,7 +1,4 @@
-"""Wright-Fisher simulation of one locus, from `copies` mutants of fitness 1 + `advantage` in generation 0.
-
-`population_size` counts gene copies. Results do not depend on `threads`.
-"""
+"""Wright-Fisher simulation of one locus."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -82,10 +79,6 @@ def simulate_locus(
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Counts:
-    """The mutant's copies, with a row for each replicate and a column for each of `generations`.
-
-    After reproduction, each resident copy becomes a mutant with probability `mutation_rate`.
-    """
     locus = check_locus(advantage, population_size, copies, mutation_rate)
     recorded, position = np.unique(check_generations(generations), return_inverse=True)
     return _run(locus, recorded, check_replicates(replicates, seed, threads), progress)[0][:, position]
@@ -104,10 +97,6 @@ def simulate_absorption(
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> dict[str, Any]:
-    """By replicate, its `fate`, "fixed" or "lost", and the `generation` of it. With mutation no loss is final.
-
-    A replicate stopped at `max_generations` has the fate "undecided", and there is a warning.
-    """
     locus, cap = (
         check_locus(advantage, population_size, copies, mutation_rate),
         GENERATION.integer("max_generations", max_generations),

@@ -43,7 +43,7 @@ def _offer(ranks: Array, frequencies: Array, rank: float, frequency: float) -> N
 def _run_block(
     process: Process, generator: np.random.Generator, goal: float, cap: int, oldest: Array, control: Array
 ) -> Array:
-    """Rows: the quantities at each replicate's end, then its generation, and whether it reached the goal."""
+    """A column for each replicate: its quantities when it stopped, that generation, and whether it reached the goal."""
     replicates, size = len(oldest), process.size
     sampler, owners, sites, live = new_sampler(generator), np.arange(replicates), np.empty((5, 64)), 0
     tallies, ends, ranks = np.zeros((6, replicates)), np.zeros((8, replicates)), np.full(oldest.shape, np.inf)
@@ -126,13 +126,6 @@ def simulate_until_mean(
     max_generations: int = MAX_GENERATIONS,
     progress: Callable[[float], None] | None = None,
 ) -> dict[str, Any]:
-    """Each replicate in the first generation in which its mean is `target` or more, as arrays by replicate.
-
-    The keys are `generation`, `mean`, `variance`, `segregating`, `fixed`, `mutations`, `lost`, and:
-
-    reached: false for a replicate that was stopped at `max_generations` instead, of which there is a warning.
-    frequency: those of the `oldest` mutations that are present, fixed ones included; NaN where there are fewer.
-    """
     target, replicates, seed, threads, oldest, cap = check_stopping(
         model, target, replicates, seed, threads, oldest, max_generations
     )

@@ -124,16 +124,6 @@ def simulate_trait(
     first_sites: int = 0,
     progress: Callable[[float], None] | None = None,
 ) -> dict[str, Array]:
-    """Averages over replicate populations, as arrays with an entry for each of `generations`.
-
-    The keys are `mean`, `variance`, `segregating`, `fixed`, `mutations` and `lost`, each with its standard error
-    (`mean_se`, ...), and `variance_of_mean` and `variance_of_variance`. The result does not depend on `threads`.
-
-    keep_replicates: add `replicate_mean`, ... with a row for each replicate.
-    first_sites: add `site_frequency`, by replicate, generation and rank, for this many of the first mutated sites.
-        It is NaN where that mutation has not occurred yet.
-    progress: called with the share that is done.
-    """
     rows, replicates, seed, threads = check_run(model, generations, replicates, seed, threads)
     ranks = SITES.integer("first_sites", first_sites)
     recorded, position = np.unique(rows, return_inverse=True)

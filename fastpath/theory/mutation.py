@@ -1,4 +1,4 @@
-"""When mutations occur (Section 2.3), and the frequency of the i-th (Section 3.4). `rank` is i."""
+"""When mutations occur (Section 2.3), and the frequency of the i-th (Section 3.4)."""
 
 import math
 
@@ -33,19 +33,16 @@ def _log_occurred(rank: Array, mean: Array) -> Array:
 
 @formula()
 def waiting_time_density(time: Array, rank: Array, theta: Array) -> Array:
-    """The Erlang density m of (2.2), of the time of the i-th mutation."""
     return np.where(time > 0, np.exp(np.log(theta) + log_poissons(rank - 1, theta * time)), 0)
 
 
 @formula()
 def waiting_time_cdf(time: Array, rank: Array, theta: Array) -> Array:
-    """M of (3.16): the probability that the i-th mutation has occurred."""
     return np.exp(_log_occurred(rank, theta * time))
 
 
 @formula()
 def mutation_count_probability(count: Array, time: Array, theta: Array) -> Array:
-    """The Poisson probability (2.3) of `count` mutations by `time`."""
     return np.exp(log_poissons(count, theta * time))
 
 
@@ -68,7 +65,6 @@ def _over_waiting_time(
 def ranked_extinction(
     generation: Array, rank: Array, log_fitness: Array, theta: Array, offspring: Offspring = POISSON
 ) -> Array:
-    """(3.19): the probability that the i-th mutation has been lost."""
     return _over_waiting_time(_ranked.EXTINCT, 0.0, generation, rank, log_fitness, 2.0, theta, offspring)
 
 
@@ -84,7 +80,6 @@ def ranked_density(
     *,
     surviving: bool = False,
 ) -> Array:
-    """h̃ of (3.20), the density of the i-th mutation's frequency; with `surviving`, h of (3.18)."""
     kind = _ranked.SURVIVING_DENSITY if surviving else _ranked.DENSITY
     return _over_waiting_time(kind, frequency, generation, rank, log_fitness, population_size, theta, offspring)
 
@@ -99,7 +94,6 @@ def ranked_cdf(
     theta: Array,
     offspring: Offspring = POISSON,
 ) -> Array:
-    """(3.21): the probability that the i-th mutation's frequency is at most `frequency`, loss included."""
     alive = _over_waiting_time(
         _ranked.ALIVE_BELOW, frequency, generation, rank, log_fitness, population_size, theta, offspring
     )
@@ -116,6 +110,5 @@ def ranked_moment(
     theta: Array,
     offspring: Offspring = POISSON,
 ) -> Array:
-    """(4.11): the first or second moment of the i-th mutation's frequency, by (D.11)."""
     kind = np.where(order == 1, MEAN, SECOND_MOMENT)
     return _over_waiting_time(kind, 0.0, generation, rank, log_fitness, population_size, theta, offspring)

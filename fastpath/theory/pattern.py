@@ -22,7 +22,10 @@ def _check_reachable(goal: float, late: float) -> None:
 
 
 def _first_generation(model: Model, goal: float) -> float:
-    """Many generations at once cost the chain little more than one."""
+    """The first generation whose exact mean reaches `goal`.
+
+    Each round tries 100 generations, because the chain computes many at once for little more than the cost of one.
+    """
     early, late, bracketed = -1.0, 1000.0, False
     while late - early > 1:
         generations = np.unique(np.ceil(np.linspace(early, late, 101)[1:]))
@@ -64,7 +67,6 @@ def time_to_mean(model: Model, target: Array, method: str = "explicit") -> Array
 @takes_until_mean
 @formula()
 def response_pattern(model: Model, target: Array, method: str = "explicit") -> Pattern:
-    """`time_to_mean`, the sites then by (E.4) or the chain, and their reading: sweeps below 2.5, shifts above 30."""
     require_poisson(poisson_stand_in(model), "response_pattern")
     time = time_to_mean(model, target, method)
     if method == "exact":

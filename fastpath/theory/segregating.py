@@ -38,7 +38,8 @@ def _falls_to(model: Model, duration: Curve, levels: Array, edges: list[float]) 
     already = duration(np.exp(lower), size) <= levels
     step = np.log(high) - lower
     lower, parts = np.broadcast_to(lower, already.shape), np.arange(1, 8)[:, None, None]
-    for _ in range(17):  # in eighths, as the cost is in the number of calls
+    # Each round cuts the bracket into eighths, not halves, because the cost lies in the number of calls.
+    for _ in range(17):
         step = step / 8
         lower = lower + step * (duration(np.exp(lower + step * parts), size) > levels).sum(axis=0)
     passed = np.where(duration(high * (1 - 1e-14), size) > levels, high, np.exp(lower))
@@ -57,7 +58,7 @@ def _capped_sojourns(model: Model, cohorts: Array) -> Array:
     for fate, duration in enumerate((approximate_fixation_time, approximate_loss_time)):
         below[[0, 2], :, fate] = _falls_to(model, duration, cohorts, [0, 2 / size, _INSTANT])[..., None]
 
-    # A piece matters only beside the whole, which is about one generation or more.
+    # The pieces add up to about one generation or more, so a tiny piece needs accuracy only relative to that.
     least = np.stack([1 / cohorts, np.ones_like(cohorts)] * 2, axis=1)
     parts = average_fates(model, below=below.reshape(4, -1, 4), scale=lambda magnitude: np.maximum(magnitude, least))
     chance, sojourn = parts[..., ::2], parts[..., 1::2]
@@ -67,7 +68,6 @@ def _capped_sojourns(model: Model, cohorts: Array) -> Array:
 
 @formula()
 def explicit_segregating(model: Model, time: Array) -> Array:
-    """S̄(τ) of (5.1), from (B.1), (B.4) and (B.7) at s̃ = e^(sα) − 1."""
     require_selection(model)
     require_poisson(model, "the number of segregating sites by (5.1)")
     return model.theta * by_sorted_chunks(lambda caps: _capped_sojourns(model, caps), time + 1, TIMES_AT_ONCE)
@@ -102,7 +102,6 @@ def _unfixed_survivors(model: Model, ages: Array) -> Array:
 
 @formula()
 def branching_segregating(model: Model, time: Array) -> Array:
-    """S̃(τ) of (E.4), which is (5.5) for equal effects."""
     require_selection(model)
     require_poisson(model, "the number of segregating sites by (E.4)")
     size = model.gene_copies
@@ -116,7 +115,8 @@ def branching_segregating(model: Model, time: Array) -> Array:
                 times,
                 smooth_below=1 / (model.selection * (times[-1] + 1)),
             )
-        # In α the integrand jumps wherever [tfix] does. Taken age by age, it is smooth up to one limit.
+        # The sum over ages jumps in α wherever [tfix] does. Each age's own term is smooth up to a single cut-off,
+        # so the terms are integrated first and then summed.
         ages = np.minimum(np.rint(times), 2 * size) + 1
         return partial_sums(lambda age: _unfixed_survivors(model, age), ages, 1e-10)
 
@@ -125,19 +125,17 @@ def branching_segregating(model: Model, time: Array) -> Array:
 
 @formula()
 def stationary_segregating(model: Model, method: str = "integral") -> float:
-    """S̄* of (5.2): its "integral", or its "series" for equal or exponential effects."""
     check_diffusion_model("stationary_segregating", method, model, equal=True)
     if method == "integral":
         return model.theta * average_fates(model)[1::2].sum()
     x = model.selection * model.effects.mean
-    # Effects enter through E[ln α] and E[α·ln α].
+    # The two distributions of effects differ only in E[ln α] and E[α·ln α], which set these two constants.
     shift, slope = (np.euler_gamma, 0.5) if isinstance(model.effects, Equal) else (0.0, 1.5)
     return 2 * model.theta * ((1 - x) * (math.log(2 * x * model.gene_copies**2) + shift) + 1 - slope * x)
 
 
 @formula()
 def early_segregating(model: Model, time: Array, method: str = "branching") -> Array:
-    """The number before any sweep ends: "branching" is (5.6); "integral" and "series" are the lines of (5.3)."""
     check_method("early_segregating", method)
     if method == "branching":
         require_selection(model)
@@ -154,10 +152,6 @@ def early_segregating(model: Model, time: Array, method: str = "branching") -> A
 
 @formula()
 def peak_segregating_selection(model: Model, method: str = "lambert") -> float:
-    """s_max of (5.4), at which S̄* is greatest: its "lambert" form, or the "simple" 1/(2ᾱ·ln N).
-
-    For equal effects b is 3/2 + γ, which maximises (5.2), and not the printed 3/2 + 2γ.
-    """
     from scipy.special import wrightomega
 
     check_diffusion_model("peak_segregating_selection", method, replace(model, selection=1), equal=True)
@@ -168,7 +162,6 @@ def peak_segregating_selection(model: Model, method: str = "lambert") -> float:
 
 @formula()
 def neutral_segregating(model: Model) -> float:
-    """2Θ·Σ 1/i over i < N: the classical stationary number without selection (Section 5.1)."""
     from scipy.special import digamma
 
     require_poisson(model, "neutral_segregating")

@@ -19,13 +19,11 @@ SURVIVAL_SERIES = (2.0, -5 / 3)
 
 @formula()
 def effect_moment(order: Array, effects: Effects) -> Array:
-    """α_n(f): the moment about 0 of the effects."""
     return np.array([moment(effects, int(n)) for n in order])
 
 
 @formula()
 def stationary_onset(model: Model) -> float:
-    """τ_c of (4.18): when the first mutation is expected to be fixed."""
     require_mutation(model)
     return mean_fixation_time(model) + 1 / model.theta
 
@@ -37,10 +35,6 @@ def _response_over_selection(model: Model, series: tuple[float, ...]) -> float:
 
 @formula()
 def stationary_response(model: Model, method: str = "integral") -> float:
-    """ΔḠ*, the change of the mean per generation.
-
-    method: "integral" is (4.21) and (4.23); "series" is (4.25) to (4.27) and (4.31); "simple" is (6.4).
-    """
     check_method("stationary_response", method)
     require_selection(model)
     law = model.offspring
@@ -55,10 +49,6 @@ def stationary_response(model: Model, method: str = "integral") -> float:
 
 @formula()
 def stationary_variance(model: Model, method: str = "integral") -> float:
-    """V_G*.
-
-    method: "integral" is (4.22) and (4.24); "series" is (4.28) to (4.30) and (4.32); "expanded" is (D.49).
-    """
     check_method("stationary_variance", method)
     require_selection(model)
     size = model.gene_copies
@@ -81,7 +71,6 @@ def stationary_variance(model: Model, method: str = "integral") -> float:
 
 @formula()
 def stationary_mean(model: Model, time: Array) -> Array:
-    """Ḡ(τ) of (D.47c), which holds well beyond t̄fix and is refused before it."""
     lag = mean_fixation_time(poisson_stand_in(model))
     require_stationary_phase(time.min(initial=lag), lag)
     return explicit_mean(model, lag) + stationary_response(model) * (time - lag)
@@ -89,6 +78,5 @@ def stationary_mean(model: Model, time: Array) -> Array:
 
 @formula()
 def neutral_variance(model: Model) -> float:
-    """The classical stationary variance without selection (after Remark 4.9)."""
     require_poisson(model, "neutral_variance")
     return _response_over_selection(model, (1.0,))

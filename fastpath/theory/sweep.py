@@ -16,7 +16,6 @@ from reference.model.methods import check_method
 def locus_mean(
     time: Array, effect: Array, selection: Array, population_size: Array, offspring: Offspring = POISSON
 ) -> Array:
-    """Ḡ_i of (4.3), `time` generations after a mutation that still survives."""
     return effect * moments_at_log(MEAN, log_frequency_parameter(time, selection * effect, population_size, offspring))
 
 
@@ -24,27 +23,23 @@ def locus_mean(
 def locus_variance(
     time: Array, effect: Array, selection: Array, population_size: Array, offspring: Offspring = POISSON
 ) -> Array:
-    """V_Gi of (4.4)."""
     log_a = log_frequency_parameter(time, selection * effect, population_size, offspring)
     return effect**2 * moments_at_log(VARIANCE, log_a)
 
 
 @formula(log_fitness=ANY, initial_frequency=PROBABILITY)
 def deterministic_frequency(time: Array, log_fitness: Array, initial_frequency: Array) -> Array:
-    """p(τ) of (4.5)."""
     log_odds = np.log(initial_frequency) - np.log1p(-initial_frequency) + log_fitness * time
     return np.exp(-np.logaddexp(0, -log_odds))
 
 
 @formula(log_fitness=ANY)
 def selective_advantage(log_fitness: Array) -> Array:
-    """s̃ = e^(sα) − 1 of (4.7)."""
     return np.expm1(log_fitness)
 
 
 @formula()
 def peak_variance_parameter() -> float:
-    """The a ≈ 0.719 at which γ(a) is greatest, where e^a·E1(a)·(1 + 3a + a²) = 2 + a."""
     a = 0.72
     for _ in range(5):
         scaled = moment(SCALED_EXP1, a)
@@ -56,10 +51,6 @@ def peak_variance_parameter() -> float:
 def peak_variance_time(
     log_fitness: Array, population_size: Array, offspring: Offspring = POISSON, method: str = "survival"
 ) -> Array:
-    """t_M, after (4.1): when (D.1) reaches 0.719 ("survival"), or the paper's "simple" ln(2.8·Ns/v)/s.
-
-    It is negative where selection is too weak for a sweep.
-    """
     check_method("peak_variance_time", method)
     if method == "simple":
         return np.log(2.8 * population_size * log_fitness / offspring_variance(log_fitness, offspring)) / log_fitness

@@ -20,7 +20,10 @@ _MAX_TERMS = 1e7
 
 
 def sum_over_mutations(model: Model, power: int, per_locus: Callable[[Array], Array], horizon: float) -> Array:
-    """ploidy·Θ·∫ α^power·per_locus(sα) f(α) dα. Selection weaker than 1/`horizon` changes per_locus little."""
+    """ploidy·Θ·∫ α^power·per_locus(sα) f(α) dα.
+
+    per_locus must vary little for sα below 1/`horizon`, as the quadrature takes it to be smooth there.
+    """
     require_selection(model)
     total = average(
         model.effects,
@@ -63,25 +66,21 @@ def _explicit(kind: int, model: Model, time: Array) -> Array:
 
 @formula()
 def branching_mean(model: Model, time: Array) -> Array:
-    """Ḡ(τ) of (4.14)."""
     return _branching(MEAN, model, time)
 
 
 @formula()
 def branching_variance(model: Model, time: Array) -> Array:
-    """V_G(τ) of (4.15)."""
     return _branching(VARIANCE, model, time)
 
 
 @formula()
 def explicit_mean(model: Model, time: Array) -> Array:
-    """Ḡ(τ) of (4.33), which is (4.35) for equal effects."""
     return _explicit(MEAN, model, time)
 
 
 @formula()
 def explicit_variance(model: Model, time: Array) -> Array:
-    """V_G(τ) of (4.34), which is (4.36) for equal effects."""
     return _explicit(VARIANCE, model, time)
 
 
@@ -113,11 +112,11 @@ def _at_mean_waiting_times(kind: int, model: Model, time: Array) -> Array:
 
 @formula()
 def summed_mean(model: Model, time: Array) -> Array:
-    """Ḡ(τ) of (4.16), averaged over effects; Θ times the value at Θ = 1 if Θ < 1 (Appendix C)."""
+    """The sum has max(Θ, 1)·τ terms, and more than 10^7 are refused."""
     return _at_mean_waiting_times(MEAN, model, time)
 
 
 @formula()
 def summed_variance(model: Model, time: Array) -> Array:
-    """V_G(τ) of (4.17), in the same way as `summed_mean`."""
+    """The sum has max(Θ, 1)·τ terms, and more than 10^7 are refused."""
     return _at_mean_waiting_times(VARIANCE, model, time)

@@ -1,4 +1,4 @@
-"""Exact Wright-Fisher results for one locus. `chain` and `tolerance` are as in `reference.exact.trait`."""
+"""Exact Wright-Fisher results for one locus."""
 
 from mpmath import mp
 
@@ -25,7 +25,41 @@ def absorption_by_generation(
     chain: str = "reduced",
     tolerance: float = TOLERANCE,
 ) -> Absorbed:
-    """The probabilities that the mutant is lost, and fixed, by a generation."""
+    """The probabilities that a mutant has been lost, and fixed, by a given generation of the Wright-Fisher chain.
+
+    From i mutant copies, the number in the next generation is binomial, with N trials and the probability
+    i·(1 + s̃)/(N + i·s̃). There is no further mutation. The results are the probabilities of 0 and of N copies.
+
+    Parameters
+    ----------
+    generation : int
+        The number of rounds of reproduction since the start, 0 or more.
+    advantage : float
+        s̃, the mutant's fitness minus 1, above −1. In the trait's model it is e^(sα) − 1.
+    population_size : int
+        N, the number of gene copies, from 2 to 2·10^10.
+    copies : int
+        The number of mutant copies in generation 0, from 1 to N − 1.
+    chain : str
+        The states of the chain that `fastpath` keeps. "reduced", the default, keeps a few hundred of the N + 1 and
+        interpolates between them. "whole" keeps all, and takes at most 50,000 gene copies. `reference` keeps all in
+        either case, and takes at most 300 gene copies.
+    tolerance : float
+        The absolute error allowed, from 1e-14 to 0.01. `fastpath` refines the reduced chain until it is met, or else
+        warns. In `reference`, `digits` sets the accuracy instead.
+
+    Returns
+    -------
+    Absorbed
+        The probabilities `lost` and `fixed`, in that generation or before, and their estimated absolute `error`.
+
+    Examples
+    --------
+    >>> from reference import absorption_by_generation
+    >>> absorbed = absorption_by_generation(generation=30, advantage=0.1, population_size=20)
+    >>> round(float(absorbed.lost), 6), round(float(absorbed.fixed), 6)
+    (0.80816, 0.102741)
+    """
     distribution = copy_number_distribution(
         generation, advantage, population_size, copies, chain=chain, tolerance=tolerance
     )
@@ -36,11 +70,47 @@ def absorption_by_generation(
 def exact_absorption(
     advantage: Real, population_size: Real, copies: Real = 1, *, chain: str = "reduced", tolerance: float = TOLERANCE
 ) -> Absorption:
-    """The probability of fixation and of loss, and the mean and standard deviation of the time to each."""
+    """The probabilities of a mutant's fixation and loss in the Wright-Fisher chain, and the time that each takes.
+
+    From i mutant copies, the number in the next generation is binomial, with N trials and the probability
+    i·(1 + s̃)/(N + i·s̃). There is no further mutation. The time of fixation is the first generation with N copies, and
+    that of loss the first with none. Each time is conditional on its fate.
+
+    Parameters
+    ----------
+    advantage : float
+        s̃, the mutant's fitness minus 1, above −1. In the trait's model it is e^(sα) − 1.
+    population_size : int
+        N, the number of gene copies, from 2 to 2·10^10.
+    copies : int
+        The number of mutant copies in generation 0, from 1 to N − 1.
+    chain : str
+        The states of the chain that `fastpath` keeps. "reduced", the default, keeps a few hundred of the N + 1 and
+        interpolates between them. "whole" keeps all, and takes at most 50,000 gene copies. `reference` keeps all in
+        either case, and takes at most 300 gene copies.
+    tolerance : float
+        The relative error allowed, from 1e-14 to 0.01. `fastpath` refines the reduced chain until it is met, or else
+        warns. In `reference`, `digits` sets the accuracy instead.
+
+    Returns
+    -------
+    Absorption
+        The `fixation_probability`, with the mean `fixation_time` and its standard deviation `fixation_time_sd` in
+        generations; likewise `loss_probability`, `loss_time` and `loss_time_sd`; and the estimated relative `error` of
+        the least accurate of them.
+
+    Examples
+    --------
+    >>> from reference import exact_absorption
+    >>> fate = exact_absorption(advantage=0.1, population_size=20)
+    >>> round(float(fate.fixation_probability), 6), round(float(fate.fixation_time), 4), round(float(fate.loss_time), 4)
+    (0.178734, 31.4405, 4.5517)
+    """
     check_accuracy(chain, tolerance)
     check_copies(copies, population_size)
     size, start = int(population_size), int(copies) - 1
-    with mp.extradps(40):  # a variance may be far below its squared mean
+    # The variance is a difference of moments and may be far below the squared mean, so it needs extra digits.
+    with mp.extradps(40):
         transitions = transition_matrix(size, 1 + advantage)
         visits = expected_visits(transitions)
         fields = []

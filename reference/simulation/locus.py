@@ -1,4 +1,4 @@
-"""Wright-Fisher simulation of one locus, as in `fastpath.simulation.locus`, with lists, on one thread."""
+"""Wright-Fisher simulation of one locus."""
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
@@ -36,7 +36,48 @@ def simulate_locus(
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> list[list[int]]:
-    """The mutant's copies, for each replicate and each of `generations`."""
+    """Simulates a mutant's number of copies at one locus in replicate Wright-Fisher populations.
+
+    From i mutant copies, reproduction draws a binomial number, with N trials and the probability i·(1 + s̃)/(N + i·s̃).
+    After that, each resident copy becomes a mutant with the probability `mutation_rate`.
+
+    Parameters
+    ----------
+    advantage : float
+        s̃, the mutant's fitness minus 1, above −1. In the trait's model it is e^(sα) − 1.
+    population_size : int
+        N, the number of gene copies, from 2 to 2·10^10.
+    generations : iterable of int
+        The generations to report, each 0 or more, in any order. A single number means that generation alone.
+    replicates : int
+        The number of independent populations, 1 or more.
+    seed : int
+        The seed of the random numbers, 0 or more. The same seed gives different draws in `reference` and `fastpath`.
+    copies : int
+        The number of mutant copies in generation 0, from 1 to N. It may be 0 if `mutation_rate` is above 0.
+    mutation_rate : float
+        The probability that a resident copy becomes a mutant in a generation, from 0 to 1. Mutants never mutate back.
+    threads : int or None
+        The number of threads for `fastpath`, by default all cores; `reference` always uses one. The result does not
+        depend on it.
+    progress : callable or None
+        A function that is called with the share of the work that is done, from 0 to 1.
+
+    Returns
+    -------
+    table of int
+        The numbers of copies, with a row for each replicate and a column for each of `generations`, in the order given.
+        It is a list of lists from `reference` and an array from `fastpath`.
+
+    Examples
+    --------
+    >>> from reference import absorption_by_generation, simulate_locus
+    >>> runs = simulate_locus(advantage=0.1, population_size=20, generations=[0, 10], replicates=2000, seed=1)
+    >>> lost = sum(copies == 0 for _, copies in runs) / 2000
+    >>> exact = absorption_by_generation(10, advantage=0.1, population_size=20).lost
+    >>> bool(abs(lost - exact) < 4 * (exact * (1 - exact) / 2000) ** 0.5)
+    True
+    """
     locus, rows = check_locus(advantage, population_size, copies, mutation_rate), check_generations(generations)
 
     def run(random: Random) -> list[int]:
@@ -58,7 +99,50 @@ def simulate_absorption(
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> dict[str, Any]:
-    """By replicate, its `fate`, "fixed", "lost" or "undecided", and the `generation` of it."""
+    """Simulates one locus in replicate Wright-Fisher populations, each until the mutant is fixed or lost.
+
+    From i mutant copies, reproduction draws a binomial number, with N trials and the probability i·(1 + s̃)/(N + i·s̃).
+    After that, each resident copy becomes a mutant with the probability `mutation_rate`. A replicate ends in the first
+    generation with N copies or none. With mutation no loss is final, so only fixation ends it.
+
+    Parameters
+    ----------
+    advantage : float
+        s̃, the mutant's fitness minus 1, above −1. In the trait's model it is e^(sα) − 1.
+    population_size : int
+        N, the number of gene copies, from 2 to 2·10^10.
+    replicates : int
+        The number of independent populations, 1 or more.
+    seed : int
+        The seed of the random numbers, 0 or more. The same seed gives different draws in `reference` and `fastpath`.
+    copies : int
+        The number of mutant copies in generation 0, from 1 to N − 1. It may be 0 if `mutation_rate` is above 0.
+    mutation_rate : float
+        The probability that a resident copy becomes a mutant in a generation, from 0 to 1. Mutants never mutate back.
+    max_generations : int
+        The generation in which an unfinished replicate is stopped, 10^6 by default. If any is stopped, there is an
+        `AccuracyWarning`.
+    threads : int or None
+        The number of threads for `fastpath`, by default all cores; `reference` always uses one. The result does not
+        depend on it.
+    progress : callable or None
+        A function that is called with the share of the work that is done, from 0 to 1.
+
+    Returns
+    -------
+    dict
+        Each replicate's `fate`, "fixed" or "lost", and the `generation` in which it ended. One that was stopped at
+        `max_generations` has the fate "undecided". The values are lists from `reference` and arrays from `fastpath`.
+
+    Examples
+    --------
+    >>> from reference import exact_absorption, simulate_absorption
+    >>> ends = simulate_absorption(advantage=0.1, population_size=20, replicates=2000, seed=1)
+    >>> fixed = list(ends["fate"]).count("fixed") / 2000
+    >>> exact = exact_absorption(advantage=0.1, population_size=20).fixation_probability
+    >>> bool(abs(fixed - exact) < 4 * (exact * (1 - exact) / 2000) ** 0.5)
+    True
+    """
     locus, cap = (
         check_locus(advantage, population_size, copies, mutation_rate),
         GENERATION.integer("max_generations", max_generations),

@@ -28,7 +28,51 @@ def simulate_until_mean(
     max_generations: int = MAX_GENERATIONS,
     progress: Callable[[float], None] | None = None,
 ) -> dict[str, Any]:
-    """As `fastpath.simulate_until_mean`, with lists, on one thread."""
+    """Simulates replicate Wright-Fisher populations, each until its trait's mean reaches a value (Section 5.2).
+
+    The process and its census are those of `simulate_trait`. Each replicate is reported in the first generation in
+    which its own mean is `target` or more. A relative shortfall of 1e-13 is allowed for rounding.
+
+    Parameters
+    ----------
+    model : Model
+        The population, with theta above 0, Poisson offspring and any selection from 0 up.
+    target : float
+        The mean to reach, in units of the trait, above 0. It may also be given as `until_mean`.
+    replicates : int
+        The number of independent populations, 1 or more.
+    seed : int
+        The seed of the random numbers, 0 or more. The same seed gives different draws in `reference` and `fastpath`.
+    threads : int or None
+        The number of threads for `fastpath`, by default all cores; `reference` always uses one. The result does not
+        depend on it.
+    oldest : int
+        How many of the oldest mutations that are still present to report in `frequency`, from 0 to 10,000.
+    max_generations : int
+        The generation in which an unfinished replicate is stopped, 10^6 by default. If any is stopped, there is an
+        `AccuracyWarning`.
+    progress : callable or None
+        A function that is called with the share of the work that is done, from 0 to 1.
+
+    Returns
+    -------
+    dict
+        The values are lists from `reference` and arrays from `fastpath`, with an entry for each replicate:
+        `generation`, in which the replicate stopped, counted from 0.
+        `mean`, `variance`, `segregating`, `fixed`, `mutations` and `lost`, its census in that generation.
+        `reached`, which is false if it was stopped at `max_generations` short of the target.
+        `frequency`, the frequencies of its `oldest` mutations that are present, fixed ones included, oldest first. It
+        is padded with NaN where there are fewer.
+
+    Examples
+    --------
+    >>> from reference import simulate_until_mean
+    >>> from reference.model import Equal, Model
+    >>> model = Model(population_size=100, selection=0.1, theta=0.5, effects=Equal())
+    >>> ends = simulate_until_mean(model, until_mean=1, replicates=100, seed=1)
+    >>> len(ends["generation"]), all(ends["reached"]), round(float(min(ends["mean"])), 6) >= 1
+    (100, True, True)
+    """
     target, replicates, seed, _, oldest, cap = check_stopping(
         model, target, replicates, seed, threads, oldest, max_generations
     )

@@ -38,9 +38,58 @@ def simulate_trait(
     first_sites: int = 0,
     progress: Callable[[float], None] | None = None,
 ) -> dict[str, Any]:
-    """Averages over replicate populations, as lists with an entry for each of `generations`.
+    """Simulates the trait in replicate Wright-Fisher populations, and averages over them (Section 2.4).
 
-    The keys are those of `fastpath.simulate_trait`. This twin runs on one thread whatever `threads` is.
+    A population starts without mutations. In each generation, from 0 on, the copies at each segregating site are drawn
+    binomially and independently of other sites, with the mutant's fitness e^(sα). Then a Poisson number of mutations,
+    with mean Θ, arise as single copies at new sites. Then comes the census, which with k the ploidy and x the mutant's
+    frequency at a site records
+
+        mean           k·Σ α·x, the trait's mean, fixed mutations included,
+        variance       k·Σ α²·x(1 − x), the genetic variance within the population,
+        segregating    the number of sites with 0 < x < 1,
+        fixed, lost    the numbers of mutations that have been fixed, and lost, so far,
+        mutations      the number of mutations that have arisen so far.
+
+    Parameters
+    ----------
+    model : Model
+        The population, with Poisson offspring and any selection from 0 up.
+    generations : iterable of int
+        The generations to report, each 0 or more, in any order. A single number means that generation alone.
+    replicates : int
+        The number of independent populations, 1 or more. With one, the standard errors and the variances between
+        replicates are NaN, and there is an `AccuracyWarning`.
+    seed : int
+        The seed of the random numbers, 0 or more. The same seed gives different draws in `reference` and `fastpath`.
+    threads : int or None
+        The number of threads for `fastpath`, by default all cores; `reference` always uses one. The result does not
+        depend on it.
+    keep_replicates : bool
+        Whether to add each replicate's own values, as `replicate_mean`, `replicate_variance` and so on, indexed by
+        replicate and then generation.
+    first_sites : int
+        How many of the first mutations to follow, from 0 to 10,000. Above 0 it adds `site_frequency`, indexed by
+        replicate, generation and order of occurrence. It is NaN where that mutation has not occurred yet.
+    progress : callable or None
+        A function that is called with the share of the work that is done, from 0 to 1.
+
+    Returns
+    -------
+    dict
+        The average of each quantity above under its name, and its standard error under `mean_se`, `variance_se` and so
+        on. `variance_of_mean` and `variance_of_variance` are sample variances between replicates. Each has an entry for
+        each of `generations`, in the order given. The values are lists from `reference` and arrays from `fastpath`.
+
+    Examples
+    --------
+    >>> from reference import exact_trajectory, simulate_trait
+    >>> from reference.model import Equal, Model
+    >>> model = Model(population_size=20, selection=0.1, theta=0.5, effects=Equal())
+    >>> result = simulate_trait(model, [10, 30], replicates=400, seed=1)
+    >>> exact = exact_trajectory(model, 30).mean
+    >>> bool(abs(result["mean"][1] - exact) < 4 * result["mean_se"][1])
+    True
     """
     rows, replicates, seed, _ = check_run(model, generations, replicates, seed, threads)
     ranks = SITES.integer("first_sites", first_sites)

@@ -66,7 +66,37 @@ def time_to_mean(model: Model, target: Real, method: str = "explicit") -> Real:
 @takes_until_mean
 @formula()
 def response_pattern(model: Model, target: Real, method: str = "explicit") -> Pattern:
-    """`time_to_mean`, the sites then by (E.4) or the chain, and their reading: sweeps below 2.5, shifts above 30."""
+    """Whether the trait's expected mean reaches a value by sweeps or by small shifts at many sites (Section 5.2).
+
+    It counts the sites that are expected to segregate at the time given by `time_to_mean`. The response is "sweep-like"
+    with fewer than 2.5 sites, "shift-like" with more than 30, and otherwise "intermediate". These limits are
+    polyadapt's, chosen to sort the cases of Figure 5.2 as the paper does.
+
+    Parameters
+    ----------
+    model : Model
+        The population, with theta above 0, and selection above 0 unless the method is "exact". Offspring must be
+        Poisson. The "explicit" method also takes `Haldane(rho=2)`, and then counts the sites as for Poisson offspring.
+    target : float
+        The mean to reach, in units of the trait, above 0. It may also be given as `until_mean`.
+    method : str
+        "explicit" and "branching" find the time as in `time_to_mean`, and count the sites by (E.4). "exact" takes both
+        from the Wright-Fisher chain.
+
+    Returns
+    -------
+    Pattern
+        The `time` in generations, the expected number of sites `segregating` then, and the `reading` of that number.
+
+    Examples
+    --------
+    >>> from reference import response_pattern
+    >>> from reference.model import Equal, Model
+    >>> model = Model(population_size=10_000, selection=0.1, theta=0.05, effects=Equal())
+    >>> pattern = response_pattern(model, until_mean=1)
+    >>> round(float(pattern.time), 2), round(float(pattern.segregating), 2), str(pattern.reading)
+    (189.6, 1.61, 'sweep-like')
+    """
     require_poisson(poisson_stand_in(model), "response_pattern")
     time = time_to_mean(model, target, method)
     if method == "exact":
