@@ -22,12 +22,42 @@ def compare(
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> xr.Dataset:
-    """For each of `mean`, `variance` and `segregating`, here shown for the first:
+    """The exact response to selection, the paper's approximations and a simulation, side by side.
 
-    `exact_mean`, `branching_mean`, `explicit_mean`: the predictions.
-    `branching_mean_error`, `explicit_mean_error`: relative to the exact value.
-    `simulated_mean`, `simulated_mean_se`: the average over replicates, and its standard error.
-    `simulated_mean_z`: its distance from the exact value, in standard errors.
+    Parameters
+    ----------
+    model : Model
+        The population, with Poisson offspring. Without selection the approximations are left out, with a warning.
+    generations : iterable of int
+        The generations to report, counted from 0, in the order given.
+    replicates : int
+        The number of populations to simulate; 20,000 by default.
+    seed : int, optional
+        The seed of the random numbers, 0 or more. By default one is drawn. The attribute `seed` records it.
+    threads : int, optional
+        The number of threads; all cores by default. A seed gives the same result on any number.
+    progress : callable, optional
+        Called with the share of the simulation that is done, from 0 to 1.
+
+    Returns
+    -------
+    xarray.Dataset
+        By `generation`, these variables for `mean`, and the like for `variance` and `segregating`:
+
+        - `exact_mean`, `branching_mean`, `explicit_mean`: the predictions by the methods of `predict`.
+        - `branching_mean_error`, `explicit_mean_error`: (approximation − exact)/exact.
+        - `simulated_mean`, `simulated_mean_se`: the average over replicates, and its standard error.
+        - `simulated_mean_z`: the average minus the exact value, in standard errors.
+
+    Examples
+    --------
+    >>> from polyadapt import Equal, Model, compare
+    >>> model = Model(population_size=1000, selection=0.1, theta=0.5, effects=Equal())
+    >>> result = compare(model, [50, 200], replicates=500, seed=1)
+    >>> result["branching_mean_error"].values.round(3).tolist()
+    [-0.061, -0.006]
+    >>> bool((abs(result["simulated_mean_z"]) < 4).all())
+    True
     """
     rows = check_generations(generations)
     simulated = simulate(model, rows, replicates=replicates, seed=seed, threads=threads, progress=progress)

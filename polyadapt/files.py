@@ -76,8 +76,27 @@ def _netcdf(result: xr.Dataset) -> bytes:
 
 
 def save(result: xr.Dataset, path: str | Path) -> None:
-    """Write `result` in the format of the suffix: .csv, .json or .nc. An older file is replaced only when
-    the new one is whole."""
+    """Write a result to a file, with the record of how it was made.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        A result, or a selection from one, with its attributes.
+    path : str or Path
+        The file, whose suffix picks the format: .csv, .json or .nc (netCDF). An older file is replaced only when the
+        new one is whole.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import pandas as pd
+    >>> from polyadapt import absorbed, save
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> save(absorbed(0.1, [10, 100], population_size=1000), f"{folder.name}/fate.csv")
+    >>> pd.read_csv(f"{folder.name}/fate.csv").columns.tolist()
+    ['generation', 'lost', 'fixed', 'provenance']
+    >>> folder.cleanup()
+    """
     if not isinstance(result, xr.Dataset):
         raise InputError(f"save takes a result, and then a file's name; got a {type(result).__name__} first.")
     if "format_version" not in result.attrs:

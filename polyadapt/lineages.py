@@ -28,9 +28,42 @@ def simulate_locus(
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> xr.Dataset:
-    """The `copies` of a mutant of fitness 1 + `advantage`, by replicate and generation.
+    """The number of copies of a mutant through time, simulated at one Wright-Fisher locus.
 
-    After reproduction, each resident copy becomes a mutant with probability `mutation_rate`.
+    Parameters
+    ----------
+    advantage : float
+        The fitness of a mutant copy minus 1, which is e^(sα) − 1. It is above −1, and 0 for a neutral mutant.
+    generations : iterable of int
+        The generations to report, counted from 0, in the order given.
+    population_size : int
+        The number of individuals. The population has `ploidy` times as many gene copies.
+    replicates : int
+        The number of independent populations.
+    copies : int
+        The number of mutant gene copies in generation 0; 1 by default. It may be 0 if `mutation_rate` is above 0.
+    ploidy : int
+        1 for haploids, the default, or 2 for diploids without dominance.
+    mutation_rate : float
+        The probability that a resident copy becomes a mutant after each round of reproduction; 0 by default.
+    seed : int, optional
+        The seed of the random numbers, 0 or more. By default one is drawn. The attribute `seed` records it.
+    threads : int, optional
+        The number of threads; all cores by default. A seed gives the same result on any number.
+    progress : callable, optional
+        Called with the share of the work that is done, from 0 to 1.
+
+    Returns
+    -------
+    xarray.Dataset
+        The mutant's gene `copies`, by `replicate` and `generation`.
+
+    Examples
+    --------
+    >>> from polyadapt import simulate_locus
+    >>> result = simulate_locus(0.15, [0, 50], population_size=1000, replicates=100_000, seed=1)
+    >>> (result["copies"] > 0).mean("replicate").values.round(2).tolist()  # the share that survives
+    [1.0, 0.25]
     """
     settings, size = locus_settings(advantage, population_size, copies, ploidy)
     rows, seed = check_generations(generations), chosen_seed(seed)
@@ -62,7 +95,46 @@ def simulate_absorption(
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> xr.Dataset:
-    """Each replicate's `fate` and its `generation`: "fixed", "lost", or "undecided" at `max_generations`."""
+    """Whether a mutant is fixed or lost, and when, simulated at one Wright-Fisher locus.
+
+    Parameters
+    ----------
+    advantage : float
+        The fitness of a mutant copy minus 1, which is e^(sα) − 1. It is above −1, and 0 for a neutral mutant.
+    population_size : int
+        The number of individuals. The population has `ploidy` times as many gene copies.
+    replicates : int
+        The number of independent populations.
+    copies : int
+        The number of mutant gene copies in generation 0, below the population's total; 1 by default. It may be 0 if
+        `mutation_rate` is above 0.
+    ploidy : int
+        1 for haploids, the default, or 2 for diploids without dominance.
+    mutation_rate : float
+        The probability that a resident copy becomes a mutant after each round of reproduction; 0 by default.
+        Above 0, no loss is final.
+    max_generations : int
+        The generation in which an undecided replicate is stopped, with a warning; 1,000,000 by default.
+    seed : int, optional
+        The seed of the random numbers, 0 or more. By default one is drawn. The attribute `seed` records it.
+    threads : int, optional
+        The number of threads; all cores by default. A seed gives the same result on any number.
+    progress : callable, optional
+        Called with the share of the work that is done, from 0 to 1.
+
+    Returns
+    -------
+    xarray.Dataset
+        By `replicate`: its `fate`, which is "fixed", "lost", or "undecided" at `max_generations`, and the
+        `generation` in which it ended.
+
+    Examples
+    --------
+    >>> from polyadapt import simulate_absorption
+    >>> result = simulate_absorption(0.15, population_size=1000, replicates=100_000, seed=1)
+    >>> round(float((result["fate"] == "fixed").mean()), 2)
+    0.25
+    """
     settings, size = locus_settings(advantage, population_size, copies, ploidy)
     seed = chosen_seed(seed)
     locus: dict[str, Any] = {"copies": copies, "mutation_rate": mutation_rate, "max_generations": max_generations}
@@ -84,7 +156,40 @@ def simulate_branching(
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> xr.Dataset:
-    """The Galton-Watson process with mean offspring number e^`log_fitness`: `copies` by replicate and generation."""
+    """The descendants of a mutant through time, simulated as a Galton-Watson process (Section 2.2).
+
+    Parameters
+    ----------
+    log_fitness : float
+        sα, which is 0 or more. Each copy has e^(sα) offspring on average.
+    generations : iterable of int
+        The generations to report, counted from 0, in the order given.
+    replicates : int
+        The number of independent processes.
+    offspring : offspring law
+        The distribution of a copy's number of offspring; `Poisson()` by default. `Haldane` is refused, as it gives
+        only a survival probability.
+    copies : int
+        The number of mutant copies in generation 0; 1 by default.
+    seed : int, optional
+        The seed of the random numbers, 0 or more. By default one is drawn. The attribute `seed` records it.
+    threads : int, optional
+        The number of threads; all cores by default. A seed gives the same result on any number.
+    progress : callable, optional
+        Called with the share of the work that is done, from 0 to 1.
+
+    Returns
+    -------
+    xarray.Dataset
+        The mutant's `copies`, by `replicate` and `generation`.
+
+    Examples
+    --------
+    >>> from polyadapt import simulate_branching
+    >>> result = simulate_branching(0.1, [0, 10], replicates=100_000, seed=1)
+    >>> result["copies"].mean("replicate").values.round(1).tolist()  # about e^(0.1·generation)
+    [1.0, 2.7]
+    """
     rows, seed = check_generations(generations), chosen_seed(seed)
     history = fastpath.simulate_branching(
         log_fitness,
@@ -101,8 +206,28 @@ def simulate_branching(
 
 
 def surviving_distribution(result: xr.Dataset, generation: int | None = None) -> xr.Dataset:
-    """Of a simulated locus or branching process: how many `replicates` have each number of `copies` in a
-    generation (the last by default), and their `share` among those that survive to it."""
+    """The distribution of a mutant's number of copies, among the simulated replicates in which it survives.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        A result of `simulate_locus` or `simulate_branching`.
+    generation : int, optional
+        One of the generations that `result` records; the last by default.
+
+    Returns
+    -------
+    xarray.Dataset
+        By `copies`, for each number above 0 that occurs: how many `replicates` have it, and their `share` among those
+        that survive to that generation. The attribute `survivors` counts these.
+
+    Examples
+    --------
+    >>> from polyadapt import simulate_branching, surviving_distribution
+    >>> result = simulate_branching(0.1, [1], replicates=1_000_000, seed=1)
+    >>> surviving_distribution(result)["share"].sel(copies=[1, 2, 3]).values.round(2).tolist()
+    [0.55, 0.3, 0.11]
+    """
     if getattr(result, "attrs", {}).get("kind") not in ("locus", "branching"):
         raise InputError("surviving_distribution takes a result of simulate_locus or simulate_branching; got another.")
     if "generation" not in result.coords or "copies" not in result:

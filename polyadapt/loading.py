@@ -12,9 +12,29 @@ __all__ = ["MAX_BYTES", "load", "load_file"]
 
 
 def load(path: str | Path) -> xr.Dataset:
-    """A result as it was saved: from CSV, JSON or netCDF, from the JSON of `verify`, or from a study's folder.
+    """Open a result as it was saved.
 
-    A study with failed or unfinished cases gives the others, and warns.
+    Parameters
+    ----------
+    path : str or Path
+        A CSV, JSON or netCDF file from `save`, the JSON of `polyadapt verify`, or a study's folder.
+
+    Returns
+    -------
+    xarray.Dataset
+        The result, with its variables, dimensions and attributes. A study with failed or unfinished cases gives the
+        others, and warns.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from polyadapt import absorbed, load, save
+    >>> result = absorbed(0.1, [10, 100], population_size=1000)
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> save(result, f"{folder.name}/fate.json")
+    >>> load(f"{folder.name}/fate.json").identical(result)
+    True
+    >>> folder.cleanup()
     """
     with naming(path):
         if Path(path).expanduser().is_dir():

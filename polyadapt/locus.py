@@ -32,8 +32,39 @@ def locus_settings(advantage: float, population_size: int, copies: int, ploidy: 
 def absorption(
     advantage: float, *, population_size: int, copies: int = 1, ploidy: int = 1, tolerance: float = TOLERANCE
 ) -> xr.Dataset:
-    """The probabilities of fixation and loss of `copies` mutants of fitness 1 + `advantage`, and the mean and
-    standard deviation of the time to each: exact, and by the approximations that apply."""
+    """The probabilities that a mutant is fixed and lost, and the times that this takes: exact, and by the paper.
+
+    The probability of fixation is approximated by (B.1). For a single copy there are also the diffusion's mean times
+    (Appendix B.1), (B.4) and (B.7) if the advantage is 0 or more, and (3.7) if it is above 0.
+
+    Parameters
+    ----------
+    advantage : float
+        The fitness of a mutant copy minus 1, which is e^(sα) − 1. It is above −1, and 0 for a neutral mutant.
+    population_size : int
+        The number of individuals. The population has `ploidy` times as many gene copies.
+    copies : int
+        The number of mutant gene copies in generation 0, below the population's total; 1 by default.
+    ploidy : int
+        1 for haploids, the default, or 2 for diploids without dominance.
+    tolerance : float
+        The relative error allowed to the exact values, from 1e-14 to 0.01; 1e-8 by default.
+
+    Returns
+    -------
+    xarray.Dataset
+        By `estimate`, with labels such as "fixation_time_exact": the `quantity`, the `method`, its `equation`, the
+        `value`, and its `error` relative to the exact value. The quantities are "fixation_probability", the mean
+        "fixation_time", its standard deviation "fixation_time_sd", and the same three for "loss". Times are in
+        generations, and conditional on that fate.
+
+    Examples
+    --------
+    >>> from polyadapt import absorption
+    >>> values = absorption(0.1, population_size=1000)["value"]
+    >>> values.sel(estimate=["fixation_probability_exact", "fixation_time_exact"]).values.round(4).tolist()
+    [0.1761, 119.765]
+    """
     settings, size = locus_settings(advantage, population_size, copies, ploidy)
     exact = dict(vars(fastpath.exact_absorption(advantage, size, copies, tolerance=tolerance)))
     settings |= {"method": "absorption", "tolerance": float(tolerance), "estimated_error": float(exact.pop("error"))}
@@ -69,7 +100,36 @@ def absorbed(
     ploidy: int = 1,
     tolerance: float = TOLERANCE,
 ) -> xr.Dataset:
-    """The exact probabilities that the mutant is `lost`, and `fixed`, by each generation."""
+    """The exact probabilities that a mutant has been lost, and that it has been fixed, by each generation.
+
+    Parameters
+    ----------
+    advantage : float
+        The fitness of a mutant copy minus 1, which is e^(sα) − 1. It is above −1, and 0 for a neutral mutant.
+    generations : iterable of int
+        The generations to report, counted from 0, in the order given.
+    population_size : int
+        The number of individuals. The population has `ploidy` times as many gene copies.
+    copies : int
+        The number of mutant gene copies in generation 0, below the population's total; 1 by default.
+    ploidy : int
+        1 for haploids, the default, or 2 for diploids without dominance.
+    tolerance : float
+        The absolute error allowed to each probability, from 1e-14 to 0.01; 1e-8 by default.
+
+    Returns
+    -------
+    xarray.Dataset
+        The probabilities `lost` and `fixed`, by `generation`. One that is within the tolerance of 0 and has fewer
+        than three known digits is given as 0.
+
+    Examples
+    --------
+    >>> from polyadapt import absorbed
+    >>> result = absorbed(0.1, [10, 100, 200], population_size=1000)
+    >>> result["lost"].values.round(4).tolist(), result["fixed"].values.round(4).tolist()
+    ([0.7505, 0.8239, 0.8239], [0.0, 0.0257, 0.1759])
+    """
     settings, size = locus_settings(advantage, population_size, copies, ploidy)
     rows = check_generations(generations)
     exact = fastpath.absorption_by_generation(rows, advantage, size, copies, tolerance=tolerance)

@@ -123,7 +123,29 @@ def _drawable(result: xr.Dataset, needed: list[str]) -> xr.Dataset:
 
 
 def plot(result: xr.Dataset, path: str | Path | None = None) -> Figure:
-    """Draw a result, and save it if given a `path` ending in .png, .pdf or .svg. No display is needed."""
+    """Draw a result, with curves for theory and points for simulation. No display is needed.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        A result of `predict`, `simulate`, `compare`, `simulate_until_mean`, `simulate_locus`, `simulate_branching`,
+        `spectrum` or `study`, or a selection from one.
+    path : str or Path, optional
+        A file to save the plot to, ending in .png, .pdf or .svg. By default nothing is saved.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The plot, with the result's settings as its title.
+
+    Examples
+    --------
+    >>> from polyadapt import Equal, Model, plot, predict
+    >>> model = Model(population_size=1000, selection=0.1, theta=0.5, effects=Equal())
+    >>> figure = plot(predict(model, range(0, 201, 10)))
+    >>> [axes.get_ylabel() for axes in figure.axes]
+    ['trait mean', 'trait variance', 'segregating sites']
+    """
     kind = getattr(result, "attrs", {}).get("kind")
     if kind not in _PLOTTERS:
         raise InputError(f"plot takes a result of one of these kinds: {', '.join(_PLOTTERS)}; got {kind!r}.")

@@ -44,12 +44,37 @@ def warn_of_no_sites(model: Model) -> None:
 def predict(
     model: Model, generations: Iterable[int], method: str = "exact", *, tolerance: float = TOLERANCE
 ) -> xr.Dataset:
-    """The trait's expected `mean` and `variance`, and the number of `segregating` sites, in each generation.
+    """The trait's expected mean and variance, and the expected number of segregating sites, through time.
 
-    method: "exact" is the Wright-Fisher chain. It adds `fixed`, and the cumulants of the mean between
-        replicate populations: `variance_of_mean`, `third_cumulant` and `fourth_cumulant`.
-        "branching" is (4.14), (4.15) and (E.4); "explicit" is (4.33), (4.34) and (5.1).
-    tolerance: the relative error allowed to "exact", whose estimate is the attribute `estimated_error`.
+    Parameters
+    ----------
+    model : Model
+        The population. "exact" needs Poisson offspring, and the other methods need selection above 0.
+    generations : iterable of int
+        The generations to report, counted from 0, in the order given.
+    method : str
+        "exact", the default, is the Wright-Fisher chain. "branching" is (4.14), (4.15) and (E.4), and "explicit" is
+        (4.33), (4.34) and (5.1). These two warn outside the range of the paper's theory.
+    tolerance : float
+        The relative error allowed to "exact", from 1e-14 to 0.01; 1e-8 by default. The attribute `estimated_error`
+        is the estimate of the error reached.
+
+    Returns
+    -------
+    xarray.Dataset
+        By `generation`: the trait's `mean`, its genetic `variance` within a population, and the number of
+        `segregating` sites, which is left out with a warning unless offspring are Poisson. "exact" adds the number of
+        `fixed` sites, and the cumulants of the mean between replicate populations: `variance_of_mean`,
+        `third_cumulant` and `fourth_cumulant`.
+
+    Examples
+    --------
+    >>> from polyadapt import Equal, Model, predict
+    >>> model = Model(population_size=1000, selection=0.1, theta=0.5, effects=Equal())
+    >>> predict(model, [50, 200])["mean"].values.round(3).tolist()
+    [0.5, 13.16]
+    >>> predict(model, [50, 200], method="branching")["mean"].values.round(3).tolist()
+    [0.47, 13.075]
     """
     check_type("model", model)
     check_choice("method", method, PREDICTIONS)

@@ -46,7 +46,26 @@ def _selected_model(result: xr.Dataset) -> Model:
 
 
 def model_of(result: xr.Dataset) -> Model:
-    """The model that a result is about, or that is selected from a study."""
+    """The model that a result is about, or that is selected from a study.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        A result that was computed from a `Model`. From a study, select one value of each varied setting first, as by
+        `result.sel(theta=0.5)`, and keep its label.
+
+    Returns
+    -------
+    Model
+        The model, rebuilt from what the result records.
+
+    Examples
+    --------
+    >>> from polyadapt import Equal, Model, model_of, predict
+    >>> model = Model(population_size=1000, selection=0.1, theta=0.5, effects=Equal())
+    >>> model_of(predict(model, [50])) == model
+    True
+    """
     recorded = getattr(result, "attrs", {})
     return _selected_model(result) if recorded.get("kind") == "study" else model_from(recorded)
 
@@ -61,8 +80,27 @@ def _call(kind: str, recorded: Mapping[str, Any]) -> xr.Dataset:
 
 
 def repeat(result: xr.Dataset) -> xr.Dataset:
-    """Compute a result again, from its own record alone. With the same version on the same kind of machine, the
-    new one is identical. A selection from a study gives the whole study."""
+    """Compute a result again, from its own record alone.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        A result with its attributes, fresh or from `load`. The ledger of `polyadapt verify` is refused.
+
+    Returns
+    -------
+    xarray.Dataset
+        The new result. With the same version on the same kind of machine, it is identical to the old one. A selection
+        from a study gives the whole study.
+
+    Examples
+    --------
+    >>> from polyadapt import Equal, Model, repeat, simulate
+    >>> model = Model(population_size=1000, selection=0.1, theta=0.5, effects=Equal())
+    >>> result = simulate(model, [50], replicates=100)  # the seed is drawn, and recorded
+    >>> repeat(result).identical(result)
+    True
+    """
     recorded = dict(getattr(result, "attrs", {}))
     check_format(recorded)
     kind = recorded["kind"]

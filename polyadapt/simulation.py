@@ -23,14 +23,44 @@ def simulate(
     first_sites: int = 0,
     progress: Callable[[float], None] | None = None,
 ) -> xr.Dataset:
-    """Averages over replicates, with standard errors, of the trait's `mean` and `variance` and of the numbers of
-    sites: `segregating`, `fixed`, `lost`, and all `mutations`.
+    """The trait's response in simulated Wright-Fisher populations, averaged over replicates (Section 2.4).
 
-    seed: drawn and recorded in the result's attributes if left out. It gives the same result on any
-        number of `threads`, which defaults to all cores.
-    keep_replicates: add `replicate_mean`, ... with each replicate's own values.
-    first_sites: add each replicate's `site_frequency` at this many of the first mutated sites; NaN before.
-    progress: called with the share of the work that is done.
+    Parameters
+    ----------
+    model : Model
+        The population, with Poisson offspring.
+    generations : iterable of int
+        The generations to report, counted from 0, in the order given.
+    replicates : int
+        The number of independent populations.
+    seed : int, optional
+        The seed of the random numbers, 0 or more. By default one is drawn. The attribute `seed` records it.
+    threads : int, optional
+        The number of threads; all cores by default. A seed gives the same result on any number.
+    keep_replicates : bool
+        Whether to return each replicate's own values as well; false by default.
+    first_sites : int
+        How many of each replicate's first mutated sites to follow; 0 by default.
+    progress : callable, optional
+        Called with the share of the work that is done, from 0 to 1.
+
+    Returns
+    -------
+    xarray.Dataset
+        By `generation`: the averages of the trait's `mean` and genetic `variance`, and of the numbers of sites that
+        are `segregating`, `fixed` and `lost`, and of all `mutations`. Each has a standard error: `mean_se`, and so on.
+        `variance_of_mean` and `variance_of_variance` are variances between replicates.
+
+        `keep_replicates` adds `replicate_mean`, and so on, by `replicate` and `generation`. `first_sites` adds
+        `site_frequency` by `replicate`, `generation` and `rank` (from 1), which is NaN until that mutation occurs.
+
+    Examples
+    --------
+    >>> from polyadapt import Equal, Model, simulate
+    >>> model = Model(population_size=1000, selection=0.1, theta=0.5, effects=Equal())
+    >>> last = simulate(model, [50, 200], replicates=2000, seed=1).sel(generation=200)
+    >>> print(f"{float(last['mean']):.0f} ± {float(last['mean_se']):.1f}")
+    13 ± 0.1
     """
     rows, seed = check_generations(generations), chosen_seed(seed)
     columns = fastpath.simulate_trait(
@@ -57,10 +87,42 @@ def simulate_until_mean(
     max_generations: int = MAX_GENERATIONS,
     progress: Callable[[float], None] | None = None,
 ) -> xr.Dataset:
-    """Each replicate in the first `generation` in which its mean is `target` or more (Section 5.2).
+    """Simulated populations, each in the first generation in which its own mean reaches a value (Section 5.2).
 
-    `frequency_1`, ... are those of the `oldest` mutations present, fixed ones included; NaN where there are fewer.
-    `reached` is false for a replicate that was stopped at `max_generations`, of which there is a warning.
+    Parameters
+    ----------
+    model : Model
+        The population, with Poisson offspring and theta above 0.
+    target : float
+        The mean to reach or exceed, in units of the trait, which starts at 0. It may also be given as `until_mean`.
+    replicates : int
+        The number of independent populations.
+    seed : int, optional
+        The seed of the random numbers, 0 or more. By default one is drawn. The attribute `seed` records it.
+    threads : int, optional
+        The number of threads; all cores by default. A seed gives the same result on any number.
+    oldest : int
+        How many of the oldest mutations present, fixed ones included, have their frequency reported; 4 by default.
+    max_generations : int
+        The generation in which an unfinished replicate is stopped, with a warning; 1,000,000 by default.
+    progress : callable, optional
+        Called with the share of the work that is done, from 0 to 1.
+
+    Returns
+    -------
+    xarray.Dataset
+        By `replicate`: the `generation` in which it ended, the trait's `mean` and genetic `variance` then, and the
+        numbers of sites that are `segregating`, `fixed` and `lost`, and of all `mutations`. `reached` is false for a
+        replicate that was stopped at `max_generations`. `frequency_1`, `frequency_2`, ... are the frequencies of the
+        `oldest` mutations, and NaN where fewer are present.
+
+    Examples
+    --------
+    >>> from polyadapt import Equal, Model, simulate_until_mean
+    >>> model = Model(population_size=1000, selection=0.1, theta=0.5, effects=Equal())
+    >>> ends = simulate_until_mean(model, 1.0, replicates=2000, seed=1)
+    >>> bool(ends["reached"].all()), round(float(ends["segregating"].mean()))
+    (True, 8)
     """
     seed, limits = chosen_seed(seed), {"oldest": oldest, "max_generations": max_generations}
     ends = fastpath.simulate_until_mean(

@@ -31,8 +31,29 @@ def _approximations(model: Model) -> list[tuple[str, str, str, float]]:
 
 
 def stationary(model: Model, *, tolerance: float = TOLERANCE) -> xr.Dataset:
-    """The long-term `response` per generation, `variance` and `segregating` sites: exact, and by the paper.
+    """The long-term response per generation, genetic variance and segregating sites: exact, and by the paper.
 
+    The response is approximated by (4.21), (4.25) and (6.4), the variance by (4.22) and (4.28), and the sites by
+    (5.2). Without selection, the neutral values of Sections 4.4 and 5.1 take their place.
+
+    Parameters
+    ----------
+    model : Model
+        The population. Offspring that are not Poisson need selection above 0, and the exact values, the series and
+        the segregating sites are then left out, with a warning.
+    tolerance : float
+        The relative error allowed to the exact values, from 1e-14 to 0.01; 1e-8 by default.
+
+    Returns
+    -------
+    xarray.Dataset
+        By `estimate`, with labels such as "variance_exact": the `quantity` ("response", "variance" or "segregating"),
+        the `method`, its `equation`, the `value`, and its `error` relative to the exact value, if there is one.
+        The response is the change of the trait's mean per generation.
+
+    Examples
+    --------
+    >>> from polyadapt import Equal, Model, stationary
     >>> result = stationary(Model(population_size=1000, selection=0.01, theta=1, effects=Equal()))
     >>> result["value"].sel(estimate=["variance_exact", "variance_integral"]).values.round(5).tolist()
     [1.88264, 1.89222]
@@ -60,7 +81,29 @@ def stationary(model: Model, *, tolerance: float = TOLERANCE) -> xr.Dataset:
 
 
 def spectrum(model: Model, generation: int | None = None, *, tolerance: float = TOLERANCE) -> xr.Dataset:
-    """The exact expected number of `sites` with each number of mutant `copies`; at stationarity by default."""
+    """The exact site-frequency spectrum: the expected number of sites with each number of mutant copies.
+
+    Parameters
+    ----------
+    model : Model
+        The population, with Poisson offspring and at most 2,000,000 gene copies.
+    generation : int, optional
+        The generation, counted from 0. By default the spectrum is that of the stationary phase.
+    tolerance : float
+        The relative error allowed to each entry down to Θ·1e-10, from 1e-14 to 0.01; 1e-8 by default.
+
+    Returns
+    -------
+    xarray.Dataset
+        The expected number of `sites` by `copies`, which runs from 1 to the number of gene copies minus 1.
+
+    Examples
+    --------
+    >>> from polyadapt import Equal, Model, spectrum
+    >>> model = Model(population_size=1000, selection=0.1, theta=0.5, effects=Equal())
+    >>> spectrum(model)["sites"].sel(copies=[1, 2, 10]).values.round(3).tolist()
+    [1.043, 0.436, 0.093]
+    """
     sites = fastpath.site_frequency_spectrum(model, generation, tolerance=tolerance)
     settings = settings_of(model) | {"method": "exact", "tolerance": float(tolerance)}
     settings |= {} if generation is None else {"generation": int(generation)}
@@ -72,10 +115,32 @@ def spectrum(model: Model, generation: int | None = None, *, tolerance: float = 
 
 
 def pattern(model: Model, target: float = 1.0, method: str = "exact") -> xr.Dataset:
-    """The `time` at which the expected mean reaches `target`, the `segregating` sites then, and Section 5.2's
-    `reading` of them: sweep-like, intermediate or shift-like.
+    """When the expected mean reaches a value, and whether it gets there by sweeps or by small shifts (Section 5.2).
 
-    method: as in `predict`, but both approximations count the sites by (E.4), as (5.1) gives too many early on.
+    Parameters
+    ----------
+    model : Model
+        The population, with theta above 0. "exact" needs Poisson offspring, and the others need selection above 0.
+    target : float
+        The mean to reach, in units of the trait, which starts at 0; 1 by default. It may also be given as `until_mean`.
+    method : str
+        "exact" (the default), "branching" or "explicit", as in `predict`. Both approximations count the sites by
+        (E.4), as (5.1) gives too many early on.
+
+    Returns
+    -------
+    xarray.Dataset
+        By `target`, which has one entry: the `time` in generations, which is whole for "exact", the expected number of
+        `segregating` sites then, and their `reading`: "sweep-like" below 2.5, "shift-like" above 30, and otherwise
+        "intermediate". For offspring other than Poisson or `Haldane(rho=2)` there is only `time`, and a warning.
+
+    Examples
+    --------
+    >>> from polyadapt import Equal, Model, pattern
+    >>> model = Model(population_size=1000, selection=0.1, theta=0.5, effects=Equal())
+    >>> result = pattern(model, 1.0)
+    >>> result["time"].item(), round(result["segregating"].item(), 2), result["reading"].item()
+    (62.0, 7.44, 'intermediate')
     """
     check_type("model", model)
     targets = [BY_NAME["target"].real("target", target)]

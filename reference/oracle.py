@@ -29,7 +29,21 @@ _POINTS = Domain(1, 1e9, whole=True)
 
 @dataclasses.dataclass(frozen=True)
 class Uniform:
-    """Numbers from `low` to `high`; integers if `whole`."""
+    """A range of numbers for `check`, spread evenly.
+
+    Parameters
+    ----------
+    low, high : float
+        The least and the greatest number, which are the range's corners.
+    whole : bool
+        Whether to round each number to an integer within the range; false by default.
+
+    Examples
+    --------
+    >>> from reference.oracle import Uniform
+    >>> Uniform(0, 10).at(0.25), Uniform(0.5, 10, whole=True).corners()
+    (2.5, (1, 10))
+    """
 
     low: float
     high: float
@@ -54,7 +68,21 @@ class Uniform:
 
 
 class LogUniform(Uniform):
-    """Positive numbers, spread evenly over their orders of magnitude."""
+    """A range of positive numbers for `check`, spread evenly over their orders of magnitude.
+
+    Parameters
+    ----------
+    low, high : float
+        The least and the greatest number, both above 0, which are the range's corners.
+    whole : bool
+        Whether to round each number to an integer within the range; false by default.
+
+    Examples
+    --------
+    >>> from reference.oracle import LogUniform
+    >>> LogUniform(100, 1e6, whole=True).at(0.5)
+    10000
+    """
 
     def __post_init__(self) -> None:
         Domain(POSITIVE.real("low", self.low)).real("high", self.high)
@@ -64,7 +92,19 @@ class LogUniform(Uniform):
 
 
 class Choice:
-    """One of `options`, each a value (a law or a method, say) or itself a range."""
+    """A range for `check` that takes one of several options, each equally likely.
+
+    Parameters
+    ----------
+    *options : object
+        At least one option. Each is a value, such as an offspring law or a method's name, or is itself a range.
+
+    Examples
+    --------
+    >>> from reference.oracle import Choice, Uniform
+    >>> Choice(0, Uniform(1, 5, whole=True)).corners()
+    [0, 1, 5]
+    """
 
     def __init__(self, *options: Any) -> None:
         if not options:
@@ -84,7 +124,24 @@ class Choice:
 
 
 class Built:
-    """What `build` makes of keywords drawn from their ranges, as in Built(Gamma, shape=LogUniform(0.05, 100))."""
+    """A range of objects for `check`, such as models, each built from keywords that are drawn from their own ranges.
+
+    Its two corners are built from the first corner of every keyword, and from the last.
+
+    Parameters
+    ----------
+    build : callable
+        The class or function that makes an object from the keywords.
+    **keywords : object
+        A range or a fixed value for each keyword.
+
+    Examples
+    --------
+    >>> from reference.model import Gamma
+    >>> from reference.oracle import Built, LogUniform
+    >>> [effects.shape for effects in Built(Gamma, mean=1, shape=LogUniform(0.05, 100)).corners()]
+    [0.05, 100.0]
+    """
 
     def __init__(self, build: Callable[..., Any], /, **keywords: Any) -> None:
         self.build = build
@@ -102,7 +159,31 @@ Range = Uniform | Choice | Built
 
 @dataclasses.dataclass(frozen=True)
 class Report:
-    """The point with the largest error. `fast_value` is the exception if the fast function raised one."""
+    """The outcome of a check, with the point that has the largest error. It is true if the check `passed`.
+
+    Attributes
+    ----------
+    worst_error : float
+        The largest error, as `check_points` defines it.
+    worst_point : tuple or dict
+        The arguments, or keywords, at which it occurred.
+    fast_value : object
+        What the fast function returned there, or the exception if it raised one.
+    reference_value : object
+        What the precise function returned there.
+    points : int
+        The number of points that were compared.
+    tolerance : float
+        The largest error that passes.
+
+    Examples
+    --------
+    >>> import reference
+    >>> from reference.oracle import check_points
+    >>> report = check_points(lambda x: 2 * x, reference.survival_probability, [(0.001,), (0.1,)], tolerance=0.01)
+    >>> report.passed, report.worst_point, report.fast_value
+    (False, (0.1,), 0.2)
+    """
 
     worst_error: float
     worst_point: Point
@@ -162,10 +243,38 @@ def check_points(
     floor: float = 0.0,
     digits: int = 20,
 ) -> Report:
-    """Compare two functions at `points`: tuples of arguments, or dicts of keywords.
+    """Compare a fast function with a precise one at given points, and report the worst.
 
-    The error is |fast − reference|/max(|reference|, `floor`). It is infinite for a NaN, an exception, or a
-    result of another length. `reference` runs with mpmath at `digits`.
+    The error is |fast − reference|/max(|reference|, `floor`). It is infinite for a NaN, an exception from `fast`, or
+    a result of another length.
+
+    Parameters
+    ----------
+    fast : callable
+        The function under test.
+    reference : callable
+        The precise function, which takes the same arguments.
+    points : iterable of tuple or dict
+        At least one point: a tuple of arguments, or a dict of keywords.
+    tolerance : float
+        The largest error that passes.
+    floor : float
+        Below this size of the reference value, errors are relative to `floor` instead; 0 by default.
+    digits : int
+        The decimal precision of mpmath while `reference` runs; 20 by default.
+
+    Returns
+    -------
+    Report
+        The point with the largest error, and whether that error is within `tolerance`.
+
+    Examples
+    --------
+    >>> import fastpath, reference
+    >>> from reference.oracle import check_points
+    >>> points = [(1e-6,), {"log_fitness": 0.1}]
+    >>> check_points(fastpath.survival_probability, reference.survival_probability, points, tolerance=1e-12).passed
+    True
     """
     NOT_NEGATIVE.real("tolerance", tolerance)
     NOT_NEGATIVE.real("floor", floor)
@@ -198,9 +307,42 @@ def check(
     floor: float = 0.0,
     digits: int = 20,
 ) -> Report:
-    """`check_points` over a `domain`: a list with a range for each argument, or a dict with one for each keyword.
+    """Compare a fast function with a precise one at random points of a domain, and report the worst.
 
-    Up to a third of the `points` are corners of the domain, as errors gather there.
+    The error is as in `check_points`. Up to a third of the points are corners of the domain, as errors gather there.
+
+    Parameters
+    ----------
+    fast : callable
+        The function under test.
+    reference : callable
+        The precise function, which takes the same arguments.
+    domain : sequence or mapping of ranges
+        A list with a range for each argument, or a dict with one for each keyword. A range is a `Uniform`,
+        `LogUniform`, `Choice` or `Built`.
+    tolerance : float
+        The largest error that passes.
+    points : int
+        The number of points to compare; 200 by default.
+    seed : int
+        The seed from which the points are drawn; 0 by default.
+    floor : float
+        Below this size of the reference value, errors are relative to `floor` instead; 0 by default.
+    digits : int
+        The decimal precision of mpmath while `reference` runs; 20 by default.
+
+    Returns
+    -------
+    Report
+        The point with the largest error, and whether that error is within `tolerance`.
+
+    Examples
+    --------
+    >>> import fastpath, reference
+    >>> from reference.oracle import LogUniform, check
+    >>> domain = {"log_fitness": LogUniform(1e-6, 1)}
+    >>> check(fastpath.survival_probability, reference.survival_probability, domain, tolerance=1e-12, points=20).passed
+    True
     """
     ranges = list(domain.values() if isinstance(domain, Mapping) else domain)
     if not all(isinstance(span, Range) for span in ranges):

@@ -22,7 +22,29 @@ def checked_number(number: str) -> str:
 
 
 def draw(number: str, runs: Runs | None = None) -> Sheet:
-    """Figure `number`, such as "4.2". Figures that are given the same `runs` share its simulations."""
+    """Redraw one of the paper's figures.
+
+    Parameters
+    ----------
+    number : str
+        The figure's number in the paper, such as "4.2" or "S.1", in either letter case. `FIGURES` maps each number to
+        the function that draws it.
+    runs : Runs, optional
+        The simulations to use; by default `Runs()`, with the paper's 20,000 replicates. Figures that are given the
+        same `runs` share its simulations.
+
+    Returns
+    -------
+    Sheet
+        The figure, which `save` writes to a file, and the `data` behind it.
+
+    Examples
+    --------
+    >>> from polyadapt.figures import Runs, draw
+    >>> sheet = draw("3.1", Runs(replicates=200))
+    >>> sorted(set(sheet.data["series"].values.tolist()))
+    ['bound (3.10)', 'limit (3.7)', 'recursion (3.9)']
+    """
     runs = runs or Runs()
     sheet = FIGURES[checked_number(number)](runs)
     sheet.settings |= {"figure": checked_number(number), "replicates": runs.replicates, "seed": runs.seed}

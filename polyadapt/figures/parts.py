@@ -1,4 +1,13 @@
-"""What several figures draw in the same way."""
+"""The models, curves and panels that several of the paper's figures share, for use in figures of your own.
+
+>>> import fastpath
+>>> from polyadapt.figures import Sheet, parts
+>>> sheet = Sheet()
+>>> panel = sheet.panel(parts.SCALED_TIME, parts.LABELS["mean"])
+>>> parts.theory(panel, "(4.33)", fastpath.explicit_mean, parts.model(0.1), "s = 0.1")
+>>> sheet.data["x"].values[[0, -1]].tolist()
+[0.0, 20.0]
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -30,6 +39,7 @@ EXACT_S = np.union1d(SIMULATED_S, [5e-5, 5e-4, 5e-3, 0.06, 0.18])
 
 
 def model(selection: float, effects: Any = EQUAL, size: int = N, theta: float = 0.5) -> Model:
+    """A haploid model, by default with equal effects of 1, 10,000 individuals and Θ = 0.5."""
     return Model(population_size=size, selection=float(selection), theta=theta, effects=effects)
 
 
@@ -42,13 +52,13 @@ def theory(
     line: str = "-",
     span: Sequence[float] = (0, 20),
 ) -> None:
-    """formula(case, τ)/Θ, over a `span` of sτ."""
+    """Draw formula(case, τ)/Θ against the scaled time sτ, between the two ends of `span`."""
     times = np.unique(np.rint(np.linspace(span[0], span[1], 201) / case.selection))
     panel.curve(series, case.selection * times, formula(case, times) / case.theta, group, line)
 
 
 def observed(panel: Panel, runs: Runs, name: str, case: Model, group: str, until: float = 20, **look: Any) -> None:
-    """The exact and the simulated trajectory of one quantity over Θ, up to sτ = `until`."""
+    """Draw the exact and the simulated trajectory of the quantity `name`, divided by Θ, up to sτ = `until`."""
     last = round(until / case.selection)
     exact, simulated = (
         result.sel(generation=slice(last)) / case.theta for result in (runs.exact(case), runs.trajectory(case))
@@ -65,12 +75,12 @@ def observed(panel: Panel, runs: Runs, name: str, case: Model, group: str, until
 def against_selection(
     panel: Panel, series: str, formula: Callable[..., Any], effects: Any, size: int, line: str, *method: str
 ) -> None:
-    """formula(model)/Θ against s."""
+    """Draw formula(model)/Θ against the selection coefficient s, for `size` individuals."""
     panel.curve(series, SMOOTH_S, [2 * formula(model(s, effects, size), *method) for s in SMOOTH_S], SIZES[size], line)
 
 
 def observed_stationary(panel: Panel, runs: Runs, name: str, effects: Any, size: int) -> None:
-    """The exact and the simulated stationary value over Θ against s; the response over Θs."""
+    """Draw the exact and the simulated stationary value of `name` against s, divided by Θ (the response by Θs)."""
 
     def unit(selection: Any) -> Any:
         return 0.5 * selection if name == "response" else 0.5
@@ -89,6 +99,7 @@ def observed_stationary(panel: Panel, runs: Runs, name: str, effects: Any, size:
 
 
 def stationary_variance_panel(sheet: Sheet, runs: Runs, effects: Any, top: float) -> None:
+    """Add a panel of the stationary variance and response against s, whose vertical axis ends at `top`."""
     panel = sheet.panel(
         "selection $s$", r"stationary variance $V_G^*/\Theta$", NAMES[effects], xscale="log", ylim=(0, top)
     )
@@ -102,7 +113,7 @@ def stationary_variance_panel(sheet: Sheet, runs: Runs, effects: Any, top: float
 
 
 def trait_panels(sheet: Sheet, runs: Runs, effects: Any) -> None:
-    """The mean and the variance on their way to the stationary phase."""
+    """Add two panels: the mean and the variance on their way to the stationary phase."""
     panels = {name: sheet.panel(SCALED_TIME, LABELS[name], NAMES[effects]) for name in ("mean", "variance")}
     method, series = ("summed", "(4.16), (4.17)") if effects == EQUAL else ("branching", "(4.14), (4.15)")
     for s in SELECTIONS:
@@ -116,7 +127,7 @@ def trait_panels(sheet: Sheet, runs: Runs, effects: Any) -> None:
 
 
 def segregating_panels(sheet: Sheet, runs: Runs, effects: Any) -> None:
-    """The segregating sites through time, and at stationarity against s."""
+    """Add two panels: the segregating sites through time, and at stationarity against s."""
     panel = sheet.panel(SCALED_TIME, LABELS["segregating"], NAMES[effects] + ", N = 10⁴")
     for s in SELECTIONS:
         theory(panel, "(5.1)", fastpath.explicit_segregating, model(s, effects), f"s = {s}")
@@ -139,7 +150,7 @@ def segregating_panels(sheet: Sheet, runs: Runs, effects: Any) -> None:
 def surviving_frequencies(
     panel: Panel, runs: Runs, s: float, generation: int, top: float = 1, group: str = "", bins: int = 40
 ) -> None:
-    """g_a, and the simulated and exact distributions of a surviving mutant's frequency, up to `top`."""
+    """Draw the distribution of a surviving mutant's frequency up to `top`: g_a of (3.15), simulated, and exact."""
     frequencies = np.linspace(0, top, 401)
     panel.curve(
         "$g_a$ (3.15)",
@@ -154,5 +165,5 @@ def surviving_frequencies(
 
 
 def bin_edges(top: float, bins: int) -> Any:
-    """Between whole numbers of copies, from one copy on."""
+    """The edges of bins of frequency from one copy to `top`. Each lies midway between whole numbers of copies."""
     return (np.linspace(0, top * N, bins + 1).round() + 0.5) / N

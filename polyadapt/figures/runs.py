@@ -19,7 +19,25 @@ PLOTTING_TOLERANCE = 1e-4
 
 
 class Runs:
-    """`replicates` is the number of populations behind a trajectory; the other experiments scale with it."""
+    """The simulations and exact results behind the figures, each computed when first needed and then shared.
+
+    Parameters
+    ----------
+    replicates : int
+        The number of populations behind a trajectory, from 20 to 10,000,000. The other experiments scale with it.
+        The default is the paper's 20,000, and 200 makes a draft.
+    seed : int
+        The seed from which each experiment's own is derived, 0 or more; 1 by default.
+
+    Examples
+    --------
+    >>> from polyadapt import Equal, Model
+    >>> from polyadapt.figures import Runs
+    >>> model = Model(population_size=1000, selection=0.1, theta=0.5, effects=Equal())
+    >>> runs = Runs(replicates=200)
+    >>> runs.trajectory(model).attrs["replicates"], runs.trajectory(model) is runs.trajectory(model)
+    (200, True)
+    """
 
     def __init__(self, replicates: int = 20_000, seed: int = 1) -> None:
         self.replicates, self.seed = _REPLICATES.integer("replicates", replicates), SEED.integer("seed", seed)
@@ -47,7 +65,10 @@ class Runs:
         )
 
     def first_sites(self, model: Model, generation: int, count: int) -> Any:
-        """The frequencies at the first mutated sites, by replicate and rank; NaN for those yet to come."""
+        """The frequencies in `generation` at the first `count` mutated sites, by replicate and rank.
+
+        A frequency is NaN where that mutation has not occurred yet.
+        """
         return self._once(
             ("first sites", model, generation, count),
             lambda seed: polyadapt.simulate(
@@ -56,13 +77,14 @@ class Runs:
         )
 
     def stopped(self, model: Model) -> xr.Dataset:
-        """Each replicate when its mean first reaches 1."""
+        """The result of `simulate_until_mean`: each replicate when its mean first reaches 1."""
         return self._once(
             ("stopped", model),
             lambda seed: polyadapt.simulate_until_mean(model, 1, replicates=self.replicates, seed=seed),
         )
 
     def exact_stationary(self, model: Model) -> Any:
+        """The exact long-term `response`, `variance` and `segregating` sites, accurate enough for a plot."""
         return self._once(
             ("exact stationary", model), lambda _: fastpath.exact_stationary(model, tolerance=PLOTTING_TOLERANCE)
         )

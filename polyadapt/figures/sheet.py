@@ -21,25 +21,48 @@ _PALE: dict[str, Any] = {"linewidth": 4.5, "alpha": 0.25, "solid_capstyle": "but
 
 
 class Panel:
-    """In each method, `series` says what is drawn, and `group` picks its colour; without one it is black."""
+    """One panel of a `Sheet`, which keeps the numbers behind whatever its methods draw. `Sheet.panel` makes it.
+
+    In each method, `series` names what is drawn, for the legend and the figure's data. `group`, such as "s = 0.1",
+    picks the colour, which is black without one (blue for a histogram).
+
+    Parameters
+    ----------
+    sheet : Sheet
+        The figure that the panel belongs to.
+    name : str
+        The panel's letter, from "A".
+    axes : matplotlib.axes.Axes
+        The axes to draw on.
+
+    Examples
+    --------
+    >>> from polyadapt.figures import Sheet
+    >>> sheet = Sheet()
+    >>> panel = sheet.panel("generation", "trait mean")
+    >>> panel.points([50, 100], [0.6, 4.9], se=[0.1, 0.2], group="s = 0.1")
+    >>> panel.name, sheet.data["se"].values.tolist()
+    ('A', [0.1, 0.2])
+    """
 
     def __init__(self, sheet: "Sheet", name: str, axes: Axes) -> None:
         self.sheet, self.name, self.axes = sheet, name, axes
 
     def record(self, series: str, group: str, x: Any, y: Any, **more: Any) -> None:
-        """Keep numbers for the figure's data, for what is drawn on `axes` directly."""
+        """Add numbers to the figure's data without drawing them. Use it for what you draw on `axes` directly."""
         columns = dict(
             zip(("x", "y", *more), np.broadcast_arrays(*map(np.atleast_1d, (x, y, *more.values()))), strict=True)
         )
         self.sheet.rows.append(pd.DataFrame({"panel": self.name, "series": series, "group": group or "all", **columns}))
 
     def curve(self, series: str, x: Any, y: Any, group: str = "", line: str = "-") -> None:
+        """Draw an approximation as a thin line, in the matplotlib line style `line`."""
         self.record(series, group, x, y)
         self.axes.plot(*np.broadcast_arrays(x, y), color=self.sheet.colour(group), linestyle=line, linewidth=1.2)
         self.sheet.explain(series, linestyle=line)
 
     def exact(self, x: Any, y: Any, group: str = "", series: str = EXACT) -> None:
-        """A broad, pale line, on which the approximations stay visible."""
+        """Draw exact values as a broad, pale line, on which the approximations stay visible."""
         self.record(series, group, x, y)
         self.axes.plot(x, y, color=self.sheet.colour(group), zorder=1, **_PALE)
         self.sheet.explain(EXACT, **_PALE)
@@ -55,7 +78,10 @@ class Panel:
         series: str = SIMULATION,
         hollow: bool = False,
     ) -> None:
-        """`exact` is what the points estimate, if that is known."""
+        """Draw simulated values as points, with bars of twice their standard errors `se`.
+
+        `exact` is the value that each point estimates, if that is known. It is kept in the data, and not drawn.
+        """
         self.record(series, group, x, y, se=se, exact=exact)
         face = {"markerfacecolor": "white"} if hollow else {}
         style.points(self.axes, x, y, 2 * np.asarray(se), color=self.sheet.colour(group), **face)
@@ -64,7 +90,10 @@ class Panel:
     def histogram(
         self, values: Any, edges: Any, group: str = "", *, total: int | None = None, exact: Any = None
     ) -> None:
-        """A density, out of `total` observations (all of `values` by default). `exact` has each bin's probability."""
+        """Draw simulated `values` as a density over the bins between `edges`, with bars of two standard errors.
+
+        The density is out of `total` observations, by default all of `values`. `exact` has each bin's probability.
+        """
         counts, widths = np.histogram(values, edges)[0], np.diff(edges)
         unit, middles = 1 / (max(total or len(values), 1) * widths), edges[:-1] + widths / 2
         heights, errors = counts * unit, np.sqrt(counts * (1 - counts * unit * widths)) * unit
@@ -79,7 +108,31 @@ class Panel:
 
 
 class Sheet:
-    """Panels on a grid, with one legend below them all."""
+    """A figure of panels on a grid, with one legend below them all, that keeps the numbers behind it.
+
+    Parameters
+    ----------
+    rows, columns : int
+        The shape of the grid of panels; 1 by 1 by default.
+
+    Attributes
+    ----------
+    figure : matplotlib.figure.Figure
+        The drawing. `save` adds its legend.
+    data : xarray.Dataset
+        The numbers behind the drawing, by `row`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from polyadapt.figures import Sheet
+    >>> sheet = Sheet()
+    >>> sheet.panel("selection", "survival").curve("Haldane's 2s", [0, 0.1], [0, 0.2])
+    >>> sheet.data["y"].values.tolist()
+    [0.0, 0.2]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     sheet.save(f"{folder}/survival.png")
+    """
 
     def __init__(self, rows: int = 1, columns: int = 1) -> None:
         self.shape, self.rows = (rows, columns), list[pd.DataFrame]()
@@ -91,7 +144,7 @@ class Sheet:
             self.figure = Figure(figsize=({1: 6.6, 2: 9.6}.get(columns, 11.5), height))
 
     def panel(self, xlabel: str, ylabel: str, title: str = "", projection: str | None = None, **options: Any) -> Panel:
-        """The next panel. `options` are matplotlib's for its axes, such as xscale and ylim."""
+        """Add the next panel, row by row. `options` go to matplotlib's axes, such as xscale and ylim."""
         index = len(self.figure.axes)
         name = chr(ord("A") + index)
         with style.look():
@@ -102,12 +155,13 @@ class Sheet:
         return Panel(self, name, axes)
 
     def colour(self, group: str) -> str:
+        """The colour of `group`, which is the same in every panel. The empty name is black."""
         if group and group not in self._groups:
             self._groups.append(group)
         return _COLOURS[self._groups.index(group) % len(_COLOURS)] if group else style.BLACK
 
     def explain(self, series: str, **look: Any) -> None:
-        """Put a way of drawing in the legend."""
+        """Name `series` in the legend, beside a line or marker with the matplotlib properties `look`."""
         labels = self._styles.setdefault(tuple(look.items()), [])
         labels += [] if series in labels else [series]
 
@@ -122,7 +176,7 @@ class Sheet:
         )
 
     def save(self, path: str | Path, dpi: int = 150) -> None:
-        """As .png, .pdf or .svg."""
+        """Add the legend, and write the figure to a .png, .pdf or .svg file at `dpi` dots per inch."""
         handles: list[Any] = [Patch(color=self.colour(group), label=group) for group in self._groups]
         with style.look():
             handles += [

@@ -46,10 +46,34 @@ def _from_workbook(data: bytes) -> Table:
 
 
 def read_effects(path: str | Path) -> Table:
-    """The effects in a text file or an xlsx workbook: a column `effect` and optionally `weight`, or a bare column.
+    """Read a distribution of mutational effects from a text file or an xlsx workbook.
 
-    The content decides the format, whatever the name. docs/files.md lists the forms that are understood. Anything
-    that could be read in two ways raises `InputError`, which names the line.
+    docs/files.md lists the forms that are understood. Anything that could be read in two ways raises `InputError`,
+    which names the line.
+
+    Parameters
+    ----------
+    path : str or Path
+        A file with a column `effect` and optionally `weight`, or with a bare column of effects. The content decides
+        the format, whatever the name. An effect is that of one gene copy, in units of the trait, and is 0 or more.
+        A weight is the relative chance that a new mutation has that effect.
+
+    Returns
+    -------
+    Table
+        The effects and their weights, for the `effects` of a `Model`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import pandas as pd
+    >>> from polyadapt import read_effects
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> pd.DataFrame({"effect": [0.5, 2.5], "weight": [3, 1]}).to_csv(f"{folder.name}/effects.csv")
+    >>> table = read_effects(f"{folder.name}/effects.csv")
+    >>> table.effects, round(table.mean, 6)
+    ((0.5, 2.5), 1.0)
+    >>> folder.cleanup()
     """
     with naming(path):
         data = read_bytes(path, MAX_BYTES)

@@ -34,7 +34,29 @@ Source = str | Path | Mapping[str, Any]
 
 @dataclasses.dataclass(frozen=True)
 class Estimate:
-    """A study's size, and what is left of it: `pieces_left`, which take about `core_seconds` on one core."""
+    """A study's size, and the work that is left of it, as `estimate_study` returns them.
+
+    Attributes
+    ----------
+    cases : int
+        The number of points in the grid of models, times the number of methods.
+    rows : int
+        The rows of the result: the cases times the generations reported, or one for each case with `until_mean`.
+    pieces : int
+        The units in which the work is run and stored. Each is a case, or a share of a simulation's replicates.
+    pieces_left : int
+        The pieces that are still to be computed.
+    core_seconds : float
+        Roughly the time that the pieces left take on one core, in seconds.
+
+    Examples
+    --------
+    >>> from polyadapt import estimate_study
+    >>> grid = {"population_size": 1000, "selection": [0.01, 0.1], "theta": 0.5}
+    >>> estimate = estimate_study({"model": grid, "generations": [50, 100, 200]})
+    >>> estimate.pieces, estimate.pieces_left
+    (2, 2)
+    """
 
     cases: int
     rows: int
@@ -56,8 +78,28 @@ def estimate_plan(plan: Plan, output: str | Path | None) -> Estimate:
 
 
 def estimate_study(source: Source, output: str | Path | None = None) -> Estimate:
-    """Check a study and estimate its cost, without running or writing anything. With `output`, what that folder
-    already holds is left out of the cost."""
+    """Check a study and estimate its cost, without running or writing anything.
+
+    Parameters
+    ----------
+    source : str, Path or mapping
+        A TOML file, or a dictionary with the same keys, as for `study`.
+    output : str or Path, optional
+        The study's folder. What it already holds is left out of the cost. By default the whole study is counted.
+
+    Returns
+    -------
+    Estimate
+        The numbers of `cases`, `rows`, `pieces` of work and `pieces_left`, and the `core_seconds` that those left take.
+
+    Examples
+    --------
+    >>> from polyadapt import estimate_study
+    >>> grid = {"population_size": 1000, "selection": [0.01, 0.1], "theta": 0.5}
+    >>> estimate = estimate_study({"model": grid, "methods": ["exact", "explicit"], "generations": [50, 100, 200]})
+    >>> estimate.cases, estimate.rows
+    (4, 12)
+    """
     return estimate_plan(read_plan(source), output)
 
 
@@ -133,14 +175,42 @@ def study(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> xr.Dataset:
-    """Run a grid of models, and write study.nc and study.csv to the folder `output`.
+    """Run a grid of models with any of the methods, and gather one dataset.
 
     The same call resumes after any interruption. A case that fails has the `status` "failed", and there is a warning.
 
-    source: a TOML file, or a dictionary with the same keys. `polyadapt study --help` has an example.
-    scheduler: the address of a Dask scheduler, or a `distributed.Client`. By default the study runs here.
-    workers: the cores for a local run; all by default. Results do not depend on who runs what.
-    progress: called with the share of the remaining work that is done.
+    Parameters
+    ----------
+    source : str, Path or mapping
+        A TOML file, or a dictionary with the same keys. docs/studies.md lists them, and `polyadapt study --help` has
+        an example.
+    output : str or Path
+        The folder for study.nc and study.csv, and for the finished pieces from which a run resumes.
+    scheduler : str or distributed.Client, optional
+        The address of a Dask scheduler, or a client of one. By default the study runs on this machine.
+    workers : int, optional
+        The cores for a local run; all by default. Results do not depend on how the work is shared.
+    progress : callable, optional
+        Called with the share of the remaining work that is done, from 0 to 1.
+
+    Returns
+    -------
+    xarray.Dataset
+        The dimensions are the varied settings, `method_name`, and `generation` if the study has `generations`. The
+        variables are then those of `predict` and `simulate`. With `until_mean` they are those of `pattern`, to which a
+        simulation adds its other averages and standard errors. A value is NaN where its method does not give it or its
+        case failed. `status` and `note` say how each case ended, and `case_seed` is the seed of each simulation.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from polyadapt import study
+    >>> grid = {"population_size": 1000, "selection": 0.1, "theta": [0.05, 0.5, 5], "effects": "equal"}
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> result = study({"model": grid, "until_mean": 1}, folder.name, workers=1)
+    >>> result["reading"].sel(method_name="exact").values.tolist()
+    ['sweep-like', 'intermediate', 'shift-like']
+    >>> folder.cleanup()
     """
     return run_plan(read_plan(source), output, scheduler, workers, progress)
 

@@ -18,7 +18,32 @@ _TOLERANCE = Domain(1e-14, 1e-2, remedy="It is a relative error; the default is 
 
 @dataclass(frozen=True)
 class Trajectory:
-    """Expectations in a generation. The last three are cumulants of the trait's mean between replicates."""
+    """The exact Wright-Fisher expectations in a generation, as `exact_trajectory` returns them.
+
+    Attributes
+    ----------
+    mean : float or array
+        The trait's mean, which includes the fixed mutations.
+    variance : float or array
+        The genetic variance within a population.
+    segregating : float or array
+        The number of segregating sites.
+    fixed : float or array
+        The number of sites at which the mutant is fixed.
+    variance_of_mean, third_cumulant, fourth_cumulant : float or array
+        The second, third and fourth cumulants of the trait's mean between replicate populations.
+    error : float or array
+        The estimated numerical error of the least accurate field, on the scale of `tolerance`.
+
+    Examples
+    --------
+    >>> from fastpath import exact_trajectory
+    >>> from reference.model import Equal, Model
+    >>> model = Model(population_size=1000, selection=0.1, theta=0.5, effects=Equal())
+    >>> result = exact_trajectory(model, 200)
+    >>> round(float(result.mean), 3), round(float(result.variance_of_mean), 3)
+    (13.16, 12.245)
+    """
 
     mean: Any
     variance: Any
@@ -32,7 +57,27 @@ class Trajectory:
 
 @dataclass(frozen=True)
 class Stationary:
-    """Long-term expectations. `response` is the change of the trait's mean per generation."""
+    """The exact long-term expectations, as `exact_stationary` returns them.
+
+    Attributes
+    ----------
+    response : float
+        The change of the trait's mean per generation.
+    variance : float
+        The genetic variance within a population.
+    segregating : float
+        The number of segregating sites.
+    error : float
+        The estimated relative error of the least accurate field.
+
+    Examples
+    --------
+    >>> from fastpath import exact_stationary
+    >>> from reference.model import Equal, Model
+    >>> result = exact_stationary(Model(population_size=1000, selection=0.1, theta=0.5, effects=Equal()))
+    >>> round(float(result.response), 4), round(float(result.variance), 4)
+    (0.092, 0.9151)
+    """
 
     response: Any
     variance: Any
@@ -42,7 +87,28 @@ class Stationary:
 
 @dataclass(frozen=True)
 class Absorption:
-    """One locus's fate. Times are in generations, and conditional on that fate."""
+    """The exact fate of a mutant at one locus, as `exact_absorption` returns it.
+
+    Attributes
+    ----------
+    fixation_probability : float or array
+        The probability that the mutant is fixed in the end.
+    fixation_time, fixation_time_sd : float or array
+        The mean and standard deviation of the time to fixation, in generations, given that the mutant is fixed.
+    loss_probability : float or array
+        The probability that the mutant is lost in the end.
+    loss_time, loss_time_sd : float or array
+        The mean and standard deviation of the time to loss, in generations, given that the mutant is lost.
+    error : float or array
+        The estimated numerical error of the least accurate field, on the scale of `tolerance`.
+
+    Examples
+    --------
+    >>> from fastpath import exact_absorption
+    >>> result = exact_absorption(advantage=0.1, population_size=1000)
+    >>> round(float(result.fixation_probability), 4), round(float(result.fixation_time), 2)
+    (0.1761, 119.77)
+    """
 
     fixation_probability: Any
     fixation_time: Any
@@ -55,7 +121,24 @@ class Absorption:
 
 @dataclass(frozen=True)
 class Absorbed:
-    """The probabilities that one locus is lost, and fixed, by a generation."""
+    """The exact chances of a mutant's loss and fixation by a generation, as `absorption_by_generation` returns them.
+
+    Attributes
+    ----------
+    lost : float or array
+        The probability that the mutant is lost in that generation or before.
+    fixed : float or array
+        The probability that the mutant is fixed in that generation or before.
+    error : float or array
+        The estimated absolute error of the less accurate of the two.
+
+    Examples
+    --------
+    >>> from fastpath import absorption_by_generation
+    >>> result = absorption_by_generation(100, advantage=0.1, population_size=1000)
+    >>> round(float(result.lost), 4), round(float(result.fixed), 4)
+    (0.8239, 0.0257)
+    """
 
     lost: Any
     fixed: Any

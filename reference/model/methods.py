@@ -35,8 +35,25 @@ SWEEP_LIKE_BELOW, SHIFT_LIKE_ABOVE = 2.5, 30.0
 
 @dataclass(frozen=True)
 class Pattern:
-    """When the expected mean reaches a value, how many sites segregate then, and how Section 5.2 reads that:
-    "sweep-like", "intermediate" or "shift-like"."""
+    """Whether adaptation goes by sweeps or by small shifts (Section 5.2), as `response_pattern` returns it.
+
+    Attributes
+    ----------
+    time : float or array
+        The time, in generations, at which the trait's expected mean reaches the value asked for.
+    segregating : float or array
+        The expected number of segregating sites at that time.
+    reading : str or array
+        "sweep-like" below 2.5 sites, "shift-like" above 30, and otherwise "intermediate".
+
+    Examples
+    --------
+    >>> from fastpath import response_pattern
+    >>> from reference.model import Equal, Model
+    >>> result = response_pattern(Model(population_size=1000, selection=0.1, theta=0.05, effects=Equal()), 1.0)
+    >>> round(float(result.time), 1), round(float(result.segregating), 2), str(result.reading)
+    (166.6, 1.21, 'sweep-like')
+    """
 
     time: Any
     segregating: Any

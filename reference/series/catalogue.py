@@ -65,7 +65,28 @@ SERIES = {
 
 @dataclass(frozen=True)
 class Expansion:
-    """`expression` has every term up to `small`^`order`. The remainder is of the next power, up to a logarithm."""
+    """One of the paper's series up to some order, as `derive` returns it.
+
+    Attributes
+    ----------
+    name : str
+        The series' key in `SERIES`.
+    order : int
+        The highest power of `small` that is kept. The remainder is of the next power, up to a logarithm.
+    choice : str or None
+        The offspring law or the distribution of effects, by name, if the series offers that choice.
+    expression : sympy.Expr
+        The sum of every term up to `small`^`order`.
+    small : sympy.Expr
+        The small quantity in whose powers the series runs, such as s or 1/N.
+
+    Examples
+    --------
+    >>> from reference.series import derive
+    >>> expansion = derive("survival", 2)
+    >>> expansion.choice, expansion.small, expansion.written()
+    ('poisson', x, '2*x - 5*x**2/3 + ...')
+    """
 
     name: str
     order: int
@@ -77,7 +98,7 @@ class Expansion:
         return rising(self.expression, self.small)
 
     def written(self, latex: bool = False) -> str:
-        """In rising powers."""
+        """The series in rising powers, as plain text, or as LaTeX if `latex` is true."""
         return joined(self._terms(), sp.latex if latex else str) + (r" + \dots" if latex else " + ...")
 
 
@@ -96,7 +117,33 @@ def checked_request(name: str, order: int, options: dict[str, str | None]) -> tu
 
 
 def derive(name: str, order: int, **options: str | None) -> Expansion:
-    """Derive one of SERIES. Some take `offspring` or `effects`, by name."""
+    """Derive one of the paper's series from its definition, to any order.
+
+    Parameters
+    ----------
+    name : str
+        A key of `SERIES`, such as "survival". Each entry's `meaning` says what is expanded, with its equations.
+    order : int
+        The highest power of the small quantity to keep, from 0 to 1000. `estimated_seconds` tells the cost.
+    **options : str
+        `offspring` or `effects`, by name, for a series that offers the choice. The entry's `option` says which it
+        takes, and its `choices` lists the names, with the default first.
+
+    Returns
+    -------
+    Expansion
+        The series as a sympy `expression`, with its `small` quantity.
+
+    Examples
+    --------
+    >>> from reference.series import SERIES, derive
+    >>> SERIES["survival"].meaning
+    'Psur, with x = sα: (3.8), (A.20)'
+    >>> derive("survival", 3).written()
+    '2*x - 5*x**2/3 + 7*x**3/9 + ...'
+    >>> derive("survival", 3, offspring="geometric").written()
+    'x - x**2/2 + x**3/6 + ...'
+    """
     order, choice = checked_request(name, order, options)
     entry = SERIES[name]
     with long_integers():

@@ -148,8 +148,26 @@ _EXPANDED: dict[str, Callable[[Real, str], Real]] = {
 
 @formula()
 def remainder_order(expansion: Expansion) -> Real:
-    """The power at which the remainder shrinks between 2^−20 and 2^−23. It should be the order plus 1, less a few
-    tenths at most for a logarithm. Each order takes 7 more `digits`: use 50 up to order 4, and 110 for order 12."""
+    """Confirm a series numerically, by the power at which its remainder shrinks.
+
+    The series is compared with the function that it expands, with the small quantity at 2^−20 and at 2^−23.
+
+    Parameters
+    ----------
+    expansion : Expansion
+        A result of `derive`. Each order takes 7 more `digits`: use 50 up to order 4, and 110 for order 12.
+
+    Returns
+    -------
+    mpmath.mpf
+        The power. It should be the order plus 1, less a few tenths at most for a logarithm.
+
+    Examples
+    --------
+    >>> from reference.series import derive, remainder_order
+    >>> round(float(remainder_order(derive("survival", 3), digits=50)), 3)
+    4.0
+    """
     (variable,) = expansion.small.free_symbols
     values: dict[str, Any] = {"N": _size(), "s": 1, **_VALUES}
     values |= {f"alpha_{k}": reference.effect_moment(k, _EFFECTS["any"]) for k in range(2, expansion.order + 4)}

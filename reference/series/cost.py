@@ -47,8 +47,25 @@ _BY_CHOICE = {
 
 
 def estimated_seconds(name: str, order: int, **options: str | None) -> float:
-    """Roughly the CPU time of `derive` with these arguments, and of writing the result.
+    """Roughly how long it takes to derive a series and to write the result.
 
+    Parameters
+    ----------
+    name : str
+        A key of `SERIES`.
+    order : int
+        The highest power of the small quantity to keep, from 0 to 1000.
+    **options : str
+        `offspring` or `effects`, as for `derive`.
+
+    Returns
+    -------
+    float
+        The CPU time in seconds, from power laws fitted to timings in a new process.
+
+    Examples
+    --------
+    >>> from reference.series import estimated_seconds
     >>> estimated_seconds("survival", 12) < 5 < estimated_seconds("survival", 40, offspring="binomial")
     True
     """

@@ -33,7 +33,23 @@ _EXPLANATIONS: dict[str, Callable[[Expansion], list[Equation]]] = {
 
 @dataclass(frozen=True)
 class Step:
-    """`text` leads up to one equation, which is given as `latex` and as `plain` text for a terminal."""
+    """One step of a derivation, as `steps` returns it: a few words, and the equation that they lead up to.
+
+    Attributes
+    ----------
+    text : str
+        The words that lead up to the equation.
+    latex : str
+        The equation in LaTeX.
+    plain : str
+        The equation as plain text for a terminal.
+
+    Examples
+    --------
+    >>> from reference.series import derive, steps
+    >>> steps(derive("survival", 2))[-1].plain
+    'Psur = 2·x − 5·x²/3 + …'
+    """
 
     text: str
     latex: str
@@ -49,6 +65,27 @@ def equations(expansion: Expansion) -> list[Equation]:
 
 
 def steps(expansion: Expansion) -> list[Step]:
-    """From the definition to the expansion, which is the last step. A series on the way shows only its first terms."""
+    """The derivation of a series, in a few steps that a person can follow.
+
+    Parameters
+    ----------
+    expansion : Expansion
+        A result of `derive`.
+
+    Returns
+    -------
+    list of Step
+        The steps from the definition to the expansion, which is the last. A series on the way shows only its first
+        terms.
+
+    Examples
+    --------
+    >>> from reference.series import derive, steps
+    >>> first, *_, last = steps(derive("survival", 3))
+    >>> first.plain
+    'φ(1 − u) = e^(−σ·u)'
+    >>> last.plain
+    'Psur = 2·x − 5·x²/3 + 7·x³/9 + …'
+    """
     with long_integers():
         return [Step(equation.text, equation.latex(), equation.plain()) for equation in equations(expansion)]
