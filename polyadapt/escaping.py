@@ -1,11 +1,12 @@
-"""Keeping names from users plain text, wherever they are shown."""
+"""Escaping the names that users supply, so that a terminal, plot or spreadsheet shows them as plain text."""
 
-# What makes a spreadsheet take a cell for a formula, and the quote that keeps it from doing so.
+# A spreadsheet may take a cell that begins with one of these for a formula, unless a quote is put in front. The quote
+# itself is listed so that `unguarded` restores a text that really begins with one.
 _GUARDED = ("=", "+", "-", "@", "\t", "\r", "\n", " ", "'")
 
 
 def printable(text: str) -> str:
-    """With control characters spelled out, so that they cannot steer a terminal or break a plot."""
+    """The text with its control characters spelled out, so that they cannot steer a terminal or break a plot."""
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 

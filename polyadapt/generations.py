@@ -7,7 +7,11 @@ _STEP = Domain(1, 1e15, whole=True, remedy="It is the number of generations betw
 
 
 def generation_rows(last: float, every: float | None, most_steps: int = 100, dashes: str = "--") -> list[int]:
-    """`dashes` go before the names in a refusal."""
+    """The generations from 0 to `last` in steps of `every`, always ending with `last`.
+
+    Without `every`, the step is the least of 1, 2, 5, 10, 20, ... that takes at most `most_steps` steps. Error messages
+    put `dashes` before a setting's name: "--" for a flag, and "" for a key of a study file.
+    """
     last = GENERATION.integer(f"{dashes}generations", last)
     if every is None:
         every = next(

@@ -23,7 +23,7 @@ def check_suffix(path: str | Path, suffixes: Sequence[str]) -> None:
 
 
 def check_target(path: str | Path, suffixes: Sequence[str]) -> Path:
-    """The file that `path` leads to, once it is known that it can be written."""
+    """Check that `path` has one of the `suffixes` and can be written, and return it with any links resolved."""
     shown = repr(str(path))
     check_suffix(path, suffixes)
     try:
@@ -50,7 +50,7 @@ def make_folder(path: str | Path) -> Path:
 
 @contextlib.contextmanager
 def replacing(target: Path) -> Iterator[Path]:
-    """A file to write, which takes the place of `target` only if the block succeeds."""
+    """Yield a temporary file to write, which takes the place of `target` only if the block succeeds."""
     draft = _draft_beside(target)
     try:
         yield draft

@@ -1,4 +1,4 @@
-"""A quicker start and end for the processes that are polyadapt's own. Importing the library changes nothing."""
+"""Makes polyadapt's commands and workers start and exit sooner. A program that imports the library is unaffected."""
 
 import atexit
 import gc
@@ -6,7 +6,10 @@ import sys
 
 
 class _WithoutDaskArrays:
-    """Older versions of xarray import Dask's arrays wherever they are installed, though no result has any."""
+    """An import hook that hides `dask.array`.
+
+    Older versions of xarray spend time importing it wherever it is installed, though no result holds a Dask array.
+    """
 
     def find_spec(self, name: str, *_: object) -> None:
         if name == "dask.array":
@@ -14,7 +17,8 @@ class _WithoutDaskArrays:
 
 
 def shorten_start_and_end(*, uses_dask: bool) -> None:
-    # Importing the libraries makes a million lasting objects, which the collector would search again and again.
+    # Importing the libraries makes a million lasting objects, which the garbage collector would search again and again.
+    # So it runs less often, and skips them at exit.
     gc.set_threshold(200_000, 10, 10)
     atexit.register(gc.freeze)
     if not uses_dask:

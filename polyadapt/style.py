@@ -33,9 +33,9 @@ _LOOK: dict[Any, Any] = {
     "legend.fontsize": 9,
     "legend.frameon": False,
     "lines.linewidth": 1.4,
-    "lines.markersize": 3.5,  # in legends
+    "lines.markersize": 3.5,  # This size is for legends, as `points` sets its own.
     "text.parse_math": True,
-    "text.usetex": False,  # whatever the user's matplotlibrc says, which `literal` relies on
+    "text.usetex": False,  # `literal` does not escape for TeX, so TeX is off whatever the user's matplotlibrc says.
 }
 
 
@@ -46,7 +46,7 @@ def look() -> Iterator[None]:
 
 
 def literal(text: str) -> str:
-    """A user's text, kept from being read as mathematics."""
+    """Escape a user's text, so that matplotlib does not read what stands between dollar signs as mathematics."""
     return printable(text).replace("$", r"\$")
 
 

@@ -32,8 +32,9 @@ def average(effects: Effects, function: Callable[[Real], Real], kinks: Iterable[
     def weight(log_effect: Real) -> Real:
         return mp.exp(log_effect) * density(effects, mp.exp(log_effect))
 
-    # In ln α every density is one smooth hump at the mean. Step away until even a function that has grown
-    # 10^45-fold, as a fourth power of a frequency can from 1/N, would add nothing.
+    # As a function of ln α, every density is one smooth hump at the mean. The range of integration grows outwards until
+    # the density is negligible even for a `function` that has grown 10^45-fold, as the fourth power of a frequency can
+    # from 1/N.
     centre = mp.log(effects.mean)
     breaks = [centre]
     for direction, growth in ((-1, 1e15), (1, 1e45)):
@@ -48,7 +49,7 @@ def average(effects: Effects, function: Callable[[Real], Real], kinks: Iterable[
 
 
 def moment(effects: Effects, order: int) -> Real:
-    """α_n(f), from the gamma function for a density."""
+    """α_n(f), the mean of the effects to the power `order`. For a density it has a closed form."""
     mean = mp.mpf(effects.mean)
     if isinstance(effects, HalfNormal):
         return (mean * mp.sqrt(mp.pi)) ** order * mp.gamma(mp.mpf(order + 1) / 2) / mp.sqrt(mp.pi)

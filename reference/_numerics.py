@@ -39,9 +39,10 @@ def _gauss(integrand: Callable[[Real], Real], start: Real, end: Real, level: int
 
 
 def integrate(integrand: Callable[[Real], Real], breaks: Iterable[Real]) -> Real:
-    """The integral from the least break to the greatest, of a function that is smooth between breaks.
+    """The integral from the least of `breaks` to the greatest, of a function that is smooth between them.
 
-    A piece's error is its change on doubling its nodes. The worst piece gets more nodes, and in the end is halved.
+    The error on each piece of the range is estimated as the change when its Gauss nodes are doubled. The worst pieces
+    get more nodes, and are halved once they have the most that are allowed.
     """
 
     def doubled(value: Real, start: Real, end: Real, level: int) -> _Piece:

@@ -30,7 +30,7 @@ def _stirling_error(n: float) -> float:
 
 @jit
 def _deviance(count: float, mean: float, gap: float) -> float:
-    """count·ln(count/mean) − gap, with gap = count − mean."""
+    """count·ln(count/mean) − gap, with gap = count − mean. Near the mean the two terms cancel, so a series is used."""
     ratio = gap / (count + mean)
     if abs(ratio) > 0.1:
         return count * (math.log(count / mean) if mean > 1e-280 else math.log(count) - math.log(mean)) - gap

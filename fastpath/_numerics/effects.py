@@ -19,7 +19,7 @@ from fastpath._runtime.arrays import Array
 from reference.model import Effects, Equal, Exponential, Gamma, HalfNormal, Table
 
 Density = Exponential | HalfNormal | Gamma
-Span = tuple[float, float]  # of ln(α/ᾱ); from −inf for the panel from 0
+Span = tuple[float, float]  # A span is an interval of ln(α/ᾱ). That of the panel from α = 0 starts at −inf.
 
 _ORDER = 20
 _MAX_PANELS = 1500
@@ -46,7 +46,7 @@ def _partial_integrals() -> Array:
 
 
 def _pole(effects: Density) -> float:
-    """The density is α^(this − 1) near 0."""
+    """The power k for which the density is proportional to α^(k − 1) near 0."""
     return effects.shape if isinstance(effects, Gamma) else 1.0
 
 
@@ -64,7 +64,8 @@ def _first_breaks(effects: Density, smooth_below: float, kinks: Iterable[float],
     cuts = [math.log(kink / effects.mean) for kink in kinks if 0 < kink / effects.mean < math.inf]
     lowest = min(math.log(max(smooth_below / effects.mean, 1e-200)), -math.log(shape), -1.0, *cuts)
     breaks = [0.0]
-    # So far up that an integrand which has grown 10^45-fold, as x⁴ can from 1/N, would still add nothing.
+    # The panels reach so far up that the density is negligible even for an integrand that has grown 10^45-fold, as the
+    # fourth power of a frequency can from 1/N.
     while _log_density(effects, np.array(breaks[-1])) > -130:
         breaks.append(breaks[-1] + min(width, 1.5))
     step = width
@@ -76,7 +77,7 @@ def _first_breaks(effects: Density, smooth_below: float, kinks: Iterable[float],
     else:
         breaks.insert(0, -math.inf)
     cuts = [cut for cut in cuts if breaks[0] < cut < breaks[-1]]
-    # A cut stands in for a break close by.
+    # A regular break close to a kink is dropped, as the two would make a needlessly narrow panel.
     inner = [point for point in breaks[2:-1] if all(abs(point - cut) > width / 4 for cut in cuts)]
     return sorted({*breaks[:2], *inner, *cuts, breaks[-1]})
 
@@ -98,8 +99,9 @@ def _nodes(effects: Density, start: float, end: float) -> tuple[Array, Array, Ar
 def _panel(start: float, end: float, series: Array, limits: Array | None) -> Panel:
     tail, size = np.abs(series[-2:]).sum(axis=0), np.abs(series).max(axis=0)
     value = series[0]
-    # Gauss's rule is exact to twice the degree that the tail belongs to, so its error is about the tail
-    # squared. Claim half of that gain, and none where the tail has not fallen or convergence may be slow.
+    # The last two coefficients, `tail`, are the error of interpolating the integrand. Gauss's rule is exact to twice
+    # that degree, so its relative error is about the square of theirs. To be safe the estimate takes only the power
+    # 3/2, and the tail itself where it is still large or on the panel from 0, which may converge slowly.
     gain = np.sqrt(np.minimum(100 * tail / np.where(size > 0, size, 1), 1))
     error = tail if start == -math.inf else tail * gain
     if limits is not None:
@@ -166,7 +168,7 @@ def average(
 
 
 def moment(effects: Effects, order: int) -> float:
-    """α_n(f), by each density's recurrence."""
+    """α_n(f), the mean of the effects to the power `order`. For a density it follows from a recurrence in the order."""
     if isinstance(effects, Equal | Table):
         sizes, weights = table_rows(effects)
         return float(weights @ sizes**order)

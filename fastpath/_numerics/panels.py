@@ -9,8 +9,10 @@ import numpy as np
 from fastpath._runtime.arrays import Array
 from reference.model import AccuracyError
 
-Integrand = Callable[[Array], Array]  # effects → a row for each effect, a column for each integral
-Scale = Callable[[Array], Array]  # from the absolute integrals to what a tolerance is relative to
+# An integrand takes an array of effects, and returns a row for each effect and a column for each integral.
+Integrand = Callable[[Array], Array]
+# A scale takes the integrals' absolute sizes, and returns the sizes that the tolerance is relative to.
+Scale = Callable[[Array], Array]
 
 
 class Average(NamedTuple):

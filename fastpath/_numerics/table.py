@@ -18,11 +18,13 @@ from fastpath._runtime.arrays import Array
 from reference.model import Equal, Table
 
 _ORDER = 24
-_SHORT = 2 * _ORDER  # an interpolant that fails would cost more than it could save
-# They include both ends, so that a row which lies just beyond a jump of the integrand is noticed.
+# Up to this many rows are summed directly, as a failed interpolation would cost more than it could save.
+_SHORT = 2 * _ORDER
+# The nodes include both ends of a run, so that a row which lies just beyond a jump of the integrand is noticed.
 _NODES = chebyshev.chebpts2(_ORDER)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1))
-_WIDEST_RATIO = 1000.0  # of the effects of a run that is interpolated in ln α, and not in α
+# A run is interpolated in ln α if its largest effect is below this many times its smallest, and otherwise in α.
+_WIDEST_RATIO = 1000.0
 _RUNS_AT_ONCE = 8
 _MAX_RUNS = 5000
 
@@ -65,7 +67,7 @@ class _Run(NamedTuple):
         return self.weights[:, None] * chebyshev.chebvander(2 * place / place[-1] - 1, _ORDER - 1) @ _TO_SERIES
 
     def misfit(self, values: Array) -> Array:
-        """By column: how far the interpolant may be from the integrand."""
+        """An estimate, for each column, of how far the interpolant may be from the integrand."""
         return np.zeros(values.shape[1]) if self.short else np.abs(_TO_SERIES[-3:] @ values).sum(axis=0)
 
     def cut(self, effects: Iterable[float]) -> list["_Run"]:
@@ -109,7 +111,7 @@ def average_table(
     scale: Scale | None,
     width: float,
 ) -> Average:
-    """As `fastpath._numerics.effects.average`."""
+    """The weighted sum of the integrand over a table, with the arguments of `fastpath._numerics.effects.average`."""
 
     def evaluate(runs: list[_Run]) -> Iterator[Panel]:
         for start in range(0, len(runs), _RUNS_AT_ONCE):

@@ -1,4 +1,4 @@
-"""Compilation with a cache that can be trusted."""
+"""Compiling kernels with numba, with a disk cache that is renewed whenever the source of any kernel changes."""
 
 import functools
 import hashlib
@@ -18,13 +18,13 @@ def _kernels_digest() -> str:
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    # numba notices edits only to a kernel's own file, though it inlines kernels from others. It names
-    # cache files by __qualname__, so this retires them all whenever any kernel changes.
+    # numba notices edits only to a kernel's own file, though it inlines kernels from other files. It names cache files
+    # by __qualname__, so adding a digest of all kernels' sources to that name keeps stale code from being loaded.
     function.__qualname__ += f"_{_kernels_digest()}"
     options |= {"nogil": True, "error_model": "numpy"}
     try:
         return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no writable folder for the cache
+    except RuntimeError:  # numba found no writable folder for the cache, so each process compiles afresh.
         return numba.njit(**options)(function)
 
 
@@ -33,5 +33,5 @@ def jit(function: Function) -> Function:
 
 
 def jit_lanes(function: Function) -> Function:
-    """For a branch-free loop that LLVM should vectorise, or a helper of one. It may fuse multiplies and adds."""
+    """Compile a branch-free loop that LLVM should vectorise, or a helper of one. Multiplies and adds may be fused."""
     return _compile(function, fastmath={"contract"}, forceinline=True)

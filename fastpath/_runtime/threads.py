@@ -16,7 +16,10 @@ _ALLOWED = contextvars.ContextVar("threads", default=0)
 
 
 def thread_count(threads: int | None = None) -> int:
-    """All cores by default, or as many as the environment variable NUMBA_NUM_THREADS allows."""
+    """The number of threads to use: `threads` if given, or else the limit set by `on_share_of_cores`.
+
+    Without either it is all cores, or as many as the environment variable NUMBA_NUM_THREADS allows.
+    """
     return threads or _ALLOWED.get() or int(numba.config.NUMBA_NUM_THREADS)
 
 
@@ -27,7 +30,10 @@ def _libraries() -> Any:
 
 @contextlib.contextmanager
 def on_share_of_cores(threads: int) -> Iterator[None]:
-    """For work that runs beside other work, and must give the same bits on any share."""
+    """Limit the block to `threads` threads by default, for work that shares the machine with other work.
+
+    BLAS is held to one thread, so that the result is the same to the last bit whatever the limit is.
+    """
     token = _ALLOWED.set(threads)
     try:
         with _libraries().limit(limits=1, user_api="blas"):
@@ -37,8 +43,11 @@ def on_share_of_cores(threads: int) -> Iterator[None]:
 
 
 def map_on_cores(function: Callable[..., Result], *arguments: Sequence[Any]) -> list[Result]:
-    """`map`, with BLAS held to one thread: small products gain little from more, and their rounding would
-    depend on how many."""
+    """Like `map`, but spread over threads.
+
+    BLAS is held to one thread, as small matrix products gain little from more, and their rounding would depend on how
+    many there are.
+    """
     with _libraries().limit(limits=1, user_api="blas"):
         if len(arguments[0]) <= 2:
             return list(map(function, *arguments))

@@ -24,14 +24,15 @@ from fastpath.exact._transitions import (
     with_row,
 )
 
-# Up to a fitness of 4 a conditioned step has one peak. Beyond, it may also leap towards loss.
+# Up to a fitness of 4, the next generation's count, given eventual loss, has a distribution with one peak. Beyond, a
+# leap towards loss can make another. Above this log fitness, which leaves a margin, several peaks are sought.
 _ONE_PEAK = 1.0
 _MAX_ITERATIONS = 40
 
 
 @jit
 def _gain(grid: Grid, log_chance: Array, origin: int, count: float, weights: Array) -> tuple[float, int, int]:
-    """ln h(count) − ln h(origin), and where `weights` now interpolate."""
+    """ln h(count) − ln h(origin), and the first node and number of nodes of the interpolation left in `weights`."""
     first, points = interpolation(grid, count, weights)
     gain = 0.0
     for point in range(points):
@@ -68,11 +69,14 @@ def _peaks(grid: Grid, log_chance: Array, origin: int, step: Step, scan: Array, 
 
 @jit
 def _conditioned(grid: Grid, log_fitness: float, log_chance: Array, scan: Array, depth: float) -> tuple[Matrix, Array]:
-    """The transitions given loss, if ln h is `log_chance`, and by how much one step contradicts it."""
+    """The transition matrix given eventual loss, if ln h is `log_chance`, and the residual for Newton's method.
+
+    The residual is ln(E[h a generation later]/h) at each state, which is 0 for the true h.
+    """
     states = len(grid.nodes)
     matrix, row, weights, residual = empty_matrix(states), np.zeros(states), np.empty(32), np.zeros(states)
-    # A step that may leap can be far narrower than its binomial. The stride then shrinks with the grid's spacing,
-    # or two grids would share its error and so hide it.
+    # Under strong selection the conditioned step can be far narrower than its binomial. The stride of the sum then
+    # shrinks with the grid's spacing. Otherwise two grids would share its error, and comparing them would not show it.
     finer = max(0.25 * states / math.log(grid.size), 1.0) if log_fitness > _ONE_PEAK else 1.0
     for origin in range(states):
         if origin == 0 or origin == states - 1:

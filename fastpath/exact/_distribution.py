@@ -15,7 +15,7 @@ from fastpath._runtime.jit import jit
 from fastpath.exact._propagation import lifetime_visits, propagate
 from fastpath.exact._transitions import Matrix, empty_matrix, log_probability, step_from, with_row
 
-# The nodes' spacing in standard deviations at fitness 1, from coarse to fine.
+# These are the nodes' spacings, from coarse to fine, in standard deviations of one generation's drift at fitness 1.
 SPACINGS = (0.49, 0.42, 0.33, 0.25)
 _BLEND_CENTRE, _BLEND_WIDTH, _BLEND_REACH = 80, 7, 60
 
@@ -73,7 +73,7 @@ def _transitions(sources: Array, nodes: Array, weights: Array, log_fitness: floa
 
 @jit
 def _next_counts(size: float, sources: Array, masses: Array, log_fitness: float, depth: float) -> Array:
-    """The distribution over every count, a generation after `masses` on `sources`."""
+    """The distribution over every copy number, one generation after the copy numbers `sources` had the `masses`."""
     counts = np.zeros(int(size) + 1)
     for index in range(len(sources)):
         if sources[index] == 0 or sources[index] == size:
@@ -100,9 +100,9 @@ def _next_counts(size: float, sources: Array, masses: Array, log_fitness: float,
 def counts_after(
     size: int, log_fitness: float, copies: int, generation: int | None, *, summed: bool, spacing: float, depth: float
 ) -> Array:
-    """Over 0, 1, ..., `size` copies: the distribution in `generation`, or its sum over generations from 0.
+    """The distribution over 0, 1, ..., `size` copies in `generation`, or with `summed` its sum from generation 0.
 
-    With no generation the sum never ends, and has a meaning only between the two ends.
+    If `generation` is None the sum is over all time, and only the entries of the segregating counts have a meaning.
     """
     source = np.array([float(copies)])
     initial = np.zeros(size + 1)

@@ -14,13 +14,14 @@ from reference.model import AccuracyError, AccuracyWarning, InputError
 
 Result = TypeVar("Result")
 
-# The spacing in log-odds and the number of interpolation points, from coarse to fine. The number is odd, so
-# that a stencil is centred on a node and a step much shorter than the spacing sees a single polynomial.
+# Each resolution, from coarse to fine, is the nodes' spacing in log-odds and the size of a stencil, which is the set of
+# nodes that one interpolation uses. The size is odd, so that a stencil is centred on a node, and a generation's change
+# that is much smaller than the spacing is interpolated by a single polynomial.
 RESOLUTIONS = ((0.16, 21), (0.15, 23), (0.11, 21), (0.07, 17), (0.04, 15))
 MAX_WHOLE = 50_000
-ROUNDING = 1e-13  # the error reported for a chain that leaves out no state
-# Where counts are about as far apart as the spacing. Keeping more would crowd one side of the stencils
-# beyond, whose weights then grow until the chain is unstable.
+ROUNDING = 1e-13  # This is the error reported for a chain that leaves out no state.
+# Every count this close to loss or fixation is a node, as whole counts are here about as far apart in log-odds as the
+# spacing. Keeping more would crowd one side of the next stencils, whose weights then grow until the chain is unstable.
 _EVERY_COUNT_WITHIN = 12
 _WHOLE_UP_TO = 128
 
@@ -29,7 +30,7 @@ class Grid(NamedTuple):
     size: float
     nodes: Array  # copy numbers from 0 to size
     first: Counts  # by node: where its stencil starts
-    offsets: Array  # by node: its log-odds less those of each point of its stencil
+    offsets: Array  # by node: its log-odds minus that of each point of its stencil
     scales: Array  # by node: the barycentric weights of its stencil
 
 
@@ -72,9 +73,10 @@ def nearest_node(grid: Grid, count: float) -> int:
 
 @jit
 def stencil_weights(offsets: Array, scales: Array, centre: int, distance: float, weights: Array) -> None:
-    """Fill `weights` for the value at a `distance` in log-odds from the node `centre`, but not on it."""
+    """Fill `weights` to interpolate at a `distance` in log-odds from the node `centre`. The distance must not be 0."""
     odd, even = distance + offsets[centre, 0], 1.0
-    for point in range(1, offsets.shape[1] - 1, 2):  # two products side by side halve the wait
+    # The processor can work on two separate products at once, which halves the time.
+    for point in range(1, offsets.shape[1] - 1, 2):
         even, odd = even * (distance + offsets[centre, point]), odd * (distance + offsets[centre, point + 1])
     for point in range(offsets.shape[1]):
         weights[point] = odd * even * scales[centre, point] / (distance + offsets[centre, point])
@@ -87,7 +89,7 @@ def log_odds_from(node: float, count: float, size: float) -> float:
 
 @jit
 def interpolation(grid: Grid, count: float, weights: Array) -> tuple[int, int]:
-    """Fill `weights` for the value at `count`, and return the first node and how many they belong to."""
+    """Fill `weights` to interpolate at `count`. Returns the first node that they apply to, and the number of nodes."""
     centre = nearest_node(grid, count)
     if grid.nodes[centre] == count:
         weights[0] = 1
@@ -118,9 +120,10 @@ def report(error: float, tolerance: float) -> None:
 def refine(
     size: int, chain: str, tolerance: float, attempt: Callable[[Grid, Grid | None], tuple[Result, float]]
 ) -> Result:
-    """The best attempt(grid, coarser grid to check it by) → (result, error), on ever finer grids.
+    """Run `attempt` on ever finer grids until its error is within `tolerance`, and return the most accurate result.
 
-    A whole grid has no coarser one.
+    `attempt(grid, coarser)` returns a result and its error, which it estimates by comparison with the coarser grid. For
+    a grid that keeps every count, `coarser` is None.
     """
     attempts: list[tuple[Result, float]] = []
     for level in range(1, len(RESOLUTIONS)):

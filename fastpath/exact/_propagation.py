@@ -8,12 +8,12 @@ from fastpath._runtime.arrays import Array, Counts
 from fastpath._runtime.jit import jit
 from fastpath.exact._transitions import Matrix, accumulator, positions
 
-# Weights below this are dropped before they become subnormal, which is slow.
+# Weights below this are dropped before they become subnormal numbers, whose arithmetic is slow.
 _NEGLIGIBLE = 1e-305
-# The chain has ended when what still segregates is this small beside each absorbed share.
+# Stepping stops when the chance to be segregating is this small relative to both the chances of loss and of fixation.
 _ENDED = 1e-18
 _STRIP = 32
-_LAST_STEPS = 3  # so few steps cost less than another squaring
+_LAST_STEPS = 3  # This many single steps cost less than another squaring of the matrix.
 
 
 @jit
@@ -51,7 +51,10 @@ def _record(
     summed: bool,
     floor: float,
 ) -> tuple[int, int]:
-    """Fill rows of `result`, for a time short enough to be interrupted. Returns how many, and the generation."""
+    """Fill rows of `result`, returning after a bounded amount of work so that Ctrl-C is noticed.
+
+    Returns the number of rows filled, and the generation reached.
+    """
     limit, ended = reached + max(int(2e8 / matrix.bounds[-1]), 1), False
     for row, generation in enumerate(generations):
         while reached < generation:
@@ -77,8 +80,11 @@ def _by_steps(matrix: Matrix, start: Array, generations: Counts, summed: bool, f
 
 @jit
 def _tidy_power(power: Array, negligible: float) -> tuple[Counts, Counts]:
-    """Drop negligible weights, and restore rows that mostly stay put to a sum of 1, which squaring would let
-    drift. Returns by row the span of the segregating columns that have weight."""
+    """Drop negligible weights from a power of the transition matrix, and correct its rounding.
+
+    A row whose weight is mostly on the diagonal is restored to a sum of 1, from which squaring would let it drift.
+    Returns, for each row, the start and end of the segregating columns that have weight.
+    """
     states = len(power)
     low, high = np.full(states, states), np.zeros(states, np.int64)
     for row in range(1, states - 1):
@@ -96,7 +102,7 @@ def _tidy_power(power: Array, negligible: float) -> tuple[Counts, Counts]:
 
 
 def _square(power: Array, negligible: float) -> Array:
-    """The product by strips of rows, passing over the zeros around the band."""
+    """The square of a banded matrix, computed in strips of rows so as to skip the zeros around the band."""
     low, high = _tidy_power(power, negligible)
     if len(power) < 6 * _STRIP:
         return power @ power
@@ -146,7 +152,8 @@ def propagate(
     """
     states, last = len(start), int(generations[-1])
     lifetime = (45 + 2 * math.log(size)) / max(abs(log_fitness), 1 / size) * (16 if tails else 1)
-    # A multiplication costs far less inside a matrix product, but each product has an overhead.
+    # This is the cost of squaring, in the multiplications that stepping would do in the same time. A multiplication
+    # costs far less inside a matrix product, but each product has an overhead.
     squaring = (0.04 * states**2 * (states + len(generations)) + 1e5) * last.bit_length()
     if min(last, lifetime) * matrix.bounds[-1] <= squaring or states > 6000:
         return _by_steps(matrix, start, generations, summed, 0.0 if tails else _ENDED)
@@ -156,7 +163,7 @@ def propagate(
 
 
 def lifetime_visits(matrix: Matrix, start: Array) -> Array:
-    """The generations ever spent in each segregating state, and at the last state the chance to be fixed."""
+    """The expected generations spent in each segregating state. The last entry is instead the chance of fixation."""
     visits = accumulator(matrix)(start, forward=True)
     reaches = np.flatnonzero(matrix.first + np.diff(matrix.bounds) == len(start))
     visits[-1] = visits[reaches] @ matrix.entries[matrix.bounds[reaches + 1] - 1]

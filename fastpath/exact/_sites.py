@@ -12,13 +12,16 @@ from fastpath._runtime.threads import map_on_cores
 from fastpath.exact._grid import ROUNDING, Grid
 from reference.model import Equal, Model, Table
 
-# The grid's error varies slowly with the effect, so over a density it is sampled at every few nodes.
+# The grid's error varies slowly with the effect, so over a density it is measured at only one in this many effects.
 _CHECK_EVERY = 5
 
 
 def _cuts_where_sweeps_end(model: Model, generations: Array) -> list[float]:
-    """First cuts for the quadrature, close together among the common effects whose sweeps end around one of
-    the `generations`. They only save it the work of finding them."""
+    """Effects at which to split the integral over effects from the start.
+
+    The integrand changes quickly among the effects whose sweeps end around one of the `generations`, so the cuts lie
+    close together where such effects are common. They only save the adaptive quadrature the work of finding them.
+    """
     ages = generations[np.isfinite(generations) & (generations > 0)]
     if model.selection == 0 or not len(ages):
         return []
@@ -37,9 +40,10 @@ def per_unit_theta(
     tolerance: float,
     scale: Callable[[Array], Array],
 ) -> Average:
-    """∫ per_site(fine, α) f(α) dα, with an error that adds the quadrature's to that of the chain.
+    """∫ per_site(True, α) f(α) dα, with an error that adds the quadrature's to that of the chain.
 
-    The chain's error is the difference from per_site(not fine, α), if that is to be `checked`.
+    The first argument of `per_site` picks the fine grid or the coarse one. If `checked`, the chain's error is estimated
+    as the difference between the two.
     """
     weak = 2 / min(generations.max() + 1, model.gene_copies)
     stride = 1 if isinstance(model.effects, Equal | Table) else _CHECK_EVERY
@@ -56,7 +60,8 @@ def per_unit_theta(
 
     def only_values(magnitude: Array) -> Array:
         values, gaps = np.split(magnitude, 2)
-        # The quadrature cannot get below the chain's own error, and must not try.
+        # The quadrature cannot be more accurate than the chain, so its tolerance is never set below the chain's error.
+        # The columns that carry that error need no accuracy of their own.
         return np.append(np.maximum(scale(values), 2 * gaps / tolerance), np.full_like(gaps, np.inf))
 
     total = average(
@@ -77,11 +82,11 @@ def relative(error: Array, scale: Array) -> Array:
 
 
 def drop_unresolved(value: Array, error: Array, negligible: Array) -> Array:
-    """0 for a value that is within the tolerance of 0 and not known to three digits, as it would mislead."""
+    """Replace by 0 each value that is `negligible` and not known to three digits, as its digits would mislead."""
     return np.where((np.abs(value) <= negligible) & (error > 1e-3 * value), 0, value)
 
 
 def frequencies(grid: Grid) -> tuple[Array, Array, Array, Array]:
-    """By state: x, x(1 − x), and whether it segregates and is fixed."""
+    """For each state: the frequency x, x(1 − x), and indicators of whether the mutant segregates and is fixed."""
     x, rest = grid.nodes / grid.size, (grid.size - grid.nodes) / grid.size
     return x, x * rest, (x * rest > 0).astype(float), (rest == 0).astype(float)

@@ -11,7 +11,8 @@ from fastpath._runtime.arrays import Array, Counts
 from fastpath._runtime.jit import jit
 from fastpath.exact._grid import Grid, is_whole, log_odds_from, nearest_node, stencil_weights
 
-# How far below its peak, in ln, a binomial is cut off: where nothing counts, or where a double ends.
+# A binomial's tails are cut off where they are e^−depth of its peak. Beyond SHALLOW they are negligible in a sum, and
+# beyond DEEP a double underflows.
 SHALLOW, DEEP = 60.0, 745.0
 
 
@@ -22,7 +23,11 @@ class Matrix(NamedTuple):
 
 
 class Step(NamedTuple):
-    """The binomial that follows a copy number. Its mean is anchor + shift, with the shift as small as can be."""
+    """The binomial distribution of the next generation's number of mutant copies.
+
+    Its mean is also kept as anchor + shift, where the anchor is the present count, 0 or `size`, whichever is nearest. A
+    count's distance from the mean then keeps its digits in a huge population.
+    """
 
     size: float
     mean: float
@@ -33,7 +38,8 @@ class Step(NamedTuple):
 
 @jit
 def step_from(size: float, copies: float, log_fitness: float) -> Step:
-    # The less fit allele is weighted down, as e^|x| might overflow. A double has no smaller weight.
+    # The less fit allele is weighted down, as weighting the fitter one up might overflow. The cap on the exponent keeps
+    # the weight from underflowing.
     weight = math.exp(-min(abs(log_fitness), 690.0))
     mutants, residents = (copies, (size - copies) * weight) if log_fitness > 0 else (copies * weight, size - copies)
     total = mutants + residents
@@ -53,7 +59,10 @@ def log_probability(step: Step, count: float) -> float:
 
 @jit
 def stride_at(grid: Grid, count: float) -> float:
-    """A wide binomial is summed on a third of its standard deviation; aliasing is then below rounding."""
+    """The step between the counts at which a binomial around `count` is evaluated.
+
+    For a wide binomial it is a third of the standard deviation, at which the error of the sum is below rounding.
+    """
     if len(grid.first) == 0:
         return 1.0
     return max(np.floor(math.sqrt(count * (grid.size - count) / grid.size) / 3), 1.0)
@@ -66,7 +75,7 @@ def empty_matrix(rows: int) -> Matrix:
 
 @jit
 def with_row(matrix: Matrix, index: int, row: Array, low: int, high: int) -> Matrix:
-    """Append row[low:high], scaled to sum to 1, and clear it for the next."""
+    """Append row[low:high] to the matrix, scaled to sum to 1, and clear `row` so that it can be used again."""
     start, entries = matrix.bounds[index], matrix.entries
     if start + high - low > len(entries):
         entries = np.concatenate((entries, np.empty(len(entries) // 2 + high - low)))
@@ -83,7 +92,8 @@ def _add_side(
     grid: Grid, step: Step, count: float, move: float, floor: float, row: Array, weights: Array
 ) -> tuple[int, int]:
     """Add to `row` the binomial from `count` outwards, until it is below e^`floor`. Returns the columns' span."""
-    # Most of the exact method's time is spent here. Calls that take the whole grid would double it.
+    # Most of the exact method's time is spent here. The grid is unpacked once, as passing it to helpers inside the loop
+    # would double that time.
     size, nodes, firsts, offsets, scales = grid
     low, high, near, points = len(nodes), 0, nearest_node(grid, min(max(count, 0.0), size)), offsets.shape[1]
     while 0 <= count <= size:
@@ -155,7 +165,8 @@ def accumulator(matrix: Matrix) -> Callable[..., Array]:
     states = len(matrix.first)
     rows, columns, values = positions(matrix)
     moves = sparse.csr_array((np.where(rows == columns, 0, values), columns, matrix.bounds), shape=(states, states))
-    # In a huge population the chance to stay is 1 to many digits, so 1 − Q[i, i] is summed, not subtracted.
+    # In a huge population the chance to stay in a state is 1 to many digits. So the chance to leave, 1 − Q[i, i], is
+    # summed from the other entries, as subtracting would lose its digits.
     leaving = moves.sum(axis=1)[1:-1]
     system = sparse.eye_array(states - 2) - sparse.diags_array(1 / leaving) @ moves[1:-1, 1:-1]
     factors = splu(system.tocsc(), permc_spec="NATURAL", diag_pivot_thresh=0.01)

@@ -14,7 +14,8 @@ from reference.model.runs import check_progress
 
 Result = TypeVar("Result")
 
-# A block's kernel reads control[STOP] every generation, and writes the share that it has done.
+# Each block has an array `control`. In every generation its kernel stops if control[STOP] is set, and writes the share
+# of its work that is finished to control[DONE].
 STOP, DONE = range(2)
 
 
@@ -37,7 +38,10 @@ def run_blocks(
     progress: Callable[[float], None] | None,
     first_block: int = 0,
 ) -> Iterator[Result]:
-    """Yield run(generator, replicates in the block, control) for each block in order, few being under way."""
+    """Yield run(generator, replicates in the block, control) for each block, in order.
+
+    At most two blocks for each thread are under way at once, which bounds the memory.
+    """
 
     def seeded(index: int, count: int, control: Array) -> Result:
         return run(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,))), count, control)
@@ -52,7 +56,7 @@ def run_blocks(
             while len(running) < 2 * threads and (block := next(waiting, None)):
                 count, control = min(block_size, replicates - block[1]), np.zeros(2)
                 running.append((pool.submit(seeded, block[0], count, control), count, control))
-            # Short waits keep this thread awake to Ctrl-C.
+            # The wait is short, so that this thread notices Ctrl-C and can report progress.
             if wait([running[0][0]], timeout=0.1).done:
                 future, count, _ = running.popleft()
                 finished += count

@@ -16,12 +16,12 @@ class Moments:
 
     @classmethod
     def of(cls, sample: Array) -> "Moments":
-        """Replicates lie along the last axis."""
+        """The moments of a sample whose replicates lie along the last axis."""
         mean = sample.mean(axis=-1)
         return cls(sample.shape[-1], mean, ((sample - mean[..., None]) ** 2).sum(axis=-1))
 
     def merge(self, other: "Moments") -> "Moments":
-        """Chan, Golub and LeVeque's update."""
+        """The moments of both samples together, by Chan, Golub and LeVeque's update."""
         count = self.count + other.count
         gap = other.mean - self.mean
         squares = self.squares + other.squares + gap**2 * (self.count * other.count / count)
@@ -37,7 +37,11 @@ class Moments:
 
 
 def merge_pairwise(parts: Iterable[Moments]) -> Moments:
-    """Merge along a binary tree. So merging each aligned run of 2^k parts first, elsewhere, changes no bit."""
+    """Merge the parts along a binary tree.
+
+    A worker can therefore merge a run of 2^k parts that starts at a multiple of 2^k beforehand, and the total is the
+    same to the last bit.
+    """
     stack: list[Moments] = []
     for number, part in enumerate(parts, start=1):
         for _ in range((number & -number).bit_length() - 1):

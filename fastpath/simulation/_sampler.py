@@ -27,7 +27,7 @@ from fastpath.simulation._streams import (
 )
 
 SMALL_MEAN = 8.0
-STRIP = 8 * LANES  # sites at once: all of a strip's arrays stay in the first-level cache
+STRIP = 8 * LANES  # A strip is this many sites, drawn together, so that its arrays all stay in the first-level cache.
 UNSURE = -1.0
 EXP_SERIES = np.array([1 / math.factorial(k) for k in range(14)])
 _TERMS = 20
@@ -73,7 +73,7 @@ def quantile(chance: float, trials: float, mean: float, mean_failures: float, gu
 
 @jit
 def _by_summing(deviate: float, trials: float, mean: float) -> float:
-    """The count that a normal deviate stands for. The nearer tail is summed, so that it keeps its digits."""
+    """The binomial count at the same quantile as a normal deviate. The nearer tail is summed, to keep its digits."""
     chance, reach = math.erfc(abs(deviate) / math.sqrt(2)) / 2, abs(deviate) * math.sqrt(mean * (1 - mean / trials))
     if deviate < 0:
         return quantile(chance, trials, mean, trials - mean, mean - reach)
@@ -82,7 +82,10 @@ def _by_summing(deviate: float, trials: float, mean: float) -> float:
 
 @jit_lanes
 def expansion(z: float, per_trial: float, mean: float) -> tuple[float, float]:
-    """The real quantile less the mean, and a bound on its error; the bound is 1 where there is none."""
+    """The binomial quantile of the normal deviate z, before rounding down, minus the mean; and a bound on its error.
+
+    Where the expansion does not hold the bound is 1, which is too wide to decide any count.
+    """
     p = mean * per_trial
     pq, variance = p * (1 - p), mean * (1 - p)
     inverse = 1 / math.sqrt(variance)
@@ -106,8 +109,13 @@ def _draw_large(trials: float, means: Array, deviates: Array, counts: Array, sit
 
 @jit_lanes
 def draw_small(trials: float, means: Array, uniforms: Array, counts: Array, sites: int) -> None:
-    """In three short loops, whose rounds the processor can overlap. `counts` first holds P(0) in the making."""
-    # P(0) = (1 − p)^trials = exp(−2·trials·artanh(t)), and the exponential is a 32nd power.
+    """Draw binomial counts of small means by summing their first probabilities, or give UNSURE if those do not suffice.
+
+    The work is split into three short loops, whose iterations the processor can overlap. The first two use `counts` to
+    compute P(0), the probability of no copy.
+    """
+    # P(0) = (1 − p)^trials = exp(−2·trials·artanh(t)), with t = p/(2 − p). The exponential's series is summed for a
+    # 32nd of that exponent, where it converges quickly, and then squared five times.
     if trials >= 500:
         for i in range(sites):
             t = means[i] / (2 * trials - means[i])

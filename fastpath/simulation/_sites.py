@@ -1,4 +1,4 @@
-"""The live sites of a block of replicate populations, stepped together."""
+"""The segregating, or *live*, sites of a block of replicate populations, which advance a generation together."""
 
 import math
 from typing import NamedTuple
@@ -12,10 +12,11 @@ from fastpath.simulation._sampler import STRIP, Sampler, reproduce
 from reference.model import Equal, Gamma, HalfNormal, Model, Table
 
 _TABLE, _GAMMA, _HALF_NORMAL = range(3)
-# The rows of a block's sites. RANK is a mutation's place in time within its replicate, from 0.
+# These are the rows of a block's array of sites. OWNER is the replicate that a site belongs to, and RANK counts that
+# replicate's earlier mutations.
 COPIES, RESIDENT_FITNESS, EFFECT, OWNER, RANK = range(5)
-# The rows of a block's tallies, in the order of QUANTITIES. Until a census, they count only absorbed sites, and
-# MEAN is in effects times copies, which equal effects keep exact.
+# These are the rows of a block's tallies, in the order of QUANTITIES. `census` adds the segregating sites to them.
+# Until then MEAN sums effect times copies over the fixed sites, not yet divided by N, so that equal effects stay exact.
 MEAN, VARIANCE, SEGREGATING, FIXED, MUTATIONS, LOST = range(6)
 
 
@@ -43,12 +44,12 @@ def process_of(model: Model) -> Process:
 
 
 def block_size_for(model: Model) -> int:
-    """Enough replicates for a few thousand live sites."""
+    """The number of replicates in a block, chosen so that together they have a few thousand segregating sites."""
     return int(np.clip(128 / max(model.theta, 1e-9), 1, 1024))
 
 
 def site_bytes(model: Model, generations: float) -> float:
-    """A generous estimate for one replicate."""
+    """A generous estimate of the memory, in bytes, that the sites of one replicate need."""
     return 160 * model.theta * min(generations + 1, 4 * math.log(model.gene_copies) + 4)
 
 
@@ -61,12 +62,16 @@ def remove(sites: Array, site: int, live: int) -> int:
 
 @jit
 def step(process: Process, sampler: Sampler, sites: Array, live: int, tallies: Array) -> int:
-    """Reproduce, and tally the sites that are absorbed. Those move to just beyond the new number of live sites."""
+    """Reproduce for one generation, tally the sites that are lost or fixed, and return the new number of live sites.
+
+    The sites just lost or fixed are moved to directly after the live ones, where the caller can still read them.
+    """
     size, copies = process.size, sites[COPIES]
     reproduce(sampler, size, copies[:live], sites[RESIDENT_FITNESS, :live], 0.0)
     half, absorbed = size / 2, sampler.left
     for end in range(live, 0, -STRIP):
-        # Listed without a branch, which chance would keep the processor from predicting.
+        # The absorbed sites are listed without an `if`, as the processor would often mispredict a branch on a random
+        # event.
         start, found = max(end - STRIP, 0), 0
         strip = copies[start:end]
         for i in range(len(strip)):
@@ -85,7 +90,7 @@ def step(process: Process, sampler: Sampler, sites: Array, live: int, tallies: A
 def mutate(
     process: Process, generator: np.random.Generator, sites: Array, live: int, tallies: Array, owners: Counts
 ) -> tuple[Array, int]:
-    """Add a generation's mutations to the replicates `owners`: Poisson in all, and each to one at random."""
+    """Add a generation's mutations to the replicates `owners`: a Poisson total, each given to a random replicate."""
     _, selection, theta, _, kind, scale, shape, effects, cumulative = process
     arrivals = generator.poisson(theta * len(owners))
     if live + arrivals > sites.shape[1]:
@@ -110,7 +115,7 @@ def mutate(
 
 @jit
 def census(process: Process, sites: Array, live: int, tallies: Array) -> Array:
-    """Each quantity of each replicate."""
+    """The trait's mean and variance and the numbers of sites, with a row for each and a column for each replicate."""
     size, counted = process.size, tallies.copy()
     for site in range(live):
         owner, effect, copies = np.uint64(sites[OWNER, site]), sites[EFFECT, site], sites[COPIES, site]

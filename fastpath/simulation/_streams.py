@@ -15,7 +15,7 @@ from fastpath._runtime.jit import jit, jit_lanes
 LANES = 64
 State = NDArray[np.uint64]
 
-# In powers of the square: artanh(t)/t, and sin(x)/x.
+# These are the Taylor coefficients of artanh(t)/t, sin(x)/x and cos(x), in powers of the argument's square.
 ARTANH_SERIES = np.array([1 / (2 * k + 1) for k in range(16)])
 SINE_SERIES = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in range(12)])
 COSINE_SERIES = np.array([(-1) ** k / math.factorial(2 * k) for k in range(12)])
@@ -33,7 +33,10 @@ def seeded_state(generator: np.random.Generator) -> State:
 
 @jit_lanes
 def polynomial(series: Array, terms: int, x: float) -> float:
-    """Of an even number of `terms`. Its even and odd parts are summed side by side, which halves the wait."""
+    """The polynomial in x whose coefficients are the first `terms` of `series`. Their number must be even.
+
+    The even and odd powers are summed separately, as the processor can work on both at once, which halves the time.
+    """
     square, even, odd = x * x, series[terms - 2], series[terms - 1]
     for k in range(terms - 4, -1, -2):
         even, odd = even * square + series[k], odd * square + series[k + 1]
@@ -47,7 +50,10 @@ def _rotated(bits: np.uint64, places: int) -> np.uint64:
 
 @jit_lanes
 def fill_uniform(state: State, out: Array, count: int) -> None:
-    """At least `count` numbers strictly between 0 and 1. `out` must have room for whole rounds of the lanes."""
+    """Fill `out` with at least `count` uniform numbers strictly between 0 and 1.
+
+    `out` must have room for `count` rounded up to a multiple of LANES.
+    """
     for start in range(0, count, LANES):
         strip = out[start:]
         for lane in range(LANES):
@@ -70,7 +76,7 @@ def _logarithm(u: float) -> float:
 
 @jit_lanes
 def fill_normal(state: State, out: Array, count: int) -> None:
-    """At least `count` standard normal numbers, by Box and Muller's method."""
+    """Fill `out` with at least `count` standard normal numbers, by Box and Muller's method."""
     pairs = (count + 1) // 2
     fill_uniform(state, out, 2 * pairs)
     first, second = out[:pairs], out[pairs:]

@@ -1,7 +1,7 @@
 """The integrals over a mutation's age in (4.14) and (4.15), and the sum in (5.5), for one effect.
 
-Survival is constant in the cell around each whole age, where the integral has a closed form. Cells vary
-smoothly with age, so long runs of them are summed from a few.
+A *cell* is the span of ages that round to one whole generation. Survival is constant within it, so its integral has a
+closed form. These integrals vary smoothly with age, so a long block of cells is summed from a few of them.
 """
 
 import math
@@ -15,12 +15,12 @@ from fastpath.theory._exp1 import moment_integral
 from fastpath.theory._offspring import Law, survive_once_more
 from fastpath.theory._summation import SHORTEST_LEVEL, TERMS, block_rules
 
-SURVIVAL = -1  # beside the moments of _exp1: count each cohort's surviving mutations
+SURVIVAL = -1  # This `kind`, in addition to the moments of _exp1, counts the surviving mutations of each age.
 
 
 @jit
 def _cells(kind: int, size: float, log_fitness: float, survival: float, first: int, end: float) -> float:
-    """From the start of cell `first` to the age `end`, at one survival probability."""
+    """The integral from the start of cell `first` to the age `end`, over which the survival probability is constant."""
     if kind == SURVIVAL:
         return survival * (np.rint(end) - first + 1)
     start = max(first - 0.5, 0.0)
@@ -42,7 +42,8 @@ def _one_effect(
     series = np.empty(TERMS + 1)
     row, cell, total, survival = 0, 0, 0.0, 1.0
     while row < len(times) and cell < doublings.settled:
-        # A block is no longer than its age, or than the time in which a falls e²-fold.
+        # For its cells to vary smoothly, a block is no longer than the age at which it starts, or than the time in
+        # which the frequency parameter a falls e²-fold.
         level = int(math.log2(max(min(cell, 2 / log_fitness), 1.0)))
         if level < SHORTEST_LEVEL:
             while row < len(times) and np.rint(times[row]) == cell:
@@ -61,7 +62,7 @@ def _one_effect(
                 series[degree] += to_series[level, degree, node] * term
         while row < len(times) and np.rint(times[row]) < cell + length:
             age = int(np.rint(times[row]))
-            if kind == SURVIVAL:  # its last cell is whole
+            if kind == SURVIVAL:  # The sum (5.5) counts its last cell in full, whereas an integral ends inside it.
                 sums[row] = total + chebyshev(series, 2 * (age + 1 - cell) / length - 1)
             else:
                 last = _cells(kind, size, log_fitness, survival_at(law, log_fitness, doublings, age), age, times[row])
@@ -75,6 +76,6 @@ def _one_effect(
 
 
 def cohort_sums(kind: int, law: Law, size: float, log_fitness: Array, times: Array) -> Array:
-    """A row for each fitness and a column for each of the ascending `times`."""
+    """The integrals or sums over ages, with a row for each fitness and a column for each of the ascending `times`."""
     offsets, to_series = block_rules()
     return np.array([_one_effect(kind, law, float(size), x, times, offsets, to_series) for x in log_fitness])

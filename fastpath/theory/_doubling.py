@@ -19,7 +19,7 @@ _ANGLES = np.pi * (np.arange(_TERMS) + 0.5) / _TERMS
 NODES = np.cos(_ANGLES)
 TO_SERIES = np.cos(np.outer(np.arange(_TERMS), _ANGLES)) * (2 / _TERMS)
 TO_SERIES[0] /= 2
-_FIRST_LEVEL = 6  # the first 2^6 generations are iterated
+_FIRST_LEVEL = 6  # The first 2^6 generations are iterated one at a time.
 
 
 class Doublings(NamedTuple):
@@ -27,9 +27,9 @@ class Doublings(NamedTuple):
 
     ultimate: float  # Psur
     settled: float  # the generation from which survival is Psur to rounding
-    survival: Array  # by level k: of generation 2^k, or of generation 2^6 if that is later
+    survival: Array  # by level k: the survival to generation 2^k, or to generation 2^6 if that is later
     shrink: Array  # by level: σ^(−2^k)
-    series: Array  # by level: c_(2^k)
+    series: Array  # by level: the Chebyshev series of c_(2^k)
 
 
 @jit
@@ -75,7 +75,8 @@ def build_doublings(law: Law, log_fitness: float, horizon: float) -> Doublings:
             top = doublings.survival[level - 1]
             top = _leap(doublings, level - 1, top) if level > _FIRST_LEVEL else top
         doublings.survival[level] = top
-        if top - ultimate <= 1e-8 * ultimate:  # the gap closes geometrically, so one doubling squares it
+        # Survival approaches Psur geometrically, so one more doubling squares this relative gap, to rounding.
+        if top - ultimate <= 1e-8 * ultimate:
             settled = 2.0 ** (max(level, _FIRST_LEVEL) + 1)
             return Doublings(ultimate, settled, doublings.survival, doublings.shrink, doublings.series)
         doublings.shrink[level] = math.exp(-log_fitness * 2.0**level)
@@ -109,7 +110,7 @@ def survival_at(law: Law, log_fitness: float, doublings: Doublings, generation: 
 
 @jit
 def survivals(law: Law, log_fitness: Array, generation: Array) -> Array:
-    """Elementwise. Neighbours with one fitness share their work."""
+    """The survival probability for each pair of fitness and generation. Adjacent pairs of one fitness share work."""
     values = np.empty(len(generation))
     start = 0
     while start < len(generation):

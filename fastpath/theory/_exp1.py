@@ -24,7 +24,7 @@ def _fraction_tail(a: float) -> float:
     """4/(a + 5 − 9/(a + 7 − ...)), the tail of E1's continued fraction after two levels."""
     if a > 1e9:
         return 4 / (a + 5)
-    # Upwards from the deepest level, as a ratio, to divide only once.
+    # The fraction is evaluated from its deepest level up, with numerator and denominator apart, to divide only once.
     numerator, denominator = 0.0, 1.0
     for level in range(int(4.5 + 75 / a + 14 / math.sqrt(a)), 1, -1):
         numerator, denominator = level * level * denominator, (a + 2 * level + 1) * denominator - numerator
@@ -60,7 +60,7 @@ def moment(kind: int, a: float) -> float:
 
 @jit
 def moment_at_log(kind: int, log_a: float) -> float:
-    """The same from ln a, for an a that may underflow."""
+    """`moment` as a function of ln a, for an a so small that it may underflow."""
     if log_a > _SATURATED:
         return moment(kind, math.exp(log_a))
     if kind == SCALED_EXP1:
@@ -72,7 +72,11 @@ def moment_at_log(kind: int, log_a: float) -> float:
 
 @jit
 def _antiderivative(kind: int, large: bool, log_a: float) -> float:
-    """Rises with falling ln a at the rate γ1 or γ. For γ the constant suits a start that is `large`, or not."""
+    """An antiderivative of γ1 or γ with respect to −ln a.
+
+    For γ there are two, which differ by a constant. `large` says whether the integral starts at an a above 1, and picks
+    the one that is small there, so that the difference of two values does not cancel.
+    """
     if kind == MEAN:
         return moment_at_log(SCALED_EXP1, log_a)
     if large:
@@ -117,7 +121,7 @@ def moments_at_log(kind: int, log_a: Array) -> Array:
 
 @jit
 def moment_integrals(kind: int, log_a: Array, rate: Array, durations: Array) -> Array:
-    """A row for each pair of `log_a` and `rate`, and a column for each duration."""
+    """`moment_integral`, with a row for each pair of `log_a` and `rate`, and a column for each duration."""
     values = np.empty((len(log_a), len(durations)))
     for i in range(len(log_a)):
         at_start = _antiderivative(kind, log_a[i] > 0, log_a[i])

@@ -1,7 +1,8 @@
-"""The Laplace transform of W, from (3.3), by the doubling of `_doubling`.
+"""The Laplace transform Φ of the branching process's limit W, from (3.3), by doubling the number of generations.
 
-1 − Φ(t) is the limit of G_n(t) = F_n(t/σ^n). Write 1/G_n(t) = 1/t + e_n(t). On t up to Psur, e_n is smooth and
-doubles like c_n. A larger t is σ^k times such a one, and takes k generations more.
+F_n and c_n are as in `_doubling`. 1 − Φ(t) is the limit of G_n(t) = F_n(t/σ^n). Write 1/G_n(t) = 1/t + e_n(t). For t up
+to Psur, e_n is smooth, and e_2n follows from e_n much as c_2n does from c_n. A larger t is divided by σ^k to bring it
+into that range, and the result is carried forward by k generations.
 """
 
 import math

@@ -49,7 +49,10 @@ def encode(offspring: Offspring) -> Law:
 
 
 def encode_existing(offspring: Offspring, log_fitness: Array) -> Law:
-    """For formulas that need more of a law than survival, which has a convention where no law exists."""
+    """Like `encode`, but refuses a binomial law whose mean would reach its number of trials.
+
+    No such law exists. Survival is then taken as certain, but formulas that need more than survival have no value.
+    """
     mean = np.exp(log_fitness.max(initial=0))
     if isinstance(offspring, Binomial) and mean >= offspring.trials:
         raise missing_law_error(offspring.trials, mean)
@@ -73,7 +76,7 @@ def scaled_cumulants(law: Law, log_fitness: Array) -> tuple[Array, Array]:
 
 
 def certain_survival(offspring: Offspring) -> list[float]:
-    """The log fitness from which no individual is childless, if there is one."""
+    """A list of the log fitness from which no individual is childless, or an empty list if the law has none."""
     match offspring:
         case Binomial(trials=trials):
             return [math.log(trials)]
@@ -127,7 +130,7 @@ def excess(law: Law, log_fitness: float, u: float) -> float:
 
 @jit
 def survive_once_more(law: Law, log_fitness: float, u: float) -> float:
-    """F(u)."""
+    """F(u): the probability of surviving n + 1 generations, if that of surviving n is u."""
     if law.family == POISSON_FAMILY:
         return -math.expm1(-math.exp(log_fitness) * u)
     return min(u / (math.exp(-log_fitness) + u * excess(law, log_fitness, u)), 1.0)
@@ -135,7 +138,7 @@ def survive_once_more(law: Law, log_fitness: float, u: float) -> float:
 
 @jit
 def die_out(law: Law, log_fitness: float, u: float, extinct: float) -> float:
-    """1 − F(u), with its digits where it is tiny. `extinct` is 1 − u, with its own."""
+    """1 − F(u), accurate even where it is tiny. `extinct` is 1 − u, passed separately to keep its digits too."""
     if law.family == POISSON_FAMILY:
         return math.exp(-math.exp(log_fitness) * u)
     if law.family == POWER_FAMILY:
@@ -162,7 +165,7 @@ def _poisson_survival(log_fitness: float) -> float:
 
 @jit
 def ultimate_survival(law: Law, log_fitness: float) -> float:
-    """The root of u·c(u) = 1 − 1/σ."""
+    """Psur, the probability of surviving for ever, as the root of u·c(u) = 1 − 1/σ."""
     if log_fitness <= 0:
         return 0.0
     if law.family == POISSON_FAMILY:

@@ -1,7 +1,8 @@
-"""The integrals (3.18) to (3.21) over the time of the i-th mutation.
+"""The integrals (3.18) to (3.21) over the time at which the i-th mutation occurs.
 
-Within a generation's cell each integrand is log-concave. So three values bound it on a piece, which is
-either dropped as negligible or halved until a short Gauss rule is exact to rounding.
+Among the times that round to one generation, each integrand is log-concave, so its values at the ends and the middle of
+a piece bound it there. A piece is either dropped as negligible, or halved until a short Gauss rule is exact to
+rounding.
 """
 
 import math
@@ -13,7 +14,7 @@ from fastpath._runtime.jit import jit
 from fastpath.theory._exp1 import moment_at_log
 from fastpath.theory._offspring import Law, die_out, survive_once_more
 
-# Beside the moments of _exp1:
+# These kinds of integrand are negative, to tell them from the moments of _exp1, which are kinds too.
 EXTINCT, DENSITY, SURVIVING_DENSITY, ALIVE_BELOW = range(-4, 0)
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)

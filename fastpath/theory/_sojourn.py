@@ -13,23 +13,28 @@ from fastpath._runtime.jit import jit
 
 _ONWARD, _BACK_BELOW, _BACK_ABOVE = range(3)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(11)
-_DECAYED = 42.0  # e^−this is nothing
+_DECAYED = 42.0  # Beyond this exponent y, e^−y is below a double's rounding.
 
 
 @jit
 def _rise(strength: float, y: float) -> float:
-    """E(y), scaled so as not to vanish with A."""
+    """E(y), divided by A where A is below 1, so that it does not vanish as selection does."""
     return -math.expm1(-strength * y) / min(strength, 1.0) if strength * y < _DECAYED else 1.0
 
 
 @jit
 def _integral(kind: int, strength: float, start: float, length: float) -> float:
-    """Over the distance d from 0 to `length`, on pieces that triple: away from the origin for the way
-    towards a fate, and away from `start` for an excursion in the other direction."""
+    """One of the three sojourn integrals, over a distance d in frequency from 0 to `length`.
+
+    For the way towards the fate, d is measured from the frequency 0. For an excursion in the other direction, it is
+    measured from `start`. Each piece of the quadrature ends three times as far out as the one before.
+    """
     reach = min(length, _DECAYED / strength)
     total, low, high = 0.0, 0.0, min(1 / strength, 0.5 if kind == _ONWARD else start)
     while low < reach:
-        high = high if high < reach * (1 - 1e-9) else reach  # a sliver left by rounding would have nodes on the end
+        # A piece that nearly reaches the end is extended to it. The nodes of the sliver left over would round to the
+        # end itself, where the integrand can be 0/0.
+        high = high if high < reach * (1 - 1e-9) else reach
         for node in range(len(_NODES)):
             d = low + (high - low) * (1 + _NODES[node]) / 2
             if kind == _ONWARD:

@@ -9,7 +9,7 @@ from numpy.polynomial.chebyshev import chebval
 from fastpath._runtime.arrays import Array, Counts
 
 TERMS = 20
-SHORTEST_LEVEL = 7  # shorter blocks have no room for TERMS distinct, well-spread terms
+SHORTEST_LEVEL = 7  # Blocks shorter than 2^7 have no room for TERMS distinct, well-spread terms.
 _LEVELS = 52
 
 
@@ -20,8 +20,8 @@ def block_rules() -> tuple[Counts, Array]:
     lengths = 2.0 ** np.maximum(np.arange(_LEVELS), SHORTEST_LEVEL)[:, None]
     offsets = np.rint((lengths - 1) * (1 - np.cos(np.linspace(0, np.pi, TERMS))) / 2)
     before, after = 2 * offsets / lengths - 1, 2 * (offsets + 1) / lengths - 1
-    # Each term is a difference of the sum. Divided differences of the T_d have their own recurrence,
-    # which spares subtracting nearly equal values in long blocks.
+    # Each term is the difference of two neighbouring partial sums. The divided differences of the Chebyshev polynomials
+    # have a recurrence of their own, which avoids subtracting nearly equal values in long blocks.
     values, slopes = [np.ones_like(before), before], [np.zeros_like(before), np.ones_like(before)]
     for _ in range(TERMS - 1):
         slopes.append(2 * after * slopes[-1] + 2 * values[-1] - slopes[-2])

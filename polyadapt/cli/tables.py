@@ -1,4 +1,4 @@
-"""Results on standard output."""
+"""Printing results on standard output, as tables for a terminal or as CSV."""
 
 import math
 import sys
@@ -47,7 +47,7 @@ def _heading(name: str, quantity: str | None) -> str:
 
 
 def _print_table(console: Console, frame: pd.DataFrame, quantity: str | None = None) -> None:
-    """Numbers are never cut short: columns that do not fit go on in another table."""
+    """Print `frame`. Columns that do not fit the terminal go into a further table, so that no number is cut short."""
     cells = {name: [_cell(name, value) for value in frame[name].head(_MOST_ROWS).tolist()] for name in frame}
     headings = {name: _heading(name, quantity) for name in frame}
     widths = {name: 1 + max(map(len, cells[name] + headings[name].split("\n"))) for name in frame}

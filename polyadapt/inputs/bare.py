@@ -1,4 +1,4 @@
-"""A single column of numbers."""
+"""Reading effects from a single column of numbers, which need not have a header."""
 
 import itertools
 import re
@@ -38,7 +38,11 @@ def single_column(lines: Sequence[Cell]) -> Columns:
 
 
 def _is_title(line: Cell) -> bool:
-    """Anything that may be a faulty number is none."""
+    """Whether a line above the numbers is a title, or a rule such as "-----", and can be skipped.
+
+    A line that could be a missing or mistyped number, such as "NA" or "0.5x", is not a title, so that it is reported
+    rather than dropped.
+    """
     text = line[1].strip('\t;," ')
     return bool(re.fullmatch(r"[-=*_ ]{3,}", text)) or not _NO_TITLE.match(text)
 

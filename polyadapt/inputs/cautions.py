@@ -1,4 +1,4 @@
-"""What a table under a header may hold that its owner did not mean to be read that way."""
+"""Refusals and warnings for parts of a table that would be misread, such as a row of totals or misnamed weights."""
 
 import difflib
 import re
@@ -17,20 +17,24 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _AFTER_A_SUMMARY = re.compile(r"(n|count|s\W?[de]m?|st(d|andard)?\W*(dev|err)\w*|std|var\w*|min\w*|max\w*)\W*", re.I)
-_LAST_ROWS = 10  # searched for a summary
+_LAST_ROWS = 10  # Only this many rows at the end are searched for a summary, such as a total.
 _LIKE_WEIGHTS = re.compile(
     "w|wt|counts?|freq|frequenc(y|ies)|prob|probabilit(y|ies)|proportions?|density|share|gewichte?|poids|pesos?"
 )
 
 
 def _effect_in(header: Header, text: str) -> str:
-    """If the line has the shape of a row."""
+    """The line's cell in the column of effects, or "" unless the line has one cell for each heading."""
     named, cells = [name for name in header.names if name], [cell for cell in cells_of(text, header.delimiter) if cell]
     return cells[places_of(named, "effect")[0]] if len(cells) == len(named) else ""
 
 
 def _looks_like_a_row(header: Header, text: str, row: str) -> bool:
-    """Titles such as "Table 1" and "Smith, 2020" do not, beside a `row` whose effect has decimals."""
+    """Whether a title or comment has a number in the column of effects, and so may be meant as data.
+
+    Words that end in a whole number, such as "Table 1" or "Smith, 2020", do not count, unless the effect in `row`,
+    which is a true row of the table, is a whole number too.
+    """
     effect, usual = _effect_in(header, text), _effect_in(header, row)
     counts_a_word = effect.isdigit() and text.rstrip().endswith(f" {effect}") and not re.match(r"[\W_]*[0-9]", text)
     return is_number(effect) and not (counts_a_word and not usual.isdigit())
@@ -56,7 +60,10 @@ def check_header(header: Header, above: Sequence[Cell], first_row: str) -> None:
 
 
 def refuse_summaries(header: Header, rows: Sequence[Row]) -> None:
-    """The word "average" may also name a class, so it counts only if nothing but statistics follows."""
+    """Refuse a row near the end with a label such as "Total" or "Mean", as it would be read as one more mutation.
+
+    The word "average" may also name a class of mutations, so it counts only if nothing but statistics follows it.
+    """
     at_the_end = True
     for line, cells in reversed(rows[-_LAST_ROWS:]):
         own = cells[: len(header.names)]
@@ -81,7 +88,7 @@ def warn_of_unused_weights(header: Header) -> None:
 
 
 def warn_of_comments_like_rows(header: Header, comments: Sequence[Cell], row: str) -> None:
-    """A label such as "#12" or "% fat" makes a comment of its row."""
+    """Warn of comments that look like rows, as a row whose label is "#12" or "% fat" is skipped as a comment."""
     if rows := [(line, text) for line, text in comments if line > header.line and _looks_like_a_row(header, text, row)]:
         more = f", and so are {len(rows) - 1:,} more like it" * (len(rows) > 1)
         warnings.warn(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from polyadapt.inputs.numerals import Cell, is_number
 from polyadapt.inputs.rows import DELIMITERS, SPACES, cells_of, is_comment
 
-# By column, its spellings: the later ones count only where the earlier are absent.
+# These are the accepted headings of each column. A later group counts only if no heading is from an earlier one.
 COLUMNS = {"effect": (("effect", "effects"), ("effectsize", "effectsizes")), "weight": (("weight", "weights"),)}
 _R_DEFAULT_NAMES = (["x"], ["", "x"], ["V1"], ["", "V1"])
 _LINES_SEARCHED = 1000
@@ -34,7 +34,7 @@ class Header(NamedTuple):
 
     @property
     def is_sentence(self) -> bool:
-        """Such as "Effects of mutations" or "Body weight effects"."""
+        """Whether the line reads like a title, such as "Effects of mutations" or "Body weight effects"."""
         text = re.sub(r"[(\[].*?[)\]]", "", self.text[:1000]).strip()
         if self.delimiter not in (SPACES, ",") or not text[:1].isupper() or "  " in text:
             return False
@@ -42,14 +42,15 @@ class Header(NamedTuple):
 
 
 def plain_name(name: str) -> str:
-    """Without case, punctuation, or a unit in brackets."""
+    """A heading in lower case, without spaces, punctuation or a final unit in brackets, for comparing spellings."""
     return re.sub(r"[\W_]", "", _UNIT.sub("", name[:200].casefold()))
 
 
 def places_of(names: Sequence[str], column: str) -> list[int]:
     if column == "effect" and names in _R_DEFAULT_NAMES:
         return [len(names) - 1]
-    # "Effect (SD)" is in standard deviations if it stands alone, and their uncertainty beside other effects.
+    # A heading such as "Effect (SD)" may mean effects in units of standard deviations, or the uncertainty of the
+    # effects in another column. So it is chosen only if no other heading matches.
     plain = [(plain_name(name), bool(_UNCERTAINTY.search(name[:200]))) for name in names]
     found = (
         [place for place, (name, doubtful) in enumerate(plain) if name in spellings and doubtful == last_resort]
@@ -60,7 +61,7 @@ def places_of(names: Sequence[str], column: str) -> list[int]:
 
 
 def _names(text: str, delimiter: str) -> list[str]:
-    """Between spaces, "effect size" and "effect (cm)" are one name each."""
+    """Split a header into its headings. Where spaces separate them, "effect size" and "effect (cm)" stay whole."""
     if delimiter != SPACES or '"' in text:
         return cells_of(text, delimiter)
     return [
@@ -70,7 +71,8 @@ def _names(text: str, delimiter: str) -> list[str]:
 
 def _as_header(line: int, text: str) -> Header | None:
     if re.search(r"(?i:effect)|\bx\b|V1", text):
-        # The first delimiter that it has, but a name such as "effect size" is not cut in two.
+        # Tabs, semicolons and commas are tried in that order. A line with none is first tried as a single heading, so
+        # that "effect size" is not cut in two, and only then split at spaces.
         present = [mark for mark in DELIMITERS[:-1] if mark in text]
         for mark in present or ["\t", SPACES]:
             if places_of(names := _names(text, mark), "effect"):
@@ -81,13 +83,13 @@ def _as_header(line: int, text: str) -> Header | None:
 
 
 def _fits(header: Header, following: str) -> bool:
-    """Whether the next line reads as a first row, perhaps after a row name."""
+    """Whether the line `following` has a number where the header puts the effect, allowing for a row name in front."""
     place, width = places_of(header.names, "effect")[0], len(header.names)
     if width == 1:
         named = re.fullmatch(r'\s*(?:"[^"]*"|[0-9]+)[\s,;]+(.*)', following)
         return is_number(following.strip("\t;, ")) or bool(named and is_number(named[1]))
     if (header.may_be_prose or header.is_sentence) and is_number(following.strip("\t; ")):
-        return False  # a sentence above a bare column, whose commas may be decimal
+        return False  # This is a title above a bare column, in which a comma would be a decimal mark.
     cells = cells_of(following, header.delimiter)
     if header.delimiter == SPACES and len(cells) - width not in (0, 1):
         return False
@@ -107,13 +109,14 @@ def find_header(lines: Sequence[Cell]) -> Header | None:
         for place, (line, text) in enumerate(content)
         if (header := _as_header(line, text))
     ]
-    # A title's second line, such as "March 2024", may fit by chance.
+    # The second line of a title, such as "March 2024", may look like a row by chance. So a header that reads like a
+    # sentence must be followed by two lines that fit it.
     fitting = [
         header
         for header, below in candidates
         if all(_fits(header, row) for row in below[: 2 if header.is_sentence and not header.weighted else 1])
     ]
-    # One that is plainly a header counts even above a faulty row, so that the fault is reported.
+    # A line that is plainly a header counts even if the row below it is faulty, so that the fault is reported.
     evident = [header for header, below in candidates if _is_evident(header, below[0])]
     if fitting or evident or not content:
         return next(iter(fitting + evident[::-1]), None)

@@ -12,7 +12,8 @@ from polyadapt.inputs.row_names import has_row_names, may_hide_row_names
 from polyadapt.inputs.rows import DELIMITERS, SPACES, Row, cells_of, is_comment, numbered_lines, split_rows
 from reference.model import InputError
 
-_NUMBERED_BY_R = re.compile(r'"[0-9]+"[\t,;](.*[\t,;])?[0-9]')  # which quotes a row's number, and no other
+# R puts quotes around a row's number, but not around the numbers that are data.
+_NUMBERED_BY_R = re.compile(r'"[0-9]+"[\t,;](.*[\t,;])?[0-9]')
 _UNDERLINE = re.compile(r"[-=]{3}[-=\s,;]*")
 _REMEDIES = {
     ",": "With decimal commas, separate the columns by semicolons.",
@@ -24,13 +25,15 @@ def _check_widths(header: Header, rows: Sequence[Row]) -> None:
     width, unheaded = len(header.names), [place for place, name in enumerate(header.names) if place and not name]
     for line, cells in rows:
         longer = len(cells) > width and " #" not in cells[width - 1]
-        # With tabs for lining up, a number slips under the gap between two headings.
+        # A short row is suspect if spaces separate its cells, as any cell could be the missing one. It is also suspect
+        # if a number stands under an empty heading, which happens when extra tabs line up the columns.
         shorter = len(cells) < width and (
             header.delimiter == SPACES or any(is_number(cells[place]) for place in unheaded if place < len(cells))
         )
         if longer or shorter:
             usual, count = collections.Counter(len(cells) for _, cells in rows).most_common(1)[0]
-            if usual == width + 1 and 2 * count > len(rows) > count:  # row names, but for the faulty row
+            # Most rows begin with a row name, so the fault is in one that differs.
+            if usual == width + 1 and 2 * count > len(rows) > count:
                 odd, cells = next(row for row in rows if len(row[1]) != usual)
                 raise InputError(f"line {odd}: a row must have the {usual} cells of the others; got {len(cells)}.")
             raise InputError(
@@ -40,7 +43,10 @@ def _check_widths(header: Header, rows: Sequence[Row]) -> None:
 
 
 def _has_only_notes_beside(header: Header, rows: Sequence[Row]) -> bool:
-    """A number next to the last column, or a cell in most rows, may mean that the headings are shifted."""
+    """Whether the cells just right of the last heading are only occasional notes, which can be ignored.
+
+    A number there, or a cell in most rows, may instead mean that the headings are shifted against their columns.
+    """
     beside = [cell for _, cells in rows if (cell := "".join(cells[len(header.names) :][:1]))]
     return 2 * len(beside) <= len(rows) and not any(map(is_number, beside))
 
@@ -74,8 +80,9 @@ def _under(header: Header, lines: Sequence[Cell], *, in_sheet: bool) -> Columns:
 
 
 def _delimiters(header: Header, lines: Sequence[Cell]) -> list[str]:
-    """Those that the rows may have, the likeliest first."""
-    if len(header.names) == 1:  # so only the rows can tell theirs, which they need for row names
+    """The delimiters to try on the rows, the likeliest first."""
+    # A single heading shows no delimiter, but the rows have one if they begin with row names.
+    if len(header.names) == 1:
         return [mark for mark in DELIMITERS if len(cells_of(lines[0][1], mark)) == 2] or [header.delimiter]
     # Columns that were lined up by hand mix tabs and spaces. But spaces between tabs may belong to a cell.
     by_hand = (
@@ -105,7 +112,7 @@ def _headed(header: Header, content: Sequence[Cell], *, in_sheet: bool) -> Colum
 
 
 def find_columns(text: str, *, in_sheet: bool) -> Columns:
-    """A sheet comes as text with tabs between its cells."""
+    """The effects and weights in a table's text. With `in_sheet` it is a workbook's sheet, with tabs between cells."""
     lines = numbered_lines(text)
     content = [line for line in lines if not is_comment(line[1])]
     if not (header := find_header(lines)):

@@ -40,7 +40,7 @@ def is_number(text: str) -> bool:
 
 
 def _proven_mark(cells: Sequence[Cell]) -> str | None:
-    """The decimal mark, if a cell leaves no doubt."""
+    """The file's decimal mark, if some cell shows it beyond doubt, as "0,5" does and "1,250" does not."""
     proofs: dict[str, Cell] = {}
     for line, text in cells:
         if _TWO_READINGS.fullmatch(text):
@@ -72,7 +72,7 @@ def _value(line: int, text: str, mark: str | None, thousands: bool) -> float:
 
 
 def parse_columns(columns: dict[str, Sequence[Cell]], delimiter: str | None) -> dict[str, list[float]]:
-    """The numbers in columns of one file, which share their decimal mark."""
+    """Convert each column's cells to numbers. The columns come from one file, so they must share a decimal mark."""
     usual = _PLAIN_WITH_COMMA if delimiter == ";" else _PLAIN
     if all(usual.fullmatch(text) for cells in columns.values() for _, text in cells):
         return {name: [float(text.replace(",", ".")) for _, text in cells] for name, cells in columns.items()}
@@ -87,7 +87,8 @@ def parse_columns(columns: dict[str, Sequence[Cell]], delimiter: str | None) -> 
     proven = _proven_mark([cell for cells in tidy.values() for cell in cells])
     commas = any("," in text for cells in tidy.values() for _, text in cells)
     mark = proven or ("," if delimiter == ";" else None if commas else ".")
-    # Weights are often counts, in thousands. An effect such as 1,250 among points is as likely a slip.
+    # Once the decimal mark is known to be a point, a weight of 1,250 is read as 1250, as weights are often counts. An
+    # effect of 1,250 is refused, as it could as well be a slip for 1.250. The same holds with the marks swapped.
     return {
         name: [_value(line, text, mark, name == "weight" and proven is not None) for line, text in cells]
         for name, cells in tidy.items()

@@ -45,7 +45,7 @@ def _from_netcdf(data: bytes) -> xr.Dataset:
         if stored.nbytes > MAX_BYTES:
             raise InputError(f"a result may have at most {MAX_BYTES / 1e6:,g} MB; this one unpacks to more.")
         result = stored.load().drop_encoding()
-    # netCDF does not tell a list of one from a number.
+    # netCDF gives a list of one entry back as a number, so a table's effects and weights are made lists again.
     result.attrs = {
         name: np.atleast_1d(value).tolist() if name in TABLE_SETTINGS else np.asarray(value).tolist()
         for name, value in result.attrs.items()
@@ -54,7 +54,11 @@ def _from_netcdf(data: bytes) -> xr.Dataset:
 
 
 def _from_ledger(ledger: dict[str, Any]) -> xr.Dataset:
-    """The claims' fields by `id`, and by `equation` the reason why it is `unchecked`."""
+    """The JSON of `polyadapt verify` as a dataset.
+
+    Each field of the claims is a variable by `id`. The variable `unchecked`, by `equation`, says why an equation was
+    not checked.
+    """
     check_format(ledger)
     claims, unchecked = ledger.pop("claims"), ledger.pop("unchecked")
     fields = {name: ("id", [claim[name] for claim in claims]) for name in (claims[0] if claims else ())}
@@ -110,7 +114,7 @@ def _from_csv(text: str) -> xr.Dataset:
         )
     for name, entry in (description["coords"] | description["data_vars"]).items():
         values = _column(table[name][: math.prod(shape)], entry["dtype"], header[1]).reshape(shape)
-        # A variable is repeated along the dimensions that it lacks.
+        # The CSV repeats a variable along the dimensions that it lacks, so one copy is kept, and the others must match.
         once = values[tuple(slice(None if dimension in entry["dims"] else 1) for dimension in order)]
         if not ((values == once) | ((values != values) & (once != once))).all():
             raise InputError(f"the column {name!r} is not in the order of saving. Open an edited file with pandas.")

@@ -7,7 +7,7 @@ from polyadapt.inputs.header import COLUMNS, Header, places_of
 from polyadapt.inputs.numerals import Cell, is_number
 from polyadapt.inputs.rows import SPACES, Row, split_rows
 
-_ROUND_NUMBER = re.compile(r"([1-9])e\+0([5-9])")  # as R writes 100000
+_ROUND_NUMBER = re.compile(r"([1-9])e\+0([5-9])")  # R writes the row number 100000 as 1e+05.
 
 
 def _are_quoted(lines: Sequence[Cell]) -> bool:
@@ -26,18 +26,19 @@ def has_row_names(header: Header, rows: Sequence[Row], lines: Sequence[Cell]) ->
     if (quoted or (printed and not lines[0][1].startswith(" "))) and all(name.isdigit() for name in names):
         return True
     if header.delimiter == "," and not any("." in line for _, line in lines):
-        return False  # 1,5 and 2,5 could be decimals instead
+        return False  # The lines "1,5" and "2,5" could be numbers with decimal commas instead of numbered rows.
     counted = any(names == [str(first + row) for row in range(len(names))] for first in (0, 1))
     if counted or (quoted and not any(map(is_number, names))):
         return True
-    # Other names count only if the row makes no sense without them.
+    # Any other first cells are row names only if none is a number, and the first row's effect would otherwise not be a
+    # number.
     return not any(is_number(cells[0]) for _, cells in rows) and not is_number(
         rows[0][1][places_of(header.names, "effect")[0]]
     )
 
 
 def may_hide_row_names(header: Header, lines: Sequence[Cell]) -> bool:
-    """Whether every row's spare cell at the end, which is empty, could be that of a table with row names."""
+    """Whether the rows, which end in a delimiter, could also be read as having row names and an empty last cell."""
     used = [place for column in COLUMNS for place in places_of(header.names, column)]
     if header.delimiter == SPACES or header.text.rstrip(" ").endswith(header.delimiter):
         return False

@@ -9,7 +9,7 @@ from reference.model import InputError
 
 Row = tuple[int, list[str]]  # a line's number, and its cells up to the last that is not empty
 
-SPACES = " "  # as a delimiter: any run of blanks
+SPACES = " "  # As a delimiter, this stands for any run of blanks.
 DELIMITERS = ("\t", ";", ",", SPACES)
 
 _EMPTY = re.compile(r"[\s,;\"]*")
@@ -20,7 +20,7 @@ _WORD = re.compile(r"\"([^\"]*)\"|(#[\s#].*|#$)|(\S+)")
 
 
 def numbered_lines(text: str) -> list[Cell]:
-    """Those that hold more than delimiters."""
+    """The lines with their numbers, counted from 1, without those that hold only blanks, delimiters and quotes."""
     return [(number, line) for number, line in enumerate(text.split("\n"), start=1) if not _EMPTY.fullmatch(line)]
 
 
@@ -45,7 +45,8 @@ def split_rows(lines: Sequence[Cell], delimiter: str, *, trim: bool = True) -> I
         for number, line in lines:
             yield number, [quoted or bare for quoted, comment, bare in _WORD.findall(line) if not comment]
         return
-    # Blanks after a closing quote would be an error to a strict reader, which is needed to notice an open quote.
+    # Only a strict CSV reader notices a quote that is never closed. It also rejects blanks after a closing quote, so
+    # those are removed first.
     padding = re.compile(rf'(?<=[^{delimiter}]") +(?={delimiter}|$)')
     cleaned = (padding.sub("", line) + "\n" if '"' in line else line for _, line in lines)
     reader, start = csv.reader(cleaned, delimiter=delimiter, skipinitialspace=True, strict=True), 0
@@ -60,7 +61,7 @@ def split_rows(lines: Sequence[Cell], delimiter: str, *, trim: bool = True) -> I
 
 
 def cells_of(line: str, delimiter: str) -> list[str]:
-    """Of a line on its own; none if its quotes do not allow that."""
+    """The cells of a single line, or an empty list if its quotes are not closed properly."""
     try:
         return next(split_rows([(0, line)], delimiter))[1]
     except InputError:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from reference.model import InputError
 
-# UTF-32's marks come first, as one of them begins with UTF-16's.
+# UTF-32's byte-order marks are tested first, as one of them begins with the same bytes as one of UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -27,12 +27,12 @@ _NOT_TEXT = {
 
 class Text(NamedTuple):
     content: str  # with \n for every line end
-    guessed: bool  # whether it was in some code page, which a file does not name
+    guessed: bool  # This is true if the file was not Unicode, so that Windows-1252 was assumed.
 
 
 @contextlib.contextmanager
 def naming(path: str | Path) -> Iterator[None]:
-    """Begin each refusal with the file that it is about."""
+    """Put the file's name in front of the message of any `InputError` that the block raises."""
     if not isinstance(path, str | Path):
         raise InputError(f"a file must be given by its name; got a {type(path).__name__}.")
     try:
@@ -48,7 +48,7 @@ def read_bytes(path: str | Path, most: int) -> bytes:
         if source.stat().st_size > most:
             raise too_large
         with source.open("rb") as file:
-            # A pipe tells no size.
+            # A pipe's size is not known in advance, so reading stops one byte past the limit.
             data = file.read() if source.is_file() else file.read(most + 1)
     except InputError:
         raise
@@ -63,7 +63,7 @@ def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    # Without a mark, the zero bytes of UTF-16's digits and line ends give it away.
+    # UTF-16 without a byte-order mark is recognised by the zero byte in each of its digits and line ends.
     even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
     if 8 * max(even, odd) > len(data[:4096]):
         return "utf-16-be" if even > odd else "utf-16-le"
@@ -81,7 +81,7 @@ def decode(data: bytes) -> Text:
         if encoding:
             raise InputError(f"the file must be text; this is binary, or {encoding} that was cut short.") from None
         content, guessed = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace"), True
-    # Marks may be left inside by joining files, and Ctrl-Z at the end by old Windows programs.
+    # Joining files can leave byte-order marks inside the text, and old Windows programs end a file with Ctrl-Z.
     content = content.replace("\ufeff", "").removesuffix("\x1a")
     content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in content:

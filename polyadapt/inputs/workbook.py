@@ -10,7 +10,7 @@ from reference.model import InputError
 
 MAX_UNPACKED_BYTES = 500 * 10**6
 _MAX_CELLS = 50 * 10**6
-_LAST_ROW = 2**20  # Excel's
+_LAST_ROW = 2**20  # An Excel sheet has no more rows than this.
 _TO_SPACES = str.maketrans("\t\r\n", "   ")
 
 
@@ -19,7 +19,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
-    sheet.reset_dimensions()  # some programs state them wrongly, which would hide rows
+    sheet.reset_dimensions()  # Some programs record a sheet's size wrongly, which would hide rows.
     cells = 0
     for number, row in enumerate(sheet.iter_rows(values_only=True), start=1):
         cells += len(row)
@@ -34,7 +34,7 @@ def _is_formula(value: Any) -> bool:
 
 def _cell(value: Any) -> str:
     if isinstance(value, float) and repr(value)[-4:-3] == "." and "e" not in repr(value):
-        return f"{value!r}0"  # a fourth decimal, so that 1.125 cannot be taken for thousands
+        return f"{value!r}0"  # A fourth decimal keeps 1.125 from being taken for 1125 with a thousands separator.
     if not isinstance(value, str):
         return "" if value is None else str(value)
     text = value.translate(_TO_SPACES)
@@ -59,7 +59,7 @@ def _sheets(data: bytes) -> dict[str, str]:
 
 
 def sheets(data: bytes) -> dict[str, str]:
-    """By name, those that are not empty."""
+    """The text of each sheet that is not empty, by the sheet's name."""
     try:
         unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
         if unpacked > MAX_UNPACKED_BYTES:
@@ -68,9 +68,10 @@ def sheets(data: bytes) -> dict[str, str]:
                 f"got {unpacked / 1e6:,.0f}. Save the effects as CSV."
             )
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # of styles and extensions
+            # It warns of styles and extensions, which do not affect the values.
+            warnings.filterwarnings("ignore", module="openpyxl")
             return _sheets(data)
     except (InputError, ImportError, MemoryError):
         raise
-    except Exception as error:  # a damaged archive fails in many ways
+    except Exception as error:  # A damaged archive can raise almost any kind of exception.
         raise InputError(f"the file is a zip archive, but no whole xlsx workbook ({error!r}). Save it again.") from None

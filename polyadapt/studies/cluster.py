@@ -13,7 +13,7 @@ from reference.model import InputError
 
 _CONNECT_SECONDS = 10
 _COUNT_EVERY = 5.0  # seconds
-_SPARE_TASKS = 64  # so that an adaptive cluster sees a queue, and grows
+_SPARE_TASKS = 64  # This many extra tasks are submitted, so that an adaptive cluster sees a queue and grows.
 
 
 def _answer_on_worker(request: bytes) -> bytes:
@@ -76,7 +76,8 @@ class DaskWorkers:
 
         task = self._client.submit(_answer_on_worker, request, pure=False)
         self._tasks.add(task)
-        # Fetching from a scheduler that has just died never returns, and Python waits for Dask's own thread at exit.
+        # Fetching a result from a scheduler that has just died never returns. On Dask's own callback thread that would
+        # keep Python from exiting, so the result is fetched on a daemon thread.
         task.add_done_callback(lambda done: threading.Thread(target=finish, args=[done], daemon=True).start())
         return outcome
 

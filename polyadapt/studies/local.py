@@ -31,7 +31,7 @@ def _receive(pipe: IO[bytes]) -> bytes:
 
 
 def serve(threads: int) -> None:
-    """A worker's life, which ends at once with its parent's end of the pipe."""
+    """Run as a worker: answer requests from standard input, and exit as soon as the parent closes that pipe or dies."""
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
@@ -83,7 +83,7 @@ class LocalWorkers:
                 [sys.executable, "-c", program, *map(str, sys.path)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                start_new_session=True,  # Ctrl-C is for the parent
+                start_new_session=True,  # Ctrl-C then reaches only the parent, which stops the workers itself.
                 env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
             )
         return process

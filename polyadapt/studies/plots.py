@@ -27,7 +27,7 @@ _HATCHED: dict[str, Any] = {"hatch": "//", "facecolor": "none", "edgecolor": "0.
 
 
 def check_drawable(sizes: Mapping[Any, int], *, by_generation: bool) -> list[str]:
-    """The settings that vary, of which a plot can show only so many."""
+    """The names of the settings that vary. A study with more curves, or more axes, than a plot can show is refused."""
     varied = [name for name, size in sizes.items() if size > 1 and name not in (METHOD, "generation")]
     models = math.prod(sizes[name] for name in varied)
     if models > _MOST_CURVES if by_generation else len(varied) > 2:
@@ -39,7 +39,7 @@ def check_drawable(sizes: Mapping[Any, int], *, by_generation: bool) -> list[str
 
 
 def _shown(values: xr.DataArray) -> list[str]:
-    """With as many digits as tell them apart."""
+    """Labels for a setting's values. Numbers get three significant digits, or as many more as tell them apart."""
     plain = values.values.tolist()
     if isinstance(plain[0], str):
         return [style.literal(value) for value in plain]
@@ -132,7 +132,7 @@ def _curves(result: xr.Dataset, varied: list[str]) -> Figure:
 
 
 def draw_study(result: xr.Dataset) -> Figure:
-    """Of the whole study, or of a selection from it."""
+    """Draw a study or a selection from it: curves through the generations, or a map if it ran until a mean."""
     by_generation = "until_mean" not in result.attrs
     varied = check_drawable(result.sizes, by_generation=by_generation)
     result = result.squeeze()

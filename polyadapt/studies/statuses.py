@@ -27,7 +27,7 @@ def _line(case: xr.Dataset) -> str:
 
 
 def report(result: xr.Dataset, statuses: Iterable[str], *, stacklevel: int) -> None:
-    if "status" not in result or "note" not in result:  # a selection
+    if "status" not in result or "note" not in result:  # A selection from a study may have left these out.
         return
     cases = result[["status", "note"]]
     for status in statuses:

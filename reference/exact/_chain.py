@@ -39,15 +39,15 @@ def distributions(size: int, fitness: Real, copies: int, last: int) -> list[Vect
 def expected_visits(transitions: list[Vector]) -> Any:
     """(I − Q)^−1: the expected generations spent at each count from 1 to N − 1, from each such count."""
     inner = mp.matrix([row[1:-1] for row in transitions[1:-1]])
-    # A visit can be as unlikely as the least transition, and should still have its digits.
+    # An entry of the inverse can be as small as the least transition probability, so it needs extra precision.
     with mp.extraprec(min(-mp.mag(min(inner)), 20_000)):
         return (mp.eye(inner.rows) - inner) ** -1
 
 
 def site_average(model: Model, generation: Real | None) -> Callable[[Callable[[Real, Real], Real]], Real]:
-    """The function that takes g to E[Σ g(α, x)], summed over the frequencies x of all mutations so far.
+    """Return a function that, given g, computes E[Σ g(α, x)] over all mutations so far, of effect α and frequency x.
 
-    At stationarity (no generation) the sum is over segregating mutations, and those fixed in one generation.
+    At stationarity (`generation` is None) the sum is over the segregating mutations, and those fixed in one generation.
     """
     size = model.gene_copies
 

@@ -9,9 +9,10 @@ from reference.model import Effects, Equal, Exponential, Gamma, HalfNormal
 
 
 def draw_binomial(random: Random, trials: int, probability: float) -> int:
-    """How many of `trials` uniform numbers fall below `probability`.
+    """A binomial draw, as the number of `trials` uniform numbers that fall below `probability`.
 
-    Their median is beta-distributed, and drawing it settles half of them at once.
+    Their median is beta-distributed. Drawing it shows on which side of `probability` half of them lie, so each round
+    halves the trials that are left.
     """
     successes = 0
     while trials > 8:
@@ -26,7 +27,7 @@ def draw_binomial(random: Random, trials: int, probability: float) -> int:
 
 
 def draw_poisson(random: Random, mean: float) -> int:
-    """The number of arrivals of a unit-rate process before time `mean`."""
+    """A Poisson draw, as the number of arrivals of a unit-rate process before the time `mean`."""
     arrivals, clock = 0, random.expovariate(1)
     while clock < mean:
         arrivals, clock = arrivals + 1, clock + random.expovariate(1)

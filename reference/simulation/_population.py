@@ -52,5 +52,5 @@ class Population:
 
 
 def first(frequencies: list[float], count: int) -> list[float]:
-    """The first `count`, with NaN for those that are missing."""
+    """The first `count` of the frequencies, padded with NaN if there are fewer."""
     return (frequencies + [math.nan] * count)[:count]

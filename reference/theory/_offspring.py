@@ -36,7 +36,7 @@ def phi(offspring: Offspring, mean: Real, x: Real) -> Real:
 
 
 def existing_mean(offspring: Offspring, log_fitness: Real) -> Real:
-    """σ, if the family has a law with that mean."""
+    """The mean offspring number σ = e^`log_fitness`. It is refused if the family has no law with that mean."""
     require_whole_law(offspring)
     mean = mp.exp(log_fitness)
     if isinstance(offspring, Binomial) and mean >= offspring.trials:
@@ -54,7 +54,7 @@ def factorial_moments(offspring: Offspring, mean: Real, order: int) -> list[Real
 
 
 def certain_survival(offspring: Offspring) -> list[Real]:
-    """The log fitness from which no individual is childless, if there is one."""
+    """A list of the log fitness from which no individual is childless, or an empty list if the law has none."""
     if isinstance(offspring, Binomial):
         return [mp.log(offspring.trials)]
     if isinstance(offspring, FractionalLinear):
