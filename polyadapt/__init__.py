@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from polyadapt.comparison import compare
     from polyadapt.files import save
     from polyadapt.inputs.effects import read_effects
+    from polyadapt.inputs.model_file import read_model
     from polyadapt.lineages import simulate_absorption, simulate_branching, simulate_locus, surviving_distribution
     from polyadapt.loading import load
     from polyadapt.locus import absorbed, absorption
@@ -54,6 +55,7 @@ _LAZY = {
     "plots": ("plot",),
     "prediction": ("predict",),
     "inputs.effects": ("read_effects",),
+    "inputs.model_file": ("read_model",),
     "loading": ("load",),
     "repeating": ("model_of", "repeat"),
     "simulation": ("simulate", "simulate_until_mean"),
@@ -88,6 +90,7 @@ __all__ = [
     "plot",
     "predict",
     "read_effects",
+    "read_model",
     "repeat",
     "save",
     "simulate",

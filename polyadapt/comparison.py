@@ -2,15 +2,25 @@
 
 import warnings
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from polyadapt.prediction import APPROXIMATIONS, predict
-from polyadapt.results import by_generation, provenance, ratio
-from polyadapt.simulation import simulate
+from polyadapt.methods import METHODS, Method
+from polyadapt.results import by_generation, provenance
 from reference.model import AccuracyWarning, Model, RangeWarning
 from reference.model.domains import check_generations
+
+
+def _able_methods(model: Model) -> list[Method]:
+    """Those that can answer for the model. There is a warning for each reason that leaves others out."""
+    reasons = {name: method.refusal(model) for name, method in METHODS.items()}
+    for reason in dict.fromkeys(filter(None, reasons.values())):
+        names = [name for name in reasons if reasons[name] == reason]
+        left_out = f"{' and '.join(names)} {'are' if names[1:] else 'is'} left out"
+        warnings.warn(f"{left_out}: {reason}", RangeWarning, stacklevel=3)
+    return [method for name, method in METHODS.items() if reasons[name] is None]
 
 
 def compare(
@@ -60,28 +70,25 @@ def compare(
     True
     """
     rows = check_generations(generations)
-    simulated = simulate(model, rows, replicates=replicates, seed=seed, threads=threads, progress=progress)
-    exact = predict(model, rows)
-    approximations = {method: predict(model, rows, method) for method in APPROXIMATIONS if model.selection > 0}
-    if not approximations:
-        warnings.warn(
-            "the paper's approximations are left out, as they need selection above 0.", RangeWarning, stacklevel=2
-        )
-
-    columns = {}
+    METHODS["exact"].scope.check(model)
+    sampling = {"replicates": replicates, "seed": seed, "threads": threads, "progress": progress}
+    methods = _able_methods(model)
+    # Random methods go first, so that a faulty seed or number of replicates is refused before any other work.
+    results = {
+        method.name: method.through_time(model, rows, **(sampling if method.is_random else {}))
+        for method in sorted(methods, key=lambda method: not method.is_random)
+    }
+    exact = results["exact"]
+    columns: dict[str, Any] = {}
     for quantity in ("mean", "variance", "segregating"):
-        truth = columns[f"exact_{quantity}"] = exact[quantity].values
-        for method, prediction in approximations.items():
-            columns[f"{method}_{quantity}"] = prediction[quantity].values
-            columns[f"{method}_{quantity}_error"] = ratio(prediction[quantity].values - truth, truth)
-        average, error = simulated[quantity].values, simulated[f"{quantity}_se"].values
-        columns |= {f"simulated_{quantity}": average, f"simulated_{quantity}_se": error}
-        columns[f"simulated_{quantity}_z"] = ratio(average - truth, error)
+        for method in methods:
+            columns |= method.beside_exact(results[method.name], quantity, exact[quantity].values)
     if any(np.isinf(column).any() for column in columns.values()):
         warnings.warn(
             "all replicates are alike in some generation, so z is infinite there. Use more replicates.",
             AccuracyWarning,
             stacklevel=2,
         )
-    settings = exact.attrs | simulated.attrs | {"kind": "comparison", "method": "comparison"}
+    settings = {name: value for method in methods for name, value in results[method.name].attrs.items()}
+    settings |= {"kind": "comparison", "method": "comparison"}
     return by_generation(columns, rows, provenance("comparison", settings))

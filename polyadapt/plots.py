@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 
 from polyadapt import style
 from polyadapt.results import LABELS
-from polyadapt.settings import describe
 from polyadapt.studies.plan import METHOD
 from polyadapt.studies.plots import draw_study
+from polyadapt.titles import describe
 from reference.model import InputError
 
 _CURVES: dict[str, dict[str, Any]] = {
@@ -155,7 +155,7 @@ def plot(result: xr.Dataset, path: str | Path | None = None) -> Figure:
             needed = [*needed, "segregating" if "until_mean" in result.attrs else "generation"]
         figure = draw(_drawable(result, needed))
         selected = {str(name): value.item() for name, value in result.coords.items() if value.size == 1}
-        figure.suptitle(style.literal(describe(result.attrs | selected)), wrap=True)
+        figure.suptitle(style.literal(describe(result.attrs, selected)), wrap=True)
         if path is not None:
             style.save_figure(figure, path)
     return figure

@@ -13,6 +13,7 @@ from reference.model.domains import check_choice, check_generations
 from reference.model.exact import TOLERANCE, check_tolerance
 from reference.model.methods import PREDICTIONS
 from reference.model.population import check_type, require_selection
+from reference.model.scopes import THEORY
 
 STRONGEST = 0.5  # the sα up to which the paper's theory is meant
 APPROXIMATIONS = {
@@ -21,7 +22,7 @@ APPROXIMATIONS = {
 }
 
 
-def warn_outside_range(model: Model) -> None:
+def warn_outside_range(model: Model, stacklevel: int = 3) -> None:
     strength = model.selection * model.effects.mean
     faults = []
     if model.gene_copies * strength < 2:
@@ -29,15 +30,15 @@ def warn_outside_range(model: Model) -> None:
     if strength > STRONGEST:
         faults.append(f"s·ᾱ = {strength:.3g} is above {STRONGEST}, so selection is too strong for it")
     for fault in faults:
-        warnings.warn(f"outside the range of the paper's theory: {fault}.", RangeWarning, stacklevel=3)
+        warnings.warn(f"outside the range of the paper's theory: {fault}.", RangeWarning, stacklevel=stacklevel)
 
 
-def warn_of_no_sites(model: Model) -> None:
+def warn_of_no_sites(model: Model, stacklevel: int = 3) -> None:
     warnings.warn(
         "segregating is left out: (5.1) and (E.4) rest on absorption times for Poisson offspring, "
         f"and cannot honour {model.offspring}.",
         AccuracyWarning,
-        stacklevel=3,
+        stacklevel=stacklevel,
     )
 
 
@@ -84,6 +85,7 @@ def predict(
         exact = dict(vars(fastpath.exact_trajectory(model, rows, tolerance=tolerance)))
         settings |= {"tolerance": tolerance, "estimated_error": float(exact.pop("error").max())}
         return by_generation(exact, rows, provenance("prediction", settings))
+    THEORY.check(model)
     require_selection(model)
     warn_outside_range(model)
     mean, variance, segregating = APPROXIMATIONS[method]

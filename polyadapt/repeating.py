@@ -6,8 +6,9 @@ from typing import Any
 import xarray as xr
 
 import polyadapt
+from polyadapt.records import check_understood
 from polyadapt.results import check_format
-from polyadapt.settings import model_from, part_from
+from polyadapt.settings import FIELDS_OF_PART, model_from, part_from
 from polyadapt.studies.parsing import plan_of_result
 from polyadapt.studies.plan import label_of
 from reference.model import InputError, Model
@@ -70,10 +71,16 @@ def model_of(result: xr.Dataset) -> Model:
     return _selected_model(result) if recorded.get("kind") == "study" else model_from(recorded)
 
 
-def _call(kind: str, recorded: Mapping[str, Any]) -> xr.Dataset:
+def _call(kind: str, recorded: Mapping[str, Any], from_data: Mapping[str, Any]) -> xr.Dataset:
+    """`from_data` has the arguments that a result shows by its variables and coordinates."""
     function, positional, keywords = _CALLS[kind]
-    known = {**recorded, "offspring": part_from("offspring", recorded)}
-    known |= {"model": model_from(recorded)} if "model" in positional else {}
+    known = {**recorded, **from_data}
+    if "model" in positional:
+        known["model"] = model_from(recorded)
+    else:
+        law = FIELDS_OF_PART["offspring"] if "offspring" in keywords else {}
+        check_understood(recorded, [*positional, *keywords, *law])
+        known["offspring"] = part_from("offspring", recorded)
     known |= {"seed": int(recorded["seed"])} if "seed" in recorded else {}
     options = {name: known[name] for name in keywords if name in known}
     return getattr(polyadapt, function)(*(known[name] for name in positional), **options)
@@ -114,12 +121,15 @@ def repeat(result: xr.Dataset) -> xr.Dataset:
         return draw(recorded["figure"], Runs(recorded["replicates"], int(recorded["seed"]))).data
     if kind == "distribution":
         source = _call(
-            "locus" if "advantage" in recorded else "branching", recorded | {"generations": recorded["generation"]}
+            "locus" if "advantage" in recorded else "branching", recorded, {"generations": recorded["generation"]}
         )
         return polyadapt.surviving_distribution(source)
     if kind not in _CALLS:
         raise InputError(f"repeat takes a computed result; got a {kind!r}. For a ledger, run `polyadapt verify`.")
-    recorded |= {"keep_replicates": "replicate_mean" in result, "first_sites": result.sizes.get("rank", 0)}
-    recorded |= {"generations": result["generation"].values.tolist()} if "generation" in result.coords else {}
-    recorded |= {"target": result["target"].item()} if "target" in result.coords else {}
-    return _call(kind, recorded)
+    from_data: dict[str, Any] = {
+        "keep_replicates": "replicate_mean" in result,
+        "first_sites": result.sizes.get("rank", 0),
+    }
+    from_data |= {"generations": result["generation"].values.tolist()} if "generation" in result.coords else {}
+    from_data |= {"target": result["target"].item()} if "target" in result.coords else {}
+    return _call(kind, recorded, from_data)

@@ -1,139 +1,134 @@
-"""A model as flat, named settings: the form that flags and a result's attributes share."""
+"""A model as flat, named settings: the form that flags, study files and a result's attributes share.
 
-import dataclasses
+Everything here follows from the declarations in `reference.model`.
+"""
+
+import functools
+import inspect
 from collections.abc import Mapping
 from typing import Any
 
-from reference.model import (
-    Binomial,
-    Equal,
-    Exponential,
-    FractionalLinear,
-    Gamma,
-    Geometric,
-    Haldane,
-    HalfNormal,
-    InputError,
-    Model,
-    NegativeBinomial,
-    Poisson,
-    Table,
-)
+from polyadapt.records import check_understood
+from reference.model import InputError, Model, moved
 from reference.model.domains import check_choice
+from reference.model.parameters import Column, Declared, Parameter, Part, fields_of
+from reference.model.population import PARAMETERS, PARTS
 
-EFFECTS = {"equal": Equal, "exponential": Exponential, "half-normal": HalfNormal, "gamma": Gamma, "table": Table}
-OFFSPRING = {
-    "poisson": Poisson,
-    "geometric": Geometric,
-    "fractional-linear": FractionalLinear,
-    "binomial": Binomial,
-    "negative-binomial": NegativeBinomial,
-    "haldane": Haldane,
-}
-SCALARS = ("population_size", "selection", "theta", "ploidy")
-TABLE_SETTINGS = ("table_effects", "table_weights")
-SYMBOLS = {
-    "population_size": "N",
-    "selection": "s",
-    "theta": "Θ",
-    "advantage": "advantage",
-    "log_fitness": "sα",
-    "copies": "initial copies",
-    "until_mean": "until mean",
-}
+# Results have always recorded these, in this order. A later setting is recorded only where it departs from its
+# default, so that adding one changes no record of a model that does not use it.
+FORMAT_1_SETTINGS = (
+    *("population_size", "selection", "theta", "ploidy"),
+    *("effects", "effects_file", "mean_effect", "shape", "table_effects", "table_weights"),
+    *("offspring", "rho", "offspring_variance", "trials", "dispersion"),
+)
 
-# By part of the model: its kinds, the default kind, and each setting's field.
-_PARTS: dict[str, tuple[Mapping[str, Any], str, dict[str, str]]] = {
-    "effects": (
-        EFFECTS,
-        "exponential",
-        {"mean_effect": "mean", "shape": "shape", "table_effects": "effects", "table_weights": "weights"},
-    ),
-    "offspring": (
-        OFFSPRING,
-        "poisson",
-        {"offspring_variance": "variance", "rho": "rho", "trials": "trials", "dispersion": "dispersion"},
-    ),
+
+def _in_order(settings: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: settings[name] for name in FORMAT_1_SETTINGS if name in settings} | dict(settings)
+
+
+def key_of(declared: Declared) -> str:
+    """The name under which a user gives it."""
+    return declared.file_setting if isinstance(declared, Column) else declared.setting
+
+
+# By part of the model: the fields of all its kinds, by their settings' names.
+FIELDS_OF_PART = {
+    name: {declared.setting: declared for kind in part.kinds.values() for declared in fields_of(kind)}
+    for name, part in PARTS.items()
 }
+SETTINGS: dict[str, Declared] = _in_order(
+    PARAMETERS | PARTS | {name: declared for fields in FIELDS_OF_PART.values() for name, declared in fields.items()}
+)
+# What users can give as flags and in files, in the order of a study's dimensions.
+KEYS: dict[str, Declared] = _in_order(
+    {key_of(declared): declared for declared in SETTINGS.values() if isinstance(declared, Parameter | Part | Column)}
+)
+SCALARS = tuple(PARAMETERS)
+TABLE_SETTINGS = tuple(name for name, declared in SETTINGS.items() if isinstance(declared, Column))
+
+
+@functools.cache
+def _needed_by(kind: Any) -> tuple[str, ...]:
+    arguments = inspect.signature(kind).parameters
+    return tuple(one.setting for one in fields_of(kind) if arguments[one.field].default is inspect.Parameter.empty)
+
+
+REQUIRED = _needed_by(Model)
+
+
+def default_kind(part: str) -> str:
+    return PARTS[part].kind_of(PARTS[part].default)
+
+
+@functools.cache
+def _keys_of_kind(part: str, kind: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(key_of, fields_of(PARTS[part].kinds[kind]))))
 
 
 def settings_taken(part: str, kind: str) -> list[str]:
-    """Those with which a user describes one kind of "effects" or "offspring"."""
-    kinds, _, fields = _PARTS[part]
-    own = {field.name for field in dataclasses.fields(kinds[kind])}
-    return ["effects_file"] if kind == "table" else [setting for setting, field in fields.items() if field in own]
+    """The keys with which a user describes one kind of a part, such as "gamma" of "effects"."""
+    return list(_keys_of_kind(part, kind))
+
+
+def _record_of_field(declared: Declared, value: Any) -> dict[str, Any]:
+    if value is None or (declared.setting not in FORMAT_1_SETTINGS and value == declared.default):
+        return {}
+    if isinstance(declared, Part):
+        return part_settings(declared.setting, value)
+    return {declared.setting: list(value) if isinstance(declared, Column) else value}
+
+
+def _record(owner: Any) -> dict[str, Any]:
+    fields = (_record_of_field(declared, getattr(owner, declared.field)) for declared in fields_of(owner))
+    return {name: value for settings in fields for name, value in settings.items()}
 
 
 def part_settings(part: str, chosen: Any) -> dict[str, Any]:
-    """Of the "effects" or the "offspring"."""
-    kinds, _, fields = _PARTS[part]
-    settings: dict[str, Any] = {part: next(name for name, kind in kinds.items() if isinstance(chosen, kind))}
-    values = {field.name: getattr(chosen, field.name) for field in dataclasses.fields(chosen)}
-    for setting, field in fields.items():
-        if (value := values.get(field)) is not None:
-            settings[setting] = list(value) if isinstance(value, tuple) else value
+    """The settings that describe one part of a model, such as its "effects"."""
+    settings = {part: PARTS[part].kind_of(chosen)} | _record(chosen)
     if set(settings.get("table_weights", ())) == {1}:
         del settings["table_weights"]
     return settings
 
 
 def settings_of(model: Model) -> dict[str, Any]:
-    scalars = {name: getattr(model, name) for name in SCALARS}
-    return scalars | part_settings("effects", model.effects) | part_settings("offspring", model.offspring)
+    return _in_order(_record(model))
 
 
 def part_from(part: str, settings: Mapping[str, Any]) -> Any:
-    kinds, default, fields = _PARTS[part]
-    name = settings.get(part, default)
+    """One part of a model, from those of the `settings` that belong to it."""
+    kinds, name = PARTS[part].kinds, settings.get(part, default_kind(part))
     check_choice(part, name, list(kinds))
-    if name == "table" and "table_effects" not in settings:
-        raise InputError("a table of effects comes from a file; got none. Give --effects-file in place of --effects.")
-    accepted = {field.name: field for field in dataclasses.fields(kinds[name])}
-    arguments = {}
-    for setting, field in fields.items():
+    accepted = {declared.setting: declared for declared in fields_of(kinds[name])}
+    for setting in _needed_by(kinds[name]):
         if setting in settings:
-            if field not in accepted:
-                raise InputError(f"{setting} does not apply to {name} {part}. Leave it out, or choose other {part}.")
-            arguments[field] = settings[setting]
-        elif field in accepted and accepted[field].default is dataclasses.MISSING and field != "weights":
-            raise InputError(f"{name} {part} need {setting}; got none.")
-    return kinds[name](**arguments)
+            continue
+        if isinstance(accepted[setting], Column):
+            flag = key_of(accepted[setting]).replace("_", "-")
+            raise InputError(f"a {name} of {part} comes from a file; got none. Give --{flag} in place of --{part}.")
+        raise InputError(f"{name} {part} need {setting}; got none.")
+    for setting in FIELDS_OF_PART[part]:
+        if setting in settings and setting not in accepted:
+            raise InputError(f"{setting} does not apply to {name} {part}. Leave it out, or choose other {part}.")
+    return kinds[name](**{one.field: settings[setting] for setting, one in accepted.items() if setting in settings})
 
 
 def model_from(settings: Mapping[str, Any]) -> Model:
-    """The model that `settings` describe, such as a result's `attrs`. Other keys and None are passed over."""
+    """The model that `settings` describe, such as a result's `attrs`. None stands for a setting that is left out.
+
+    A key that belongs neither to a model nor to the rest of a result's record is refused, because the model would
+    be another one without it.
+    """
     given = {name: value for name, value in settings.items() if value is not None}
-    for name in SCALARS[:3]:
+    for name in REQUIRED:
         if name not in given:
             raise InputError(f"a model needs {name}; got none.")
-    scalars = {name: given[name] for name in SCALARS if name in given}
-    return Model(**scalars, effects=part_from("effects", given), offspring=part_from("offspring", given))
+    # A file's name is only a label, so it is understood only beside the numbers that were read from the file.
+    check_understood(given, [*SETTINGS, *(key_of(SETTINGS[name]) for name in TABLE_SETTINGS if name in given)])
+    numbers = {declared.field: given[name] for name, declared in PARAMETERS.items() if name in given}
+    return Model(**numbers, **{declared.field: part_from(name, given) for name, declared in PARTS.items()})
 
 
-def describe_table(settings: Mapping[str, Any]) -> str:
-    table = part_from("effects", settings)
-    weighting = "weighted" if "table_weights" in settings else "equally likely"
-    return f"{len(table.effects):,} {weighting} effect{'s' * (len(table.effects) > 1)} with mean {table.mean:.6g}"
-
-
-def describe(settings: Mapping[str, Any]) -> str:
-    """One line for a title."""
-    diploid = " diploids" if settings.get("ploidy") == 2 else ""
-    parts = [
-        f"{symbol} = " + (f"{settings[name]:,}{diploid}" if symbol == "N" else f"{settings[name]:g}")
-        for name, symbol in SYMBOLS.items()
-        if name in settings
-    ]
-    for part, (_, _, fields) in _PARTS.items():
-        if part == "effects" and "table_effects" in settings:
-            parts.append(describe_table(settings))
-        elif settings.get(part) == "table":
-            parts.append(f"effects from {settings.get('effects_file', 'files')}")
-        elif settings.get(part, "poisson") != "poisson":
-            values = [
-                f"{fields[name]} {settings[name]:g}"
-                for name in settings_taken(part, settings[part])
-                if name in settings
-            ]
-            parts.append(f"{settings[part]} {part}" + (f" ({', '.join(values)})" if values else ""))
-    return ": ".join(filter(None, [settings.get("name"), ", ".join(parts)]))
+def __getattr__(name: str) -> Any:
+    return moved.attribute(__name__, name)

@@ -10,6 +10,7 @@ from polyadapt.settings import settings_of
 from reference.model import Model
 from reference.model.domains import check_generations
 from reference.model.runs import MAX_GENERATIONS
+from reference.model.spellings import takes_until_mean
 
 
 def simulate(
@@ -76,6 +77,7 @@ def simulate(
     return by_generation(columns, rows, provenance("simulation", settings_of(model) | run_settings(replicates, seed)))
 
 
+@takes_until_mean
 def simulate_until_mean(
     model: Model,
     target: float,

@@ -9,10 +9,12 @@ import fastpath
 from polyadapt.prediction import warn_of_no_sites, warn_outside_range
 from polyadapt.results import beside_exact, provenance
 from polyadapt.settings import settings_of
-from reference.model import POISSON, AccuracyWarning, Equal, Exponential, Model
+from reference.model import POISSON, AccuracyWarning, Equal, Exponential, InputError, Model, RangeWarning
 from reference.model.domains import BY_NAME
 from reference.model.exact import TOLERANCE
 from reference.model.population import check_type, poisson_stand_in, require_selection
+from reference.model.scopes import EXACT, THEORY
+from reference.model.spellings import takes_until_mean
 
 _QUANTITIES = ("response", "variance", "segregating")
 
@@ -60,18 +62,20 @@ def stationary(model: Model, *, tolerance: float = TOLERANCE) -> xr.Dataset:
     """
     check_type("model", model)
     settings, estimates = settings_of(model) | {"method": "stationary phase"}, []
-    if model.offspring == POISSON:
+    no_exact, no_theory = EXACT.refusal(model), THEORY.refusal(model)
+    if no_exact and no_theory:
+        raise InputError(no_exact)
+    if not no_exact:
         exact = fastpath.exact_stationary(model, tolerance=tolerance)
         estimates += [(quantity, "exact", "chain", getattr(exact, quantity)) for quantity in _QUANTITIES]
         settings |= {"tolerance": float(tolerance), "estimated_error": float(exact.error)}
     else:
         require_selection(model)
-        warnings.warn(
-            f"the exact values, the series and segregating are left out, as they cannot honour {model.offspring}.",
-            AccuracyWarning,
-            stacklevel=2,
-        )
-    if model.selection > 0:
+        also = "" if model.offspring == POISSON else ", the series and segregating"
+        warnings.warn(f"the exact values{also} are left out: {no_exact}", AccuracyWarning, stacklevel=2)
+    if no_theory:
+        warnings.warn(f"the approximations are left out: {no_theory}", RangeWarning, stacklevel=2)
+    elif model.selection > 0:
         estimates += _approximations(model)
     else:
         estimates.append(("variance", "neutral", "Section 4.4", fastpath.neutral_variance(model)))
@@ -114,6 +118,7 @@ def spectrum(model: Model, generation: int | None = None, *, tolerance: float = 
     )
 
 
+@takes_until_mean
 def pattern(model: Model, target: float = 1.0, method: str = "exact") -> xr.Dataset:
     """When the expected mean reaches a value, and whether it gets there by sweeps or by small shifts (Section 5.2).
 
@@ -148,9 +153,9 @@ def pattern(model: Model, target: float = 1.0, method: str = "exact") -> xr.Data
         found = vars(fastpath.response_pattern(model, targets, method))
     else:
         found = {"time": fastpath.time_to_mean(model, targets, method)}
-        warn_of_no_sites(model)
+        warn_of_no_sites(model, stacklevel=4)
     if method != "exact":
-        warn_outside_range(model)
+        warn_outside_range(model, stacklevel=4)
     return xr.Dataset(
         {name: ("target", values) for name, values in found.items()},
         coords={"target": targets},

@@ -11,7 +11,8 @@ from mpmath import mp
 
 from reference.model.docstrings import with_notes
 from reference.model.domains import BY_NAME, Domain
-from reference.model.population import TYPES, check_type
+from reference.model.population import TYPES
+from reference.model.scopes import scope_of_formula
 
 Real: TypeAlias = Any  # an mpmath.mpf, which has no type stubs
 
@@ -68,7 +69,7 @@ def formula(**domains: Domain) -> Callable[[Callable[..., Any]], Callable[..., A
                 with mp.workdps(max(wanted + GUARD_DIGITS, 17)):
                     for name, value in bound.arguments.items():
                         if name in TYPES:
-                            check_type(name, value)
+                            scope_of_formula(function.__module__, bound.arguments.get("method")).check(value, name)
                         elif name in known and not (value is None is signature.parameters[name].default):
                             bound.arguments[name] = _number(name, value, known[name])
                     return function(*bound.args, **bound.kwargs)

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from reference.model.docstrings import documented_by_reference
 from reference.model.domains import BY_NAME, Domain
 from reference.model.errors import AccuracyError, InputError
-from reference.model.population import TYPES, check_type
+from reference.model.population import TYPES
+from reference.model.scopes import scope_of_formula
 
 Array: TypeAlias = NDArray[np.float64]
 Counts: TypeAlias = NDArray[np.int64]
@@ -61,7 +62,7 @@ def formula(**domains: Domain) -> Callable[[Callable[..., Any]], Callable[..., A
             numeric = {}
             for name, value in bound.arguments.items():
                 if name in TYPES:
-                    check_type(name, value)
+                    scope_of_formula(function.__module__, bound.arguments.get("method")).check(value, name)
                 elif name in known and not (value is None is signature.parameters[name].default):
                     numeric[name] = checked_array(name, value, known[name])
             try:

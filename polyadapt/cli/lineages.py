@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from typer import Option
 
 import polyadapt
+from polyadapt.cli.model_flags import Ploidy, PopulationSize, with_offspring
 from polyadapt.cli.options import (
     Advantage,
     Copies,
@@ -15,16 +16,13 @@ from polyadapt.cli.options import (
     MaxGenerations,
     OptionalLast,
     Output,
-    Ploidy,
     Plot,
-    PopulationSize,
     Replicates,
     Seed,
     Threads,
     refuse_without,
     require_one,
     those_set,
-    with_offspring,
 )
 from polyadapt.cli.running import deliver
 from polyadapt.generations import generation_rows

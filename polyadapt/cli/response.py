@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import polyadapt
+from polyadapt.cli.model_flags import with_model
 from polyadapt.cli.options import (
     Every,
     Last,
@@ -18,11 +19,11 @@ from polyadapt.cli.options import (
     refuse_without,
     require_one,
     those_set,
-    with_model,
 )
 from polyadapt.cli.running import deliver
 from polyadapt.generations import generation_rows
 from reference.model import Model
+from reference.model.scopes import EXACT, SIMULATION, THEORY
 
 Method = Annotated[
     str,
@@ -64,7 +65,7 @@ KeepReplicates = Annotated[
 ]
 
 
-@with_model(offspring=True)
+@with_model(EXACT, THEORY)
 def predict(
     model: Model,
     generations: Last,
@@ -78,7 +79,7 @@ def predict(
     deliver("predicting", lambda _: polyadapt.predict(model, rows, method=method), output, plot)
 
 
-@with_model()
+@with_model(SIMULATION)
 def simulate(
     model: Model,
     replicates: Replicates,
@@ -113,7 +114,7 @@ def simulate(
         )
 
 
-@with_model(population_size=10_000, selection=0.1, theta=0.5)
+@with_model(EXACT, population_size=10_000, selection=0.1, theta=0.5)
 def compare(
     model: Model,
     generations: Last = 300,

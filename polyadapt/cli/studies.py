@@ -9,7 +9,8 @@ import polyadapt
 from polyadapt.cli.options import Plot
 from polyadapt.cli.running import duration, tell, with_progress
 from polyadapt.safe_writing import PLOT_SUFFIXES, check_suffix, check_target, make_folder
-from polyadapt.settings import describe_table, part_settings
+from polyadapt.settings import part_settings
+from polyadapt.titles import describe_table
 from reference.model import InputError
 from reference.model.runs import Progress
 

@@ -5,24 +5,24 @@ from typing import Annotated
 from typer import Option
 
 import polyadapt
+from polyadapt.cli.model_flags import Ploidy, PopulationSize, with_model
 from polyadapt.cli.options import (
     Advantage,
     Copies,
     Every,
     OptionalLast,
     Output,
-    Ploidy,
     Plot,
-    PopulationSize,
     refuse_without,
-    with_model,
+    those_set,
 )
 from polyadapt.cli.running import deliver
 from polyadapt.generations import generation_rows
 from reference.model import Model
+from reference.model.scopes import EXACT, THEORY
 
 
-@with_model(offspring=True)
+@with_model(EXACT, THEORY)
 def stationary(model: Model, output: Output = None) -> None:
     """The long-term response, variance and segregating sites: exact, and by the paper's approximations."""
     deliver("solving", lambda _: polyadapt.stationary(model), output)
@@ -50,7 +50,7 @@ def absorption(
         deliver("solving", lambda _: polyadapt.absorbed(advantage, rows, **locus), output)
 
 
-@with_model()
+@with_model(EXACT)
 def spectrum(
     model: Model,
     generation: Annotated[
@@ -63,10 +63,13 @@ def spectrum(
     deliver("solving", lambda _: polyadapt.spectrum(model, generation), output, plot)
 
 
-@with_model(offspring=True)
+@with_model(EXACT, THEORY)
 def pattern(
     model: Model,
-    target: Annotated[float, Option("--target", metavar="G", help="A value of the trait's mean.")] = 1.0,
+    until_mean: Annotated[
+        float | None, Option("--until-mean", metavar="G", help="The value of the trait's mean to reach. Default 1.")
+    ] = None,
+    target: Annotated[float | None, Option("--target", metavar="G", help="Another name for --until-mean.")] = None,
     method: Annotated[
         str,
         Option("--method", metavar="NAME", help="exact: the Wright-Fisher chain. branching: (4.14). explicit: (4.33)."),
@@ -74,4 +77,5 @@ def pattern(
     output: Output = None,
 ) -> None:
     """When the expected mean reaches a value, and whether by sweeps or by shifts (Section 5.2)."""
-    deliver("solving", lambda _: polyadapt.pattern(model, target, method), output)
+    goal = those_set(until_mean=until_mean, target=target)
+    deliver("solving", lambda _: polyadapt.pattern(model, method=method, **goal), output)

@@ -13,7 +13,7 @@ from rich.text import Text
 
 from polyadapt.files import spreadsheet_safe, tidy
 from polyadapt.results import LABELS
-from polyadapt.settings import describe
+from polyadapt.titles import describe
 
 _MOST_ROWS = 200
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 
-class Parcel(NamedTuple):
+class ArrayArchive(NamedTuple):
     header: dict[str, Any]
     arrays: Mapping[str, Any]
 
@@ -18,12 +18,12 @@ class Parcel(NamedTuple):
         return stream.getvalue()
 
 
-def unpacked(data: bytes) -> Parcel:
+def unpacked(data: bytes) -> ArrayArchive:
     """Raises if `data` is damaged, as a zip archive has checksums."""
     with np.load(io.BytesIO(data), allow_pickle=False) as archive:
         arrays = dict(archive)
-    return Parcel(json.loads(arrays.pop("header").tobytes()), arrays)
+    return ArrayArchive(json.loads(arrays.pop("header").tobytes()), arrays)
 
 
-def failure(reason: str) -> Parcel:
-    return Parcel({"failure": reason}, {})
+def failure(reason: str) -> ArrayArchive:
+    return ArrayArchive({"failure": reason}, {})

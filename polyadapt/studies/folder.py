@@ -11,10 +11,10 @@ import filelock
 
 from polyadapt.results import check_format, chosen_seed, provenance
 from polyadapt.safe_writing import DRAFTS, check_target, make_folder, replacing
-from polyadapt.studies.archives import Parcel, unpacked
+from polyadapt.studies.archives import ArrayArchive, unpacked
 from polyadapt.studies.cost import Piece
 from polyadapt.studies.parsing import plan_of_record
-from polyadapt.studies.plan import SIMULATION, Plan
+from polyadapt.studies.plan import Plan
 from reference.model import InputError
 
 RECORD, PIECES, RESULTS = "study-plan.json", "study-pieces", ("study.nc", "study.csv")
@@ -56,7 +56,7 @@ class Folder:
                 if (self.path / name).exists():
                     raise InputError(f"{self._shown} holds {name}, but no record of a study. Choose another folder.")
             return plan
-        if plan.seed is None and SIMULATION in plan.methods:
+        if plan.seed is None and plan.is_random:
             plan = dataclasses.replace(plan, seed=stored.seed)
         if differing := _differences(plan, stored):
             raise InputError(
@@ -79,7 +79,7 @@ class Folder:
             except filelock.Timeout:
                 raise InputError(f"a study is running in {self._shown}. Wait for it, or stop it.") from None
             plan = self.adopt(plan)
-            if plan.seed is None and SIMULATION in plan.methods:
+            if plan.seed is None and plan.is_random:
                 plan = dataclasses.replace(plan, seed=chosen_seed(None))
             for draft in (*self.path.glob(DRAFTS), *(self.path / PIECES).glob(f"*/{DRAFTS}")):
                 draft.unlink()
@@ -101,7 +101,7 @@ class Folder:
     def _file(self, piece: Piece) -> Path:
         return self.path / PIECES / piece.key[:2] / f"{piece.key}.npz"
 
-    def read(self, piece: Piece) -> Parcel | None:
+    def read(self, piece: Piece) -> ArrayArchive | None:
         """None if it is missing or damaged, so that it is computed again."""
         try:
             return unpacked(self._file(piece).read_bytes())

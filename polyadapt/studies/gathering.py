@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from fastpath.simulation import split_runs as pieces
 from fastpath.theory.pattern import reading_of
 from polyadapt import __version__
 from polyadapt.escaping import printable
+from polyadapt.methods import METHODS
 from polyadapt.results import LABELS, provenance, storable_seed
 from polyadapt.studies.cost import pieces_of
 from polyadapt.studies.folder import Folder
-from polyadapt.studies.plan import METHOD, SIMULATION, Case, Plan, label_of
+from polyadapt.studies.plan import METHOD, Case, Plan, label_of
 from polyadapt.studies.statuses import FAILED, OK, PENDING, RANGE, WARNING
 
 
@@ -27,18 +27,17 @@ class _Outcome(NamedTuple):
 def _outcome(plan: Plan, case: Case, folder: Folder, begun: Mapping[str, int], failures: Mapping[str, str]) -> _Outcome:
     if case.key in failures:
         return _Outcome(FAILED, failures[case.key], {})
-    parcels = []
+    archives = []
     for piece in pieces_of(plan, case, begun):
-        if (parcel := folder.read(piece)) is None:
+        if (archive := folder.read(piece)) is None:
             return _Outcome(PENDING, "", {})
-        parcels.append(parcel)
-    values = parcels[0].arrays
-    if case.method == SIMULATION:
-        merge = pieces.merge_trajectory if plan.generations else pieces.merge_stopping
-        values = merge(dict(parcel.arrays) for parcel in parcels)
-    notes = {text: category for parcel in parcels for category, text in parcel.header["warnings"]}
+        archives.append(archive)
+    values = METHODS[case.method].merge(plan.question, (archive.arrays for archive in archives))
+    notes = {text: category for archive in archives for category, text in archive.header["warnings"]}
     notes |= {
-        f"computed by polyadapt {made}.": "" for parcel in parcels if (made := parcel.header["version"]) != __version__
+        f"computed by polyadapt {made}.": ""
+        for archive in archives
+        if (made := archive.header["version"]) != __version__
     }
     status = OK if not notes else RANGE if set(notes.values()) == {"RangeWarning"} else WARNING
     return _Outcome(status, " ".join(notes), values)
@@ -67,7 +66,7 @@ def gather(plan: Plan, folder: Folder, failures: Mapping[str, str]) -> xr.Datase
             if name not in numbers:
                 numbers[name] = np.full(plan.shape + np.shape(value), np.nan)
             numbers[name][place] = value
-        if case.method == SIMULATION:
+        if METHODS[case.method].is_random:
             seeds[place[:-1]] = plan.seed_of(case)
 
     variables: dict[str, Any] = {
@@ -77,7 +76,7 @@ def gather(plan: Plan, folder: Folder, failures: Mapping[str, str]) -> xr.Datase
     if not by_row:
         sites = numbers["segregating"]
         variables["reading"] = (grid, np.where(np.isnan(sites), "", reading_of(sites)).astype(object))
-    variables |= {"case_seed": (grid[:-1], seeds)} if SIMULATION in plan.methods else {}
+    variables |= {"case_seed": (grid[:-1], seeds)} if plan.is_random else {}
     coordinates: dict[str, Any] = {
         name: [label_of(value) for value in values] for name, values in (plan.axes | {METHOD: plan.methods}).items()
     }

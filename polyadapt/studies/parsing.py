@@ -4,49 +4,37 @@ import dataclasses
 import itertools
 import json
 import os
-import re
-import tomllib
-import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from polyadapt.generations import generation_rows
 from polyadapt.inputs.effects import read_effects
-from polyadapt.inputs.text import decode, naming, read_bytes
-from polyadapt.settings import EFFECTS, OFFSPRING, SCALARS, part_from, settings_taken
-from polyadapt.studies.plan import SIMULATION, Plan
-from polyadapt.studies.values import MAX_CASES, check_known, usual_word, values_of
+from polyadapt.inputs.keys import STUDY_KEYS, check_known, usual_word
+from polyadapt.inputs.text import naming
+from polyadapt.inputs.toml import read_toml
+from polyadapt.methods import METHODS
+from polyadapt.settings import FORMAT_1_SETTINGS, KEYS, REQUIRED, SCALARS, default_kind, part_from, settings_taken
+from polyadapt.studies.plan import Plan
+from polyadapt.studies.values import MAX_CASES, values_of
 from reference.model import InputError, Table
 from reference.model.domains import BY_NAME, GENERATION, REPLICATES, SEED, check_generations
-from reference.model.methods import PREDICTIONS
+from reference.model.parameters import Column, Parameter
+from reference.model.population import PARAMETERS, PARTS
 from reference.model.runs import MAX_GENERATIONS
 
 if TYPE_CHECKING:
     import xarray as xr
 
-MAX_BYTES = 10 * 10**6
 MAX_ROWS = 10**7
 _MAX_NAME = 500
 
-_KEYS = ("name", "methods", "generations", "every", "until_mean", "replicates", "seed", "max_generations", "model")
-# In the order of a result's dimensions.
-_MODEL_KEYS: dict[str, type] = {
-    "population_size": int,
-    "selection": float,
-    "theta": float,
-    "ploidy": int,
-    "effects": str,
-    "effects_file": str,
-    "mean_effect": float,
-    "shape": float,
-    "offspring": str,
-    "rho": float,
-    "offspring_variance": float,
-    "trials": int,
-    "dispersion": float,
+# A study's record has always spelled out these defaults. It leaves out those of later settings.
+_RECORDED_DEFAULTS = {
+    name: default_kind(name) if name in PARTS else PARAMETERS[name].default
+    for name in (*SCALARS, *PARTS)
+    if name in FORMAT_1_SETTINGS and name not in REQUIRED
 }
-_KINDS = {"effects": list(EFFECTS), "offspring": list(OFFSPRING)}
 
 
 def _listed(value: Any) -> list[Any]:
@@ -55,42 +43,51 @@ def _listed(value: Any) -> list[Any]:
 
 def _check_keys(given: Mapping[str, Any]) -> None:
     for key in given:
-        if (meant := usual_word(key)) in _MODEL_KEYS:
+        if (meant := usual_word(key)) in KEYS:
             renamed = f", as {meant}" * (meant != key)
             raise InputError(f"{key} belongs to the model. Move it below the line [model]{renamed}.")
-        check_known("key", key, _KEYS)
+        check_known("key", key, STUDY_KEYS)
     if not isinstance(given.get("model"), Mapping):
         got = f"a {type(given['model']).__name__}" if "model" in given else "none"
         raise InputError(
             f"a study needs a section [model], with the keys population_size, selection and theta; got {got}."
         )
     for key in given["model"]:
-        if key in _KEYS:
+        if key in STUDY_KEYS:
             raise InputError(f"{key} does not belong to the model. Move it above the line [model].")
-        check_known("key in [model],", key, list(_MODEL_KEYS))
+        check_known("key in [model],", key, list(KEYS))
+
+
+def _type_of(key: str) -> type:
+    if isinstance(declared := KEYS[key], Parameter):
+        return int if declared.domain.whole else float
+    return str
+
+
+def _kinds_of(part: str, model: Mapping[str, Any]) -> list[str]:
+    return _listed(model.get(part, default_kind(part)))
 
 
 def _model(given: Mapping[str, Any]) -> dict[str, Any]:
-    defaults = {"ploidy": 1, "effects": "table" if "effects_file" in given else "exponential", "offspring": "poisson"}
-    given = defaults | dict(given)
+    given = _RECORDED_DEFAULTS | ({"effects": "table"} if "effects_file" in given else {}) | dict(given)
     try:
         for kind in _listed(values_of("effects", given["effects"], kind=str)):
-            check_known("effects", kind, _KINDS["effects"])
+            check_known("effects", kind, list(PARTS["effects"].kinds))
     except InputError as error:
         raise InputError(f"{error} Sizes of effects go in mean_effect, or in an effects_file.") from None
-    model = {name: values_of(name, given[name], kind=kind) for name, kind in _MODEL_KEYS.items() if name in given}
-    used = {*SCALARS, *_KINDS}
-    for part, known in _KINDS.items():
-        for kind in _listed(model[part]):
-            check_known(part, kind, known)
-            used |= set(settings_taken(part, kind))
-    for name in (*SCALARS, *["effects_file"] * ("effects_file" in used)):
-        if name not in model:
-            raise InputError(f"[model] needs {name}; got none.")
-    for name in model:
-        if name not in used:
-            other = ', or add "table" to the effects' * (name == "effects_file")
-            raise InputError(f"{name} applies to none of this study's effects or offspring laws. Leave it out{other}.")
+    model = {key: values_of(key, given[key], kind=_type_of(key)) for key in KEYS if key in given}
+    used = [*SCALARS, *PARTS]
+    for part, declared in PARTS.items():
+        for kind in _kinds_of(part, model):
+            check_known(part, kind, list(declared.kinds))
+            used += settings_taken(part, kind)
+    for key in (*REQUIRED, *(key for key in used if isinstance(KEYS.get(key), Column))):
+        if key not in model:
+            raise InputError(f"[model] needs {key}; got none.")
+    for key in model:
+        if key not in used:
+            other = ', or add "table" to the effects' * (key == "effects_file")
+            raise InputError(f"{key} applies to none of this study's {' or '.join(PARTS)}. Leave it out{other}.")
     return model
 
 
@@ -107,14 +104,17 @@ def _time(given: Mapping[str, Any]) -> dict[str, Any]:
     return {"generations": sorted(check_generations(rows)), "until_mean": None}
 
 
-def _simulation(given: Mapping[str, Any], simulated: bool) -> dict[str, Any]:
+def _sampling(given: Mapping[str, Any], methods: list[str]) -> dict[str, Any]:
+    random = [name for name, method in METHODS.items() if method.is_random]
+    simulated = next((name for name in methods if name in random), None)
     stopped = simulated and "until_mean" in given
     for key, applies in (("replicates", simulated), ("seed", simulated), ("max_generations", stopped)):
         if key in given and not applies:
             also = " and until_mean" * (key == "max_generations")
-            raise InputError(f"{key} applies only with the method {SIMULATION!r}{also}. Add that, or leave it out.")
+            named = " or ".join(map(repr, random))
+            raise InputError(f"{key} applies only with the method {named}{also}. Add that, or leave it out.")
     if simulated and "replicates" not in given:
-        raise InputError(f"the method {SIMULATION!r} needs replicates; got none. The paper uses 20000.")
+        raise InputError(f"the method {simulated!r} needs replicates; got none. The paper uses 20000.")
     cap = given.get("max_generations", MAX_GENERATIONS)
     return {
         "replicates": REPLICATES.integer("replicates", given["replicates"]) if simulated else None,
@@ -135,12 +135,12 @@ def _check_size(plan: Plan) -> None:
 
 
 def _check_values(plan: Plan) -> None:
-    """Before any work. Each setting is valid or not by itself, given the kind of effects and offspring."""
+    """Before any work. Each setting is valid or not by itself, given the kind of each part."""
     first = {name: _listed(value)[0] for name, value in plan.model.items()}
-    for kinds in itertools.product(*(_listed(plan.model[part]) for part in _KINDS)):
-        start = first | dict(zip(_KINDS, kinds, strict=True))
+    for kinds in itertools.product(*(_kinds_of(part, plan.model) for part in PARTS)):
+        start = first | dict(zip(PARTS, kinds, strict=True))
         plan.model_at(start)
-        for name in plan.axes.keys() - _KINDS.keys():
+        for name in plan.axes.keys() - PARTS.keys():
             for value in plan.axes[name]:
                 plan.model_at(start | {name: value})
 
@@ -151,44 +151,13 @@ def _plan(given: Mapping[str, Any], table_of: Callable[[str], Table]) -> Plan:
         raise InputError(f"name must be text in quotes, of at most {_MAX_NAME} letters; got another.")
     methods = _listed(values_of("methods", given.get("methods", "exact"), kind=str))
     for method in methods:
-        check_known("method", method, (*PREDICTIONS, SIMULATION))
+        check_known("method", method, list(METHODS))
     model = _model(given["model"])
-    plan = Plan(
-        name=name, methods=methods, model=model, tables={}, **_time(given), **_simulation(given, SIMULATION in methods)
-    )
+    plan = Plan(name=name, methods=methods, model=model, tables={}, **_time(given), **_sampling(given, methods))
     _check_size(plan)
     plan = dataclasses.replace(plan, tables={file: table_of(file) for file in _listed(model.get("effects_file", []))})
     _check_values(plan)
     return plan
-
-
-def _toml(path: str | Path) -> dict[str, Any]:
-    text, guessed = decode(read_bytes(path, MAX_BYTES))
-    try:
-        given = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        place = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
-        hints = {
-            "[“”‘’„]": "Use straight quotes." + " If it has them, save the file as UTF-8." * guessed,
-            **({r"[^\x00-\x7f]": "Save the file as UTF-8."} if guessed else {}),
-            r"= *[1-9][0-9]{0,2}(,[0-9]{3})+ *$": "Write thousands without commas, and decimals with a point.",
-            r'".*\\': "Write a Windows path with / or in single quotes.",
-            r"= *[0-9]+,[0-9]|[=\[, ]\.[0-9]": "Write decimals with a digit and a point, as in 0.5.",
-            r"[\xa0\u200b]": "Replace its invisible or non-breaking space.",
-        }
-        hint = next(
-            (hint for pattern, hint in hints.items() if re.search(pattern, line[:1000])),
-            "`polyadapt study --help` has an example.",
-        )
-        raise InputError(f"a study file must be TOML: {error}: {line.strip()[:80]!r}. {hint}") from None
-    if guessed and not repr(given).isascii():
-        warnings.warn(
-            f"{str(path)!r} is not UTF-8 or UTF-16, so its names were read as Windows-1252. "
-            "Save it as UTF-8 if they look wrong.",
-            stacklevel=2,
-        )
-    return given
 
 
 def read_plan(source: str | Path | Mapping[str, Any]) -> Plan:
@@ -196,7 +165,8 @@ def read_plan(source: str | Path | Mapping[str, Any]) -> Plan:
     if isinstance(source, Mapping):
         return _plan(source, read_effects)
     with naming(source):
-        return _plan(_toml(source), lambda file: read_effects(Path(source).parent / os.path.expanduser(file)))
+        given = read_toml(source, "a study file", "`polyadapt study --help` has an example.")
+        return _plan(given, lambda file: read_effects(Path(source).parent / os.path.expanduser(file)))
 
 
 def plan_of_record(record: Mapping[str, Any]) -> Plan:

@@ -11,10 +11,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from polyadapt.escaping import printable
-from polyadapt.settings import SCALARS, part_from, part_settings, settings_taken
+from polyadapt.methods import METHODS, Question
+from polyadapt.settings import default_kind, part_from, part_settings, settings_taken
 from reference.model import Model, Table
+from reference.model.population import PARAMETERS, PARTS
 
-SIMULATION = "simulation"
+# Stored pieces and seeds are named by a hash of these values in this order, so it must never change. Later settings
+# are hashed by name, and only where they depart from their defaults.
+_HASHED_IN_ORDER = ("population_size", "selection", "theta", "ploidy", "effects", "offspring")
+_LATER = {name: declared for name, declared in (PARAMETERS | PARTS).items() if name not in _HASHED_IN_ORDER}
 # The dimension of methods. xarray would take sel(method=...) for an option of its own, and select nothing.
 METHOD = "method_name"
 
@@ -62,24 +67,38 @@ class Plan:
     def size(self) -> int:
         return math.prod(self.shape)
 
+    @property
+    def question(self) -> Question:
+        return Question(self.generations, self.until_mean, self.max_generations)
+
+    @property
+    def is_random(self) -> bool:
+        return any(METHODS[name].is_random for name in self.methods)
+
     @functools.cached_property
     def _parts(self) -> dict[Any, tuple[Any, str]]:
         return {}
 
     def _part(self, part: str, settings: Mapping[str, Any]) -> tuple[Any, str]:
-        """The effects or offspring law and its digest. It passes over the settings of the grid's other kinds."""
-        own = {name: settings[name] for name in (part, *settings_taken(part, settings[part])) if name in settings}
+        """One part of a model, and its digest. Settings that belong to the grid's other kinds are passed over."""
+        kind = settings.get(part) or default_kind(part)
+        own = {part: kind} | {name: settings[name] for name in settings_taken(part, kind) if name in settings}
         if (known := tuple(own.items())) not in self._parts:
             made = self.tables[own["effects_file"]] if "effects_file" in own else part_from(part, own)
             self._parts[known] = made, _digest(part_settings(part, made))
         return self._parts[known]
 
     def model_at(self, settings: Mapping[str, Any]) -> tuple[Model, str]:
-        (effects, effects_key), (offspring, offspring_key) = (
-            self._part(part, settings) for part in ("effects", "offspring")
-        )
-        model = Model(**{name: settings[name] for name in SCALARS}, effects=effects, offspring=offspring)
-        return model, _digest([*(getattr(model, name) for name in SCALARS), effects_key, offspring_key])
+        """The model at one point of the grid, and its key."""
+        parts = {name: self._part(name, settings) for name in PARTS}
+        numbers = {declared.field: settings[name] for name, declared in PARAMETERS.items() if name in settings}
+        model = Model(**numbers, **{PARTS[name].field: made for name, (made, _) in parts.items()})
+
+        def hashed(name: str) -> Any:
+            return parts[name][1] if name in parts else getattr(model, PARAMETERS[name].field)
+
+        later = {name: hashed(name) for name, one in _LATER.items() if getattr(model, one.field) != one.default}
+        return model, _digest([*map(hashed, _HASHED_IN_ORDER), *([later] if later else [])])
 
     def cases(self) -> Iterator[Case]:
         """In the order of `np.ndindex(self.shape)`."""

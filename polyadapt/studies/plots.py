@@ -14,9 +14,9 @@ from matplotlib.patches import Patch
 
 from polyadapt import style
 from polyadapt.results import LABELS
-from polyadapt.settings import SYMBOLS
 from polyadapt.studies.plan import METHOD
 from polyadapt.studies.statuses import RANGE
+from polyadapt.titles import SYMBOLS
 from reference.model import InputError
 from reference.model.methods import SHIFT_LIKE_ABOVE, SWEEP_LIKE_BELOW
 

@@ -1,13 +1,13 @@
-"""The keys, lists and ranges of a study file."""
+"""The values, lists and ranges of a study file."""
 
 import collections
-import difflib
 import math
 import reprlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import PurePath
 from typing import Any
 
+from polyadapt.inputs.keys import check_known
 from reference.model import InputError
 from reference.model.domains import ANY, POSITIVE, Domain
 
@@ -15,44 +15,6 @@ MAX_CASES = 10**6
 
 _RANGE_KEYS = ("from", "to", "count", "step", "scale")
 _COUNT = Domain(2, MAX_CASES, whole=True, remedy="It is the number of values, both ends included.")
-_OTHER_WORDS = {
-    "n": "population_size",
-    "ne": "population_size",
-    "s": "selection",
-    "θ": "theta",
-    "mu": "theta",
-    "mutation_rate": "theta",
-    "dfe": "effects",
-    "distribution": "effects",
-    "mean": "mean_effect",
-    "reps": "replicates",
-    "alpha": "mean_effect",
-    "title": "name",
-    "target": "until_mean",
-    "start": "from",
-    "min": "from",
-    "stop": "to",
-    "end": "to",
-    "max": "to",
-    "num": "count",
-    "points": "count",
-    "by": "step",
-    "log": "scale",
-    "spacing": "scale",
-}
-
-
-def usual_word(word: object) -> object:
-    return _OTHER_WORDS.get(str(word).casefold(), word)
-
-
-def check_known(what: str, word: object, known: Sequence[str]) -> None:
-    if isinstance(word, str) and word in known:
-        return
-    spelled = str(word)[:100].casefold()
-    near = [meant] if (meant := usual_word(spelled)) in known else difflib.get_close_matches(spelled, known, 1)
-    suggestion = f"Did you mean {near[0]!r}? " if near else ""
-    raise InputError(f"unknown {what} {reprlib.repr(word)}. {suggestion}Known are: {', '.join(known)}.")
 
 
 def _range(name: str, given: Mapping[str, Any], whole: bool) -> list[Any]:

@@ -30,6 +30,12 @@ MODULES = {
     "polyadapt.studies.parcels": "polyadapt.studies.archives",
     "polyadapt.targets": "polyadapt.safe_writing",
 }
+# By released name, the module that has it now.
+NAMES = {
+    **{f"polyadapt.settings.{name}": "polyadapt.titles" for name in ("SYMBOLS", "describe", "describe_table")},
+    "polyadapt.settings.EFFECTS": "reference.model.effects",
+    "polyadapt.settings.OFFSPRING": "reference.model.offspring",
+}
 # These paths are now packages, which pass on the names of the module that was there.
 _STILL_THERE = ("reference.simulation", "fastpath.simulation")
 
@@ -59,8 +65,10 @@ def keep_importable() -> None:
 
 
 def attribute(package: str, name: str) -> Any:
-    """What `package.name` meant in an earlier release, for a package's `__getattr__`."""
+    """What `package.name` meant in an earlier release, for a module's `__getattr__`."""
     path = f"{package}.{name}"
+    if path in NAMES:
+        return getattr(importlib.import_module(NAMES[path]), name)
     if _present_path(path) or path in _STILL_THERE:
         return importlib.import_module(path)
     if package in _STILL_THERE and not name.startswith("_"):

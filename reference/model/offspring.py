@@ -1,36 +1,77 @@
 """Families of offspring laws for the branching process. A mutant's mean offspring number is σ = e^(sα)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from reference.model.domains import Domain
 from reference.model.errors import InputError
+from reference.model.parameters import Checked, Parameter, declare
 
-_RHO = Domain(1e-6, 1e6, remedy="ρ = 2σ/v is 2 for Poisson offspring, and 2·Ne/N in general.")
-_VARIANCE = Domain(1e-6, 1e6, remedy="It is the variance v of the number of offspring.")
-_TRIALS = Domain(2, 1e15, whole=True, remedy="It is the largest possible number of offspring.")
-_DISPERSION = Domain(1e-6, 1e15, remedy="The variance is σ + σ²/dispersion.")
+_RHO = Parameter(
+    domain=Domain(1e-6, 1e6, remedy="ρ = 2σ/v is 2 for Poisson offspring, and 2·Ne/N in general."),
+    default=None,
+    symbol="ρ",
+    meaning="fractional-linear: 2·mean/variance = 2·Ne/N. haldane: Psur = ρsα.",
+)
 
 
 @dataclass(frozen=True)
 class Poisson:
-    """Variance σ: the law that the Wright-Fisher model has for a rare mutant."""
+    """The offspring law that a rare mutant has in the Wright-Fisher model. Its variance is its mean, σ = e^(sα).
+
+    Examples
+    --------
+    >>> from polyadapt import Poisson
+    >>> from fastpath import survival_probability
+    >>> round(float(survival_probability(0.1, Poisson())), 4)
+    0.1841
+    """
 
 
 @dataclass(frozen=True)
 class Geometric:
-    """Variance σ(1 + σ), on 0, 1, 2, ..."""
+    """Geometric offspring numbers on 0, 1, 2, ..., with the mean σ = e^(sα) and the variance σ(1 + σ).
+
+    Examples
+    --------
+    >>> from polyadapt import Geometric
+    >>> from fastpath import survival_probability
+    >>> round(float(survival_probability(0.1, Geometric())), 4)
+    0.0952
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
-class FractionalLinear:
-    """The law (A.1), with a fixed `variance` v, or with v = 2σ/`rho` so that Ne = N·ρ/2.
+class FractionalLinear(Checked):
+    """The offspring law (A.1), with the mean σ = e^(sα) and a variance v that one of two parameters sets.
 
     It exists only while v ≥ σ(σ − 1). Beyond, no individual is childless (r = 0), and the mutant survives.
+
+    Parameters
+    ----------
+    variance : float
+        The variance v of the number of offspring, the same for every mutation.
+    rho : float
+        ρ = 2σ/v, so that the effective population size is Ne = N·ρ/2.
+
+    Examples
+    --------
+    >>> from polyadapt import FractionalLinear
+    >>> from fastpath import survival_probability
+    >>> round(float(survival_probability(0.1, FractionalLinear(rho=1))), 4)
+    0.0999
     """
 
-    variance: float | None = None
-    rho: float | None = None
+    variance: float | None = declare(
+        Parameter(
+            setting="offspring_variance",
+            domain=Domain(1e-6, 1e6, remedy="It is the variance v of the number of offspring."),
+            default=None,
+            symbol="V",
+            meaning="fractional-linear: a fixed variance.",
+        )
+    )
+    rho: float | None = declare(_RHO)
 
     def __post_init__(self) -> None:
         if (self.variance is None) == (self.rho is None):
@@ -38,46 +79,94 @@ class FractionalLinear:
                 "a fractional linear law needs exactly one of variance and rho; "
                 f"got variance={self.variance} and rho={self.rho}."
             )
-        if self.rho is None:
-            object.__setattr__(self, "variance", _VARIANCE.real("offspring variance", self.variance))
-        else:
-            object.__setattr__(self, "rho", _RHO.real("rho", self.rho))
+        super().__post_init__()
 
 
 @dataclass(frozen=True, kw_only=True)
-class Binomial:
-    """Variance σ(1 − σ/`trials`). It exists only for σ < `trials`. Beyond, the mutant survives."""
+class Binomial(Checked):
+    """Binomial offspring numbers, with the mean σ = e^(sα) and the variance σ(1 − σ/`trials`).
 
-    trials: int
+    The law exists only for σ < `trials`. Beyond, the mutant survives.
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "trials", _TRIALS.integer("trials", self.trials))
+    Parameters
+    ----------
+    trials : int
+        The most offspring that one individual can have; 2 or more.
 
-
-@dataclass(frozen=True, kw_only=True)
-class NegativeBinomial:
-    """Variance σ + σ²/`dispersion`. Dispersion 1 is the geometric law."""
-
-    dispersion: float
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "dispersion", _DISPERSION.real("dispersion", self.dispersion))
-
-
-@dataclass(frozen=True, kw_only=True)
-class Haldane:
-    """No law, but the simplification Psur = ρsα of Remark 3.3, for formulas that need only Psur.
-
-    As in the paper it is not capped at 1.
+    Examples
+    --------
+    >>> from polyadapt import Binomial
+    >>> from fastpath import survival_probability
+    >>> round(float(survival_probability(0.1, Binomial(trials=2))), 4)
+    0.3444
     """
 
-    rho: float = 2.0
+    trials: int = declare(
+        Parameter(
+            domain=Domain(2, 1e15, whole=True, remedy="It is the largest possible number of offspring."),
+            symbol="K",
+            meaning="binomial: the most offspring of one individual.",
+        )
+    )
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "rho", _RHO.real("rho", self.rho))
+
+@dataclass(frozen=True, kw_only=True)
+class NegativeBinomial(Checked):
+    """Negative binomial offspring numbers, with the mean σ = e^(sα) and the variance σ + σ²/`dispersion`.
+
+    Parameters
+    ----------
+    dispersion : float
+        From 1e-6 to 1e15. It is 1 for the geometric law, and the law nears Poisson as it grows.
+
+    Examples
+    --------
+    >>> from polyadapt import NegativeBinomial
+    >>> from fastpath import survival_probability
+    >>> round(float(survival_probability(0.1, NegativeBinomial(dispersion=0.5))), 4)
+    0.0642
+    """
+
+    dispersion: float = declare(
+        Parameter(
+            domain=Domain(1e-6, 1e15, remedy="The variance is σ + σ²/dispersion."),
+            symbol="R",
+            meaning="negative-binomial: variance = mean + mean²/R.",
+        )
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Haldane(Checked):
+    """The simplification Psur = ρsα of Remark 3.3, in place of a law, for formulas that need only Psur.
+
+    As in the paper it is not capped at 1.
+
+    Parameters
+    ----------
+    rho : float
+        ρ = 2·Ne/N. The default, 2, is the value for Poisson offspring.
+
+    Examples
+    --------
+    >>> from polyadapt import Haldane
+    >>> from fastpath import survival_probability
+    >>> round(float(survival_probability(0.1, Haldane())), 4)
+    0.2
+    """
+
+    rho: float = declare(replace(_RHO, default=2.0))
 
 
 Offspring = Poisson | Geometric | FractionalLinear | Binomial | NegativeBinomial | Haldane
+OFFSPRING = {
+    "poisson": Poisson,
+    "geometric": Geometric,
+    "fractional-linear": FractionalLinear,
+    "binomial": Binomial,
+    "negative-binomial": NegativeBinomial,
+    "haldane": Haldane,
+}
 POISSON = Poisson()
 
 

@@ -4,49 +4,93 @@ import reprlib
 from dataclasses import dataclass, replace
 
 from reference.model.domains import Domain
-from reference.model.effects import Effects, Exponential
+from reference.model.effects import EFFECTS, Effects, Exponential
 from reference.model.errors import InputError
-from reference.model.offspring import POISSON, Haldane, Offspring
+from reference.model.offspring import OFFSPRING, POISSON, Haldane, Offspring
+from reference.model.parameters import Checked, Parameter, Part, declare, fields_of
 
 POPULATION_SIZE = Domain(2, 1e10, whole=True, remedy="Give the number of individuals, such as 10000.")
 PLOIDY = Domain(1, 2, whole=True, remedy="Use 1 for haploids and 2 for diploids.")
-_SELECTION = Domain(0, 1e30, remedy="Selection favours larger trait values; use 0 for none.")
-_THETA = Domain(0, 1e30, remedy="It is the number of new mutations per generation in the whole population.")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Model:
+class Model(Checked):
     """A trait under directional selection that responds through new mutations (Section 2).
 
-    population_size: N, the number of individuals.
-    selection: s. A mutation of effect α has fitness e^(sα).
-    theta: Θ, the expected number of new mutations per generation in the whole population.
-    effects: the distribution f of α, the effect of one copy. Exponential with mean 1 by default.
-    ploidy: 1, or 2 for diploids without dominance.
-    offspring: the law of the branching-process theory. The Wright-Fisher model has only the default.
+    Each mutation arises at a new site, adds its effect α to the trait, and multiplies fitness by e^(sα). Sites are
+    independent, and the population starts without variation.
 
+    Parameters
+    ----------
+    population_size : int
+        N, the number of individuals, from 2 to 1e10.
+    selection : float
+        s, the change of log fitness per unit of the trait; 0 or more.
+    theta : float
+        Θ, the expected number of new mutations per generation in the whole population. It is not 4Nμ.
+    effects : Equal, Exponential, HalfNormal, Gamma or Table
+        The distribution f of α, the effect of one copy in units of the trait. It is exponential with mean 1 by default.
+    ploidy : int
+        1 by default, or 2 for diploids without dominance.
+    offspring : Poisson, Geometric, FractionalLinear, Binomial, NegativeBinomial or Haldane
+        The law of the branching-process theory. The Wright-Fisher model has only the default, Poisson.
+
+    Examples
+    --------
     >>> Model(population_size=1e4, selection=0.1, theta=0.5, ploidy=2).gene_copies
     20000
     """
 
-    population_size: int
-    selection: float
-    theta: float
-    effects: Effects = Exponential()  # noqa: RUF009
-    ploidy: int = 1
-    offspring: Offspring = POISSON
-
-    def __post_init__(self) -> None:
-        checked = {
-            "population_size": POPULATION_SIZE.integer("population_size", self.population_size),
-            "selection": _SELECTION.real("selection", self.selection),
-            "theta": _THETA.real("theta", self.theta),
-            "ploidy": PLOIDY.integer("ploidy", self.ploidy),
-        }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
-        check_type("effects", self.effects)
-        check_type("offspring", self.offspring)
+    population_size: int = declare(
+        Parameter(
+            domain=POPULATION_SIZE,
+            symbol="N",
+            short_flag="-N",
+            meaning="Number of individuals, 2 to 1e10. 1e4 is fine.",
+        )
+    )
+    selection: float = declare(
+        Parameter(
+            domain=Domain(0, 1e30, remedy="Selection favours larger trait values; use 0 for none."),
+            symbol="s",
+            short_flag="-s",
+            meaning="Selection per unit of the trait: a mutation of effect α has fitness e^(sα).",
+        )
+    )
+    theta: float = declare(
+        Parameter(
+            domain=Domain(0, 1e30, remedy="It is the number of new mutations per generation in the whole population."),
+            symbol="Θ",
+            meaning="New mutations per generation in the whole population (N·U, not 4Nμ).",
+        )
+    )
+    effects: Effects = declare(
+        Part(
+            kinds=EFFECTS,
+            default=Exponential(),
+            meaning="Distribution of α",
+            examples="one of Equal(), Exponential(), HalfNormal(), Gamma(shape=...) and Table(...)",
+            in_every_title=True,
+        )
+    )
+    ploidy: int = declare(
+        Parameter(
+            domain=PLOIDY,
+            default=1,
+            symbol="1|2",
+            words={2: "diploids"},
+            meaning="1 for haploids; 2 for 2N gene copies without dominance.",
+        )
+    )
+    offspring: Offspring = declare(
+        Part(
+            kinds=OFFSPRING,
+            default=POISSON,
+            meaning="For the theory",
+            examples="an offspring law, such as Poisson() or FractionalLinear(rho=1)",
+            heading="Offspring law",
+        )
+    )
 
     @property
     def gene_copies(self) -> int:
@@ -54,17 +98,19 @@ class Model:
         return self.ploidy * self.population_size
 
 
-TYPES = {
-    "model": (Model, "a Model(population_size=..., selection=..., theta=...)"),
-    "effects": (Effects, "one of Equal(), Exponential(), HalfNormal(), Gamma(shape=...) and Table(...)"),
-    "offspring": (Offspring, "an offspring law, such as Poisson() or FractionalLinear(rho=1)"),
-}
+PARAMETERS = {declared.setting: declared for declared in fields_of(Model) if isinstance(declared, Parameter)}
+PARTS = {declared.setting: declared for declared in fields_of(Model) if isinstance(declared, Part)}
+# A function's argument of one of these names is a model or a part of one.
+TYPES = ("model", *PARTS)
 
 
 def check_type(name: str, value: object) -> None:
-    kind, wanted = TYPES[name]
-    if not isinstance(value, kind):  # type: ignore[arg-type]
-        raise InputError(f"{name} must be {wanted}; got {reprlib.repr(value)}.")
+    if name in PARTS:
+        PARTS[name].checked(value)
+    elif not isinstance(value, Model):
+        raise InputError(
+            f"model must be a Model(population_size=..., selection=..., theta=...); got {reprlib.repr(value)}."
+        )
 
 
 def require_selection(model: Model) -> None:

@@ -18,7 +18,8 @@ from reference.model.domains import (
 from reference.model.errors import AccuracyWarning, InputError
 from reference.model.methods import require_mutation
 from reference.model.offspring import Binomial, Offspring, missing_law_error, require_whole_law
-from reference.model.population import Model, check_type, require_poisson
+from reference.model.population import Model
+from reference.model.scopes import SIMULATION, THEORY
 
 Progress = Callable[[float], None]  # called with the share of the work that is done
 
@@ -42,16 +43,11 @@ def check_progress(progress: Progress | None) -> None:
         raise InputError(f"progress must be a function of the share that is done, such as print; got {progress!r}.")
 
 
-def _check_model(model: Model) -> None:
-    check_type("model", model)
-    require_poisson(model, "the simulation")
-
-
 def check_run(
     model: Model, generations: Iterable[int], replicates: int, seed: int, threads: int | None
 ) -> tuple[list[int], int, int, int | None]:
     """The generations, replicates, seed and threads, as integers."""
-    _check_model(model)
+    SIMULATION.check(model)
     checked = check_generations(generations), *check_replicates(replicates, seed, threads)
     if replicates == 1:
         warnings.warn(
@@ -65,7 +61,7 @@ def check_run(
 def check_stopping(
     model: Model, target: float, replicates: int, seed: int, threads: int | None, oldest: int, max_generations: int
 ) -> tuple[float, int, int, int | None, int, int]:
-    _check_model(model)
+    SIMULATION.check(model)
     require_mutation(model)
     limits = SITES.integer("oldest", oldest), GENERATION.integer("max_generations", max_generations)
     return BY_NAME["target"].real("target", target), *check_replicates(replicates, seed, threads), *limits
@@ -85,7 +81,7 @@ def check_locus(
 def check_branching(
     log_fitness: float, generations: Iterable[int], offspring: Offspring, copies: int
 ) -> tuple[float, list[int], int]:
-    check_type("offspring", offspring)
+    THEORY.check(offspring, "offspring")
     require_whole_law(offspring)
     growth, rows = OFFSPRING_LOG_MEAN.real("log_fitness", log_fitness), check_generations(generations)
     start = BY_NAME["copies"].integer("copies", copies)

@@ -8,8 +8,8 @@ import pytest
 
 import fastpath
 import reference
-from polyadapt.settings import EFFECTS
 from reference.model import Equal, Model
+from reference.model.effects import EFFECTS
 
 PEAK_MEMORY = """
 import polyadapt as p

@@ -7,8 +7,8 @@ import pytest
 
 import fastpath
 import reference
-from polyadapt.settings import EFFECTS
 from reference.model import Equal, Model
+from reference.model.effects import EFFECTS
 
 CASES = {"0.1": (300, 10, 20_000), "0.01": (2500, 100, 2048), "0.001": (20_000, 1000, 512)}
 

@@ -17,7 +17,8 @@ from polyadapt import (
     predict,
     simulate,
 )
-from polyadapt.settings import EFFECTS, model_from
+from polyadapt.settings import model_from
+from reference.model.effects import EFFECTS
 from tests.known_values import SIMULATED, TRAJECTORIES
 from tests.statistics import assert_within_error
 

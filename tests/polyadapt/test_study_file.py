@@ -7,7 +7,8 @@ import pytest
 import xarray as xr
 
 from polyadapt import Equal, Gamma, InputError, Table, estimate_study
-from polyadapt.studies.parsing import MAX_BYTES, read_plan
+from polyadapt.inputs.toml import MAX_BYTES
+from polyadapt.studies.parsing import read_plan
 from tests.polyadapt.commands import run
 
 TOP, MODEL = "generations = 10\n", "[model]\npopulation_size = 1e3\nselection = 0.1\ntheta = 1\n"

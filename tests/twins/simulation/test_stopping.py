@@ -5,8 +5,8 @@ import pytest
 
 import fastpath
 import reference
-from polyadapt.settings import EFFECTS
 from reference.model import AccuracyWarning, Equal, Exponential, Model
+from reference.model.effects import EFFECTS
 from tests.known_values import STOPPED
 from tests.statistics import assert_within_error
 

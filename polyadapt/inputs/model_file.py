@@ -1,0 +1,104 @@
+"""Reading a model from a TOML file, whose keys are those of a study's [model]."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from polyadapt.inputs.keys import STUDY_KEYS, check_known, usual_word
+from polyadapt.inputs.text import naming
+from polyadapt.inputs.toml import read_toml
+from polyadapt.settings import FIELDS_OF_PART, KEYS, key_of, model_from, part_settings, settings_taken
+from reference.model import InputError, Model
+from reference.model.parameters import Column
+from reference.model.population import PARTS
+
+
+def _model_section(given: dict[str, Any]) -> Mapping[str, Any]:
+    """A file with nothing but a model may leave out the line [model]."""
+    if "model" not in given:
+        return given
+    if not isinstance(given["model"], Mapping):
+        raise InputError(f"model must be one section, [model]; got a {type(given['model']).__name__}.")
+    for key in given:
+        if usual_word(key) in KEYS:
+            raise InputError(f"{key} belongs to the model. Move it below the line [model].")
+        check_known("key", key, STUDY_KEYS)
+    return given["model"]
+
+
+def _kept(written: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """An override that chooses another kind of a part drops the file's settings that this kind does not take."""
+    replaced = set(overrides)
+    for part, declared in PARTS.items():
+        kind = "table" if part == "effects" and "effects_file" in overrides else overrides.get(part)
+        if isinstance(kind, str) and kind in declared.kinds:
+            replaced |= {part, *map(key_of, FIELDS_OF_PART[part].values())} - set(settings_taken(part, kind))
+    return {key: value for key, value in written.items() if key not in replaced}
+
+
+def read_settings(path: str | Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """The file's settings beneath the `overrides`. A file that it names is looked for beside it."""
+    with naming(path):
+        given = read_toml(path, "a model file", "docs/files.md has an example.")
+        written = _model_section(given)
+        for key in written:
+            if key in STUDY_KEYS:
+                raise InputError(f"{key} does not belong to a model. Leave it out.")
+            check_known("key of a model,", key, list(KEYS))
+        settings = _kept(written, overrides)
+        for key, value in settings.items():
+            if isinstance(value, list | Mapping):
+                raise InputError(f"{key} must have one value; got a list or a range. For several, run a study.")
+            if isinstance(KEYS[key], Column):
+                if not isinstance(value, str):
+                    raise InputError(f"{key} must be a file's name in quotes; got {value!r}.")
+                settings[key] = Path(path).parent / os.path.expanduser(value)
+    if written is not given and (unused := [key for key in given if key not in ("model", "name")]):
+        warnings.warn(f"only the [model] of {str(path)!r} is used, and not its {', '.join(unused)}.", stacklevel=3)
+    return settings | dict(overrides)
+
+
+def model_with_files(settings: Mapping[str, Any]) -> Model:
+    """The model that a user's settings describe, with the effects of its `effects_file`."""
+    if "effects_file" not in settings:
+        return model_from(settings)
+    from polyadapt.inputs.effects import read_effects
+
+    for key in ("effects", *FIELDS_OF_PART["effects"]):
+        if settings.get(key, "table") != "table":
+            raise InputError(f"{key} cannot go with an effects file, which has all the effects. Leave one out.")
+    return model_from({**settings, **part_settings("effects", read_effects(settings["effects_file"]))})
+
+
+def read_model(path: str | Path, **overrides: Any) -> Model:
+    """The model in a TOML file, as `--model` reads it.
+
+    Parameters
+    ----------
+    path : str or Path
+        A file with the keys of a study's [model], each with one value. An `effects_file` is found beside it.
+    overrides : keywords
+        Values that take the place of the file's, under the same keys.
+
+    Returns
+    -------
+    Model
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from polyadapt import read_model
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "flies.toml")
+    ...     _ = file.write_text("population_size = 5000\\nploidy = 2\\nselection = 0.1\\ntheta = 0.5")
+    ...     model = read_model(file, theta=2)
+    >>> model.gene_copies, model.theta
+    (10000, 2.0)
+    """
+    for key in overrides:
+        check_known("key of a model,", key, list(KEYS))
+    settings = read_settings(path, {key: value for key, value in overrides.items() if value is not None})
+    with naming(path):
+        return model_with_files(settings)

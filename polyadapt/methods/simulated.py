@@ -1,0 +1,55 @@
+"""The method that averages replicate Wright-Fisher populations with independent sites."""
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from polyadapt.methods.interface import Arrays, Method, Question, Sample
+from reference.model import Model
+from reference.model.scopes import SIMULATION
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_SECONDS_PER_SITE_GENERATION = 14e-9
+
+
+class Simulation(Method):
+    scope = SIMULATION
+    is_random = True
+
+    def through_time(self, model: Model, generations: list[int], **sampling: Any) -> "xr.Dataset":
+        from polyadapt.simulation import simulate
+
+        return simulate(model, generations, **sampling)
+
+    def beside_exact(self, result: "xr.Dataset", quantity: str, exact: Any) -> dict[str, Any]:
+        from polyadapt.results import ratio
+
+        name, average, error = f"simulated_{quantity}", result[quantity].values, result[f"{quantity}_se"].values
+        return {name: average, f"{name}_se": error, f"{name}_z": ratio(average - exact, error)}
+
+    def seconds(self, model: Model, question: Question) -> float:
+        horizon, strength = question.horizon(model), model.selection * model.effects.mean + 1 / model.gene_copies
+        # A new mutation costs this many generations on average, on its way to loss and on its way to fixation.
+        doomed = 1 + 2 * math.log1p(min(horizon, 1 / strength) / 4)
+        sweeping = min(2 * strength, 1) * min(horizon / 2, 2 * math.log1p(2 * model.gene_copies * strength) / strength)
+        return _SECONDS_PER_SITE_GENERATION * horizon * (0.1 + model.theta * (2 + doomed + sweeping))
+
+    def split(self, model: Model, replicates: int, at_least: float) -> list[range]:
+        from fastpath.simulation.split_runs import split_replicates
+
+        return split_replicates(model, replicates, at_least)
+
+    def compute(self, model: Model, question: Question, sample: Sample | None) -> Arrays:
+        from fastpath.simulation.split_runs import stopping_piece, trajectory_piece
+
+        assert sample is not None
+        if question.until_mean is not None and question.max_generations is not None:
+            return stopping_piece(model, question.until_mean, question.max_generations, *sample)
+        return trajectory_piece(model, question.generations or [], *sample)
+
+    def merge(self, question: Question, pieces: Iterable[Arrays]) -> Arrays:
+        from fastpath.simulation.split_runs import merge_stopping, merge_trajectory
+
+        return (merge_trajectory if question.generations else merge_stopping)(dict(piece) for piece in pieces)

@@ -1,0 +1,56 @@
+"""A result's settings in words, for titles and labels."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from polyadapt.records import LOCUS_KEYS, unknown_keys
+from polyadapt.settings import FIELDS_OF_PART, KEYS, SETTINGS, default_kind, part_from, settings_taken
+from reference.model.population import PARAMETERS, PARTS
+
+SYMBOLS = {name: parameter.symbol for name, parameter in PARAMETERS.items() if parameter.words is None} | {
+    "advantage": "advantage",
+    "log_fitness": "sα",
+    "copies": "initial copies",
+    "until_mean": "until mean",
+}
+
+
+def describe_table(settings: Mapping[str, Any]) -> str:
+    table = part_from("effects", settings)
+    weighting = "weighted" if "table_weights" in settings else "equally likely"
+    return f"{len(table.effects):,} {weighting} effect{'s' * (len(table.effects) > 1)} with mean {table.mean:.6g}"
+
+
+def _population(settings: Mapping[str, Any]) -> str:
+    size = f"{SYMBOLS['population_size']} = {settings['population_size']:,}" if "population_size" in settings else ""
+    words = ((parameter.words or {}).get(settings.get(name, -1), "") for name, parameter in PARAMETERS.items())
+    return " ".join(filter(None, [size, *words]))
+
+
+def _part(part: str, settings: Mapping[str, Any]) -> str:
+    kind = settings.get(part)
+    if kind is None or (kind == default_kind(part) and not PARTS[part].in_every_title and not _values(part, settings)):
+        return ""
+    if (part, kind) == ("effects", "table"):
+        named = f"effects from {settings.get('effects_file', 'files')}"
+        return describe_table(settings) if "table_effects" in settings else named
+    return f"{kind} {part}" + (f" ({values})" if (values := _values(part, settings)) else "")
+
+
+def _values(part: str, settings: Mapping[str, Any]) -> str:
+    # A later release may have recorded a kind that this one does not know.
+    keys = settings_taken(part, settings[part]) if settings[part] in PARTS[part].kinds else []
+    fields = FIELDS_OF_PART[part]
+    return ", ".join(f"{fields[key].field} {settings[key]:g}" for key in keys if key in settings and key in fields)
+
+
+def describe(record: Mapping[str, Any], selected: Mapping[str, Any] | None = None) -> str:
+    """One line for the title of a result, or of the part of it whose coordinates are `selected`."""
+    settings = {**record, **(selected or {})}
+    # The parameters of a later release are shown too, or the title would describe another model.
+    later = unknown_keys(record, [*SETTINGS, *KEYS, *LOCUS_KEYS])
+    symbols = SYMBOLS | {key: key for key in later if isinstance(settings[key], int | float)}
+    del symbols["population_size"]
+    numbers = [f"{symbol} = {settings[name]:g}" for name, symbol in symbols.items() if name in settings]
+    phrases = filter(None, [_population(settings), *numbers, *(_part(part, settings) for part in PARTS)])
+    return ": ".join(filter(None, [settings.get("name"), ", ".join(phrases)]))

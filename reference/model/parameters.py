@@ -1,0 +1,100 @@
+"""How a model's parameters and parts are declared.
+
+Each is declared once, as a field of its dataclass. Its check, its flag, its key in study and model files, its record
+in results and its words in titles all follow from that.
+"""
+
+import dataclasses
+import functools
+import reprlib
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass
+from typing import Any
+
+from reference.model.domains import Domain
+from reference.model.errors import InputError
+
+_DECLARATION = "declaration"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Declared:
+    """A field of a model, or of one of its parts. A field that nobody declared has only this much."""
+
+    field: str = ""
+    # Files, records and flags use this name, which is the field's unless that would be ambiguous in a flat list.
+    setting: str = ""
+    default: Any = dataclasses.field(default_factory=lambda: MISSING)
+    meaning: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameter(Declared):
+    """One number. Titles show it as `symbol` = value, or else by the `words` for its value."""
+
+    domain: Domain
+    symbol: str
+    short_flag: str = ""
+    words: Mapping[int, str] | None = None
+
+    def checked(self, value: Any) -> Any:
+        if value is None is self.default:
+            return None
+        name = self.field if self.setting == self.field else self.setting.replace("_", " ")
+        return self.domain.integer(name, value) if self.domain.whole else self.domain.real(name, value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Column(Declared):
+    """Many numbers. They have no flag or key, because users give them in a file, which `file_setting` names."""
+
+    file_setting: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Part(Declared):
+    """A choice among `kinds`, each a frozen dataclass with parameters of its own. `heading` groups their flags."""
+
+    kinds: Mapping[str, Any]
+    examples: str
+    heading: str = "Model"
+    in_every_title: bool = False
+
+    def kind_of(self, value: Any) -> str:
+        for name, kind in self.kinds.items():
+            if isinstance(value, kind):
+                return name
+        raise InputError(f"{self.field} must be {self.examples}; got {reprlib.repr(value)}.")
+
+    def checked(self, value: Any) -> Any:
+        self.kind_of(value)
+        return value
+
+
+def declare(declaration: Declared) -> Any:
+    """The dataclass field for a `Parameter`, `Column` or `Part`."""
+    return dataclasses.field(default=declaration.default, metadata={_DECLARATION: declaration})
+
+
+def fields_of(owner: Any) -> tuple[Declared, ...]:
+    """Every field, declared or not, of a model, a part, or the type of either."""
+    kind: Any = owner if isinstance(owner, type) else type(owner)
+    return _fields_of_type(kind)
+
+
+@functools.cache
+def _fields_of_type(kind: Any) -> tuple[Declared, ...]:
+    found = []
+    for field in dataclasses.fields(kind):
+        declared = field.metadata.get(_DECLARATION) or Declared(default=field.default)
+        found.append(dataclasses.replace(declared, field=field.name, setting=declared.setting or field.name))
+    return tuple(found)
+
+
+class Checked:
+    """A base for frozen dataclasses, which checks each declared field and stores its numbers as int or float."""
+
+    def __post_init__(self) -> None:
+        for declared in fields_of(self):
+            if isinstance(declared, Parameter | Part):
+                object.__setattr__(self, declared.field, declared.checked(getattr(self, declared.field)))

@@ -1,0 +1,76 @@
+"""What each method honours of a model, and the one check that refuses everything else.
+
+A default is the paper's model, which every method honours. Any other value is refused until the method lists it
+here, so a parameter that is added and forgotten can never be ignored.
+"""
+
+import reprlib
+from collections.abc import Iterator
+from dataclasses import MISSING, dataclass
+from typing import Any
+
+from reference.model.errors import InputError
+from reference.model.parameters import Declared, Part, fields_of
+from reference.model.population import PARTS, check_type
+
+
+def _demands_of_field(declared: Declared, value: Any) -> Iterator[tuple[str, Declared, Any]]:
+    if isinstance(declared, Part):
+        if not isinstance(value, type(declared.default)):
+            yield f"{declared.kind_of(value)} {declared.setting}", declared, value
+        yield from _demands(value)
+    elif declared.default is MISSING or value != declared.default:
+        yield declared.setting, declared, value
+
+
+def _demands(owner: Any) -> Iterator[tuple[str, Declared, Any]]:
+    """Each way in which a model or a part departs from its defaults, named as a scope would list it."""
+    for declared in fields_of(owner):
+        yield from _demands_of_field(declared, getattr(owner, declared.field))
+
+
+@dataclass(frozen=True)
+class Scope:
+    """`honoured` has parameters by their settings' names, and kinds of parts in the form "gamma effects"."""
+
+    name: str
+    how_to_ask: str
+    honoured: frozenset[str]
+
+    def refusal(self, value: Any, argument: str = "model") -> str | None:
+        """Why this method cannot honour a model, or the part that `argument` names. None if it can."""
+        check_type(argument, value)
+        demands = list(_demands(value) if argument == "model" else _demands_of_field(PARTS[argument], value))
+        for demand, declared, given in demands:
+            if demand not in self.honoured:
+                able = [scope.how_to_ask for scope in SCOPES if scope.honoured >= {name for name, *_ in demands}]
+                default = "" if declared.default is MISSING else f" The default is {declared.default!r}."
+                remedy = f"Use {' or '.join(able)}." if able else "No method honours all of this model."
+                shown = given if isinstance(declared, Part) else reprlib.repr(given)
+                return f"{self.name} cannot honour {declared.setting} = {shown}.{default} {remedy}"
+        return None
+
+    def check(self, value: Any, argument: str = "model") -> None:
+        if reason := self.refusal(value, argument):
+            raise InputError(reason)
+
+
+_PAPERS_MODEL = frozenset(
+    {"population_size", "selection", "theta", "ploidy"}
+    | {"equal effects", "half-normal effects", "gamma effects", "table effects"}
+    | {"mean_effect", "shape", "table_effects", "table_weights"}
+)
+_OFFSPRING_LAWS = frozenset(
+    {"geometric offspring", "fractional-linear offspring", "binomial offspring", "negative-binomial offspring"}
+    | {"haldane offspring", "rho", "offspring_variance", "trials", "dispersion"}
+)
+
+THEORY = Scope("the paper's theory", "the branching or explicit method", _PAPERS_MODEL | _OFFSPRING_LAWS)
+EXACT = Scope("the exact method", "the exact method", _PAPERS_MODEL)
+SIMULATION = Scope("the simulation", "the simulation", _PAPERS_MODEL)
+SCOPES = (EXACT, THEORY, SIMULATION)
+
+
+def scope_of_formula(module: str, method: object) -> Scope:
+    """A formula belongs to the method of its folder, unless it is asked to hand over to the exact chain."""
+    return EXACT if ".exact." in module or (isinstance(method, str) and method == "exact") else THEORY

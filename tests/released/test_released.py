@@ -1,0 +1,89 @@
+"""Programs and studies that were written for a released version keep working.
+
+Each JSON file here was written by the release whose commit names it, and is never to be written again.
+"""
+
+import importlib
+import json
+import pickle
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import polyadapt
+from polyadapt.studies.parsing import plan_of_record
+from reference.model import moved
+from tests.released import interface
+
+HERE = Path(__file__).parent
+NAMES = json.loads((HERE / "5f6b100.json").read_text())
+FLAGS = NAMES.pop("flags")
+STUDY = json.loads((HERE / "5f6b100-study-keys.json").read_text())
+
+
+def public(path):
+    module, _, name = path.rpartition(".")
+    return getattr(importlib.import_module(module), name)
+
+
+@pytest.mark.parametrize("path", NAMES)
+def test_a_released_name_is_in_its_package_and_its_module_and_takes_the_same_arguments(path):
+    home, released = NAMES[path]
+    name = path.rpartition(".")[2]
+    assert public(f"{home}.{name}") is public(path)
+    present = interface.parameters(public(path)) or []
+    positional = [parameter for parameter in released or [] if not parameter.startswith("*")]
+    assert present[: len(positional)] == positional
+    assert set(present) >= set(released or [])
+    assert [added for added in set(present) - set(released or []) if "=" not in added] == []
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_a_released_command_keeps_its_flags(command):
+    assert set(interface.flags()[command]) >= set(FLAGS[command])
+
+
+@pytest.mark.parametrize("path", moved.NAMES)
+def test_a_moved_name_is_found_where_it_was(path):
+    assert public(path) is public(f"{moved.NAMES[path]}.{path.rpartition('.')[2]}")
+
+
+@pytest.mark.parametrize(
+    "program",
+    [
+        "from fastpath.chain import exact_trajectory",
+        "import reference.simulation; reference.simulation.simulate_trait",
+        "import fastpath; fastpath.branching.survival_probability",
+        "from reference import locus_simulation; locus_simulation.simulate_locus",
+        "from fastpath.simulation import *; simulate_trait",
+        "from polyadapt.reading.effects import read_effects",
+        "import polyadapt.reading.results; polyadapt.reading.results.load",
+    ],
+)
+def test_an_old_import_works_as_a_programs_first_line(program):
+    subprocess.run([sys.executable, "-W", "error", "-c", program], check=True)
+
+
+def test_what_a_release_pickled_still_loads():
+    assert pickle.loads(b"cfastpath.chain\nexact_trajectory\n.") is public("fastpath.exact_trajectory")
+
+
+def test_a_released_study_keeps_its_record_its_keys_and_its_seeds():
+    plan = plan_of_record(STUDY["study"])
+    assert json.dumps(plan.record()) == json.dumps(STUDY["study"])
+    assert [(case.key, plan.seed_of(case)) for case in plan.cases()] == list(STUDY["seeds"].items())
+
+
+def test_a_released_study_simulates_its_missing_pieces_to_the_same_bits(tmp_path):
+    stored = HERE.parent / "polyadapt" / "format-1"
+    folder = Path(shutil.copytree(stored / "study", tmp_path / "study"))
+    released = polyadapt.load(folder).sel(method_name="simulation")
+    pieces = sorted(folder.glob("*/*/*simulation*.npz"))
+    for piece in pieces:
+        piece.unlink()
+    resumed = polyadapt.study(stored / "study.toml", folder).sel(method_name="simulation")
+    assert sorted(folder.glob("*/*/*simulation*.npz")) == pieces != []
+    assert resumed.equals(released)
