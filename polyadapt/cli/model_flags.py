@@ -99,17 +99,9 @@ def _in_place_of(
     return decorate
 
 
-def _model(defaults: dict[str, float], given: dict[str, Any], output: Path | None) -> Model:
-    file = given.pop("model_file", None)
-    if file is not None:
-        from polyadapt.inputs.model_file import read_settings
-
-        _refuse_overwriting("model file", file, output)
-        given = read_settings(file, given)
-    settings: dict[str, Any] = defaults | given
+def _built(settings: dict[str, Any], output: Path | None) -> Model:
     if missing := [flag_of(key) for key in REQUIRED if key not in settings]:
-        place = "give a file by --model" if file is None else f"add to {str(file)!r}"
-        raise InputError(f"a model needs {' and '.join(missing)}. Add what is missing as flags, or {place}.")
+        raise InputError(f"a model needs {' and '.join(missing)}, as a flag or in the file that --model names.")
     if "effects_file" not in settings:
         return model_from(settings)
     from polyadapt.inputs.model_file import model_with_files
@@ -118,6 +110,19 @@ def _model(defaults: dict[str, float], given: dict[str, Any], output: Path | Non
     model = model_with_files(settings)
     tell(f"read {describe_table(part_settings('effects', model.effects))} from {settings['effects_file']}")
     return model
+
+
+def _model(defaults: dict[str, float], flags: dict[str, Any], output: Path | None) -> Model:
+    if (file := flags.pop("model_file", None)) is None:
+        return _built(defaults | flags, output)
+    from polyadapt.inputs.model_file import read_settings
+
+    _refuse_overwriting("model file", file, output)
+    settings = read_settings(file, flags)
+    try:
+        return _built(defaults | settings, output)
+    except InputError as error:
+        raise InputError(f"{str(file)!r}{' with the flags' * bool(flags)}: {error}") from None
 
 
 def with_model(*scopes: Scope, **defaults: float) -> Callable[[Command], Command]:

@@ -14,7 +14,7 @@ from polyadapt.titles import describe
 
 ROOT = Path(__file__).parents[2]
 MODEL_ENDS = "    @property\n    def gene_copies"
-DECLARATION = """    trial: float = declare(Parameter(domain=Domain(0, 1), default=0.5, symbol="τ", meaning="On trial."))
+DECLARATION = """    trial: float = declare(Parameter(domain=Domain(0, 1), default=0.5, symbol="τ", meaning="A trial."))
 
 """
 EXACT_SCOPE = '"the exact method", "the exact method", '
