@@ -37,7 +37,8 @@ def compare(
     Parameters
     ----------
     model : Model
-        The population, with Poisson offspring. Without selection the approximations are left out, with a warning.
+        The population, which the exact method must honour. Another method that cannot answer for it is left out
+        with a warning, as the approximations are without selection.
     generations : iterable of int
         The generations to report, counted from 0, in the order given.
     replicates : int

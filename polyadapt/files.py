@@ -59,16 +59,16 @@ def _described(result: xr.Dataset, *, data: bool) -> str:
 
 
 def _write_csv(result: xr.Dataset, path: Path) -> None:
-    # A column, because a comment line would stop a plain read_csv. Filled, because a gap would be read as
-    # missing data. Last, because R takes minutes over a long cell among the first lines.
+    # The record goes in a column, because a comment line would stop a plain read_csv. It is in the last row, because
+    # R takes minutes over a long cell near the top. The other rows are filled, or they would look like missing data.
     table = spreadsheet_safe(tidy(result)).assign(provenance=PROVENANCE_BELOW)
     table.loc[max(len(table) - 1, 0), "provenance"] = _described(result, data=False)
     table.to_csv(path, index=False)
 
 
 def _netcdf(result: xr.Dataset) -> bytes:
-    """In memory, because HDF5 does not recover from a full disk. There `to_netcdf` fails while a Dask client is
-    open, as it asks the scheduler for a lock."""
+    """The file is built in memory, because HDF5 does not recover from a full disk. `to_netcdf` cannot do that while
+    a Dask client is open, as it asks the scheduler for a lock."""
     memory = io.BytesIO()
     with h5netcdf.File(memory, "w") as file:
         result.compute().dump_to_store(xr.backends.H5NetCDFStore(file, mode="w"))

@@ -114,7 +114,7 @@ _PLOTTERS = {
 
 
 def _drawable(result: xr.Dataset, needed: list[str]) -> xr.Dataset:
-    """A selection of one label gets its dimension back."""
+    """Selecting a single label drops its dimension. This puts it back, as the drawing needs it."""
     if 0 in result.sizes.values():
         raise InputError("a plot needs values; got an empty selection.")
     if missing := [name for name in needed if name not in result.variables]:

@@ -45,7 +45,7 @@ def test_examples_in_the_docs_run(page, tmp_path, monkeypatch):
 
 
 def test_links_lead_somewhere_and_the_readme_lists_every_page():
-    links = {page: re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()) for page in PAGES}
+    links = {page: re.findall(r"(?<!\\)\[[^\[\]]*\]\((?!https?:)([^)#]+)", page.read_text()) for page in PAGES}
     assert [link for page in PAGES for link in links[page] if not (page.parent / link).exists()] == []
     assert {ROOT / link for link in links[PAGES[0]]} >= set(PAGES[1:])
 
@@ -63,7 +63,8 @@ def test_anchors_lead_to_headings():
 @pytest.mark.parametrize("name", fastpath.__all__)
 def test_the_page_of_formulas_lists_each_function_under_its_equations(name):
     rows = {line.split("|")[1].strip(): line for line in PAGE.read_text().splitlines() if line.startswith("| ")}
-    assert all(f"`{name}`" in rows.get(f"({number})", "") for number in equations(name))
+    listed = {label for label, line in rows.items() if label.startswith("(") and f"`{name}`" in line}
+    assert listed == {f"({number})" for number in equations(name)}
     assert f"`{name}`" in PAGE.read_text()
 
 

@@ -12,9 +12,10 @@ from fastpath.exact._grid import ROUNDING, report, whole_grid
 from fastpath.exact._sites import drop_unresolved, per_unit_theta, relative
 from fastpath.exact._transitions import DEEP, SHALLOW
 from reference.model import Model
+from reference.model.docstrings import documented_by_reference
 from reference.model.domains import BY_NAME, GENERATION, Domain
 from reference.model.exact import TOLERANCE, check_accuracy, check_copies
-from reference.model.population import check_type
+from reference.model.scopes import EXACT
 
 _GENE_COPIES = Domain(2, 2e6, whole=True, remedy="The result has an entry for every copy number.")
 # Entries below these are held to the tolerance times them, not to their own size.
@@ -33,6 +34,7 @@ def _refined(size: int, chain: str, tolerance: float, attempt: Callable[[float, 
     return values
 
 
+@documented_by_reference
 def copy_number_distribution(
     generation: int,
     advantage: float,
@@ -63,14 +65,15 @@ def copy_number_distribution(
     return _refined(size, chain, tolerance, attempt)
 
 
+@documented_by_reference
 def site_frequency_spectrum(
     model: Model, generation: int | None = None, *, chain: str = "reduced", tolerance: float = TOLERANCE
 ) -> Array:
     """The expected number of sites at each copy number has the relative error `tolerance`, down to Θ·1e-10. The
     population may have at most 2·10^6 gene copies, and `generation` cannot be an array.
     """
-    check_type("model", model)
-    check_accuracy(chain, tolerance, model)
+    EXACT.check(model)
+    check_accuracy(chain, tolerance)
     size = _GENE_COPIES.integer("the number of gene copies", model.gene_copies)
     age = None if generation is None else GENERATION.integer("generation", generation)
 

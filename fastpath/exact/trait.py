@@ -69,14 +69,14 @@ def exact_trajectory(
     """The error of `fixed` is relative to the summed frequency of all mutations. Where `fixed` is within the tolerance
     of 0 and fewer than three of its digits are known, it is given as 0.
     """
-    check_accuracy(chain, tolerance, model)
+    check_accuracy(chain, tolerance)
     fields = by_sorted_chunks(lambda chunk: _trajectory(model, chunk, chain, tolerance), generation, 2048)
     return Trajectory(*fields.reshape(-1, 8).T)
 
 
 @formula()
 def exact_stationary(model: Model, *, chain: str = "reduced", tolerance: float = TOLERANCE) -> Stationary:
-    check_accuracy(chain, tolerance, model)
+    check_accuracy(chain, tolerance)
 
     def attempt(grid: Grid, coarser: Grid | None) -> tuple[Stationary, float]:
         def per_site(fine: bool, effect: float) -> Array:

@@ -6,6 +6,7 @@ from fastpath._runtime.arrays import Array, formula
 from fastpath.theory._exp1 import MEAN, SCALED_EXP1, SECOND_MOMENT, VARIANCE, moments
 from fastpath.theory.branching import survival_by_generation
 from reference.model import POISSON, Offspring
+from reference.model.docstrings import documented_by_reference
 from reference.model.domains import BY_NAME, SEED
 
 
@@ -76,6 +77,7 @@ def frequency_mode(a: Array) -> Array:
     return np.maximum(1 - a / 2, 0)
 
 
+@documented_by_reference
 def sample_frequency(a: float, size: int, *, seed: int) -> Array:
     """The draws from g_a are made by inverting its distribution function."""
     uniform = np.random.default_rng(SEED.integer("seed", seed)).random(BY_NAME["count"].integer("size", size))

@@ -34,7 +34,7 @@ def _from_workbook(data: bytes) -> Table:
     sheets = workbook.sheets(data)
     headed = [name for name, text in sheets.items() if find_header(numbered_lines(text))]
     candidates = headed or list(sheets)
-    # A sheet of notes may speak of the effects too.
+    # A sheet of notes may have a heading "effect" too, so only sheets with numbers under it count.
     chosen = [name for name in candidates if _CELL_WITH_NUMBER.search(sheets[name])] or candidates
     if len(chosen) != 1:
         found = f"got {', '.join(map(repr, chosen))}. Save that one as a file of its own" if chosen else "all are empty"

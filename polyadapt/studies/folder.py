@@ -67,7 +67,8 @@ class Folder:
     @contextlib.contextmanager
     def claimed(self, plan: Plan) -> Iterator[Plan]:
         """Have the folder for `plan` alone, which gets a seed if it needs one."""
-        self.adopt(plan)  # before anything is written there
+        # A folder of other work must be refused before anything is written there.
+        self.adopt(plan)
         make_folder(self.path)
         with contextlib.ExitStack() as stack:
             for name in RESULTS:
@@ -94,7 +95,7 @@ class Folder:
         for file in (self.path / PIECES).glob("*/*.npz"):
             if name := re.fullmatch(r"(.+)-([0-9]+)-([0-9]+)", file.stem):
                 key, start, stop = name[1], int(name[2]), int(name[3])
-                if start == 0 or stop != plan.replicates:  # the last of several may be short
+                if start == 0 or stop != plan.replicates:  # A case's last piece may be shorter than the others.
                     lengths[key] = max(stop - start, lengths.get(key, 0))
         return lengths
 
@@ -102,10 +103,10 @@ class Folder:
         return self.path / PIECES / piece.key[:2] / f"{piece.key}.npz"
 
     def read(self, piece: Piece) -> ArrayArchive | None:
-        """None if it is missing or damaged, so that it is computed again."""
+        """The stored piece, or None if it is missing or damaged, so that it is computed again."""
         try:
             return unpacked(self._file(piece).read_bytes())
-        except Exception:  # a damaged archive fails in many ways
+        except Exception:  # A damaged archive can raise almost anything.
             return None
 
     def write(self, piece: Piece, data: bytes) -> None:

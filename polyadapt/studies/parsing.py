@@ -135,7 +135,7 @@ def _check_size(plan: Plan) -> None:
 
 
 def _check_values(plan: Plan) -> None:
-    """Before any work. Each setting is valid or not by itself, given the kind of each part."""
+    """Tries each value once, before any work. Given the kinds of the parts, no setting's validity depends on another."""
     first = {name: _listed(value)[0] for name, value in plan.model.items()}
     for kinds in itertools.product(*(_kinds_of(part, plan.model) for part in PARTS)):
         start = first | dict(zip(PARTS, kinds, strict=True))

@@ -20,7 +20,7 @@ from reference.model.population import PARAMETERS, PARTS
 # are hashed by name, and only where they depart from their defaults.
 _HASHED_IN_ORDER = ("population_size", "selection", "theta", "ploidy", "effects", "offspring")
 _LATER = {name: declared for name, declared in (PARAMETERS | PARTS).items() if name not in _HASHED_IN_ORDER}
-# The dimension of methods. xarray would take sel(method=...) for an option of its own, and select nothing.
+# The dimension is not called "method", because xarray would take sel(method=...) for an option of its own.
 METHOD = "method_name"
 
 
@@ -60,7 +60,7 @@ class Plan:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """Of the cases, with the method last."""
+        """The shape of the grid of cases, whose last dimension is the method."""
         return *map(len, self.axes.values()), len(self.methods)
 
     @property
@@ -101,17 +101,17 @@ class Plan:
         return model, _digest([*map(hashed, _HASHED_IN_ORDER), *([later] if later else [])])
 
     def cases(self) -> Iterator[Case]:
-        """In the order of `np.ndindex(self.shape)`."""
+        """Every case, in the order of `np.ndindex(self.shape)`."""
         for point in itertools.product(*self.axes.values()):
             model, key = self.model_at(self.model | dict(zip(self.axes, point, strict=True)))
             yield from (Case(model, method, f"{key}-{method}") for method in self.methods)
 
     def seed_of(self, case: Case) -> int:
-        """Independent between models, and unchanged when the grid grows. 53 bits, which survive as a double."""
+        """A model's own seed, which stays the same when the grid grows. It has 53 bits, so a double holds it exactly."""
         return int(_digest([self.seed, case.key]), 16) % 2**53
 
     def record(self) -> dict[str, Any]:
-        """As a study file would give it, but with the rows of its `tables`."""
+        """The plan as a study file would give it, but with the rows of its `tables`."""
         fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
         fields["tables"] = {name: part_settings("effects", table) for name, table in self.tables.items()}
         return {name: value for name, value in fields.items() if value is not None}

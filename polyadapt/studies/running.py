@@ -221,7 +221,7 @@ def load_folder(path: str | Path) -> xr.Dataset:
     if (folder.path / RESULTS[0]).is_file():
         with naming(RESULTS[0]):
             result = load_file(folder.path / RESULTS[0])
-        # It is out of date while a run under a higher cap is unfinished.
+        # The saved result is out of date while a run with a higher max_generations is unfinished.
         if plan is None or plan.max_generations == result.attrs.get("max_generations"):
             return result
     if plan is None:

@@ -48,9 +48,9 @@ def answer(request: bytes, threads: int) -> bytes:
             values = _values(model_from(task["model"] | {name: rows.tolist() for name, rows in table.items()}), task)
         except (InputError, AccuracyError) as error:
             return failure(str(error)).packed()
-        except Exception as error:  # whatever it is, it must spare the other cases
+        except Exception as error:  # No error in one case may stop the others.
             return failure(f"{type(error).__name__}: {error}").packed()
-    # Other threads of a Dask worker warn of their own matters.
+    # A Dask worker's other threads raise warnings too, which do not belong to this piece.
     ours = [w for w in caught if w.category.__module__.startswith("reference") or w.category is RuntimeWarning]
     notes = [[warning.category.__name__, str(warning.message)] for warning in ours]
     return ArrayArchive({"version": __version__, "warnings": notes}, values).packed()

@@ -57,7 +57,7 @@ def site_frequency_spectrum(
     >>> [round(float(sites), 4) for sites in site_frequency_spectrum(model)]
     [1.09, 0.5105, 0.3835, 0.3043, 0.2399]
     """
-    check_accuracy(chain, tolerance, model)
+    check_accuracy(chain, tolerance)
     expected, size = site_average(model, generation), model.gene_copies
     return [expected(lambda _, x, j=j: x == mp.mpf(j) / size) for j in range(1, size)]  # type: ignore[misc]
 

@@ -60,7 +60,7 @@ def exact_trajectory(
     >>> round(float(expected.mean), 6), round(float(expected.variance), 6), round(float(expected.segregating), 6)
     (1.81558, 0.568199, 4.07991)
     """
-    check_accuracy(chain, tolerance, model)
+    check_accuracy(chain, tolerance)
     expected, ploidy = site_average(model, generation), model.ploidy
     return Trajectory(
         mean=expected(lambda effect, x: ploidy * effect * x),
@@ -113,7 +113,7 @@ def exact_stationary(model: Model, *, chain: str = "reduced", tolerance: float =
     >>> round(float(limit.response), 6), round(float(limit.variance), 6), round(float(limit.segregating), 6)
     (0.093033, 0.675014, 4.706828)
     """
-    check_accuracy(chain, tolerance, model)
+    check_accuracy(chain, tolerance)
     expected, ploidy = site_average(model, None), model.ploidy
     return Stationary(
         response=expected(lambda effect, x: ploidy * effect * (x == 1)),

@@ -9,11 +9,10 @@ from typing import Any
 
 from reference.model.domains import Domain, check_choice
 from reference.model.errors import InputError
-from reference.model.population import Model, require_poisson
 
 CHAINS = ("reduced", "whole")
 TOLERANCE = 1e-8
-_TOLERANCE = Domain(1e-14, 1e-2, remedy="It is a relative error; the default is 1e-8.")
+_TOLERANCE = Domain(1e-14, 1e-2, remedy="It is the numerical error allowed; the default is 1e-8.")
 
 
 @dataclass(frozen=True)
@@ -149,11 +148,9 @@ def check_tolerance(tolerance: float) -> float:
     return _TOLERANCE.real("tolerance", tolerance)
 
 
-def check_accuracy(chain: str, tolerance: float, model: Model | None = None) -> None:
+def check_accuracy(chain: str, tolerance: float) -> None:
     check_choice("chain", chain, CHAINS)
     check_tolerance(tolerance)
-    if model is not None:
-        require_poisson(model, "the exact method")
 
 
 def check_copies(copies: Any, population_size: Any) -> None:
