@@ -143,7 +143,9 @@ def accuracy_page(findings: Sequence[Finding]) -> str:
         if finding.details:
             reading = f" It holds {finding.convention}." if finding.convention else ""
             lines += ["", f"## ({finding.location}) {_escaped(finding.statement)}", ""]
-            lines += [_escaped(f"Claimed: {finding.printed}. Found: {finding.derived}.{reading}"), "", finding.details]
+            lines += [_escaped(f"Claimed: {finding.printed}. Found: {finding.derived}.{reading}"), ""]
+            # The details hold Markdown tables, so only their brackets are escaped, which would make links.
+            lines.append(finding.details.replace("[", "\\["))
     return "\n".join(lines) + "\n"
 
 

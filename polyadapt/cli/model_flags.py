@@ -107,7 +107,7 @@ def _built(settings: dict[str, Any], output: Path | None) -> Model:
     from polyadapt.inputs.model_file import model_with_files
 
     _refuse_overwriting("effects file", settings["effects_file"], output)
-    model = model_with_files(settings)
+    model = model_with_files(settings, flag_of)
     tell(f"read {describe_table(part_settings('effects', model.effects))} from {settings['effects_file']}")
     return model
 

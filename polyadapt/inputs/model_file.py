@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -60,15 +60,17 @@ def read_settings(path: str | Path, overrides: Mapping[str, Any]) -> dict[str, A
     return settings | dict(overrides)
 
 
-def model_with_files(settings: Mapping[str, Any]) -> Model:
-    """The model that a user's settings describe, with the effects of its `effects_file`."""
+def model_with_files(settings: Mapping[str, Any], spelled: Callable[[str], str] = str) -> Model:
+    """The model of a user's settings, with the effects of its `effects_file`. Refusals show keys as `spelled`."""
     if "effects_file" not in settings:
         return model_from(settings)
     from polyadapt.inputs.effects import read_effects
 
     for key in ("effects", *FIELDS_OF_PART["effects"]):
         if settings.get(key, "table") != "table":
-            raise InputError(f"{key} cannot go with an effects file, which has all the effects. Leave one out.")
+            raise InputError(
+                f"{spelled(key)} cannot go with {spelled('effects_file')}, which has all the effects. Leave one out."
+            )
     return model_from({**settings, **part_settings("effects", read_effects(settings["effects_file"]))})
 
 
@@ -90,12 +92,13 @@ def read_model(path: str | Path, **overrides: Any) -> Model:
     --------
     >>> import pathlib, tempfile
     >>> from polyadapt import read_model
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     file = pathlib.Path(folder, "flies.toml")
-    ...     _ = file.write_text("population_size = 5000\\nploidy = 2\\nselection = 0.1\\ntheta = 0.5")
-    ...     model = read_model(file, theta=2)
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> file = pathlib.Path(folder.name, "flies.toml")
+    >>> _ = file.write_text("population_size = 5000\\nploidy = 2\\nselection = 0.1\\ntheta = 0.5")
+    >>> model = read_model(file, theta=2)
     >>> model.gene_copies, model.theta
     (10000, 2.0)
+    >>> folder.cleanup()
     """
     for key in overrides:
         check_known("key of a model,", key, list(KEYS))

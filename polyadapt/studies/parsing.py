@@ -135,7 +135,7 @@ def _check_size(plan: Plan) -> None:
 
 
 def _check_values(plan: Plan) -> None:
-    """Tries each value once, before any work. Given the kinds of the parts, no setting's validity depends on another."""
+    """Tries each value once, before any work. Given the parts' kinds, each is valid or not by itself."""
     first = {name: _listed(value)[0] for name, value in plan.model.items()}
     for kinds in itertools.product(*(_kinds_of(part, plan.model) for part in PARTS)):
         start = first | dict(zip(PARTS, kinds, strict=True))

@@ -107,7 +107,7 @@ class Plan:
             yield from (Case(model, method, f"{key}-{method}") for method in self.methods)
 
     def seed_of(self, case: Case) -> int:
-        """A model's own seed, which stays the same when the grid grows. It has 53 bits, so a double holds it exactly."""
+        """A model's own seed, which stays the same when the grid grows. Its 53 bits fit in a double."""
         return int(_digest([self.seed, case.key]), 16) % 2**53
 
     def record(self) -> dict[str, Any]:
