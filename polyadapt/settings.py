@@ -5,7 +5,7 @@ Everything here follows from the declarations in `reference.model`.
 
 import functools
 import inspect
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from polyadapt.records import check_understood
@@ -32,9 +32,17 @@ def key_of(declared: Declared) -> str:
     return declared.file_setting if isinstance(declared, Column) else declared.setting
 
 
+def _first_of_each(fields: Iterable[Declared]) -> dict[str, Declared]:
+    """Kinds may share a setting, whose flag then follows the first of them."""
+    found: dict[str, Declared] = {}
+    for declared in fields:
+        found.setdefault(declared.setting, declared)
+    return found
+
+
 # By part of the model: the fields of all its kinds, by their settings' names.
 FIELDS_OF_PART = {
-    name: {declared.setting: declared for kind in part.kinds.values() for declared in fields_of(kind)}
+    name: _first_of_each(declared for kind in part.kinds.values() for declared in fields_of(kind))
     for name, part in PARTS.items()
 }
 SETTINGS: dict[str, Declared] = _in_order(

@@ -11,7 +11,7 @@ _RHO = Parameter(
     domain=Domain(1e-6, 1e6, remedy="ρ = 2σ/v is 2 for Poisson offspring, and 2·Ne/N in general."),
     default=None,
     symbol="ρ",
-    meaning="fractional-linear: 2·mean/variance = 2·Ne/N. haldane: Psur = ρsα.",
+    meaning="fractional-linear: 2·mean/variance = 2·Ne/N. haldane: Psur = ρsα, with ρ = 2 by default.",
 )
 
 
