@@ -41,7 +41,7 @@ def _kept(written: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str,
 def read_settings(path: str | Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
     """The file's settings beneath the `overrides`. A file that it names is looked for beside it."""
     with naming(path):
-        given = read_toml(path, "a model file", "docs/files.md has an example.")
+        given = read_toml(path, "a model file", 'Its lines look like theta = 0.5 and effects = "equal".')
         written = _model_section(given)
         for key in written:
             if key in STUDY_KEYS:
