@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from polyadapt.methods import METHODS, Method
-from polyadapt.results import by_generation, provenance
+from polyadapt.results import by_generation, chosen_seed, provenance
 from reference.model import AccuracyWarning, Model, RangeWarning
 from reference.model.domains import check_generations
 
@@ -72,7 +72,8 @@ def compare(
     """
     rows = check_generations(generations)
     METHODS["exact"].scope.check(model)
-    sampling = {"replicates": replicates, "seed": seed, "threads": threads, "progress": progress}
+    # The seed is drawn here, so that all random methods use the one that is recorded.
+    sampling = {"replicates": replicates, "seed": chosen_seed(seed), "threads": threads, "progress": progress}
     methods = _able_methods(model)
     # Random methods go first, so that a faulty seed or number of replicates is refused before any other work.
     results = {

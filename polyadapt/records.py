@@ -10,10 +10,13 @@ from typing import Any
 from polyadapt import __version__
 from reference.model import InputError
 
+# A result lists under this key its settings that format 1 did not have, so that a release which does not know one of
+# them can still tell it from a user's note.
+LATER_SETTINGS = "later_settings"
 # These say how a result was computed, and change no model.
 RUN_KEYS = (
     *("kind", "method", "version", "libraries", "format_version", "tolerance", "estimated_error", "replicates"),
-    *("seed", "until_mean", "oldest", "max_generations", "generation", "survivors", "study"),
+    *("seed", "until_mean", "oldest", "max_generations", "generation", "survivors", "study", LATER_SETTINGS),
 )
 # These are for users' own text.
 NOTE_KEYS = ("name", "title", "comment", "note", "notes", "description", "author")
@@ -21,29 +24,45 @@ NOTE_KEYS = ("name", "title", "comment", "note", "notes", "description", "author
 LOCUS_KEYS = ("advantage", "log_fitness", "copies", "mutation_rate")
 
 
-def unknown_keys(record: Mapping[str, Any], settings: Collection[str]) -> list[str]:
+def _unknown_keys(record: Mapping[str, Any], settings: Collection[str]) -> list[str]:
     return [key for key in record if key not in settings and key not in RUN_KEYS and key not in NOTE_KEYS]
 
 
-def _release(version: object) -> tuple[int, ...]:
-    return tuple(map(int, re.findall(r"[0-9]{1,9}", str(version))))
+def _is_newer(record: Mapping[str, Any]) -> bool:
+    def numbers(version: object) -> tuple[int, ...]:
+        return tuple(map(int, re.findall(r"[0-9]{1,9}", str(version))))
+
+    return numbers(record.get("version")) > numbers(__version__)
+
+
+def from_later_release(record: Mapping[str, Any], settings: Collection[str]) -> list[str]:
+    """The keys beyond `settings` that the record lists as settings, or all of them if its version is newer."""
+    listed = str(record.get(LATER_SETTINGS, "")).split()
+    return [key for key in _unknown_keys(record, settings) if key in listed or _is_newer(record)]
+
+
+def _check_one_model(record: Mapping[str, Any]) -> None:
+    grid = json.loads(record["study"])["model"]
+    if varied := [name for name, value in grid.items() if isinstance(value, list) and name not in record]:
+        raise InputError(f"this study has several models, as it varies {varied[0]}. Select one, and use model_of.")
 
 
 def check_understood(record: Mapping[str, Any], settings: Collection[str]) -> None:
     """Refuses a record that cannot be rebuilt from `settings` alone."""
-    if "study" in record and any(isinstance(value, list) for value in json.loads(record["study"])["model"].values()):
-        raise InputError("this is the record of a study, which has several models. Select one, and use model_of.")
-    newer = _release(record.get("version")) > _release(__version__)
-    for key in unknown_keys(record, settings):
+    if record.get("kind") == "study" and "study" in record:
+        _check_one_model(record)
+    later = from_later_release(record, settings)
+    for key in _unknown_keys(record, settings):
         unknown = f"polyadapt {__version__} does not know {reprlib.repr(key)} = {reprlib.repr(record[key])}"
-        # Text on a result that no later release made was most likely added by its owner or by a netCDF tool.
-        if isinstance(record[key], str) and "version" in record and not newer:
+        if key in later:
+            remedy = f"Upgrade to {record['version']}." if _is_newer(record) else "Upgrade polyadapt."
+        elif isinstance(record[key], str) and "version" in record:
+            # Such text on a result was added by its owner or by a netCDF tool.
             warnings.warn(
                 f"{unknown}, and takes it for a note that is no part of the model. Notes belong under 'note'.",
                 stacklevel=4,
             )
             continue
-        remedy = f"Upgrade to {record['version']}." if newer else "Check its name, or upgrade polyadapt."
-        raise InputError(
-            f"{unknown}, and would build another model without it. {remedy} If it is your own note, remove it."
-        )
+        else:
+            remedy = "Check its name, or upgrade polyadapt. If it is your own, remove it or keep it under 'note'."
+        raise InputError(f"{unknown}, and would build another model without it. {remedy}")

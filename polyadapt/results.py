@@ -10,6 +10,8 @@ import numpy as np
 import xarray as xr
 
 from polyadapt import __version__
+from polyadapt.records import LATER_SETTINGS
+from polyadapt.settings import FORMAT_1_SETTINGS, SETTINGS
 from reference.model import InputError
 from reference.model.domains import SEED
 
@@ -30,9 +32,11 @@ LABELS = {
 
 
 def provenance(kind: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+    later = [name for name in settings if name in SETTINGS and name not in FORMAT_1_SETTINGS]
     return {
         "kind": kind,
         **settings,
+        **({LATER_SETTINGS: " ".join(later)} if later else {}),
         "version": __version__,
         "libraries": _libraries(),
         "format_version": FORMAT_VERSION,

@@ -1,9 +1,10 @@
 """A result's settings in words, for titles and labels."""
 
+import reprlib
 from collections.abc import Mapping
 from typing import Any
 
-from polyadapt.records import LOCUS_KEYS, unknown_keys
+from polyadapt.records import LOCUS_KEYS, from_later_release
 from polyadapt.settings import FIELDS_OF_PART, KEYS, SETTINGS, default_kind, part_from, settings_taken
 from reference.model.population import PARAMETERS, PARTS
 
@@ -47,10 +48,11 @@ def _values(part: str, settings: Mapping[str, Any]) -> str:
 def describe(record: Mapping[str, Any], selected: Mapping[str, Any] | None = None) -> str:
     """One line for the title of a result, or of the part of it whose coordinates are `selected`."""
     settings = {**record, **(selected or {})}
-    # The parameters of a later release are shown too, or the title would describe another model.
-    later = unknown_keys(record, [*SETTINGS, *KEYS, *LOCUS_KEYS])
-    symbols = SYMBOLS | {key: key for key in later if isinstance(settings[key], int | float)}
-    del symbols["population_size"]
-    numbers = [f"{symbol} = {settings[name]:g}" for name, symbol in symbols.items() if name in settings]
-    phrases = filter(None, [_population(settings), *numbers, *(_part(part, settings) for part in PARTS)])
+    shown = [name for name in SYMBOLS if name in settings and name != "population_size"]
+    numbers = [f"{SYMBOLS[name]} = {settings[name]:g}" for name in shown]
+    # The settings of a later release are shown too, or the title would describe another model.
+    later = [
+        f"{key} = {reprlib.repr(record[key])}" for key in from_later_release(record, [*SETTINGS, *KEYS, *LOCUS_KEYS])
+    ]
+    phrases = filter(None, [_population(settings), *numbers, *(_part(part, settings) for part in PARTS), *later])
     return ": ".join(filter(None, [settings.get("name"), ", ".join(phrases)]))

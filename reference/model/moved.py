@@ -1,6 +1,8 @@
 """Keeps the import paths of earlier releases working. Nothing in the project itself uses them."""
 
+import functools
 import importlib
+import importlib.util
 import sys
 from importlib.machinery import ModuleSpec
 from types import ModuleType
@@ -38,26 +40,37 @@ NAMES = {
 }
 # These paths are now packages, which pass on the names of the module that was there.
 _STILL_THERE = ("reference.simulation", "fastpath.simulation")
+_MOVED_PACKAGE = "polyadapt.reading"
 
 
 def _present_path(path: str) -> str | None:
     if path in _STILL_THERE:
         return None
     package, _, module = path.rpartition(".")
-    return MODULES.get(path) or (f"{MODULES[package]}.{module}" if package == "polyadapt.reading" else None)
+    if path in MODULES or package != _MOVED_PACKAGE:
+        return MODULES.get(path)
+    present = f"{MODULES[package]}.{module}"
+    return present if importlib.util.find_spec(present) else None
 
 
 class _Redirection:
     """Imports a released path as the very module that replaced it, so that no code or state exists twice."""
 
     def find_spec(self, path: str, *_: object) -> ModuleSpec | None:
-        return ModuleSpec(path, self) if _present_path(path) else None  # type: ignore[arg-type]
+        if not _present_path(path):
+            return None
+        return ModuleSpec(path, self, is_package=path == _MOVED_PACKAGE)  # type: ignore[arg-type]
 
     def create_module(self, _: ModuleSpec) -> None:
         return None
 
     def exec_module(self, placeholder: ModuleType) -> None:
-        sys.modules[placeholder.__name__] = importlib.import_module(_present_path(placeholder.__name__) or "")
+        path = placeholder.__name__
+        if path == _MOVED_PACKAGE:
+            # It stays a package of its own, or importing its modules would rebind the new package's attributes.
+            vars(placeholder)["__getattr__"] = functools.partial(attribute, path)
+        else:
+            sys.modules[path] = importlib.import_module(_present_path(path) or "")
 
 
 def keep_importable() -> None:

@@ -61,9 +61,11 @@ class Part(Declared):
     in_every_title: bool = False
 
     def kind_of(self, value: Any) -> str:
-        for name, kind in self.kinds.items():
-            if isinstance(value, kind):
-                return name
+        """The name of the value's own type, or of its nearest ancestor that is one of the kinds."""
+        for ancestor in type(value).__mro__:
+            for name, kind in self.kinds.items():
+                if kind is ancestor:
+                    return name
         raise InputError(f"{self.field} must be {self.examples}; got {reprlib.repr(value)}.")
 
     def checked(self, value: Any) -> Any:
@@ -98,3 +100,18 @@ class Checked:
         for declared in fields_of(self):
             if isinstance(declared, Parameter | Part):
                 object.__setattr__(self, declared.field, declared.checked(getattr(self, declared.field)))
+
+
+def check_declarations(model: Any) -> None:
+    """Refuses, at import, the declarations that would let a value go unchecked or be recorded as another."""
+    owners = {declared.setting: "the model" for declared in fields_of(model)}
+    for part in fields_of(model):
+        for kind in part.kinds.values() if isinstance(part, Part) else ():
+            for declared in fields_of(kind):
+                if isinstance(declared, Parameter) and not issubclass(kind, Checked):
+                    raise TypeError(f"{kind.__name__} declares parameters, so it must derive from Checked.")
+                if owners.setdefault(declared.setting, part.setting) != part.setting:
+                    raise TypeError(
+                        f"{declared.setting} of {kind.__name__} is already a setting of {owners[declared.setting]}. "
+                        "Give it another name by setting=."
+                    )

@@ -7,7 +7,7 @@ from reference.model.domains import Domain
 from reference.model.effects import EFFECTS, Effects, Exponential
 from reference.model.errors import InputError
 from reference.model.offspring import OFFSPRING, POISSON, Haldane, Offspring
-from reference.model.parameters import Checked, Parameter, Part, declare, fields_of
+from reference.model.parameters import Checked, Parameter, Part, check_declarations, declare, fields_of
 
 POPULATION_SIZE = Domain(2, 1e10, whole=True, remedy="Give the number of individuals, such as 10000.")
 PLOIDY = Domain(1, 2, whole=True, remedy="Use 1 for haploids and 2 for diploids.")
@@ -98,6 +98,7 @@ class Model(Checked):
         return self.ploidy * self.population_size
 
 
+check_declarations(Model)
 PARAMETERS = {declared.setting: declared for declared in fields_of(Model) if isinstance(declared, Parameter)}
 PARTS = {declared.setting: declared for declared in fields_of(Model) if isinstance(declared, Part)}
 # A function's argument of one of these names is a model or a part of one.

@@ -16,8 +16,8 @@ from reference.model.population import PARTS, check_type
 
 def _demands_of_field(declared: Declared, value: Any) -> Iterator[tuple[str, Declared, Any]]:
     if isinstance(declared, Part):
-        if not isinstance(value, type(declared.default)):
-            yield f"{declared.kind_of(value)} {declared.setting}", declared, value
+        if (kind := declared.kind_of(value)) != declared.kind_of(declared.default):
+            yield f"{kind} {declared.setting}", declared, value
         yield from _demands(value)
     elif declared.default is MISSING or value != declared.default:
         yield declared.setting, declared, value

@@ -116,6 +116,7 @@ def test_this_release_repeats_a_later_result_only_if_it_knows_the_whole_model(la
     folder, _ = later_release
     assert polyadapt.model_of(polyadapt.load(folder / "default.json")).population_size == 50
     result = polyadapt.load(folder / "trial.json")
+    assert result.attrs["later_settings"] == "trial"
     assert "trial = 0.1" in describe(result.attrs)
     for rebuild in (polyadapt.model_of, polyadapt.repeat):
         with pytest.raises(polyadapt.InputError, match=r"does not know 'trial' = 0\.1"):

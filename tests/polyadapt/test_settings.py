@@ -60,19 +60,22 @@ def test_a_later_releases_result_is_not_repeated_as_another_model(make):
     assert repeat(result.assign_attrs(note="mine")).equals(result)
     with pytest.raises(InputError, match="'dominance'"):
         repeat(result.assign_attrs(dominance=0.1))
+    with pytest.raises(InputError, match=r"'fitness'.*Upgrade polyadapt"):
+        repeat(result.assign_attrs(fitness="truncation", later_settings="fitness"))
     with pytest.raises(InputError, match=r"'fitness'.*Upgrade to 99\.0"):
         repeat(result.assign_attrs(fitness="truncation", version="99.0"))
 
 
 def test_text_that_a_user_adds_to_a_result_only_warns():
     with pytest.warns(UserWarning, match="takes it for a note"):
-        assert model_of(polyadapt.predict(MODEL, [5]).assign_attrs(lab="Vienna")) == MODEL
+        assert model_of(polyadapt.predict(MODEL, [5]).assign_attrs(lab="Vienna", study="pilot")) == MODEL
 
 
 def test_a_studys_record_is_not_taken_for_one_model(tmp_path):
     result = polyadapt.study({"generations": 2, "model": SCALARS | {"effects": "equal", "ploidy": [1, 2]}}, tmp_path)
     with pytest.raises(InputError, match="several models"):
         model_from(result.attrs)
+    assert model_from(result.attrs | {"ploidy": 1}) == MODEL
 
 
 def test_titles():
@@ -81,6 +84,10 @@ def test_titles():
         "N = 50 diploids, s = 0.1, Θ = 0.5, gamma effects (mean 1, shape 2), haldane offspring (rho 2)"
     )
     assert describe({"ploidy": 2, "effects": "lognormal"}, {"replicate": 3}) == "diploids, lognormal effects"
+    assert (
+        describe({"theta": 1, "run": 3, "fitness": "optimum", "later_settings": "fitness"})
+        == "Θ = 1, fitness = 'optimum'"
+    )
 
 
 def test_until_mean_is_another_name_for_target():

@@ -61,6 +61,8 @@ def test_a_moved_name_is_found_where_it_was(path):
         "from fastpath.simulation import *; simulate_trait",
         "from polyadapt.reading.effects import read_effects",
         "import polyadapt.reading.results; polyadapt.reading.results.load",
+        "import polyadapt.reading.results, polyadapt.inputs.results as new; assert 'inputs' in new.__name__",
+        "from polyadapt import reading; reading.effects.read_effects; assert not hasattr(reading, 'absent')",
     ],
 )
 def test_an_old_import_works_as_a_programs_first_line(program):

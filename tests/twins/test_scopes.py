@@ -1,7 +1,7 @@
 """No function of either twin ignores a part of a model that its method has not declared."""
 
 import inspect
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, make_dataclass, replace
 
 import pytest
 
@@ -9,7 +9,8 @@ import fastpath
 import reference
 from polyadapt.settings import SETTINGS
 from reference.model import Equal, Exponential, Geometric, InputError, Model, Poisson
-from reference.model.parameters import Part
+from reference.model.domains import ANY
+from reference.model.parameters import Checked, Parameter, Part, check_declarations, declare
 from reference.model.population import PARTS
 from reference.model.scopes import EXACT, SCOPES, SIMULATION, THEORY
 
@@ -82,6 +83,29 @@ def test_a_refusal_names_the_methods_that_honour_the_whole_model():
             "Use the branching or explicit method."
         )
     assert "No method" in EXACT.refusal(WiderModel(**SCALARS, offspring=Geometric(), forgotten=0))
+
+
+def test_a_kind_that_derives_from_another_needs_its_own_place_in_a_scope(monkeypatch):
+    part = PARTS["effects"]
+    monkeypatch.setitem(PARTS, "effects", replace(part, kinds={**part.kinds, "wider": WiderEffects}))
+    assert PARTS["effects"].kind_of(WiderEffects()) == "wider"
+    assert "cannot honour effects = WiderEffects" in THEORY.refusal(WiderEffects(), "effects")
+
+
+@pytest.mark.parametrize(
+    ("name", "bases", "message"),
+    [
+        ("shape", (Checked,), "already a setting of effects"),
+        ("theta", (Checked,), "of the model"),
+        ("rate", (), "Checked"),
+    ],
+)
+def test_a_faulty_declaration_is_refused(name, bases, message):
+    field = declare(Parameter(domain=ANY, default=1.0, symbol="x"))
+    kind = make_dataclass("Growing", [(name, float, field)], bases=bases, frozen=True)
+    part = declare(Part(kinds={"growing": kind}, default=kind(), examples="Growing()"))
+    with pytest.raises(TypeError, match=message):
+        check_declarations(make_dataclass("Wider", [("growth", kind, part)], bases=(Model,), frozen=True, kw_only=True))
 
 
 def test_scopes_list_only_what_a_model_has_and_every_field_is_declared():
