@@ -67,7 +67,7 @@ class Plan:
     def size(self) -> int:
         return math.prod(self.shape)
 
-    @property
+    @functools.cached_property
     def question(self) -> Question:
         return Question(self.generations, self.until_mean, self.max_generations)
 

@@ -37,11 +37,14 @@ class Parameter(Declared):
     short_flag: str = ""
     words: Mapping[int, str] | None = None
 
+    @functools.cached_property
+    def _called(self) -> str:
+        return self.field if self.setting == self.field else self.setting.replace("_", " ")
+
     def checked(self, value: Any) -> Any:
         if value is None is self.default:
             return None
-        name = self.field if self.setting == self.field else self.setting.replace("_", " ")
-        return self.domain.integer(name, value) if self.domain.whole else self.domain.real(name, value)
+        return self.domain.integer(self._called, value) if self.domain.whole else self.domain.real(self._called, value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,17 +63,23 @@ class Part(Declared):
     heading: str = "Model"
     in_every_title: bool = False
 
+    @functools.cached_property
+    def _names(self) -> dict[type, str]:
+        return {kind: name for name, kind in self.kinds.items()}
+
     def kind_of(self, value: Any) -> str:
         """The name of the value's own type, or of its nearest ancestor that is one of the kinds."""
         for ancestor in type(value).__mro__:
-            for name, kind in self.kinds.items():
-                if kind is ancestor:
-                    return name
+            if ancestor in self._names:
+                return self._names[ancestor]
         raise InputError(f"{self.field} must be {self.examples}; got {reprlib.repr(value)}.")
 
     def checked(self, value: Any) -> Any:
         self.kind_of(value)
         return value
+
+
+_CHECKED = (Parameter, Part)
 
 
 def declare(declaration: Declared) -> Any:
@@ -98,7 +107,7 @@ class Checked:
 
     def __post_init__(self) -> None:
         for declared in fields_of(self):
-            if isinstance(declared, Parameter | Part):
+            if isinstance(declared, _CHECKED):
                 object.__setattr__(self, declared.field, declared.checked(getattr(self, declared.field)))
 
 
