@@ -20,12 +20,21 @@ class RefutedError(CheckError):
 
 @dataclass(frozen=True)
 class Finding:
-    """`verdict` is "holds", "convention" or "erratum", or "failed" if the check itself broke down.
+    """What `verify` found of one statement of the paper. Every field is text, and empty where it does not apply.
 
+    `location` and `statement` say where and what it is, `printed` is the paper's form, and `derived` is ours.
+    `verdict` is "holds", "convention" or "erratum", or "failed" if the check itself broke down.
     `method` is the evidence for what is true: the printed statement, its reading, or its correction.
     `correction` is the whole corrected statement, and `change` only what differs.
     Errata with the same `cause` are one slip, and `effect` says what it means for a user of the paper.
     `proof` has a line for each step.
+
+    Examples
+    --------
+    >>> from derivations import verify
+    >>> (finding,) = verify(["3.8"])
+    >>> finding.verdict, finding.method
+    ('holds', 'symbolic identity')
     """
 
     id: str

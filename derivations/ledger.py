@@ -86,9 +86,27 @@ def check(id: str) -> Finding:
 def verify(
     wanted: Iterable[str] | None = None, *, processes: int = 1, progress: Callable[[float], None] | None = None
 ) -> list[Finding]:
-    """Check the claims with the ids, equation numbers or places `wanted`; all of them by default.
+    """Checks statements of the paper, and gives the verdict and the evidence for each.
 
-    With more than one of `processes`, a script needs the guard `if __name__ == "__main__"`.
+    Parameters
+    ----------
+    wanted : iterable of str, optional
+        Ids of claims, equation numbers or places in the paper. All claims by default, which take about a minute.
+    processes : int
+        The number of processes; 1 by default. With more, a script needs the guard `if __name__ == "__main__"`.
+    progress : callable, optional
+        Called with the share of the claims that is done, from 0 to 1.
+
+    Returns
+    -------
+    list of Finding
+        One for each claim.
+
+    Examples
+    --------
+    >>> from derivations import verify
+    >>> [(finding.id, finding.verdict) for finding in verify(["3.8"])]
+    [('3.8', 'holds')]
     """
     ids = list(claims()) if wanted is None else select([wanted] if isinstance(wanted, str) else wanted)
     findings = []

@@ -6,6 +6,7 @@ import re
 
 import pytest
 
+import derivations
 import fastpath
 import polyadapt
 import reference
@@ -13,7 +14,7 @@ from reference.model import exact, methods
 
 FUNCTIONS = [
     getattr(package, name)
-    for package in (reference, fastpath, polyadapt)
+    for package in (reference, fastpath, polyadapt, derivations)
     for name in package.__all__
     if inspect.isfunction(getattr(package, name))
 ]
