@@ -1,6 +1,6 @@
 """The statements of Götsch and Bürger's manuscript as executable checks.
 
->>> (finding,) = verify(["3.8"])
+>>> finding = verify(["3.8"])[0]
 >>> finding.verdict, finding.method
 ('holds', 'symbolic identity')
 """

@@ -32,7 +32,7 @@ class Finding:
     Examples
     --------
     >>> from derivations import verify
-    >>> (finding,) = verify(["3.8"])
+    >>> finding = verify(["3.8"])[0]
     >>> finding.verdict, finding.method
     ('holds', 'symbolic identity')
     """

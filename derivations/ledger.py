@@ -106,7 +106,7 @@ def verify(
     --------
     >>> from derivations import verify
     >>> [(finding.id, finding.verdict) for finding in verify(["3.8"])]
-    [('3.8', 'holds')]
+    [('3.8', 'holds'), ('3.8/haldane', 'holds')]
     """
     ids = list(claims()) if wanted is None else select([wanted] if isinstance(wanted, str) else wanted)
     findings = []
