@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 
 import numba
 
+from fastpath._runtime.cache import protect, tell_unwritable
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -23,9 +25,13 @@ def _compile(function: Function, **options: Any) -> Function:
     function.__qualname__ += f"_{_kernels_digest()}"
     options |= {"nogil": True, "error_model": "numpy"}
     try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # numba found no writable folder for the cache, so each process compiles afresh.
+        kernel: Any = numba.njit(cache=True, **options)(function)
+    except RuntimeError:
+        tell_unwritable("no folder for it can be written")
         return numba.njit(**options)(function)
+    if not numba.config.DISABLE_JIT:
+        protect(kernel)
+    return kernel
 
 
 def jit(function: Function) -> Function:
