@@ -12,6 +12,8 @@ RESULT_SUFFIXES = (".csv", ".json", ".nc")
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 DRAFTS = ".polyadapt-*.part"
 
+_being_written: set[Path] = set()
+
 
 def _draft_beside(target: Path) -> Path:
     return target.with_name(DRAFTS.replace("*", os.urandom(6).hex()))
@@ -52,6 +54,7 @@ def make_folder(path: str | Path) -> Path:
 def replacing(target: Path) -> Iterator[Path]:
     """Yield a temporary file to write, which takes the place of `target` only if the block succeeds."""
     draft = _draft_beside(target)
+    _being_written.add(draft)
     try:
         yield draft
         with draft.open("rb+") as written:
@@ -61,3 +64,11 @@ def replacing(target: Path) -> Iterator[Path]:
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+        _being_written.discard(draft)
+
+
+def discard_drafts() -> None:
+    """For a process that is about to end without waiting for the threads that are writing."""
+    for draft in list(_being_written):
+        with contextlib.suppress(OSError):
+            draft.unlink()

@@ -3,6 +3,7 @@
 import contextlib
 import contextvars
 import functools
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -28,6 +29,28 @@ def _libraries() -> Any:
     return ThreadpoolController()
 
 
+class _OneBlasThread:
+    """The limit acts on the whole process, so the first caller sets it and the last one to leave lifts it."""
+
+    def __init__(self) -> None:
+        self._lock, self._callers = threading.Lock(), 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._callers:
+                self._limit = _libraries().limit(limits=1, user_api="blas")
+            self._callers += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._callers -= 1
+            if not self._callers:
+                self._limit.restore_original_limits()
+
+
+_ONE_BLAS_THREAD = _OneBlasThread()
+
+
 @contextlib.contextmanager
 def on_share_of_cores(threads: int) -> Iterator[None]:
     """Limit the block to `threads` threads by default, for work that shares the machine with other work.
@@ -36,7 +59,7 @@ def on_share_of_cores(threads: int) -> Iterator[None]:
     """
     token = _ALLOWED.set(threads)
     try:
-        with _libraries().limit(limits=1, user_api="blas"):
+        with _ONE_BLAS_THREAD:
             yield
     finally:
         _ALLOWED.reset(token)
@@ -48,7 +71,7 @@ def map_on_cores(function: Callable[..., Result], *arguments: Sequence[Any]) -> 
     BLAS is held to one thread, as small matrix products gain little from more, and their rounding would depend on how
     many there are.
     """
-    with _libraries().limit(limits=1, user_api="blas"):
+    with _ONE_BLAS_THREAD:
         if len(arguments[0]) <= 2:
             return list(map(function, *arguments))
         pool = ThreadPoolExecutor(thread_count())

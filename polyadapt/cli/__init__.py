@@ -2,6 +2,7 @@
 
 import functools
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Callable
@@ -12,6 +13,8 @@ import typer
 from polyadapt import __version__
 from polyadapt.cli import lineages, paper, response, studies, summaries
 from polyadapt.cli.running import tell
+from polyadapt.cli.streams import prepare_streams
+from polyadapt.safe_writing import discard_drafts
 from polyadapt.startup import shorten_start_and_end
 from reference.model import AccuracyError, InputError
 
@@ -35,6 +38,14 @@ def _introduce(
     """
 
 
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM, which a batch system sends at a job's time limit."""
+
+
+def _raise_terminated(*_: object) -> None:
+    raise _Terminated
+
+
 def _reporting(command: Callable[..., None]) -> Callable[..., None]:
     """Turn a command's warnings and failures into one line each, and an exit status."""
 
@@ -52,9 +63,11 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
                 warnings.simplefilter("always", UserWarning)
                 warnings.showwarning = warn
                 command(**values)
-        except KeyboardInterrupt:
+        except KeyboardInterrupt as interruption:
+            discard_drafts()
             tell("interrupted")
-            os._exit(130)  # without waiting for threads that are compiling or computing
+            # This does not wait for threads that are compiling or computing.
+            os._exit(143 if isinstance(interruption, _Terminated) else 130)
         except BrokenPipeError:
             os._exit(141)
         except (InputError, AccuracyError, OSError, MemoryError) as error:
@@ -84,7 +97,6 @@ for _command in (
 
 def main() -> None:
     shorten_start_and_end(uses_dask=any(word.startswith("--scheduler") for word in sys.argv))
-    for stream in (sys.stdout, sys.stderr):
-        # A terminal without Greek letters should still get its help and tables.
-        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    prepare_streams()
+    signal.signal(signal.SIGTERM, _raise_terminated)
     app(prog_name="polyadapt")

@@ -1,6 +1,8 @@
 """The commands that rederive the paper."""
 
 import os
+import shutil
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -61,6 +63,14 @@ def verify(
         raise Exit(1)
 
 
+def _wrapped(heading: str, text: str) -> str:
+    """A terminal would break a long line in the middle of a word."""
+    width = max(shutil.get_terminal_size().columns, 50)
+    return textwrap.fill(
+        text, width, initial_indent=f"{heading:25}", subsequent_indent=" " * 25, break_on_hyphens=False
+    )
+
+
 def series(
     name: Annotated[str | None, Argument(metavar="[NAME]", help="Leave it out to list the series.")] = None,
     order: Annotated[int, Option("--order", metavar="K", help="The highest power to keep.")] = 3,
@@ -88,9 +98,9 @@ def series(
         print(with_progress("deriving", written))
         return
     for known, entry in SERIES.items():
-        print(f"{known:25}{entry.meaning}; in powers of {entry.small}")
+        print(_wrapped(known, f"{entry.meaning}; in powers of {entry.small}"))
         if entry.choices:
-            print(f"{'':25}--{entry.option} {'|'.join(entry.choices)}")
+            print(_wrapped("", f"--{entry.option} {', '.join(entry.choices)}"))
 
 
 def figures(

@@ -8,6 +8,7 @@ from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
+from polyadapt.cli.streams import require_standard_output
 from polyadapt.escaping import printable
 from polyadapt.safe_writing import PLOT_SUFFIXES, RESULT_SUFFIXES, check_target
 from reference.model.runs import Progress
@@ -66,6 +67,8 @@ def deliver(
     for path, suffixes in ((output, RESULT_SUFFIXES), (plot, PLOT_SUFFIXES)):
         if path is not None:
             check_target(path, suffixes)
+    if output is None and plot is None:
+        require_standard_output()
     result = with_progress(description, work)
 
     import polyadapt

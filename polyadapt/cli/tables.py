@@ -19,7 +19,8 @@ _MOST_ROWS = 200
 
 
 def print_csv(result: xr.Dataset) -> None:
-    spreadsheet_safe(tidy(result)).to_csv(sys.stdout, index=False)
+    # The stream itself turns \n into the system's line end, which pandas would otherwise do a second time.
+    spreadsheet_safe(tidy(result)).to_csv(sys.stdout, index=False, lineterminator="\n")
     sys.stdout.flush()
 
 

@@ -2,8 +2,10 @@
 
 import contextlib
 import dataclasses
+import errno
 import json
 import re
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -19,6 +21,8 @@ from reference.model import InputError
 
 RECORD, PIECES, RESULTS = "study-plan.json", "study-pieces", ("study.nc", "study.csv")
 _LOCK = ".study.lock"
+_NO_LOCKS = (errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.ENOSYS)
+_ABANDONED_AFTER = 3600  # seconds
 
 
 def _differences(one: Plan, other: Plan) -> list[str]:
@@ -64,6 +68,20 @@ class Folder:
             )
         return plan
 
+    def _lock(self, stack: contextlib.ExitStack) -> bool:
+        """False where the file system has no locks, as on some clusters. Two runs of a study write the same bytes."""
+        try:
+            stack.enter_context(filelock.FileLock(self.path / _LOCK, timeout=0))
+        except filelock.Timeout:
+            raise InputError(f"a study is running in {self._shown}. Wait for it, or stop it.") from None
+        except NotImplementedError:
+            return False
+        except OSError as error:
+            if error.errno not in _NO_LOCKS:
+                raise
+            return False
+        return True
+
     @contextlib.contextmanager
     def claimed(self, plan: Plan) -> Iterator[Plan]:
         """Have the folder for `plan` alone, which gets a seed if it needs one."""
@@ -73,17 +91,15 @@ class Folder:
         with contextlib.ExitStack() as stack:
             for name in RESULTS:
                 check_target(self.path / name, [Path(name).suffix])
-            try:
-                # Some file systems of clusters have no locks. Two runs of one study write the same bytes anyway.
-                with contextlib.suppress(NotImplementedError):
-                    stack.enter_context(filelock.FileLock(self.path / _LOCK, timeout=0))
-            except filelock.Timeout:
-                raise InputError(f"a study is running in {self._shown}. Wait for it, or stop it.") from None
+            locked = self._lock(stack)
             plan = self.adopt(plan)
             if plan.seed is None and plan.is_random:
                 plan = dataclasses.replace(plan, seed=chosen_seed(None))
             for draft in (*self.path.glob(DRAFTS), *(self.path / PIECES).glob(f"*/{DRAFTS}")):
-                draft.unlink()
+                # Without a lock, a recent draft may belong to another run that is still writing it.
+                with contextlib.suppress(FileNotFoundError):
+                    if locked or time.time() - draft.stat().st_mtime > _ABANDONED_AFTER:
+                        draft.unlink()
             if (stored := self.stored_plan()) is None or stored.max_generations != plan.max_generations:
                 with replacing(self.path / RECORD) as draft:
                     draft.write_text(json.dumps(provenance("plan", {"study": plan.record()})) + "\n")

@@ -241,7 +241,11 @@ def test_names_stay_plain_text(tmp_path, monkeypatch):
     assert "[red]\\x1b[2J" in outcome.stderr
 
 
-@pytest.mark.parametrize(("stop", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)], ids=["kill -9", "Ctrl-C"])
+@pytest.mark.parametrize(
+    ("stop", "status"),
+    [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGTERM, 143)],
+    ids=["kill -9", "Ctrl-C", "SIGTERM"],
+)
 def test_it_resumes_after_a_signal(long, tmp_path, stop, status):
     with under_way(long, tmp_path) as process:
         workers = psutil.Process(process.pid).children()

@@ -1,0 +1,85 @@
+"""Commands hold up under what batch systems do to signals, streams and locks."""
+
+import errno
+import io
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+import polyadapt
+from polyadapt.cli.tables import print_csv
+from tests.polyadapt.commands import COMMAND, run
+
+MODEL = {"population_size": 50, "selection": 0.1, "theta": 1, "effects": "equal"}
+PREDICT = [*COMMAND, "predict", "-N", "50", "-s", "0.1", "--theta", "1", "--effects", "equal", "--generations", "3"]
+
+
+def test_sigterm_while_saving_keeps_the_older_file_and_leaves_no_draft(tmp_path):
+    (tmp_path / "r.csv").write_text("precious")
+    line = "simulate-locus -N 100 --advantage 0 --generations 100 --replicates 3e4 -o r.csv"
+    with subprocess.Popen([*COMMAND, *line.split()], cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        while not any(size > 100 for size in map(size_if_there, tmp_path.iterdir())):
+            assert process.poll() is None
+            time.sleep(0.01)
+        process.send_signal(signal.SIGTERM)
+        assert process.communicate(timeout=60)[1].endswith("interrupted\n")
+    assert process.returncode == 143
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["precious"]
+
+
+def size_if_there(path):
+    try:
+        return path.stat().st_size
+    except FileNotFoundError:
+        return 0
+
+
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_study_runs_where_there_are_no_locks_and_spares_a_recent_draft(code, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    recent, abandoned = tmp_path / ".polyadapt-a.part", tmp_path / ".polyadapt-b.part"
+    recent.touch()
+    abandoned.touch()
+    os.utime(abandoned, (0, 0))
+    assert polyadapt.study({"generations": 2, "model": MODEL}, tmp_path)["status"].item() == "ok"
+    assert (recent.exists(), abandoned.exists()) == (True, False)
+
+
+def test_a_closed_standard_output_is_refused_unless_there_is_a_file(tmp_path):
+    def closed(*more):
+        return subprocess.run([*PREDICT, *more], stderr=subprocess.PIPE, text=True, preexec_fn=lambda: os.close(1))
+
+    refused = closed()
+    assert (refused.returncode, refused.stderr.count("\n"), "is closed" in refused.stderr) == (2, 1, True)
+    assert closed("-o", tmp_path / "r.nc").returncode == 0
+    assert polyadapt.load(tmp_path / "r.nc").sizes["generation"] == 4
+
+
+def test_piped_csv_has_one_line_end_on_windows(monkeypatch):
+    result = polyadapt.predict(polyadapt.Model(**MODEL | {"effects": polyadapt.Equal()}), [1])
+    stream = io.StringIO(newline="\r\n")
+    monkeypatch.setattr(os, "linesep", "\r\n")
+    monkeypatch.setattr(sys, "stdout", stream)
+    print_csv(result)
+    assert (stream.getvalue().count("\r"), stream.getvalue().count("\n")) == (2, 2)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_help_spells_out_letters_that_the_encoding_lacks(encoding):
+    environment = os.environ | {"PYTHONIOENCODING": encoding, "COLUMNS": "200"}
+    shown = subprocess.run([*COMMAND, "predict", "--help"], env=environment, capture_output=True, check=True).stdout
+    assert (b"Theta" in shown, b"Psur = rhosalpha" in shown, b"?" in shown) == (True, True, False)
+
+
+def test_the_list_of_series_fits_the_terminal(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "70")
+    listed = run("series").stdout
+    assert max(map(len, listed.splitlines())) <= 70
+    assert "fractional-linear" in listed
