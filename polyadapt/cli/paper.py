@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from polyadapt.cli.running import duration, tell, with_progress
+from polyadapt.cli.progress import duration
+from polyadapt.cli.running import tell, with_progress
 from polyadapt.safe_writing import PLOT_SUFFIXES, check_target, make_folder, replacing
 from reference.model import InputError
 from reference.model.domains import check_choice

@@ -1,13 +1,13 @@
 """Running a command's work with a progress bar, and handing over its result."""
 
-import contextlib
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
+from polyadapt.cli.progress import shown_progress
 from polyadapt.cli.streams import require_standard_output
 from polyadapt.escaping import printable
 from polyadapt.safe_writing import PLOT_SUFFIXES, RESULT_SUFFIXES, check_target
@@ -23,30 +23,10 @@ def tell(message: str) -> None:
     print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
 
 
-def duration(seconds: float) -> str:
-    units = (("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60), ("seconds", 1))
-    unit, length = next((pair for pair in units if seconds >= 2 * pair[1]), units[-1])
-    return f"{float(f'{seconds / length:.2g}'):,g} {unit}"
-
-
-@contextlib.contextmanager
-def _progress_bar(description: str) -> Iterator[Progress]:
-    if not sys.stderr.isatty():
-        yield lambda share: None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = (*progress.Progress.get_default_columns(), progress.TimeElapsedColumn())
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(description, total=None)
-        yield lambda share: bar.update(task, total=1, completed=share)
-
-
 def with_progress(description: str, work: Callable[[Progress], Result]) -> Result:
     """Do `work` on another thread, so that this one answers Ctrl-C even while numba compiles."""
     outcome: Future[Result] = Future()
-    with _progress_bar(description) as progress:
+    with shown_progress(description) as progress:
 
         def attempt() -> None:
             try:

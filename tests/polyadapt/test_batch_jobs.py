@@ -11,6 +11,7 @@ import time
 import pytest
 
 import polyadapt
+from polyadapt.cli.progress import LogLines
 from polyadapt.cli.tables import print_csv
 from tests.polyadapt.commands import COMMAND, run
 
@@ -83,3 +84,14 @@ def test_the_list_of_series_fits_the_terminal(monkeypatch):
     listed = run("series").stdout
     assert max(map(len, listed.splitlines())) <= 70
     assert "fractional-linear" in listed
+
+
+@pytest.mark.parametrize(("seconds", "lines"), [(15, 0), (36_000, 18)])
+def test_a_log_is_told_how_long_is_left_in_a_few_lines(seconds, lines, capsys):
+    compiling = now = 500
+    report = LogLines("simulating", lambda: now)
+    for now in range(compiling, compiling + seconds + 1):
+        report((now - compiling) / seconds)
+    told = capsys.readouterr().err.splitlines()
+    assert len(told) == lines
+    assert told[:1] == ["simulating: 0.0% done, about 10 hours to go"][:lines]
