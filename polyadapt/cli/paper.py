@@ -10,6 +10,7 @@ from typer import Argument, Exit, Option
 
 from polyadapt.cli.progress import duration
 from polyadapt.cli.running import tell, with_progress
+from polyadapt.cli.streams import require_standard_output
 from polyadapt.safe_writing import PLOT_SUFFIXES, check_target, make_folder, replacing
 from reference.model import InputError
 from reference.model.domains import check_choice
@@ -44,6 +45,8 @@ def verify(
     The exit status is 1 if a check fails or a verdict differs from the recorded one.
     """
     target = check_target(output, (".html", ".json", ".md")) if output else None
+    if output is None:
+        require_standard_output()
     from derivations import ledger, report
 
     processes = os.cpu_count() or 1
@@ -83,6 +86,7 @@ def series(
     explain: Annotated[bool, Option("--steps", help="Show the derivation, from the definition on.")] = False,
 ) -> None:
     """Derive one of the paper's expansions to any order."""
+    require_standard_output()
     from reference.series import SERIES, derive, estimated_seconds, steps
 
     if name is not None:

@@ -49,4 +49,4 @@ def prepare_streams() -> None:
 def require_standard_output() -> None:
     """For a command that has nowhere else to put its result."""
     if sys.__stdout__ is None:
-        raise InputError("standard output is closed, so the result would be lost. Give -o a file.")
+        raise InputError("standard output is closed, so the result would be lost. Redirect it to a file.")

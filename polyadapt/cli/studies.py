@@ -9,6 +9,7 @@ import polyadapt
 from polyadapt.cli.options import Plot
 from polyadapt.cli.progress import duration
 from polyadapt.cli.running import tell, with_progress
+from polyadapt.cli.streams import require_standard_output
 from polyadapt.safe_writing import PLOT_SUFFIXES, check_suffix, check_target, make_folder
 from polyadapt.settings import part_settings
 from polyadapt.titles import describe_table
@@ -63,6 +64,7 @@ def study(
 
     running.check_workers(scheduler, workers)
     if dry_run or output is None:
+        require_standard_output()
         size = running.estimate_plan(plan, output)
         grid = [f"{len(values):,} {name}" for name, values in (plan.axes | {"methods": plan.methods}).items()]
         print(f"cases: {size.cases:,} ({' × '.join(grid)})\nrows: {size.rows:,}")

@@ -32,6 +32,30 @@ def test_sigterm_while_saving_keeps_the_older_file_and_leaves_no_draft(tmp_path)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["precious"]
 
 
+STALLED_STUDY = """
+import os, signal, time
+from polyadapt.cli import main
+
+def stall(_):
+    os.kill(os.getpid(), signal.SIGTERM)
+    time.sleep(60)
+
+os.fsync = stall
+main()
+"""
+
+
+@pytest.fixture
+def study_file(tmp_path):
+    (file := tmp_path / "s.toml").write_text("generations = 2\n[model]\npopulation_size = 9\nselection = 0\ntheta = 1")
+    return file
+
+
+def test_sigterm_leaves_no_draft_of_a_file_that_another_thread_is_writing(study_file, tmp_path):
+    done = subprocess.run([sys.executable, "-c", STALLED_STUDY, "study", study_file, "-o", tmp_path / "out"])
+    assert (done.returncode, list((tmp_path / "out").rglob("*.part"))) == (143, [])
+
+
 def size_if_there(path):
     try:
         return path.stat().st_size
@@ -61,6 +85,13 @@ def test_a_closed_standard_output_is_refused_unless_there_is_a_file(tmp_path):
     assert (refused.returncode, refused.stderr.count("\n"), "is closed" in refused.stderr) == (2, 1, True)
     assert closed("-o", tmp_path / "r.nc").returncode == 0
     assert polyadapt.load(tmp_path / "r.nc").sizes["generation"] == 4
+
+
+@pytest.mark.parametrize("line", ["series", "verify 3.8", "study {} --dry-run"])
+def test_a_command_that_only_prints_refuses_a_closed_standard_output(line, study_file, monkeypatch):
+    monkeypatch.setattr(sys, "__stdout__", None)
+    outcome = run(line.format(study_file))
+    assert (outcome.exit_code, "is closed" in outcome.stderr) == (2, True)
 
 
 def test_piped_csv_has_one_line_end_on_windows(monkeypatch):
