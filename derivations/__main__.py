@@ -1,14 +1,14 @@
 """In a checkout: run the ledger, then rewrite the recorded verdicts and the pages made from it."""
 
 import json
-import os
 import sys
 
 from derivations.ledger import RECORD, verify
 from derivations.report import PAGES, surprises
+from fastpath._runtime.resources import processes_that_fit, usable_cores
 
 if __name__ == "__main__":
-    findings = verify(processes=os.cpu_count() or 1)
+    findings = verify(processes=processes_that_fit(usable_cores()))
     verdicts = {finding.id: finding.verdict for finding in findings}
     if failures := surprises(findings, verdicts):
         sys.exit("\n".join(failures))

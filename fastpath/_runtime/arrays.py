@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from fastpath._runtime.resources import require_memory
 from reference.model.docstrings import documented_by_reference
 from reference.model.domains import BY_NAME, Domain
 from reference.model.errors import AccuracyError, InputError
@@ -89,6 +90,7 @@ def formula(**domains: Domain) -> Callable[[Callable[..., Any]], Callable[..., A
 
 def by_sorted_chunks(function: Callable[[Array], Array], times: Array, size: int) -> Array:
     """Apply `function` to the distinct `times`, ascending, at most `size` at once to bound its memory."""
+    require_memory(300 * len(times), "Ask for fewer generations.")
     distinct, position = np.unique(times, return_inverse=True)
     parts = [function(distinct[start : start + size]) for start in range(0, len(distinct), size)]
     return np.concatenate(parts)[position] if parts else np.empty(0)

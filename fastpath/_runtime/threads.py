@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 import numba
 from threadpoolctl import ThreadpoolController
 
+from fastpath._runtime.resources import usable_cores
+
 Result = TypeVar("Result")
 
 _ALLOWED = contextvars.ContextVar("threads", default=0)
@@ -19,9 +21,9 @@ _ALLOWED = contextvars.ContextVar("threads", default=0)
 def thread_count(threads: int | None = None) -> int:
     """The number of threads to use: `threads` if given, or else the limit set by `on_share_of_cores`.
 
-    Without either it is all cores, or as many as the environment variable NUMBA_NUM_THREADS allows.
+    Without either it is all cores that the job may use, or fewer if NUMBA_NUM_THREADS says so.
     """
-    return threads or _ALLOWED.get() or int(numba.config.NUMBA_NUM_THREADS)
+    return threads or _ALLOWED.get() or min(int(numba.config.NUMBA_NUM_THREADS), usable_cores())
 
 
 @functools.cache

@@ -10,6 +10,7 @@ import numpy as np
 
 from fastpath._runtime.arrays import Array, Counts
 from fastpath._runtime.jit import jit
+from fastpath._runtime.resources import require_memory
 from reference.model import AccuracyError, AccuracyWarning, InputError
 
 Result = TypeVar("Result")
@@ -41,6 +42,7 @@ def is_whole(grid: Grid) -> bool:
 def whole_grid(size: int) -> Grid:
     if size > MAX_WHOLE:
         raise InputError(f"the whole chain takes at most {MAX_WHOLE} gene copies; got {size}. Use the reduced chain.")
+    require_memory(400 * size**1.5, "Use the reduced chain.")
     return Grid(float(size), np.arange(size + 1.0), np.zeros(0, np.int64), np.zeros((0, 0)), np.zeros((0, 0)))
 
 

@@ -7,11 +7,12 @@ from collections.abc import Callable
 import numpy as np
 
 from fastpath._runtime.arrays import Array
+from fastpath._runtime.resources import require_memory
 from fastpath.exact._distribution import SPACINGS, counts_after
 from fastpath.exact._grid import ROUNDING, report, whole_grid
 from fastpath.exact._sites import drop_unresolved, per_unit_theta, relative
 from fastpath.exact._transitions import DEEP, SHALLOW
-from reference.model import Model
+from reference.model import Equal, Model
 from reference.model.docstrings import documented_by_reference
 from reference.model.domains import BY_NAME, GENERATION, Domain
 from reference.model.exact import TOLERANCE, check_accuracy, check_copies
@@ -76,6 +77,8 @@ def site_frequency_spectrum(
     check_accuracy(chain, tolerance)
     size = _GENE_COPIES.integer("the number of gene copies", model.gene_copies)
     age = None if generation is None else GENERATION.integer("generation", generation)
+    effects_at_once = 1 if isinstance(model.effects, Equal) else 500
+    require_memory(48 * size * (effects_at_once + 4), "Lower the population size, or use equal effects.")
 
     def scale(values: Array) -> Array:
         return np.maximum(values, SPECTRUM_FLOOR)

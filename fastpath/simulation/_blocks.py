@@ -6,10 +6,8 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 import numpy as np
-import psutil
 
 from fastpath._runtime.arrays import Array
-from reference.model import InputError
 from reference.model.runs import check_progress
 
 Result = TypeVar("Result")
@@ -17,15 +15,6 @@ Result = TypeVar("Result")
 # Each block has an array `control`. In every generation its kernel stops if control[STOP] is set, and writes the share
 # of its work that is finished to control[DONE].
 STOP, DONE = range(2)
-
-
-def require_memory(needed: float, remedy: str) -> None:
-    available = psutil.virtual_memory().available
-    if needed > available:
-        raise InputError(
-            f"a request must fit in the {available / 1e9:.3g} GB of memory that are free; "
-            f"this one needs about {needed / 1e9:.3g} GB. {remedy}"
-        )
 
 
 def run_blocks(

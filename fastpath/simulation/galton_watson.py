@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from fastpath._runtime.arrays import Array, Counts
+from fastpath._runtime.resources import BYTES_PER_NUMBER, require_memory
 from fastpath._runtime.threads import thread_count
-from fastpath.simulation._blocks import DONE, STOP, require_memory, run_blocks
+from fastpath.simulation._blocks import DONE, STOP, run_blocks
 from fastpath.theory._offspring import LINEAR_FAMILY, Law, encode, linear_odds
 from reference.model import POISSON, Offspring
 from reference.model.docstrings import documented_by_reference
@@ -46,7 +47,7 @@ def simulate_branching(
 ) -> Counts:
     log_fitness, rows, start = check_branching(log_fitness, generations, offspring, copies)
     replicates, seed, threads = check_replicates(replicates, seed, threads)
-    require_memory(24 * replicates * len(rows), "Ask for fewer replicates or generations.")
+    require_memory(BYTES_PER_NUMBER * replicates * len(rows), "Ask for fewer replicates or generations.")
     recorded, position = np.unique(rows, return_inverse=True)
     reproduce = _offspring_of(encode(offspring), log_fitness)
 

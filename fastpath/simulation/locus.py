@@ -7,8 +7,9 @@ import numpy as np
 
 from fastpath._runtime.arrays import Array, Counts
 from fastpath._runtime.jit import jit
+from fastpath._runtime.resources import BYTES_PER_NUMBER, require_memory
 from fastpath._runtime.threads import thread_count
-from fastpath.simulation._blocks import DONE, STOP, require_memory, run_blocks
+from fastpath.simulation._blocks import DONE, STOP, run_blocks
 from fastpath.simulation._sampler import new_sampler, reproduce
 from reference.model.docstrings import documented_by_reference
 from reference.model.domains import GENERATION, check_generations
@@ -53,7 +54,7 @@ def _run(
     locus: tuple[float, ...], recorded: Counts, run: tuple[int, int, int | None], progress: Any
 ) -> tuple[Counts, Counts]:
     replicates, seed, threads = run
-    require_memory(24 * replicates * (len(recorded) + 1), "Ask for fewer replicates or generations.")
+    require_memory(BYTES_PER_NUMBER * replicates * (len(recorded) + 1), "Ask for fewer replicates or generations.")
     blocks = run_blocks(
         lambda generator, count, control: _run_block(generator, tuple(map(float, locus)), recorded, count, control),  # type: ignore[arg-type]
         replicates=replicates,
@@ -102,7 +103,10 @@ def simulate_absorption(
         GENERATION.integer("max_generations", max_generations),
     )
     check_copies(copies, population_size)
-    last, absorbed = _run(locus, np.array([cap]), check_replicates(replicates, seed, threads), progress)
+    run = check_replicates(replicates, seed, threads)
+    # Most of this is for the fates as text, while they are saved.
+    require_memory(250 * run[0], "Ask for fewer replicates.")
+    last, absorbed = _run(locus, np.array([cap]), run, progress)
     warn_of_cap(int((absorbed < 0).sum()), len(absorbed), cap)
     fate = np.select([absorbed < 0, last[:, 0] > 0], ["undecided", "fixed"], "lost")
     return {"generation": np.where(absorbed < 0, cap, absorbed), "fate": fate}

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from fastpath._runtime.arrays import Array
+from fastpath._runtime.resources import processes_that_fit, require_memory
 from fastpath._runtime.threads import on_share_of_cores, thread_count
 from fastpath.simulation._moments import Moments, merge_pairwise
 from fastpath.simulation._sites import block_size_for
@@ -20,6 +21,8 @@ __all__ = [
     "merge_stopping",
     "merge_trajectory",
     "on_share_of_cores",
+    "processes_that_fit",
+    "require_memory",
     "split_replicates",
     "stopping_piece",
     "thread_count",

@@ -7,8 +7,9 @@ import numpy as np
 
 from fastpath._runtime.arrays import Array
 from fastpath._runtime.jit import jit
+from fastpath._runtime.resources import BYTES_PER_NUMBER, require_memory
 from fastpath._runtime.threads import thread_count
-from fastpath.simulation._blocks import DONE, STOP, require_memory, run_blocks
+from fastpath.simulation._blocks import DONE, STOP, run_blocks
 from fastpath.simulation._sampler import new_sampler
 from fastpath.simulation._sites import (
     COPIES,
@@ -129,7 +130,7 @@ def simulate_until_mean(
     target, replicates, seed, threads, oldest, cap = check_stopping(
         model, target, replicates, seed, threads, oldest, max_generations
     )
-    require_memory(24 * (8 + oldest) * replicates, "Lower replicates.")
+    require_memory(BYTES_PER_NUMBER * (8 + oldest) * replicates, "Lower replicates.")
     blocks = list(stopping_blocks(model, target, cap, replicates, seed, threads, oldest=oldest, progress=progress))
     *quantities, generation, reached = np.concatenate([ends for ends, _ in blocks], axis=1)
     result = {"generation": generation.astype(np.int64)}

@@ -7,8 +7,9 @@ import numpy as np
 
 from fastpath._runtime.arrays import Array, Counts
 from fastpath._runtime.jit import jit
+from fastpath._runtime.resources import BYTES_PER_NUMBER, require_memory
 from fastpath._runtime.threads import thread_count
-from fastpath.simulation._blocks import DONE, STOP, require_memory, run_blocks
+from fastpath.simulation._blocks import DONE, STOP, run_blocks
 from fastpath.simulation._moments import Moments, merge_pairwise
 from fastpath.simulation._sampler import new_sampler
 from fastpath.simulation._sites import (
@@ -86,7 +87,8 @@ def trait_blocks(
     threads = min(thread_count(threads), -(-replicates // block_size))
     require_memory(
         threads * (block_size * site_bytes(model, recorded[-1]) + 400 * len(recorded))
-        + (100 * math.log2(replicates) + 24 * (kept * len(QUANTITIES) + ranks) * replicates) * len(recorded),
+        + (100 * math.log2(replicates) + BYTES_PER_NUMBER * (kept * len(QUANTITIES) + ranks) * replicates)
+        * len(recorded),
         "Lower theta, or keep fewer replicates or generations.",
     )
 
