@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from polyadapt.methods import METHODS, Method
+from polyadapt.notebooks import shown_in_notebooks
 from polyadapt.results import by_generation, chosen_seed, provenance
 from reference.model import AccuracyWarning, Model, RangeWarning
 from reference.model.domains import check_generations
@@ -19,10 +20,11 @@ def _able_methods(model: Model) -> list[Method]:
     for reason in dict.fromkeys(filter(None, reasons.values())):
         names = [name for name in reasons if reasons[name] == reason]
         left_out = f"{' and '.join(names)} {'are' if names[1:] else 'is'} left out"
-        warnings.warn(f"{left_out}: {reason}", RangeWarning, stacklevel=3)
+        warnings.warn(f"{left_out}: {reason}", RangeWarning, stacklevel=4)
     return [method for name, method in METHODS.items() if reasons[name] is None]
 
 
+@shown_in_notebooks("comparing")
 def compare(
     model: Model,
     generations: Iterable[int],
@@ -89,7 +91,7 @@ def compare(
         warnings.warn(
             "all replicates are alike in some generation, so z is infinite there. Use more replicates.",
             AccuracyWarning,
-            stacklevel=2,
+            stacklevel=3,
         )
     settings = {name: value for method in methods for name, value in results[method.name].attrs.items()}
     settings |= {"kind": "comparison", "method": "comparison"}

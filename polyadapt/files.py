@@ -3,8 +3,10 @@
 import io
 import json
 import math
+import secrets
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import h5netcdf
 import numpy as np
@@ -16,17 +18,37 @@ from polyadapt.safe_writing import RESULT_SUFFIXES, check_target, replacing
 from reference.model import InputError
 
 PROVENANCE_BELOW = "below"
+_ROWS_AT_ONCE = 100_000
 
 
 def row_order(dimensions: Any) -> list[Any]:
     return sorted(dimensions, key=lambda dimension: dimension != "replicate")
 
 
-def tidy(result: xr.Dataset) -> pd.DataFrame:
-    """One row for each combination of coordinates."""
+def _parts(result: xr.Dataset, order: list[Any]) -> Iterator[xr.Dataset]:
+    if (rows := math.prod(result.sizes.values())) <= _ROWS_AT_ONCE:
+        yield result
+        return
+    outer = next(dimension for dimension in order if result.sizes[dimension] > 1)
+    step = max(_ROWS_AT_ONCE * result.sizes[outer] // rows, 1)
+    for start in range(0, result.sizes[outer], step):
+        yield from _parts(result.isel({outer: slice(start, start + step)}), order)
+
+
+def tidy_parts(result: xr.Dataset) -> Iterator[pd.DataFrame]:
+    """One row for each combination of coordinates, in parts, as the whole table takes ten times a result's memory."""
     if not result.sizes:  # a selection of one point
-        return result.expand_dims("row").to_dataframe().reset_index(drop=True)
-    return result.to_dataframe(dim_order=row_order(result.sizes)).reset_index()
+        yield result.expand_dims("row").to_dataframe().reset_index(drop=True)
+        return
+    order = row_order(result.sizes)
+    # A dimension without labels would be numbered from 0 again in each part.
+    numbered = result.assign_coords({name: result[name] for name in order if name not in result.coords})
+    for part in _parts(numbered, order):
+        yield part.to_dataframe(dim_order=order).reset_index()
+
+
+def tidy(result: xr.Dataset) -> pd.DataFrame:
+    return pd.concat(tidy_parts(result), ignore_index=True)
 
 
 def spreadsheet_safe(table: pd.DataFrame) -> pd.DataFrame:
@@ -47,32 +69,67 @@ def _plain(value: Any) -> Any:
     return value
 
 
-def _described(result: xr.Dataset, *, data: bool) -> str:
-    """`to_dict`, with each variable's shape and kind of value whether or not it has its data."""
+def _description(result: xr.Dataset) -> dict[str, Any]:
+    """`to_dict` without the data, but with each variable's shape and kind of value."""
     description = result.to_dict(data=False)
     for name, variable in (description["coords"] | description["data_vars"]).items():
         variable["dtype"] = {"b": "bool", "i": "int64", "u": "int64", "f": "float64"}.get(
             result[name].dtype.kind, "str"
         )
-        variable |= {"data": result[name].values} if data else {}
-    return json.dumps(_plain(description), allow_nan=False)
+    return description
+
+
+def _as_json(value: Any) -> str:
+    return json.dumps(_plain(value), allow_nan=False)
+
+
+def _write_array(values: Any, file: TextIO) -> None:
+    if values.size <= _ROWS_AT_ONCE:
+        file.write(_as_json(values))
+        return
+    step = _ROWS_AT_ONCE * len(values) // values.size
+    for start in range(0, len(values), max(step, 1)):
+        file.write(", " if start else "[")
+        if step:
+            file.write(_as_json(values[start : start + step])[1:-1])
+        else:
+            _write_array(values[start], file)
+    file.write("]")
+
+
+def _write_json(result: xr.Dataset, path: Path) -> None:
+    """A random word marks the places of the data, which are then written in parts to save memory."""
+    description, mark = _description(result), secrets.token_hex(16)
+    names = [name for group in description if group in ("coords", "data_vars") for name in description[group]]
+    for variable in (description["coords"] | description["data_vars"]).values():
+        variable["data"] = mark
+    *before, end = _as_json(description).split(f'"{mark}"')
+    with path.open("w", encoding="ascii") as file:
+        for text, name in zip(before, names, strict=True):
+            file.write(text)
+            _write_array(result[name].values, file)
+        file.write(end + "\n")
 
 
 def _write_csv(result: xr.Dataset, path: Path) -> None:
     # The record goes in a column, because a comment line would stop a plain read_csv. It is in the last row, because
     # R takes minutes over a long cell near the top. The other rows are filled, or they would look like missing data.
-    table = spreadsheet_safe(tidy(result)).assign(provenance=PROVENANCE_BELOW)
-    table.loc[max(len(table) - 1, 0), "provenance"] = _described(result, data=False)
-    table.to_csv(path, index=False)
+    rows_left = math.prod(result.sizes.values())
+    with path.open("w", encoding="utf-8", newline="") as file:
+        for number, part in enumerate(tidy_parts(result)):
+            table, rows_left = spreadsheet_safe(part).assign(provenance=PROVENANCE_BELOW), rows_left - len(part)
+            if not rows_left:
+                table.loc[max(len(table) - 1, 0), "provenance"] = _as_json(_description(result))
+            table.to_csv(file, index=False, header=not number)
 
 
-def _netcdf(result: xr.Dataset) -> bytes:
+def _netcdf(result: xr.Dataset) -> memoryview:
     """The file is built in memory, because HDF5 does not recover from a full disk. `to_netcdf` cannot do that while
     a Dask client is open, as it asks the scheduler for a lock."""
     memory = io.BytesIO()
     with h5netcdf.File(memory, "w") as file:
         result.compute().dump_to_store(xr.backends.H5NetCDFStore(file, mode="w"))
-    return memory.getvalue()
+    return memory.getbuffer()
 
 
 def save(result: xr.Dataset, path: str | Path) -> None:
@@ -110,6 +167,6 @@ def save(result: xr.Dataset, path: str | Path) -> None:
         if suffix == ".csv":
             _write_csv(result, draft)
         elif suffix == ".json":
-            draft.write_text(_described(result, data=True) + "\n")
+            _write_json(result, draft)
         else:
             draft.write_bytes(_netcdf(result))

@@ -8,6 +8,7 @@ import xarray as xr
 
 import fastpath
 from polyadapt.locus import locus_settings
+from polyadapt.notebooks import shown_in_notebooks
 from polyadapt.results import by_generation, by_replicate, chosen_seed, provenance, run_settings
 from polyadapt.settings import part_settings
 from reference.model import POISSON, InputError, Offspring
@@ -15,6 +16,7 @@ from reference.model.domains import check_generations
 from reference.model.runs import MAX_GENERATIONS
 
 
+@shown_in_notebooks("simulating")
 def simulate_locus(
     advantage: float,
     generations: Iterable[int],
@@ -82,6 +84,7 @@ def simulate_locus(
     return by_generation({"copies": history}, rows, provenance("locus", settings))
 
 
+@shown_in_notebooks("simulating")
 def simulate_absorption(
     advantage: float,
     *,
@@ -145,6 +148,7 @@ def simulate_absorption(
     return by_replicate(fates, provenance("fates", settings | {"max_generations": int(max_generations)}))
 
 
+@shown_in_notebooks("simulating")
 def simulate_branching(
     log_fitness: float,
     generations: Iterable[int],

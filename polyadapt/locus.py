@@ -8,6 +8,7 @@ from typing import Any
 import xarray as xr
 
 import fastpath
+from polyadapt.notebooks import shown_in_notebooks
 from polyadapt.prediction import STRONGEST
 from polyadapt.results import beside_exact, by_generation, provenance
 from reference.model import RangeWarning
@@ -29,6 +30,7 @@ def locus_settings(advantage: float, population_size: int, copies: int, ploidy: 
     return settings, settings["population_size"] * settings["ploidy"]
 
 
+@shown_in_notebooks("solving")
 def absorption(
     advantage: float, *, population_size: int, copies: int = 1, ploidy: int = 1, tolerance: float = TOLERANCE
 ) -> xr.Dataset:
@@ -85,12 +87,13 @@ def absorption(
                 f"outside the range of the paper's theory: sα = {math.log1p(advantage):.3g} is above {STRONGEST}, "
                 "so selection is too strong for it.",
                 RangeWarning,
-                stacklevel=2,
+                stacklevel=3,
             )
     estimates.sort(key=lambda row: list(exact).index(row[0]))
     return beside_exact(estimates, provenance("absorption", settings))
 
 
+@shown_in_notebooks("solving")
 def absorbed(
     advantage: float,
     generations: Iterable[int],

@@ -34,7 +34,7 @@ def _trajectories(result: xr.Dataset) -> Figure:
     ]
     if not quantities:
         raise InputError("a plot through time needs a mean, variance or segregating sites; got a part without them.")
-    figure = Figure(figsize=(max(3.7 * len(quantities), 6.4), 3.7))
+    figure = style.Picture(figsize=(max(3.7 * len(quantities), 6.4), 3.7))
     for axes, quantity in zip(figure.subplots(1, len(quantities), squeeze=False)[0], quantities, strict=True):
         for source, prefix in prefixes.items():
             name = prefix + quantity
@@ -60,7 +60,7 @@ def _trajectories(result: xr.Dataset) -> Figure:
 
 
 def _spectrum(result: xr.Dataset) -> Figure:
-    figure = Figure(figsize=(6.4, 4))
+    figure = style.Picture(figsize=(6.4, 4))
     axes = figure.subplots()
     axes.plot(result["copies"], result["sites"].where(result["sites"] > 0), color=style.BLACK)
     when = f"in generation {result.attrs['generation']}" if "generation" in result.attrs else "at stationarity"
@@ -71,7 +71,7 @@ def _spectrum(result: xr.Dataset) -> Figure:
 
 
 def _stopping(result: xr.Dataset) -> Figure:
-    figure, finished = Figure(figsize=(9, 3.7)), result.isel(replicate=result["reached"].values == 1)
+    figure, finished = style.Picture(figsize=(9, 3.7)), result.isel(replicate=result["reached"].values == 1)
     times, frequencies = figure.subplots(1, 2)
     times.hist(finished["generation"], bins=40, color=style.BLUE)
     left_out = result.sizes["replicate"] - finished.sizes["replicate"]
@@ -91,7 +91,7 @@ def _stopping(result: xr.Dataset) -> Figure:
 
 
 def _lineages(result: xr.Dataset) -> Figure:
-    figure, result = Figure(figsize=(6.4, 4)), result.sortby("generation")
+    figure, result = style.Picture(figsize=(6.4, 4)), result.sortby("generation")
     axes = figure.subplots()
     shown = result["copies"].isel(replicate=slice(200)).transpose("replicate", "generation")
     axes.plot(result["generation"], shown.T, color=style.SKY, linewidth=0.6)[0].set_label(

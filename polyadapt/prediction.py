@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import xarray as xr
 
 import fastpath
+from polyadapt.notebooks import shown_in_notebooks
 from polyadapt.results import by_generation, provenance
 from polyadapt.settings import settings_of
 from reference.model import POISSON, AccuracyWarning, Model, RangeWarning
@@ -22,7 +23,7 @@ APPROXIMATIONS = {
 }
 
 
-def warn_outside_range(model: Model, stacklevel: int = 3) -> None:
+def warn_outside_range(model: Model, stacklevel: int = 4) -> None:
     strength = model.selection * model.effects.mean
     faults = []
     if model.gene_copies * strength < 2:
@@ -33,7 +34,7 @@ def warn_outside_range(model: Model, stacklevel: int = 3) -> None:
         warnings.warn(f"outside the range of the paper's theory: {fault}.", RangeWarning, stacklevel=stacklevel)
 
 
-def warn_of_no_sites(model: Model, stacklevel: int = 3) -> None:
+def warn_of_no_sites(model: Model, stacklevel: int = 4) -> None:
     warnings.warn(
         "segregating is left out: (5.1) and (E.4) rest on absorption times for Poisson offspring, "
         f"and cannot honour {model.offspring}.",
@@ -42,6 +43,7 @@ def warn_of_no_sites(model: Model, stacklevel: int = 3) -> None:
     )
 
 
+@shown_in_notebooks("predicting")
 def predict(
     model: Model, generations: Iterable[int], method: str = "exact", *, tolerance: float = TOLERANCE
 ) -> xr.Dataset:

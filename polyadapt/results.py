@@ -38,13 +38,13 @@ def provenance(kind: str, settings: Mapping[str, Any]) -> dict[str, Any]:
         **settings,
         **({LATER_SETTINGS: " ".join(later)} if later else {}),
         "version": __version__,
-        "libraries": _libraries(),
+        "libraries": libraries(),
         "format_version": FORMAT_VERSION,
     }
 
 
 @functools.cache
-def _libraries() -> str:
+def libraries() -> str:
     """Those that decide the last digits, and the random numbers."""
     return ", ".join(f"{name} {importlib.metadata.version(name)}" for name in ("numpy", "scipy", "numba"))
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 import xarray as xr
 
 import fastpath
+from polyadapt.notebooks import shown_in_notebooks
 from polyadapt.results import by_generation, by_replicate, chosen_seed, provenance, run_settings
 from polyadapt.settings import settings_of
 from reference.model import Model
@@ -13,6 +14,7 @@ from reference.model.runs import MAX_GENERATIONS
 from reference.model.spellings import takes_until_mean
 
 
+@shown_in_notebooks("simulating")
 def simulate(
     model: Model,
     generations: Iterable[int],
@@ -78,6 +80,7 @@ def simulate(
 
 
 @takes_until_mean
+@shown_in_notebooks("simulating")
 def simulate_until_mean(
     model: Model,
     target: float,

@@ -1,6 +1,7 @@
 """One look for every plot."""
 
 import contextlib
+import io
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -43,6 +44,16 @@ _LOOK: dict[Any, Any] = {
 def look() -> Iterator[None]:
     with mpl.rc_context(_LOOK):
         yield
+
+
+class Picture(Figure):
+    """A figure that a notebook shows even if pyplot, which otherwise arranges that, was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        with look():
+            self.savefig(image, format="png")
+        return image.getvalue()
 
 
 def literal(text: str) -> str:

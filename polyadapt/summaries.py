@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 import fastpath
+from polyadapt.notebooks import shown_in_notebooks
 from polyadapt.prediction import warn_of_no_sites, warn_outside_range
 from polyadapt.results import beside_exact, provenance
 from polyadapt.settings import settings_of
@@ -32,6 +33,7 @@ def _approximations(model: Model) -> list[tuple[str, str, str, float]]:
     ]
 
 
+@shown_in_notebooks("solving")
 def stationary(model: Model, *, tolerance: float = TOLERANCE) -> xr.Dataset:
     """The long-term response per generation, genetic variance and segregating sites: exact, and by the paper.
 
@@ -72,9 +74,9 @@ def stationary(model: Model, *, tolerance: float = TOLERANCE) -> xr.Dataset:
     else:
         require_selection(model)
         also = "" if model.offspring == POISSON else ", the series and segregating"
-        warnings.warn(f"the exact values{also} are left out: {no_exact}", AccuracyWarning, stacklevel=2)
+        warnings.warn(f"the exact values{also} are left out: {no_exact}", AccuracyWarning, stacklevel=3)
     if no_theory:
-        warnings.warn(f"the approximations are left out: {no_theory}", RangeWarning, stacklevel=2)
+        warnings.warn(f"the approximations are left out: {no_theory}", RangeWarning, stacklevel=3)
     elif model.selection > 0:
         estimates += _approximations(model)
     else:
@@ -84,6 +86,7 @@ def stationary(model: Model, *, tolerance: float = TOLERANCE) -> xr.Dataset:
     return beside_exact(estimates, provenance("stationary", settings))
 
 
+@shown_in_notebooks("solving")
 def spectrum(model: Model, generation: int | None = None, *, tolerance: float = TOLERANCE) -> xr.Dataset:
     """The exact site-frequency spectrum: the expected number of sites with each number of mutant copies.
 
@@ -119,6 +122,7 @@ def spectrum(model: Model, generation: int | None = None, *, tolerance: float = 
 
 
 @takes_until_mean
+@shown_in_notebooks("solving")
 def pattern(model: Model, target: float = 1.0, method: str = "exact") -> xr.Dataset:
     """When the expected mean reaches a value, and whether it gets there by sweeps or by small shifts (Section 5.2).
 
@@ -153,9 +157,9 @@ def pattern(model: Model, target: float = 1.0, method: str = "exact") -> xr.Data
         found = vars(fastpath.response_pattern(model, targets, method))
     else:
         found = {"time": fastpath.time_to_mean(model, targets, method)}
-        warn_of_no_sites(model, stacklevel=4)
+        warn_of_no_sites(model, stacklevel=5)
     if method != "exact":
-        warn_outside_range(model, stacklevel=4)
+        warn_outside_range(model, stacklevel=5)
     return xr.Dataset(
         {name: ("target", values) for name, values in found.items()},
         coords={"target": targets},

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from polyadapt import __version__
 from polyadapt.cli import lineages, paper, response, studies, summaries
@@ -18,7 +19,27 @@ from polyadapt.safe_writing import discard_drafts
 from polyadapt.startup import shorten_start_and_end
 from reference.model import AccuracyError, InputError
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+class _BareSwitches:
+    """Some versions of typer show `<bool>` after a flag that takes no value."""
+
+    def get_params(self, context: Any) -> list[Any]:
+        parameters = super().get_params(context)  # type: ignore[misc]
+        for parameter in parameters:
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = ""
+        return parameters
+
+
+class _Command(_BareSwitches, TyperCommand):
+    pass
+
+
+class _Group(_BareSwitches, TyperGroup):
+    pass
+
+
+app = typer.Typer(cls=_Group, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
 
 def _print_version(asked: bool) -> None:
@@ -92,7 +113,7 @@ for _command in (
     paper.series,
     paper.figures,
 ):
-    app.command()(_reporting(_command))
+    app.command(cls=_Command)(_reporting(_command))
 
 
 def main() -> None:

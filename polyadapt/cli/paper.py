@@ -1,6 +1,5 @@
 """The commands that rederive the paper."""
 
-import os
 import shutil
 import textwrap
 from pathlib import Path
@@ -8,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from polyadapt.cli.progress import duration
 from polyadapt.cli.running import tell, with_progress
 from polyadapt.cli.streams import require_standard_output
+from polyadapt.pace import duration
 from polyadapt.safe_writing import PLOT_SUFFIXES, check_target, make_folder, replacing
 from reference.model import InputError
 from reference.model.domains import check_choice
@@ -48,10 +47,11 @@ def verify(
     if output is None:
         require_standard_output()
     from derivations import ledger, report
+    from fastpath.simulation.split_runs import processes_that_fit, thread_count
 
-    processes = os.cpu_count() or 1
+    processes = processes_that_fit(min(thread_count(), 8))
     findings = with_progress(
-        "verifying", lambda progress: ledger.verify(claims or None, processes=min(processes, 8), progress=progress)
+        "verifying", lambda progress: ledger.verify(claims or None, processes=processes, progress=progress)
     )
     if output and target:
         text = with_progress("writing", lambda _: _ledger_as(output.suffix.lower(), findings))

@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 
+from polyadapt.pace import Pace, duration
 from reference.model.runs import Progress
 
 _FIRST_LINE_AFTER = 10.0
@@ -13,29 +14,17 @@ _LONGEST_SILENCE = 3600.0
 _SOON = 10.0
 
 
-def duration(seconds: float) -> str:
-    units = (("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60), ("seconds", 1))
-    unit, length = next((pair for pair in units if seconds >= 2 * pair[1]), units[-1])
-    return f"{float(f'{seconds / length:.2g}'):,g} {unit}"
-
-
 class LogLines:
     """Says how long is left, at intervals that double up to an hour, so that a log stays short."""
 
     def __init__(self, description: str, clock: Callable[[], float] = time.monotonic) -> None:
-        self._description, self._clock = description, clock
-        self._start: tuple[float, float] | None = None
-        self._due = _FIRST_LINE_AFTER
+        self._description, self._pace, self._due = description, Pace(clock), _FIRST_LINE_AFTER
 
     def __call__(self, share: float) -> None:
-        if self._start is None:
-            # The pace is measured from the first work that is done, as the time before it may go into compiling.
-            self._start = (self._clock(), share) if share > 0 else None
-            return
-        elapsed, done = self._clock() - self._start[0], share - self._start[1]
-        if elapsed >= self._due and done > 0:
+        self._pace.note(share)
+        if (left := self._pace.seconds_left()) is not None and (elapsed := self._pace.elapsed) >= self._due:
             self._due = elapsed + min(elapsed, _LONGEST_SILENCE)
-            if (left := elapsed * (1 - share) / done) > _SOON:
+            if left > _SOON:
                 print(f"{self._description}: {share:.1%} done, about {duration(left)} to go", file=sys.stderr)
 
 

@@ -60,9 +60,11 @@ def deliver(
         if output is not None:
             polyadapt.save(result, output)
             tell(f"saved {output}")
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, MemoryError) as error:
         print_csv(result)
-        raise OSError(f"could not save {output} ({error}), so the result went to standard output") from None
+        raise OSError(
+            f"could not save {output} ({str(error) or 'out of memory'}), so the result went to standard output"
+        ) from None
     try:
         if sys.stdout.isatty():
             print_tables(result)

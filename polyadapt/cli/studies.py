@@ -7,9 +7,9 @@ from typer import Argument, Exit, Option
 
 import polyadapt
 from polyadapt.cli.options import Plot
-from polyadapt.cli.progress import duration
 from polyadapt.cli.running import tell, with_progress
 from polyadapt.cli.streams import require_standard_output
+from polyadapt.pace import duration
 from polyadapt.safe_writing import PLOT_SUFFIXES, check_suffix, check_target, make_folder
 from polyadapt.settings import part_settings
 from polyadapt.titles import describe_table

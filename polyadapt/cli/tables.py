@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from polyadapt.files import spreadsheet_safe, tidy
+from polyadapt.files import spreadsheet_safe, tidy_parts
 from polyadapt.results import LABELS
 from polyadapt.titles import describe
 
@@ -20,7 +20,8 @@ _MOST_ROWS = 200
 
 def print_csv(result: xr.Dataset) -> None:
     # The stream itself turns \n into the system's line end, which pandas would otherwise do a second time.
-    spreadsheet_safe(tidy(result)).to_csv(sys.stdout, index=False, lineterminator="\n")
+    for number, part in enumerate(tidy_parts(result)):
+        spreadsheet_safe(part).to_csv(sys.stdout, index=False, header=not number, lineterminator="\n")
     sys.stdout.flush()
 
 
@@ -47,8 +48,8 @@ def _heading(name: str, quantity: str | None) -> str:
     return name.removesuffix(f"_{quantity}").replace("_of_", "\nof ").replace("_", "\n")
 
 
-def _print_table(console: Console, frame: pd.DataFrame, quantity: str | None = None) -> None:
-    """Print `frame`. Columns that do not fit the terminal go into a further table, so that no number is cut short."""
+def _print_table(console: Console, frame: pd.DataFrame, rows: int, quantity: str | None = None) -> None:
+    """Print the first of a result's `rows`. Columns that do not fit go into a further table, so no number is cut."""
     cells = {name: [_cell(name, value) for value in frame[name].head(_MOST_ROWS).tolist()] for name in frame}
     headings = {name: _heading(name, quantity) for name in frame}
     widths = {name: 1 + max(map(len, cells[name] + headings[name].split("\n"))) for name in frame}
@@ -69,21 +70,26 @@ def _print_table(console: Console, frame: pd.DataFrame, quantity: str | None = N
             table.add_row(*map(Text, row))
         console.print()
         console.print(table)
-    if len(frame) > _MOST_ROWS:
-        console.print(f"... and {len(frame) - _MOST_ROWS:,} more rows. Use -o or a pipe for all of them.")
+    if rows > _MOST_ROWS:
+        console.print(f"... and {rows - _MOST_ROWS:,} more rows. Use -o or a pipe for all of them.")
 
 
 def print_tables(result: xr.Dataset) -> None:
     console = Console(highlight=False, markup=False)
     console.print(f"{describe(result.attrs)}: {result.attrs['method']}", style="bold")
     summarised = "generation" in result.dims and any("replicate" not in result[name].dims for name in result)
-    frame = tidy(result.drop_dims(["replicate", "rank"], errors="ignore") if summarised else result)
+    printed = result.drop_dims(["replicate", "rank"], errors="ignore") if summarised else result
+    frame, rows = next(tidy_parts(printed)), math.prod(printed.sizes.values())
     if "estimate" in frame:
         frame = frame.drop(columns="estimate")
     if result.attrs["kind"] != "comparison":
         plain = [name for name in frame if not name.endswith("_se")]
-        _print_table(console, frame[[shown for name in plain for shown in (name, f"{name}_se") if shown in frame]])
+        _print_table(
+            console, frame[[shown for name in plain for shown in (name, f"{name}_se") if shown in frame]], rows
+        )
         return
     for quantity in ("mean", "variance", "segregating"):
-        _print_table(console, frame[["generation", *(name for name in frame if f"_{quantity}" in name)]], quantity)
+        _print_table(
+            console, frame[["generation", *(name for name in frame if f"_{quantity}" in name)]], rows, quantity
+        )
     console.print("\nerror: relative to exact. z: distance from exact, in standard errors.")

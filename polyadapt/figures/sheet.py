@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
@@ -141,7 +140,7 @@ class Sheet:
         self._styles: dict[tuple[tuple[str, Any], ...], list[str]] = {}
         height = {1: 4.4, 2: 7.6}.get(rows, 2.5 * rows + 0.7)
         with style.look():
-            self.figure = Figure(figsize=({1: 6.6, 2: 9.6}.get(columns, 11.5), height))
+            self.figure = style.Picture(figsize=({1: 6.6, 2: 9.6}.get(columns, 11.5), height))
 
     def panel(self, xlabel: str, ylabel: str, title: str = "", projection: str | None = None, **options: Any) -> Panel:
         """Add the next panel, row by row. `options` go to matplotlib's axes, such as xscale and ylim."""

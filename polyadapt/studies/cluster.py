@@ -1,12 +1,15 @@
 """Workers of a Dask scheduler."""
 
 import logging
+import pkgutil
 import threading
 import time
+import uuid
 import warnings
 from concurrent.futures import CancelledError, Future
 from typing import Any
 
+from polyadapt import __version__
 from polyadapt.studies.archives import failure
 from polyadapt.studies.work import answer
 from reference.model import InputError
@@ -14,6 +17,10 @@ from reference.model import InputError
 _CONNECT_SECONDS = 10
 _COUNT_EVERY = 5.0  # seconds
 _SPARE_TASKS = 64  # This many extra tasks are submitted, so that an adaptive cluster sees a queue and grows.
+# A task that named our function directly could not be unpickled without polyadapt. That would stop a scheduler, and
+# kill a worker without a word. This fixed expression needs nothing of the scheduler, and on a worker merely raises.
+_TASK = f"__import__('importlib').import_module({__name__!r})._answer_on_worker(request)"
+_INSTALL = f"Install polyadapt[cluster] {__version__} in the environment that starts the workers, and restart them"
 
 
 def _answer_on_worker(request: bytes) -> bytes:
@@ -41,12 +48,26 @@ def _connect(scheduler: Any) -> Any:
         ) from None
 
 
+def _check_workers(client: Any) -> None:
+    """Workers that join later are checked by the first piece that they get."""
+    for address, found in client.run(pkgutil.resolve_name, "polyadapt:__version__", on_error="return").items():
+        # Any other error means that the worker has just left.
+        if isinstance(found, ImportError | AttributeError) or (isinstance(found, str) and found != __version__):
+            has = f"has polyadapt {found}" if isinstance(found, str) else f"cannot import polyadapt ({found})"
+            raise InputError(f"the Dask worker at {address} {has}. {_INSTALL}.")
+
+
 class DaskWorkers:
     def __init__(self, scheduler: Any) -> None:
         self._client = _connect(scheduler)
         self._borrowed = self._client is scheduler
         self._tasks: set[Any] = set()
         self._threads, self._counted, self._idle_counts = 0, -_COUNT_EVERY, 0
+        try:
+            _check_workers(self._client)
+        except BaseException:
+            self.close()
+            raise
 
     def capacity(self) -> int:
         if self._client.status != "running":
@@ -68,13 +89,15 @@ class DaskWorkers:
                 outcome.set_result(task.result())
             except KilledWorker:
                 outcome.set_result(failure("its workers kept dying, perhaps for want of memory.").packed())
+            except ImportError as error:
+                outcome.set_exception(OSError(f"a Dask worker cannot import polyadapt ({error}). {_INSTALL}"))
             except CancelledError:
                 outcome.set_exception(ConnectionError("the Dask scheduler is gone, or has cancelled the work"))
             except BaseException as error:
                 outcome.set_exception(ConnectionError(f"Dask did not finish a piece ({error!r:.300})"))
             self._tasks.discard(task)
 
-        task = self._client.submit(_answer_on_worker, request, pure=False)
+        task = self._client.submit(eval, _TASK, {"request": request}, key=f"polyadapt-{uuid.uuid4().hex}")
         self._tasks.add(task)
         # Fetching a result from a scheduler that has just died never returns. On Dask's own callback thread that would
         # keep Python from exiting, so the result is fetched on a daemon thread.

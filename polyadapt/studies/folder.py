@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import errno
+import functools
 import json
 import re
 import time
@@ -49,6 +50,11 @@ class Folder:
             return plan_of_record(stored["study"])
         except (ValueError, LookupError, TypeError, AttributeError, OSError, RecursionError) as error:
             raise InputError(f"{RECORD} in {self._shown} cannot be read: {error} Choose another folder.") from None
+
+    @functools.cached_property
+    def first_libraries(self) -> str:
+        """Those of the run that began the folder. They stand in for pieces of releases that did not record theirs."""
+        return str(json.loads((self.path / RECORD).read_bytes()).get("libraries", "unrecorded"))
 
     def adopt(self, plan: Plan) -> Plan:
         """`plan`, with the seed that an earlier run drew if it has none. A folder of other work is refused."""

@@ -22,6 +22,7 @@ class _Outcome(NamedTuple):
     status: str
     note: str
     values: Mapping[str, Any]
+    libraries: frozenset[str] = frozenset()
 
 
 def _outcome(plan: Plan, case: Case, folder: Folder, begun: Mapping[str, int], failures: Mapping[str, str]) -> _Outcome:
@@ -40,16 +41,18 @@ def _outcome(plan: Plan, case: Case, folder: Folder, begun: Mapping[str, int], f
         if (made := archive.header["version"]) != __version__
     }
     status = OK if not notes else RANGE if set(notes.values()) == {"RangeWarning"} else WARNING
-    return _Outcome(status, " ".join(notes), values)
+    used = frozenset(archive.header.get("libraries") or folder.first_libraries for archive in archives)
+    return _Outcome(status, " ".join(notes), values, used)
 
 
-def _attributes(plan: Plan) -> dict[str, Any]:
+def _attributes(plan: Plan, libraries: set[str]) -> dict[str, Any]:
     record = plan.record()
     fixed = {name: value for name, value in plan.model.items() if name not in plan.axes}
     fixed |= {name: record[name] for name in ("name", "until_mean", "replicates", "max_generations") if name in record}
     fixed |= {} if plan.seed is None else {"seed": storable_seed(plan.seed)}
     shown = {name: label_of(value) for name, value in fixed.items()}
-    return provenance("study", shown | {"study": json.dumps(record)})
+    of_workers = {"libraries": printable("; ".join(sorted(libraries)))} if libraries else {}
+    return provenance("study", shown | {"study": json.dumps(record)}) | of_workers
 
 
 def gather(plan: Plan, folder: Folder, failures: Mapping[str, str]) -> xr.Dataset:
@@ -59,8 +62,10 @@ def gather(plan: Plan, folder: Folder, failures: Mapping[str, str]) -> xr.Datase
     numbers = {name: np.full(plan.shape + by_row, np.nan) for name in first}
     statuses, notes = np.empty(plan.shape, object), np.empty(plan.shape, object)
     seeds, begun = np.zeros(plan.shape[:-1], np.int64), folder.begun(plan)
+    libraries: set[str] = set()
     for place, case in zip(np.ndindex(plan.shape), plan.cases(), strict=True):
-        statuses[place], note, values = _outcome(plan, case, folder, begun, failures)
+        statuses[place], note, values, used = _outcome(plan, case, folder, begun, failures)
+        libraries |= used
         notes[place] = printable(note)
         for name, value in values.items():
             if name not in numbers:
@@ -81,4 +86,5 @@ def gather(plan: Plan, folder: Folder, failures: Mapping[str, str]) -> xr.Datase
         name: [label_of(value) for value in values] for name, values in (plan.axes | {METHOD: plan.methods}).items()
     }
     coordinates |= {"generation": plan.generations} if by_row else {}
-    return xr.Dataset(variables | {"status": (grid, statuses), "note": (grid, notes)}, coordinates, _attributes(plan))
+    variables |= {"status": (grid, statuses), "note": (grid, notes)}
+    return xr.Dataset(variables, coordinates, _attributes(plan, libraries))

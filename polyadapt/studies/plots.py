@@ -57,7 +57,7 @@ def _map(result: xr.Dataset, varied: list[str]) -> Figure:
     methods = result[METHOD].values.tolist()
     columns = 2 if len(methods) == 4 else len(methods)
     rows = len(methods) // columns
-    figure = Figure(figsize=(max(4.3 * columns + 1.6, 7.5), 3.6 * rows + 0.7))
+    figure = style.Picture(figsize=(max(4.3 * columns + 1.6, 7.5), 3.6 * rows + 0.7))
     colours = LinearSegmentedColormap.from_list("", [style.SKY, "#F5F5F5", style.ORANGE])
     norm = LogNorm(SWEEP_LIKE_BELOW / 10, SHIFT_LIKE_ABOVE * 10)
     panels = figure.subplots(rows, columns, squeeze=False).ravel()
@@ -93,7 +93,7 @@ def _map(result: xr.Dataset, varied: list[str]) -> Figure:
 def _curves(result: xr.Dataset, varied: list[str]) -> Figure:
     if not (quantities := [name for name in ("mean", "variance", "segregating") if name in result]):
         raise InputError("a plot of this study needs a mean, variance or segregating sites; got a part without them.")
-    figure = Figure(figsize=(max(3.7 * len(quantities), 7.5), 4.4))
+    figure = style.Picture(figsize=(max(3.7 * len(quantities), 7.5), 4.4))
     places = list(np.ndindex(*(result.sizes[name] for name in varied)))
     colours = colormaps["viridis"](np.linspace(0, 0.85, len(places)))
     panels, methods, handles = figure.subplots(1, len(quantities), squeeze=False)[0], result[METHOD].values.tolist(), []

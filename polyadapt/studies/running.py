@@ -11,10 +11,11 @@ from typing import Any
 
 import xarray as xr
 
-from fastpath.simulation.split_runs import thread_count
+from fastpath.simulation.split_runs import processes_that_fit, require_memory, thread_count
 from polyadapt.files import save
 from polyadapt.inputs.results import load_file
 from polyadapt.inputs.text import naming
+from polyadapt.notebooks import shown_in_notebooks
 from polyadapt.studies.archives import unpacked
 from polyadapt.studies.cluster import DaskWorkers
 from polyadapt.studies.cost import Piece, all_pieces
@@ -30,6 +31,8 @@ from reference.model.domains import THREADS
 from reference.model.runs import Progress, check_progress
 
 Source = str | Path | Mapping[str, Any]
+# The gathered result has up to 24 numbers in a row, and saving makes two copies.
+_BYTES_PER_ROW, _BYTES_PER_CASE = 600, 600
 
 
 @dataclasses.dataclass(frozen=True)
@@ -141,11 +144,15 @@ def run_plan(
     cores, folder = check_workers(scheduler, workers), Folder(output)
     check_progress(progress)
     folder.adopt(plan)
+    require_memory(
+        plan.size * (_BYTES_PER_CASE + _BYTES_PER_ROW * len(plan.generations or [0])),
+        "Thin the grid, or report fewer generations.",
+    )
     with contextlib.ExitStack() as stack:
         cluster = None if scheduler is None else stack.enter_context(contextlib.closing(DaskWorkers(scheduler)))
         plan = stack.enter_context(folder.claimed(plan))
         left, spent = estimate_plan(plan, output), 0.0
-        processes = max(min(cores, left.pieces_left), 1)
+        processes = max(min(cores if workers else processes_that_fit(cores), left.pieces_left), 1)
 
         def finished(piece: Piece) -> None:
             nonlocal spent
@@ -163,10 +170,11 @@ def run_plan(
             raise OSError(
                 f"the study stopped: {error}. What is finished is kept, and the same command resumes."
             ) from error
-    report(result, (RANGE, WARNING, FAILED, PENDING), stacklevel=3)
+    report(result, (RANGE, WARNING, FAILED, PENDING), stacklevel=4)
     return result
 
 
+@shown_in_notebooks("running the study")
 def study(
     source: Source,
     output: str | Path,

@@ -10,6 +10,7 @@ from fastpath.simulation.split_runs import on_share_of_cores
 from polyadapt import __version__
 from polyadapt.methods import METHODS
 from polyadapt.methods.interface import Arrays, Question, Sample
+from polyadapt.results import libraries
 from polyadapt.settings import TABLE_SETTINGS, model_from, settings_of
 from polyadapt.studies.archives import ArrayArchive, failure, unpacked
 from polyadapt.studies.cost import Piece
@@ -53,4 +54,4 @@ def answer(request: bytes, threads: int) -> bytes:
     # A Dask worker's other threads raise warnings too, which do not belong to this piece.
     ours = [w for w in caught if w.category.__module__.startswith("reference") or w.category is RuntimeWarning]
     notes = [[warning.category.__name__, str(warning.message)] for warning in ours]
-    return ArrayArchive({"version": __version__, "warnings": notes}, values).packed()
+    return ArrayArchive({"version": __version__, "libraries": libraries(), "warnings": notes}, values).packed()

@@ -3,14 +3,17 @@
 import errno
 import io
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
+import tracemalloc
 
 import pytest
 
 import polyadapt
+from fastpath._runtime.resources import BYTES_PER_NUMBER
 from polyadapt.cli.progress import LogLines
 from polyadapt.cli.tables import print_csv
 from tests.polyadapt.commands import COMMAND, run
@@ -126,3 +129,52 @@ def test_a_log_is_told_how_long_is_left_in_a_few_lines(seconds, lines, capsys):
     told = capsys.readouterr().err.splitlines()
     assert len(told) == lines
     assert told[:1] == ["simulating: 0.0% done, about 10 hours to go"][:lines]
+
+
+def under_ulimit(line, folder):
+    """One thread of BLAS keeps the libraries' own share of the limit the same on every machine."""
+    limited = ["bash", "-c", 'ulimit -v 2500000; exec "$@"', "-", *COMMAND, *line.split()]
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    return subprocess.run(limited, cwd=folder, env=environment, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "simulate -N 1e4 -s 0.1 --theta 3e5 --generations 300 --replicates 2",
+        "simulate-locus -N 1e4 --advantage 0 --generations 1000 --every 1 --replicates 1e5",
+        "simulate-locus -N 1e4 --advantage 0 --until-absorbed --replicates 1e7",
+    ],
+)
+def test_what_would_not_fit_under_ulimit_is_refused_with_its_size(line, tmp_path):
+    done = under_ulimit(line, tmp_path)
+    assert (done.returncode, "that ulimit leaves; this one needs about" in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "nc"])
+def test_saving_takes_no_more_memory_than_a_simulation_was_allowed(suffix, tmp_path, monkeypatch):
+    result = polyadapt.simulate_locus(0.5, range(200), population_size=1000, replicates=1000, seed=1)
+    polyadapt.save(result, tmp_path / f"whole.{suffix}")
+    monkeypatch.setattr("polyadapt.files._ROWS_AT_ONCE", 2000)
+    tracemalloc.start()
+    polyadapt.save(result, tmp_path / f"parts.{suffix}")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert result.nbytes + peak < BYTES_PER_NUMBER * result["copies"].size
+    assert polyadapt.load(tmp_path / f"parts.{suffix}").identical(result)
+
+
+@pytest.mark.parametrize("rows", [1, 5, 7, 30])
+@pytest.mark.parametrize("suffix", ["csv", "json"])
+def test_a_file_written_in_parts_has_the_same_bytes(suffix, rows, tmp_path, monkeypatch):
+    model = polyadapt.Model(**MODEL | {"effects": polyadapt.Equal()})
+    result = polyadapt.simulate(model, range(4), replicates=5, seed=1, first_sites=3).drop_vars("replicate")
+    polyadapt.save(result, tmp_path / f"whole.{suffix}")
+    monkeypatch.setattr("polyadapt.files._ROWS_AT_ONCE", rows)
+    polyadapt.save(result, tmp_path / f"parts.{suffix}")
+    assert (tmp_path / f"parts.{suffix}").read_bytes() == (tmp_path / f"whole.{suffix}").read_bytes()
+
+
+@pytest.mark.parametrize("command", ["", "simulate"])
+def test_help_shows_no_value_after_a_switch(command):
+    assert re.search(r"--help +Show this message", run(f"{command} --help").stdout)

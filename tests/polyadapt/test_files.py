@@ -27,8 +27,8 @@ def test_each_format_holds_every_digit_and_the_provenance(result, tmp_path):
 
 
 def test_a_failed_write_leaves_the_older_file_and_nothing_else(result, tmp_path, monkeypatch):
-    def full_disk(self, path, **options):
-        path.write_text("half")
+    def full_disk(self, file, **options):
+        file.write("half")
         raise OSError(28, "No space left on device")
 
     (tmp_path / "old.csv").write_text("precious")

@@ -306,43 +306,53 @@ def test_a_case_that_kills_every_worker_fails_alone(tmp_path, monkeypatch):
         ]
 
 
+def dask_process(folder, *words, first=""):
+    """A scheduler or a worker on loopback, which runs the code `first` before Dask starts."""
+    local_only = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    own = ["--port", 0] if words[0] == "scheduler" else ["--no-nanny", "--local-directory", folder / "scratch"]
+    program = f"{first}\nfrom dask.__main__ import main; main()"
+    flags = [*own, *local_only, "--scheduler-file", folder / "scheduler.json"]
+    return started(sys.executable, "-c", program, *words, *flags, stderr=subprocess.DEVNULL, cwd=folder)
+
+
+WITHOUT_POLYADAPT = "import sys; sys.modules['polyadapt'] = None"
+WITH_OTHER_LIBRARIES = "import polyadapt.results; polyadapt.results.libraries = lambda: 'numpy 0.1'"
+
+
 @pytest.fixture
 def cluster(tmp_path):
-    """A scheduler and two worker processes on loopback: a client of it, the scheduler, and the workers."""
+    """A client, its scheduler, which lacks polyadapt, and two workers."""
     from distributed import Client
 
-    quiet = {"stderr": subprocess.DEVNULL, "cwd": tmp_path}
-    dask, address = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
-    local_only = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        address,
-    ]
     with contextlib.ExitStack() as stack:
-        scheduler = stack.enter_context(started(*dask, "scheduler", "--port", 0, *local_only, **quiet))
-        workers = [
-            stack.enter_context(
-                started(
-                    *dask,
-                    "worker",
-                    "--no-nanny",
-                    "--nthreads",
-                    threads,
-                    "--local-directory",
-                    tmp_path / "scratch",
-                    *local_only,
-                    **quiet,
-                )
-            )
-            for threads in (1, 2)
-        ]
-        client = stack.enter_context(Client(scheduler_file=str(address), timeout=120))
+        scheduler = stack.enter_context(dask_process(tmp_path, "scheduler", first=WITHOUT_POLYADAPT))
+        workers = [stack.enter_context(dask_process(tmp_path, "worker", "--nthreads", threads)) for threads in (1, 2)]
+        client = stack.enter_context(Client(scheduler_file=str(tmp_path / "scheduler.json"), timeout=120))
         client.wait_for_workers(2, timeout=120)
         yield client, scheduler, workers
+
+
+def test_dask_workers_are_checked_and_their_libraries_recorded(tmp_path, monkeypatch):
+    from distributed import Client
+
+    address = str(tmp_path / "scheduler.json")
+    with dask_process(tmp_path, "scheduler"), Client(scheduler_file=address, timeout=120) as client:
+        with dask_process(tmp_path, "worker", first=WITHOUT_POLYADAPT):
+            client.wait_for_workers(1, timeout=120)
+            with pytest.raises(InputError, match=r"worker at tcp.* cannot import polyadapt.*Install polyadapt\[cl"):
+                study(small(), tmp_path / "out", scheduler=client)
+            assert not (tmp_path / "out").exists()
+            with monkeypatch.context() as as_if_it_joined_late:
+                as_if_it_joined_late.setattr("polyadapt.studies.cluster._check_workers", lambda _: None)
+                with pytest.raises(OSError, match=r"cannot import polyadapt.*Install.*the same command resumes"):
+                    study(small(), tmp_path / "out", scheduler=client)
+        wait_for(lambda: not client.nthreads())
+        with dask_process(tmp_path, "worker", first=WITH_OTHER_LIBRARIES):
+            client.wait_for_workers(1, timeout=120)
+            assert study(small(), tmp_path / "out", scheduler=client).attrs["libraries"] == "numpy 0.1"
+            monkeypatch.setattr("polyadapt.studies.cluster.__version__", "9")
+            with pytest.raises(InputError, match=f"has polyadapt {polyadapt.__version__}. Install"):
+                study(small(), tmp_path / "other", scheduler=client)
 
 
 def test_on_dask(long, cluster, tmp_path, monkeypatch):
