@@ -1,7 +1,19 @@
 """The plain data types that both twins share: parameters, their domains, and errors. No mathematics."""
 
-from reference.model.effects import Effects, Equal, Exponential, Gamma, HalfNormal, Table
+from reference.model.effects import (
+    Component,
+    Effects,
+    Equal,
+    Exponential,
+    Gamma,
+    HalfNormal,
+    LogNormal,
+    Mixture,
+    Normal,
+    Table,
+)
 from reference.model.errors import AccuracyError, AccuracyWarning, InputError, RangeWarning
+from reference.model.history import History
 from reference.model.offspring import (
     POISSON,
     Binomial,
@@ -13,12 +25,15 @@ from reference.model.offspring import (
     Poisson,
 )
 from reference.model.population import Model
+from reference.model.standing import Deleterious, Neutral, Stabilizing, Variants
 
 __all__ = [
     "POISSON",
     "AccuracyError",
     "AccuracyWarning",
     "Binomial",
+    "Component",
+    "Deleterious",
     "Effects",
     "Equal",
     "Exponential",
@@ -27,11 +42,18 @@ __all__ = [
     "Geometric",
     "Haldane",
     "HalfNormal",
+    "History",
     "InputError",
+    "LogNormal",
+    "Mixture",
     "Model",
     "NegativeBinomial",
+    "Neutral",
+    "Normal",
     "Offspring",
     "Poisson",
     "RangeWarning",
+    "Stabilizing",
     "Table",
+    "Variants",
 ]

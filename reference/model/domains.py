@@ -69,6 +69,9 @@ RANKED_GENERATION = Domain(1, 1e7, whole=True, remedy="No mutation has occurred 
 ITERATIONS = Domain(0, 1e8, whole=True)
 OFFSPRING_LOG_MEAN = Domain(0, 300)
 SUPERCRITICAL = Domain(0, 300, above_low=True, remedy="The branching process must grow.")
+POPULATION_SIZE = Domain(2, 1e10, whole=True, remedy="Give the number of individuals, such as 10000.")
+SELECTION = Domain(-1e30, 1e30, remedy="Above 0 it favours larger values of the trait; use 0 for none.")
+DOMINANCE = Domain(0, 1, remedy="It is 0 for a recessive mutation, 0.5 for an additive one and 1 for a dominant one.")
 GENE_COPIES = Domain(2, 2e10, whole=True, remedy="Give the number of gene copies in the population.")
 
 # A formula's numeric parameter has the domain of its name, unless the formula says otherwise.
@@ -77,6 +80,7 @@ BY_NAME = {
     "advantage": Domain(-1, 1e250, above_low=True, remedy="It is the mutant's fitness minus 1."),
     "copies": Domain(1, whole=True, remedy="It is the number of mutant copies in generation 0."),
     "count": Domain(0, 1e15, whole=True),
+    "dominance": DOMINANCE,
     "effect": NOT_NEGATIVE,
     "effective_size": POSITIVE,
     "epsilon": POSITIVE,
@@ -88,7 +92,7 @@ BY_NAME = {
     "probability": PROBABILITY,
     "rank": Domain(1, 1e9, whole=True, remedy="The first mutation has rank 1."),
     "selection": NOT_NEGATIVE,
-    "target": Domain(0, above_low=True, remedy="It is a value of the trait's mean, which starts at 0."),
+    "target": Domain(remedy="It is a value of the trait's mean."),
     "theta": POSITIVE,
     "value": NOT_NEGATIVE,
     "log_fitness": Domain(0, remedy="It is the selection coefficient times the mutation's effect."),
@@ -102,6 +106,20 @@ MAX_GENERATION_ROWS = 10**7
 def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"unknown {name} {reprlib.repr(value)}. Choose one of: {', '.join(choices)}.")
+
+
+def check_column(one: str, several: str, values: Any, domain: Domain) -> tuple[Any, ...]:
+    """A table's column, as int or float. Refusals call an entry `one`, and the column `several`."""
+    if isinstance(values, str | dict) or not isinstance(values, Iterable):
+        raise InputError(f"{several} must be a list of numbers; got a {type(values).__name__}.")
+    kind, check = (int, domain.integer) if domain.whole else (float, domain.real)
+    # The shortcut is for long tables.
+    return tuple(
+        kind(value) + 0
+        if isinstance(value, kind) and domain.low < value < domain.high and value is not True and value is not False
+        else check(f"{one} {row}", value)
+        for row, value in enumerate(values, start=1)
+    )
 
 
 def check_generations(generations: Iterable[float] | float) -> list[int]:

@@ -6,13 +6,11 @@ import reprlib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from reference.model.domains import Domain
+from reference.model.domains import DOMINANCE, Domain, check_column
 from reference.model.errors import InputError
-from reference.model.parameters import Checked, Column, Parameter, declare
+from reference.model.parameters import Checked, Column, Members, Parameter, Part, declare
 
-EFFECT = Domain(
-    0, 1e30, remedy="The model has only mutations that do not lower the trait; the theory does not cover others."
-)
+EFFECT = Domain(-1e30, 1e30, remedy="It is what one copy adds to the trait.")
 WEIGHT = Domain(0, 1e300, remedy="Weights are relative frequencies.")
 _FROM_FILE = Column(
     file_setting="effects_file", meaning="Your own effects: a column 'effect' and optionally 'weight', as text or xlsx."
@@ -24,10 +22,10 @@ class _WithMean(Checked):
     mean: float = declare(
         Parameter(
             setting="mean_effect",
-            domain=Domain(1e-30, 1e30, remedy="Effects are positive, in the units of the trait."),
+            domain=Domain(1e-30, 1e30, remedy="It is a size; for effects that lower the trait, add a negative share."),
             default=1.0,
             symbol="MEAN",
-            meaning="Mean effect of one copy, in units of the trait.",
+            meaning="Mean effect of one copy, in units of the trait (0 by default for normal effects).",
         )
     )
 
@@ -116,14 +114,75 @@ class Gamma(_WithMean):
     )
 
 
-def _column(name: str, values: Iterable[float], domain: Domain) -> tuple[float, ...]:
-    if isinstance(values, str | dict) or not isinstance(values, Iterable):
-        raise InputError(f"{name}s must be a list of numbers; got a {type(values).__name__}.")
-    # The shortcut is for long tables.
-    return tuple(
-        float(value) if isinstance(value, float) and 0 < value <= domain.high else domain.real(f"{name} {row}", value)
-        for row, value in enumerate(values, start=1)
-    )
+_SD = Parameter(
+    setting="effect_sd",
+    domain=Domain(1e-30, 1e30, remedy="For no spread, use equal effects."),
+    default=1.0,
+    symbol="SD",
+    meaning="Standard deviation of normal or lognormal effects, in units of the trait.",
+)
+
+
+def _check_spread(kind: str, ratio: float, most: float) -> None:
+    if not 1e-3 <= ratio <= most:
+        upper = f" and at most {most:g}" if most < math.inf else ""
+        raise InputError(
+            f"the sd of {kind} effects must be at least 0.001{upper} times their mean; got {ratio:.3g} times."
+            + " For no spread, use equal effects." * (ratio < 1)
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Normal(Checked):
+    """Normally distributed effects, of either sign.
+
+    Parameters
+    ----------
+    mean : float
+        The mean effect of one copy, in units of the trait, of either sign; 0 by default.
+    sd : float
+        The standard deviation, which is at least a thousandth of the mean's size; 1 by default.
+
+    Examples
+    --------
+    >>> from polyadapt import Model, Normal, predict
+    >>> model = Model(population_size=1000, selection=0, theta=1, effects=Normal(sd=2))
+    >>> predict(model, [10**6])["variance"].values.round(3).tolist()  # Θ·sd²·(1 − 1/N)
+    [3.996]
+    """
+
+    mean: float = declare(Parameter(setting="mean_effect", domain=EFFECT, default=0.0, symbol="MEAN"))
+    sd: float = declare(_SD)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _check_spread("normal", self.sd / abs(self.mean) if self.mean else math.inf, math.inf)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LogNormal(_WithMean):
+    """Effects whose logarithm is normal, with the variance ln(1 + sd²/mean²).
+
+    Parameters
+    ----------
+    mean : float
+        The mean of the effects themselves, and not of their logarithm, in units of the trait; 1 by default.
+    sd : float
+        Their standard deviation, from 0.001 to 100 times the mean; 1 by default.
+
+    Examples
+    --------
+    >>> from polyadapt import LogNormal, Model, predict
+    >>> model = Model(population_size=1000, selection=0, theta=1, effects=LogNormal(mean=1, sd=2))
+    >>> predict(model, [10**6])["variance"].values.round(3).tolist()  # Θ·(mean² + sd²)·(1 − 1/N)
+    [4.995]
+    """
+
+    sd: float = declare(_SD)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _check_spread("lognormal", self.sd / self.mean, 100)
 
 
 @dataclass(frozen=True, init=False)
@@ -133,7 +192,7 @@ class Table:
     Parameters
     ----------
     effects : list of float
-        The effects α of one copy, in units of the trait; 0 or more.
+        The effects α of one copy, in units of the trait, of either sign.
     weights : list of float
         Their relative frequencies among new mutations, on any scale. They are equal by default.
 
@@ -143,18 +202,18 @@ class Table:
     1.0
     """
 
-    effects: tuple[float, ...] = declare(replace(_FROM_FILE, setting="table_effects"))
+    effects: tuple[float, ...] = declare(replace(_FROM_FILE, setting="table_effects", signed=True))
     weights: tuple[float, ...] = declare(replace(_FROM_FILE, setting="table_weights"))
 
     def __init__(self, effects: Iterable[float], weights: Iterable[float] | None = None) -> None:
-        sizes = _column("effect", effects, EFFECT)
-        shares = (1.0,) * len(sizes) if weights is None else _column("weight", weights, WEIGHT)
+        sizes = check_column("effect", "effects", effects, EFFECT)
+        shares = (1.0,) * len(sizes) if weights is None else check_column("weight", "weights", weights, WEIGHT)
         if len(sizes) != len(shares):
             raise InputError(
                 f"a table needs one weight for each effect; got {len(sizes)} effects and {len(shares)} weights."
             )
-        if not any(size > 0 and share > 0 for size, share in zip(sizes, shares, strict=True)):
-            raise InputError("a table needs a positive effect with a positive weight; got none.")
+        if not any(size != 0 and share > 0 for size, share in zip(sizes, shares, strict=True)):
+            raise InputError("a table needs an effect other than 0 with a positive weight; got none.")
         object.__setattr__(self, "effects", sizes)
         object.__setattr__(self, "weights", shares)
 
@@ -166,6 +225,103 @@ class Table:
         total = math.fsum(self.weights)
         return math.fsum(e * (w / total) for e, w in zip(self.effects, self.weights, strict=True))
 
+    @functools.cached_property
+    def mean_size(self) -> float:
+        """The mean of |α|."""
+        return self.mean if min(self.effects) >= 0 else Table(map(abs, self.effects), self.weights).mean
 
-Effects = Equal | Exponential | HalfNormal | Gamma | Table
-EFFECTS = {"equal": Equal, "exponential": Exponential, "half-normal": HalfNormal, "gamma": Gamma, "table": Table}
+
+SingleEffects = Equal | Exponential | HalfNormal | Gamma | Normal | LogNormal | Table
+_SINGLE_KINDS = {
+    "equal": Equal,
+    "exponential": Exponential,
+    "half-normal": HalfNormal,
+    "gamma": Gamma,
+    "normal": Normal,
+    "lognormal": LogNormal,
+    "table": Table,
+}
+NEGATIVE_SHARE = Parameter(
+    domain=Domain(0, 1, remedy="It is the chance that a mutation's effect is mirrored."),
+    default=0.0,
+    symbol="P",
+    label="negative share",
+    meaning="The chance that a new mutation's effect is mirrored, so that it lowers the trait.",
+)
+OF_DOMINANCE = Parameter(
+    domain=DOMINANCE,
+    default=0.5,
+    symbol="H",
+    label="dominance",
+    meaning="For diploids: the genotypes add 0, 2Hα and 2α to the trait, so 0 is recessive.",
+)
+
+
+@dataclass(frozen=True)
+class Component(Checked):
+    """One class of mutations in a `Mixture`.
+
+    Parameters
+    ----------
+    effects : Equal, Exponential, HalfNormal, Gamma, Normal, LogNormal or Table
+        The distribution of its effects.
+    weight : float
+        Its relative frequency among new mutations, on any scale; 1 by default.
+    negative_share : float, optional
+        The chance that one of its effects is mirrored. By default it is the model's.
+    dominance : float, optional
+        Its dominance H, for diploids. By default it is the model's.
+
+    Examples
+    --------
+    >>> from polyadapt import Component, Gamma
+    >>> Component(Gamma(shape=0.2), weight=9, negative_share=1, dominance=0.2).weight
+    9.0
+    """
+
+    effects: SingleEffects = declare(
+        Part(kinds=_SINGLE_KINDS, default=Exponential(), examples="one distribution, such as Gamma(shape=0.2)")
+    )
+    weight: float = declare(Parameter(domain=WEIGHT, default=1.0, symbol="W"))
+    negative_share: float | None = declare(replace(NEGATIVE_SHARE, default=None))
+    dominance: float | None = declare(replace(OF_DOMINANCE, default=None))
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Several classes of mutations, each with its own weight, effects, sign and dominance.
+
+    Parameters
+    ----------
+    components : list of Component
+        The classes, from 1 to 100.
+
+    Examples
+    --------
+    >>> from polyadapt import Component, Equal, Gamma, Mixture, Model
+    >>> harmful = Component(Gamma(shape=0.2), weight=9, negative_share=1, dominance=0.2)
+    >>> effects = Mixture([harmful, Component(Equal(mean=0.5))])
+    >>> model = Model(population_size=1000, ploidy=2, selection=0.1, theta=5, effects=effects)
+    >>> [(part.weight, part.negative_share, part.dominance) for part in model.components]
+    [(0.9, 1.0, 0.2), (0.1, 0.0, 0.5)]
+    """
+
+    components: tuple[Component, ...] = declare(Members(setting="mixture"))
+
+    def __post_init__(self) -> None:
+        parts = tuple(self.components) if isinstance(self.components, Iterable) else ()
+        if not 0 < len(parts) <= 100 or not all(isinstance(part, Component) for part in parts):
+            raise InputError(f"a mixture takes a list of 1 to 100 Component(...); got {reprlib.repr(self.components)}.")
+        if not any(part.weight for part in parts):
+            raise InputError("a mixture needs a component with a positive weight; got none.")
+        object.__setattr__(self, "components", parts)
+
+    @property
+    def mean(self) -> float:
+        """The mean effect, before any negative share of the model's own."""
+        terms = (part.weight * part.effects.mean * (1 - 2 * (part.negative_share or 0)) for part in self.components)
+        return math.fsum(terms) / math.fsum(part.weight for part in self.components)
+
+
+Effects = SingleEffects | Mixture
+EFFECTS = _SINGLE_KINDS | {"mixture": Mixture}

@@ -9,6 +9,8 @@ from typing import Any
 
 from reference.model.domains import Domain, check_choice
 from reference.model.errors import InputError
+from reference.model.history import History
+from reference.model.population import TABLES
 
 CHAINS = ("reduced", "whole")
 TOLERANCE = 1e-8
@@ -33,6 +35,10 @@ class Trajectory:
         The second, third and fourth cumulants of the trait's mean between replicate populations.
     error : float or array
         The estimated numerical error of the least accurate field, on the scale of `tolerance`.
+    response : float or array
+        The mean, less that of generation 0.
+    response_from_standing : float or array
+        The part of the response that comes from standing variation and known variants. New mutations give the rest.
 
     Examples
     --------
@@ -52,6 +58,8 @@ class Trajectory:
     third_cumulant: Any
     fourth_cumulant: Any
     error: Any
+    response: Any = None
+    response_from_standing: Any = None
 
 
 @dataclass(frozen=True)
@@ -151,6 +159,24 @@ def check_tolerance(tolerance: float) -> float:
 def check_accuracy(chain: str, tolerance: float) -> None:
     check_choice("chain", chain, CHAINS)
     check_tolerance(tolerance)
+
+
+def check_locus_history(history: History | None, gene_copies: Any) -> History | None:
+    """One locus takes only the sizes of a history. They count individuals, which have one or two copies each."""
+    if history is None:
+        return None
+    TABLES["history"].checked(history)
+    if history.sizes is None or history.selection is not None:
+        raise InputError(
+            "one locus has a constant advantage, so its history must have sizes and no selection. For selection that "
+            "changes, make the locus a known variant of a model with theta 0."
+        )
+    if gene_copies not in (first := history.sizes[history.row_in(0)], 2 * first):
+        raise InputError(
+            f"the history has {first} individuals in generation 0, so there must be {first} or {2 * first} gene "
+            f"copies; got {int(gene_copies)}."
+        )
+    return history
 
 
 def check_copies(copies: Any, population_size: Any) -> None:

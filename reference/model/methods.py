@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from reference.model.domains import check_choice
+from reference.model.domains import ANY, check_choice
 from reference.model.effects import Equal, Exponential
 from reference.model.errors import InputError
 from reference.model.population import Model, require_poisson, require_selection
@@ -31,6 +31,7 @@ METHODS = {
 # Numbers of segregating sites that sort the nine cases of Figure 5.2 as the paper does. It simulates fewer than
 # 2.5 for sweeps and more than 35 for shifts, where the theory gives 34 or more.
 SWEEP_LIKE_BELOW, SHIFT_LIKE_ABOVE = 2.5, 30.0
+NEVER = "never reached"
 
 
 @dataclass(frozen=True)
@@ -40,11 +41,11 @@ class Pattern:
     Attributes
     ----------
     time : float or array
-        The time, in generations, at which the trait's expected mean reaches the value asked for.
+        The time, in generations, at which the trait's expected mean reaches the value asked for; infinite if never.
     segregating : float or array
-        The expected number of segregating sites at that time.
+        The expected number of segregating sites at that time, or else in the long run.
     reading : str or array
-        "sweep-like" below 2.5 sites, "shift-like" above 30, and otherwise "intermediate".
+        "sweep-like" below 2.5 sites, "shift-like" above 30, and otherwise "intermediate"; or "never reached".
 
     Examples
     --------
@@ -91,6 +92,15 @@ def check_diffusion_model(function: str, method: str, model: Model, *, equal: bo
 def require_mutation(model: Model) -> None:
     if model.theta == 0:
         raise InputError("this needs theta above 0, as nothing happens without mutation; got 0.")
+
+
+def check_target(model: Model, target: Any) -> float:
+    """A mean reaches a negative target by falling to it, and any other by rising to it."""
+    if model.variants is None:
+        require_mutation(model)
+    if (value := ANY.real("target", target)) <= 0 and not model.has_negative_effects:
+        raise InputError(f"target must be above 0, as no effect of this model lowers the trait; got {value:g}.")
+    return value
 
 
 def require_stationary_phase(time: Any, lag: Any) -> None:

@@ -9,6 +9,7 @@ import functools
 import reprlib
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass
+from types import NoneType
 from typing import Any
 
 from reference.model.domains import Domain
@@ -26,14 +27,17 @@ class Declared:
     setting: str = ""
     default: Any = dataclasses.field(default_factory=lambda: MISSING)
     meaning: str = ""
+    # The paper's model has no negative value of it, so a method has to list "negative <setting>" to honour one.
+    signed: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
 class Parameter(Declared):
-    """One number. Titles show it as `symbol` = value, or else by the `words` for its value."""
+    """One number. Titles show it by the `words` for its value, or else as `label` or `symbol` = value."""
 
     domain: Domain
     symbol: str
+    label: str = ""
     short_flag: str = ""
     words: Mapping[int, str] | None = None
 
@@ -55,6 +59,26 @@ class Column(Declared):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Rows(Declared):
+    """An optional table of the type `kind`, whose fields are columns. Users give it in a file."""
+
+    kind: Any
+    file_setting: str
+    examples: str
+    heading: str
+
+    def checked(self, value: Any) -> Any:
+        if value is not None and not isinstance(value, self.kind):
+            raise InputError(f"{self.field} must be {self.examples}; got {reprlib.repr(value)}.")
+        return value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Members(Declared):
+    """Several objects with declared fields of their own. Users list them in a model's file, and they have no flag."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Part(Declared):
     """A choice among `kinds`, each a frozen dataclass with parameters of its own. `heading` groups their flags."""
 
@@ -62,6 +86,8 @@ class Part(Declared):
     examples: str
     heading: str = "Model"
     in_every_title: bool = False
+    # Titles and messages call it this, if not by its setting.
+    noun: str = ""
 
     @functools.cached_property
     def _names(self) -> dict[type, str]:
@@ -79,11 +105,11 @@ class Part(Declared):
         return value
 
 
-_CHECKED = (Parameter, Part)
+_CHECKED = (Parameter, Part, Rows)
 
 
 def declare(declaration: Declared) -> Any:
-    """The dataclass field for a `Parameter`, `Column` or `Part`."""
+    """The dataclass field for one of the declarations above."""
     return dataclasses.field(default=declaration.default, metadata={_DECLARATION: declaration})
 
 
@@ -96,7 +122,7 @@ def fields_of(owner: Any) -> tuple[Declared, ...]:
 @functools.cache
 def _fields_of_type(kind: Any) -> tuple[Declared, ...]:
     found = []
-    for field in dataclasses.fields(kind):
+    for field in () if kind is NoneType else dataclasses.fields(kind):
         declared = field.metadata.get(_DECLARATION) or Declared(default=field.default)
         found.append(dataclasses.replace(declared, field=field.name, setting=declared.setting or field.name))
     return tuple(found)
@@ -115,7 +141,8 @@ def check_declarations(model: Any) -> None:
     """Refuses, at import, the declarations that would let a value go unchecked or be recorded as another."""
     owners = {declared.setting: "the model" for declared in fields_of(model)}
     for part in fields_of(model):
-        for kind in part.kinds.values() if isinstance(part, Part) else ():
+        kinds = part.kinds.values() if isinstance(part, Part) else [part.kind] if isinstance(part, Rows) else []
+        for kind in kinds:
             for declared in fields_of(kind):
                 if isinstance(declared, Parameter) and not issubclass(kind, Checked):
                     raise TypeError(f"{kind.__name__} declares parameters, so it must derive from Checked.")

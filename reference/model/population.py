@@ -1,16 +1,47 @@
 """The parameters of the trait model."""
 
+import functools
+import math
 import reprlib
+import warnings
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from reference.model.domains import Domain
-from reference.model.effects import EFFECTS, Effects, Exponential
+from reference.model.domains import POPULATION_SIZE, SELECTION, Domain
+from reference.model.effects import (
+    EFFECTS,
+    NEGATIVE_SHARE,
+    OF_DOMINANCE,
+    Effects,
+    Exponential,
+    Mixture,
+    Normal,
+    SingleEffects,
+    Table,
+)
 from reference.model.errors import InputError
+from reference.model.history import History
 from reference.model.offspring import OFFSPRING, POISSON, Haldane, Offspring
-from reference.model.parameters import Checked, Parameter, Part, check_declarations, declare, fields_of
+from reference.model.parameters import Checked, Parameter, Part, Rows, check_declarations, declare, fields_of
+from reference.model.standing import STANDING, Standing, Variants
 
-POPULATION_SIZE = Domain(2, 1e10, whole=True, remedy="Give the number of individuals, such as 10000.")
 PLOIDY = Domain(1, 2, whole=True, remedy="Use 1 for haploids and 2 for diploids.")
+# By parameter: the column of a history that can take its place.
+FROM_HISTORY = {"population_size": "sizes", "selection": "selection"}
+
+
+class MutationClass(NamedTuple):
+    """One of `Model.components`, in which `weight` is a probability and nothing is left to a default."""
+
+    effects: SingleEffects
+    weight: float
+    negative_share: float
+    dominance: float
+
+
+def check_diploid(dominance: float | None, ploidy: int) -> None:
+    if ploidy == 1 and dominance not in (None, 0.5):
+        raise InputError(f"dominance needs diploids; got {dominance:g} with ploidy 1. Set the ploidy to 2.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,22 +49,35 @@ class Model(Checked):
     """A trait under directional selection that responds through new mutations (Section 2).
 
     Each mutation arises at a new site, adds its effect α to the trait, and multiplies fitness by e^(sα). Sites are
-    independent, and the population starts without variation.
+    independent. The defaults are the paper's model: effects raise the trait and are additive, size and selection are
+    constant, and the population starts without variation. The paper's theory refuses anything else.
 
     Parameters
     ----------
     population_size : int
-        N, the number of individuals, from 2 to 1e10.
+        N, the number of individuals, from 2 to 1e10. Leave it out if `history` has sizes; it is then that of
+        generation 0.
     selection : float
-        s, the change of log fitness per unit of the trait; 0 or more.
+        s, the change of log fitness per unit of the trait, of either sign. Leave it out if `history` has selection; it
+        is then that of generation 0.
     theta : float
-        Θ, the expected number of new mutations per generation in the whole population. It is not 4Nμ.
-    effects : Equal, Exponential, HalfNormal, Gamma or Table
+        Θ, the expected number of new mutations in the whole population, in generation 0. It is not 4Nμ.
+    effects : Equal, Exponential, HalfNormal, Gamma, Normal, LogNormal, Table or Mixture
         The distribution f of α, the effect of one copy in units of the trait. It is exponential with mean 1 by default.
     ploidy : int
-        1 by default, or 2 for diploids without dominance.
+        1 by default, or 2 for diploids.
     offspring : Poisson, Geometric, FractionalLinear, Binomial, NegativeBinomial or Haldane
         The law of the branching-process theory. The Wright-Fisher model has only the default, Poisson.
+    negative_share : float
+        The chance that a new mutation's effect is mirrored, from 0, the default, to 1.
+    dominance : float
+        H, from 0 to 1, for diploids. The genotypes add 0, 2Hα and 2α to the trait, so the default, 0.5, is additive.
+    history : History, optional
+        The size, the selection or both, through time.
+    standing : Neutral, Deleterious or Stabilizing, optional
+        The selection under which the same mutations have arisen for ever before generation 0.
+    variants : Variants, optional
+        Known variants that are present in generation 0. With `theta=0` there are no others.
 
     Examples
     --------
@@ -44,6 +88,7 @@ class Model(Checked):
     population_size: int = declare(
         Parameter(
             domain=POPULATION_SIZE,
+            default=None,
             symbol="N",
             short_flag="-N",
             meaning="Number of individuals, 2 to 1e10. 1e4 is fine.",
@@ -51,7 +96,9 @@ class Model(Checked):
     )
     selection: float = declare(
         Parameter(
-            domain=Domain(0, 1e30, remedy="Selection favours larger trait values; use 0 for none."),
+            domain=SELECTION,
+            default=None,
+            signed=True,
             symbol="s",
             short_flag="-s",
             meaning="Selection per unit of the trait: a mutation of effect α has fitness e^(sα).",
@@ -69,7 +116,8 @@ class Model(Checked):
             kinds=EFFECTS,
             default=Exponential(),
             meaning="Distribution of α",
-            examples="one of Equal(), Exponential(), HalfNormal(), Gamma(shape=...) and Table(...)",
+            examples="one of Equal(), Exponential(), HalfNormal(), Gamma(shape=...), Normal(), LogNormal(), "
+            "Table(...) and Mixture(...)",
             in_every_title=True,
         )
     )
@@ -79,7 +127,7 @@ class Model(Checked):
             default=1,
             symbol="1|2",
             words={2: "diploids"},
-            meaning="1 for haploids; 2 for 2N gene copies without dominance.",
+            meaning="1 for haploids; 2 for diploids, with 2N gene copies.",
         )
     )
     offspring: Offspring = declare(
@@ -91,16 +139,127 @@ class Model(Checked):
             heading="Offspring law",
         )
     )
+    negative_share: float = declare(NEGATIVE_SHARE)
+    dominance: float = declare(OF_DOMINANCE)
+    history: History | None = declare(
+        Rows(
+            kind=History,
+            default=None,
+            file_setting="history",
+            heading="History",
+            meaning="A table of 'generation' with 'size', 'selection' or both, in place of -N and -s; or a Demes file.",
+            examples="a History(...), or for a demes.Graph History.from_demes(graph, onset=...)",
+        )
+    )
+    standing: Standing | None = declare(
+        Part(
+            kinds=STANDING,
+            default=None,
+            noun="standing variation",
+            heading="Standing variation",
+            meaning="Start at equilibrium under this earlier selection",
+            examples="None, Neutral(), Deleterious(strength=...) or Stabilizing(strength=...)",
+        )
+    )
+    variants: Variants | None = declare(
+        Rows(
+            kind=Variants,
+            default=None,
+            file_setting="variants_file",
+            heading="Standing variation",
+            meaning="Known variants, with the columns 'effect' and 'frequency'. --theta 0 leaves only these.",
+            examples="Variants(effects, frequencies)",
+        )
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, column in FROM_HISTORY.items():
+            self._settle(name, column)
+        parts = self.effects.components if isinstance(self.effects, Mixture) else ()
+        for dominance in (self.dominance, *(part.dominance for part in parts)):
+            check_diploid(dominance, self.ploidy)
+        for name, unused in (
+            ("negative_share", self.negative_share),
+            ("dominance", self._dominance_of_mutations_alone),
+        ):
+            if parts and unused and all(getattr(part, name) is not None for part in parts):
+                raise InputError(f"the model's {name} applies to nothing, as each component has its own. Leave it out.")
+        if self.standing and self.history and self.history.selection:
+            rows = zip(self.history.generations, self.history.selection, strict=True)
+            if any(start < 0 and selection for start, selection in rows):
+                warnings.warn(
+                    "the history's selection counts from generation 0 on. Before, the standing variation is under its "
+                    "own selection. Give those rows a selection of 0, or shift the generations.",
+                    stacklevel=3,
+                )
+
+    @property
+    def _dominance_of_mutations_alone(self) -> bool:
+        return self.dominance != 0.5 and self.variants is None
+
+    def _settle(self, name: str, column: str) -> None:
+        """A value that equals the history's own is accepted, so that a model can be copied and recorded."""
+        given, values = getattr(self, name), getattr(self.history, column, None)
+        if self.history is None or values is None:
+            if given is None:
+                raise InputError(f"a model needs {name}, or a history with {column}; got neither.")
+        elif given not in (None, first := values[self.history.row_in(0)]):
+            raise InputError(
+                f"the history takes the place of {name}, which it sets to {first:g} in generation 0; got {given:g} as "
+                "well. Leave that out."
+            )
+        else:
+            object.__setattr__(self, name, first)
 
     @property
     def gene_copies(self) -> int:
-        """The N of the paper's formulas."""
+        """The N of the paper's formulas, in generation 0."""
         return self.ploidy * self.population_size
+
+    def size_in(self, generation: int) -> int:
+        """The number of individuals in a generation, which may be negative."""
+        history = self.history
+        return history.sizes[history.row_in(generation)] if history and history.sizes else self.population_size
+
+    def selection_in(self, generation: int) -> float:
+        """s in the step from a generation, 0 or later, to the next."""
+        history = self.history
+        return history.selection[history.row_in(generation)] if history and history.selection else self.selection
+
+    @functools.cached_property
+    def components(self) -> tuple[MutationClass, ...]:
+        """The classes of new mutations that can occur. There is one unless the effects are a mixture."""
+        if not isinstance(self.effects, Mixture):
+            return (MutationClass(self.effects, 1.0, self.negative_share, self.dominance),)
+        total = math.fsum(part.weight for part in self.effects.components)
+        return tuple(
+            MutationClass(
+                part.effects,
+                part.weight / total,
+                self.negative_share if part.negative_share is None else part.negative_share,
+                self.dominance if part.dominance is None else part.dominance,
+            )
+            for part in self.effects.components
+            if part.weight
+        )
+
+    @property
+    def starts_with_variation(self) -> bool:
+        return self.standing is not None or self.variants is not None
+
+    @functools.cached_property
+    def has_negative_effects(self) -> bool:
+        tables = [self.variants, *(part.effects for part in self.components if isinstance(part.effects, Table))]
+        return any(part.negative_share or isinstance(part.effects, Normal) for part in self.components) or any(
+            min(table.effects) < 0 for table in tables if table
+        )
 
 
 check_declarations(Model)
 PARAMETERS = {declared.setting: declared for declared in fields_of(Model) if isinstance(declared, Parameter)}
 PARTS = {declared.setting: declared for declared in fields_of(Model) if isinstance(declared, Part)}
+TABLES = {declared.setting: declared for declared in fields_of(Model) if isinstance(declared, Rows)}
 # A function's argument of one of these names is a model or a part of one.
 TYPES = ("model", *PARTS)
 

@@ -3,9 +3,11 @@
 import math
 import warnings
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 from reference.model.domains import (
     BY_NAME,
+    DOMINANCE,
     GENE_COPIES,
     GENERATION,
     OFFSPRING_LOG_MEAN,
@@ -16,14 +18,18 @@ from reference.model.domains import (
     check_generations,
 )
 from reference.model.errors import AccuracyWarning, InputError
-from reference.model.methods import require_mutation
+from reference.model.exact import check_locus_history
+from reference.model.history import History
+from reference.model.methods import check_target
 from reference.model.offspring import Binomial, Offspring, missing_law_error, require_whole_law
 from reference.model.population import Model
 from reference.model.scopes import SIMULATION, THEORY
 
 Progress = Callable[[float], None]  # called with the share of the work that is done
 
-QUANTITIES = ("mean", "variance", "segregating", "fixed", "mutations", "lost")
+COUNTS = ("segregating", "fixed", "mutations", "lost")
+RESPONSES = ("response", "response_from_standing")
+QUANTITIES = ("mean", "variance", *COUNTS, *RESPONSES)
 SITES = Domain(0, 10_000, whole=True, remedy="It is a number of sites to follow.")
 MAX_GENERATIONS = 10**6
 # A mean has reached its target at this share of it, so that rounding cannot make 3 × 0.1 fall short of 0.3.
@@ -62,20 +68,30 @@ def check_stopping(
     model: Model, target: float, replicates: int, seed: int, threads: int | None, oldest: int, max_generations: int
 ) -> tuple[float, int, int, int | None, int, int]:
     SIMULATION.check(model)
-    require_mutation(model)
+    target = check_target(model, target)
     limits = SITES.integer("oldest", oldest), GENERATION.integer("max_generations", max_generations)
-    return BY_NAME["target"].real("target", target), *check_replicates(replicates, seed, threads), *limits
+    return target, *check_replicates(replicates, seed, threads), *limits
+
+
+class Locus(NamedTuple):
+    advantage: float
+    size: int
+    copies: int
+    mutation_rate: float
+    dominance: float
+    history: History | None
 
 
 def check_locus(
-    advantage: float, population_size: int, copies: int, mutation_rate: float
-) -> tuple[float, int, int, float]:
+    advantage: float, population_size: int, copies: int, mutation_rate: float, dominance: float, history: History | None
+) -> Locus:
     size, rate = (
         GENE_COPIES.integer("population_size", population_size),
         _MUTATION_RATE.real("mutation_rate", mutation_rate),
     )
     start = Domain(0 if rate else 1, size, whole=True, remedy="Without mutation there must be a mutant to start from.")
-    return BY_NAME["advantage"].real("advantage", advantage), size, start.integer("copies", copies), rate
+    advantage, dominance = BY_NAME["advantage"].real("advantage", advantage), DOMINANCE.real("dominance", dominance)
+    return Locus(advantage, size, start.integer("copies", copies), rate, dominance, check_locus_history(history, size))
 
 
 def check_branching(

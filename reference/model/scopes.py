@@ -10,7 +10,7 @@ from dataclasses import MISSING, dataclass
 from typing import Any
 
 from reference.model.errors import InputError
-from reference.model.parameters import Declared, Part, fields_of
+from reference.model.parameters import Column, Declared, Members, Part, Rows, fields_of
 from reference.model.population import PARTS, check_type
 
 
@@ -21,12 +21,26 @@ def _demands_of_field(declared: Declared, value: Any) -> Iterator[tuple[str, Dec
         yield from _demands(value)
     elif declared.default is MISSING or value != declared.default:
         yield declared.setting, declared, value
+        if declared.signed and (least := min(value) if isinstance(declared, Column) else value) < 0:
+            yield f"negative {declared.setting}", declared, least
+        for member in value if isinstance(declared, Members) else [value] if isinstance(declared, Rows) else ():
+            yield from _demands(member)
 
 
 def _demands(owner: Any) -> Iterator[tuple[str, Declared, Any]]:
     """Each way in which a model or a part departs from its defaults, named as a scope would list it."""
     for declared in fields_of(owner):
         yield from _demands_of_field(declared, getattr(owner, declared.field))
+
+
+def _shown(demand: str, declared: Declared, given: Any) -> str:
+    if isinstance(declared, Rows):
+        return f"the model's {declared.setting}"
+    if demand == f"negative {declared.setting}":
+        return f"{demand.replace('_', ' ')}, such as {given:g}"
+    if isinstance(declared, Part):
+        return f"{declared.setting} = {given}" if len(str(given)) < 60 else demand
+    return f"{declared.setting} = {reprlib.repr(given)}"
 
 
 @dataclass(frozen=True)
@@ -44,10 +58,9 @@ class Scope:
         for demand, declared, given in demands:
             if demand not in self.honoured:
                 able = [scope.how_to_ask for scope in SCOPES if scope.honoured >= {name for name, *_ in demands}]
-                default = "" if declared.default is MISSING else f" The default is {declared.default!r}."
+                default = "" if declared.default in (MISSING, None) else f" The default is {declared.default!r}."
                 remedy = f"Use {' or '.join(able)}." if able else "No method honours all of this model."
-                shown = given if isinstance(declared, Part) else reprlib.repr(given)
-                return f"{self.name} cannot honour {declared.setting} = {shown}.{default} {remedy}"
+                return f"{self.name} cannot honour {_shown(demand, declared, given)}.{default} {remedy}"
         return None
 
     def check(self, value: Any, argument: str = "model") -> None:
@@ -64,10 +77,17 @@ _OFFSPRING_LAWS = frozenset(
     {"geometric offspring", "fractional-linear offspring", "binomial offspring", "negative-binomial offspring"}
     | {"haldane offspring", "rho", "offspring_variance", "trials", "dispersion"}
 )
+_WIDER_MODEL = _PAPERS_MODEL | frozenset(
+    {"negative selection", "negative table_effects", "negative_share", "dominance"}
+    | {"normal effects", "lognormal effects", "effect_sd", "mixture effects", "mixture", "weight"}
+    | {"history", "history_generations", "history_sizes", "history_selection"}
+    | {"neutral standing", "deleterious standing", "stabilizing standing", "standing_strength"}
+    | {"variants", "variant_effects", "variant_frequencies"}
+)
 
 THEORY = Scope("the paper's theory", "the branching or explicit method", _PAPERS_MODEL | _OFFSPRING_LAWS)
-EXACT = Scope("the exact method", "the exact method", _PAPERS_MODEL)
-SIMULATION = Scope("the simulation", "the simulation", _PAPERS_MODEL)
+EXACT = Scope("the exact method", "the exact method", _WIDER_MODEL)
+SIMULATION = Scope("the simulation", "the simulation", _WIDER_MODEL)
 SCOPES = (EXACT, THEORY, SIMULATION)
 
 

@@ -1,0 +1,110 @@
+"""Follows a deme of a Demes graph back through its ancestors. It only reads the graph, and needs no import."""
+
+import math
+import reprlib
+from collections.abc import Iterator
+from typing import Any
+
+from reference.model.domains import POPULATION_SIZE, Domain, check_choice
+from reference.model.errors import InputError
+
+MAX_CHANGING_GENERATIONS = 2 * 10**6
+ONSET = Domain(0, 1e15, remedy="It is how long before the present selection starts, in the Demes model's units.")
+
+# A deme, and the times between which the line runs through it: from `start`, exclusive, down to `end`.
+_Stretch = tuple[Any, float, float]
+
+
+def _chosen(graph: Any, name: str | None) -> Any:
+    names = [deme.name for deme in graph.demes]
+    if name is None:
+        latest = min(deme.end_time for deme in graph.demes)
+        if len(last := [deme.name for deme in graph.demes if deme.end_time == latest]) > 1:
+            raise InputError(f"several demes last to the end, so one must be named as the deme: {', '.join(last)}.")
+        name = last[0]
+    check_choice("deme", name, names)
+    return graph[name]
+
+
+def _line(graph: Any, deme: Any) -> list[_Stretch]:
+    """The oldest deme comes first."""
+    line = [(deme, deme.start_time, deme.end_time)]
+    while deme.ancestors:
+        if len(deme.ancestors) > 1:
+            raise InputError(
+                f"the deme {deme.name!r} is an admixture of {' and '.join(deme.ancestors)}, and polyadapt follows one "
+                "population. Choose another deme, or give a table of sizes."
+            )
+        deme, branching = graph[deme.ancestors[0]], deme.start_time
+        line.insert(0, (deme, deme.start_time, branching))
+    return line
+
+
+def _refuse_migrants(graph: Any, stretch: _Stretch) -> None:
+    """Migrants that leave the line change nothing in it, as its sizes are given."""
+    deme, start, end = stretch
+    arrivals = [
+        f"migration from {migration.source!r}"
+        for migration in graph.migrations
+        if migration.dest == deme.name and migration.rate > 0 and migration.start_time > end
+    ] + [
+        f"a pulse of migration (admixture) from {pulse.sources[0]!r}"
+        for pulse in graph.pulses
+        if pulse.dest == deme.name and any(pulse.proportions) and start > pulse.time >= end
+    ]
+    if arrivals:
+        raise InputError(
+            f"the deme {deme.name!r} receives {arrivals[0]}, and polyadapt follows one closed population. To use its "
+            "sizes alone, add --ignore-migration (ignore_migration in files and Python)."
+        )
+
+
+def _half_up(deme: Any, size: float) -> int:
+    return POPULATION_SIZE.integer(f"the size of the deme {deme.name!r}", math.floor(size * (1 + 1e-14) + 0.5))
+
+
+def _sizes(line: list[_Stretch], onset: float, unit: float) -> Iterator[tuple[float, int]]:
+    """Rows of a generation and the size from then on. The first generation is −∞."""
+
+    def first_generation_after(time: float) -> float:
+        # Rounding keeps a time that is a whole number of generations on its own side of an epoch's edge.
+        return -math.inf if time == math.inf else math.floor(round((onset - time) / unit, 7)) + 1
+
+    changing = 0
+    for deme, _, end in line:
+        for epoch in (epoch for epoch in deme.epochs if epoch.start_time > end):
+            for name in ("selfing", "cloning"):
+                if rate := getattr(epoch, f"{name}_rate"):
+                    raise InputError(
+                        f"the deme {deme.name!r} has {name} at the rate {rate:g}, and polyadapt assumes random mating. "
+                        "Remove it from the model."
+                    )
+            first, after = first_generation_after(epoch.start_time), first_generation_after(max(epoch.end_time, end))
+            if epoch.start_size == epoch.end_size:
+                yield from [(first, _half_up(deme, epoch.end_size))] if first < after else []
+                continue
+            if (changing := changing + int(after - first)) > MAX_CHANGING_GENERATIONS:
+                raise InputError(
+                    f"a history may change its size in at most {MAX_CHANGING_GENERATIONS:,} generations; got more. "
+                    "Replace the gradual change by a few constant epochs."
+                )
+            for generation in range(int(first), int(after)):
+                time = min(max(onset - generation * unit, epoch.end_time, end), math.nextafter(epoch.start_time, 0))
+                yield generation, _half_up(deme, deme.size_at(time))
+    deme, _, end = line[-1]
+    yield first_generation_after(end), _half_up(deme, deme.epochs[-1].end_size)
+
+
+def sizes_along(graph: Any, name: str | None, onset: float, ignore_migration: bool) -> list[tuple[int, int]]:
+    """Rows of a generation, counted from the `onset`, and a size that differs from the one before."""
+    if not all(hasattr(graph, part) for part in ("demes", "migrations", "pulses", "generation_time")):
+        raise InputError(f"graph must be a demes.Graph, as from demes.load; got {reprlib.repr(graph)}.")
+    if not isinstance(ignore_migration, bool):
+        raise InputError(f"ignore_migration must be true or false; got {reprlib.repr(ignore_migration)}.")
+    line = _line(graph, _chosen(graph, name))
+    for stretch in [] if ignore_migration else line:
+        _refuse_migrants(graph, stretch)
+    (_, earliest), *later = _sizes(line, ONSET.real("onset", onset), graph.generation_time or 1)
+    before = [earliest, *(size for _, size in later)]
+    changes = [(int(start), size) for (start, size), old in zip(later, before, strict=False) if size != old]
+    return [(min(changes[0][0] - 1, 0) if changes else 0, earliest), *changes]
