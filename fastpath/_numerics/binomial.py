@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fastpath._runtime.arrays import Array
-from fastpath._runtime.jit import jit
+from fastpath._runtime.jit import jit, jit_lanes
 
 # ln n! − ln(√(2πn)·(n/e)^n) = Σ STIRLING_SERIES[k]/n^(2k + 1), used from n = 16.
 STIRLING_SERIES = (1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360)
@@ -13,6 +13,22 @@ _SMALL_STIRLING_ERRORS = (
     0.0,
     *(math.log(math.factorial(n) / n**n * math.exp(n) / math.sqrt(2 * math.pi * n)) for n in range(1, 16)),
 )
+
+
+_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
+# ln 2 in two parts. The first has so few bits that its multiples are exact.
+_LOG_2, _REST_OF_LOG_2 = 0.693359375, -2.1219444005469058e-4
+
+
+@jit_lanes
+def exponential(x: float) -> float:
+    """e^x for x from −745 to 0, in a form that vectorises, which the library's function does not."""
+    halvings = np.rint(x / math.log(2))
+    rest, value = x - halvings * _LOG_2 - halvings * _REST_OF_LOG_2, 0.0
+    for k in range(len(_EXP_SERIES)):
+        value = value * rest + _EXP_SERIES[k]
+    # The power of 2 is built from its bits, 2^100 times too large so that it is never subnormal.
+    return value * np.int64(np.int64(np.int32(halvings) + 1123) << 52).view(np.float64) * 2.0**-100
 
 
 @jit

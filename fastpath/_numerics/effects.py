@@ -8,17 +8,19 @@ Tables are left to `fastpath._numerics.table`.
 import functools
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
-from fastpath._numerics.panels import Average, Integrand, Panel, Scale, sum_panels
-from fastpath._numerics.table import average_table, table_rows
+from fastpath._numerics.panels import Average, Batching, Integrand, Panel, Scale, sum_panels
+from fastpath._numerics.table import TableRows, average_table, table_rows
 from fastpath._runtime.arrays import Array
-from reference.model import Effects, Equal, Exponential, Gamma, HalfNormal, Table
+from reference.model import Effects, Equal, Exponential, Gamma, HalfNormal, LogNormal, Mixture, Normal, Table
 
-Density = Exponential | HalfNormal | Gamma
+# Of normal effects, this module averages over the size |α|.
+Density = Exponential | HalfNormal | Gamma | Normal | LogNormal
+Magnitudes = Density | TableRows
 Span = tuple[float, float]  # A span is an interval of ln(α/ᾱ). That of the panel from α = 0 starts at −inf.
 
 _ORDER = 20
@@ -50,24 +52,53 @@ def _pole(effects: Density) -> float:
     return effects.shape if isinstance(effects, Gamma) else 1.0
 
 
+def typical_size(effects: Magnitudes) -> float:
+    """The ᾱ around which a density's panels lie."""
+    if isinstance(effects, TableRows):
+        return float(effects.effects @ effects.weights) or 1.0
+    return math.hypot(effects.mean, effects.sd) if isinstance(effects, Normal) else effects.mean
+
+
+def log_spread(effects: LogNormal) -> float:
+    """The standard deviation of ln α."""
+    return math.sqrt(math.log1p((effects.sd / effects.mean) ** 2))
+
+
+def _spread(effects: Density) -> float:
+    """Roughly the width of the density's hump, in ln α."""
+    if isinstance(effects, Normal):
+        return effects.sd / typical_size(effects)
+    return log_spread(effects) if isinstance(effects, LogNormal) else 1 / math.sqrt(_pole(effects))
+
+
 def _log_density(effects: Density, log_ratio: Array) -> Array:
     """ln of the density of ln(α/ᾱ)."""
     if isinstance(effects, HalfNormal):
         return math.log(2 / math.pi) + log_ratio - np.exp(2 * log_ratio) / math.pi
+    if isinstance(effects, Normal):
+        size, centre = np.exp(log_ratio) / _spread(effects), abs(effects.mean) / effects.sd
+        folded = np.log1p(np.exp(-2 * size * centre)) - (size - centre) ** 2 / 2
+        return folded + log_ratio - math.log(_spread(effects) * math.sqrt(2 * math.pi))
+    if isinstance(effects, LogNormal):
+        spread = _spread(effects)
+        return -((log_ratio / spread + spread / 2) ** 2) / 2 - math.log(spread * math.sqrt(2 * math.pi))
     shape = _pole(effects)
     return shape * (log_ratio - np.expm1(log_ratio)) + (shape * math.log(shape) - shape - math.lgamma(shape))
 
 
 def _first_breaks(effects: Density, smooth_below: float, kinks: Iterable[float], width: float) -> list[float]:
     shape = _pole(effects)
-    width = min(width, 4 / math.sqrt(shape))
-    cuts = [math.log(kink / effects.mean) for kink in kinks if 0 < kink / effects.mean < math.inf]
-    lowest = min(math.log(max(smooth_below / effects.mean, 1e-200)), -math.log(shape), -1.0, *cuts)
+    width, mean = min(width, 4 * _spread(effects)), typical_size(effects)
+    # A lognormal density is no power of α near 0, and its tail is so long that the fourth power of α counts there.
+    is_lognormal = isinstance(effects, LogNormal)
+    smooth_below = 0 if is_lognormal else smooth_below
+    cuts = [math.log(kink / mean) for kink in kinks if 0 < kink / mean < math.inf]
+    lowest = min(math.log(max(smooth_below / mean, 1e-200)), -math.log(shape), -1.0, *cuts)
     breaks = [0.0]
     # The panels reach so far up that the density is negligible even for an integrand that has grown 10^45-fold, as the
     # fourth power of a frequency can from 1/N.
-    while _log_density(effects, np.array(breaks[-1])) > -130:
-        breaks.append(breaks[-1] + min(width, 1.5))
+    while _log_density(effects, np.array(breaks[-1])) + 4 * breaks[-1] * is_lognormal > -130:
+        breaks.append(breaks[-1] + max(min(width, 1.5), 1.5 * _spread(effects) * is_lognormal))
     step = width
     while breaks[0] > lowest:
         if _log_density(effects, np.array(breaks[0])) < -80:
@@ -93,12 +124,12 @@ def _nodes(effects: Density, start: float, end: float) -> tuple[Array, Array, Ar
         nodes, rule = _gauss_rule(1.0)
         log_ratio = start + (end - start) * nodes
         factor = np.exp(_log_density(effects, log_ratio)) * (end - start)
-    return effects.mean * np.exp(log_ratio), factor, rule
+    return typical_size(effects) * np.exp(log_ratio), factor, rule
 
 
 def _panel(start: float, end: float, series: Array, limits: Array | None) -> Panel:
     tail, size = np.abs(series[-2:]).sum(axis=0), np.abs(series).max(axis=0)
-    value = series[0]
+    value = series[0].copy()  # A view would keep the whole series in memory.
     # The last two coefficients, `tail`, are the error of interpolating the integrand. Gauss's rule is exact to twice
     # that degree, so its relative error is about the square of theirs. To be safe the estimate takes only the power
     # 3/2, and the tail itself where it is still large or on the panel from 0, which may converge slowly.
@@ -122,7 +153,7 @@ def _halves(span: Span) -> list[Span]:
 
 
 def average(
-    effects: Effects,
+    effects: Effects | TableRows,
     integrand: Integrand,
     *,
     smooth_below: float,
@@ -131,6 +162,7 @@ def average(
     tolerance: float = 1e-10,
     scale: Scale | None = None,
     width: float = 1.0,
+    batching: Batching | None = None,
 ) -> Average:
     """∫ integrand(α) f(α) dα for each column of the integrand.
 
@@ -139,8 +171,10 @@ def average(
     below: for each column, the effect at which its integral ends; with more rows, a result for each row.
     scale: from the columns' absolute integrals to what `tolerance` is relative to; by default themselves.
     width: of the first panels, in ln α.
+    batching: how to share the panels among calls of the integrand; by default many go into one.
     """
-    if isinstance(effects, Equal | Table):
+    assert not isinstance(effects, Mixture), "a mixture is averaged class by class"
+    if isinstance(effects, Equal | Table | TableRows):
         return average_table(
             effects,
             integrand,
@@ -150,6 +184,7 @@ def average(
             tolerance=tolerance,
             scale=scale,
             width=width,
+            batching=batching,
         )
     limits = None
     if below is not None:
@@ -157,14 +192,15 @@ def average(
         with np.errstate(divide="ignore"):
             limits = np.log(below / effects.mean)
 
-    def evaluate(spans: list[Span]) -> Iterator[Panel]:
+    def evaluate(spans: list[Span]) -> list[Panel]:
         rules = [_nodes(effects, *span) for span in spans]
         values = np.split(integrand(np.concatenate([nodes for nodes, _, _ in rules])), len(spans))
-        for span, (_, factor, rule), block in zip(spans, rules, values, strict=True):
-            yield _panel(*span, (rule * factor) @ block, limits)
+        blocks = zip(spans, rules, values, strict=True)
+        return [_panel(*span, (rule * factor) @ block, limits) for span, (_, factor, rule), block in blocks]
 
     spans = list(itertools.pairwise(_first_breaks(effects, smooth_below, kinks, width)))
-    return sum_panels(spans, evaluate, _halves, tolerance=tolerance, scale=scale, most=_MAX_PANELS)
+    in_batches = batching.of(evaluate) if batching else evaluate
+    return sum_panels(spans, in_batches, _halves, tolerance=tolerance, scale=scale, most=_MAX_PANELS)
 
 
 def moment(effects: Effects, order: int) -> float:
@@ -172,6 +208,7 @@ def moment(effects: Effects, order: int) -> float:
     if isinstance(effects, Equal | Table):
         sizes, weights = table_rows(effects)
         return float(weights @ sizes**order)
+    assert isinstance(effects, Exponential | HalfNormal | Gamma), "the theory takes no other density"
     if isinstance(effects, HalfNormal):
         steps = np.arange(order - 1, 0, -2) * (math.pi / 2)
     else:

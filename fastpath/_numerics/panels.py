@@ -26,6 +26,20 @@ class Panel(NamedTuple):
     error: Array
 
 
+class Batching(NamedTuple):
+    """The most panels that one call of an integrand covers, and the function that maps it over such batches."""
+
+    panels: int
+    mapping: Callable[..., Iterable[Any]] = map
+
+    def of(self, evaluate: Callable[[list[Any]], list[Panel]]) -> Callable[[list[Any]], Iterable[Panel]]:
+        def in_batches(spans: list[Any]) -> Iterable[Panel]:
+            batches = [spans[start : start + self.panels] for start in range(0, len(spans), self.panels)]
+            return itertools.chain.from_iterable(self.mapping(evaluate, batches))
+
+        return in_batches
+
+
 def sum_panels(
     spans: list[Any],
     evaluate: Callable[[list[Any]], Iterable[Panel]],

@@ -7,15 +7,15 @@ from a few effects, and the last Chebyshev coefficients, times the run's weight,
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from fastpath._numerics.panels import Average, Integrand, Panel, Scale, sum_panels
+from fastpath._numerics.panels import Average, Batching, Integrand, Panel, Scale, sum_panels
 from fastpath._runtime.arrays import Array
-from reference.model import Equal, Table
+from reference.model import Equal, Model, Table
 
 _ORDER = 24
 # Up to this many rows are summed directly, as a failed interpolation would cost more than it could save.
@@ -29,14 +29,26 @@ _RUNS_AT_ONCE = 8
 _MAX_RUNS = 5000
 
 
-@functools.lru_cache(maxsize=2)
-def table_rows(effects: Equal | Table) -> tuple[Array, Array]:
+class TableRows(NamedTuple):
+    effects: Array
+    weights: Array
+
+
+@functools.lru_cache(maxsize=4)
+def table_rows(effects: Equal | Table) -> TableRows:
     """The distinct effects that can occur, ascending, and their probabilities. Callers share these arrays."""
     if isinstance(effects, Equal):
-        return np.array([effects.mean]), np.ones(1)
+        return TableRows(np.array([effects.mean]), np.ones(1))
     sizes, row = np.unique(effects.effects, return_inverse=True)
     weights = np.bincount(row, np.array(effects.weights) / max(effects.weights))
-    return sizes[weights > 0], weights[weights > 0] / weights.sum()
+    return TableRows(sizes[weights > 0], weights[weights > 0] / weights.sum())
+
+
+def copies_of_variants(model: Model) -> tuple[Array, Array]:
+    """The effects of the model's known variants, and their numbers of copies, which are rounded half up."""
+    effects, frequencies = (model.variants.effects, model.variants.frequencies) if model.variants else ((), ())
+    # A frequency such as 0.015 is stored a little too low, and would then round down from 4.5 copies.
+    return np.array(effects), np.floor(np.array(frequencies) * model.gene_copies * (1 + 2**-51) + 0.5)
 
 
 class _Run(NamedTuple):
@@ -79,8 +91,10 @@ class _Run(NamedTuple):
         return self.cut([low * math.sqrt(high / low) if self.logarithmic else high / 20])
 
 
-def _first_runs(effects: Equal | Table, smooth_below: float, kinks: Iterable[float], width: float) -> list[_Run]:
-    whole = _Run(*table_rows(effects))
+def _first_runs(
+    effects: Equal | Table | TableRows, smooth_below: float, kinks: Iterable[float], width: float
+) -> list[_Run]:
+    whole = _Run(*(effects if isinstance(effects, TableRows) else table_rows(effects)))
     if whole.short:
         return [whole]
     top = math.log(whole.sizes[-1])
@@ -101,7 +115,7 @@ def _panel(run: _Run, values: Array, below: Array | None) -> Panel:
 
 
 def average_table(
-    effects: Equal | Table,
+    effects: Equal | Table | TableRows,
     integrand: Integrand,
     *,
     smooth_below: float,
@@ -110,18 +124,20 @@ def average_table(
     tolerance: float,
     scale: Scale | None,
     width: float,
+    batching: Batching | None = None,
 ) -> Average:
     """The weighted sum of the integrand over a table, with the arguments of `fastpath._numerics.effects.average`."""
 
-    def evaluate(runs: list[_Run]) -> Iterator[Panel]:
-        for start in range(0, len(runs), _RUNS_AT_ONCE):
-            batch = runs[start : start + _RUNS_AT_ONCE]
-            nodes = [run.nodes() for run in batch]
-            values = np.split(integrand(np.concatenate(nodes)), np.cumsum([len(some) for some in nodes])[:-1])
-            yield from (_panel(run, block, below) for run, block in zip(batch, values, strict=True))
+    def evaluate(runs: list[_Run]) -> list[Panel]:
+        nodes = [run.nodes() for run in runs]
+        values = np.split(integrand(np.concatenate(nodes)), np.cumsum([len(some) for some in nodes])[:-1])
+        return [_panel(run, block, below) for run, block in zip(runs, values, strict=True)]
 
-    runs = _first_runs(effects, smooth_below, kinks, width)
-    return sum_panels(runs, evaluate, _Run.halves, tolerance=tolerance, scale=scale, most=_MAX_RUNS)
+    runs, in_batches = (
+        _first_runs(effects, smooth_below, kinks, width),
+        (batching or Batching(_RUNS_AT_ONCE)).of(evaluate),
+    )
+    return sum_panels(runs, in_batches, _Run.halves, tolerance=tolerance, scale=scale, most=_MAX_RUNS)
 
 
 def average_until(

@@ -18,6 +18,7 @@ from reference.model.scopes import scope_of_formula
 
 Array: TypeAlias = NDArray[np.float64]
 Counts: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
 
 _BROADCASTING = "Numeric arguments may be arrays, which broadcast. Results are in double precision."
 

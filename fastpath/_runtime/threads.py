@@ -74,9 +74,10 @@ def map_on_cores(function: Callable[..., Result], *arguments: Sequence[Any]) -> 
     many there are.
     """
     with _ONE_BLAS_THREAD:
-        if len(arguments[0]) <= 2:
+        if len(arguments[0]) <= 2 or thread_count() == 1:
             return list(map(function, *arguments))
-        pool = ThreadPoolExecutor(thread_count())
+        # Work that is spread from inside this work stays on its thread.
+        pool = ThreadPoolExecutor(thread_count(), initializer=_ALLOWED.set, initargs=(1,))
         try:
             return list(pool.map(function, *arguments))
         finally:

@@ -11,6 +11,7 @@ import numpy as np
 from fastpath._runtime.arrays import Array
 from fastpath._runtime.jit import jit
 from fastpath.exact._grid import Grid, interpolation, point_mass
+from fastpath.exact._selection import Force, log_advantages
 from fastpath.exact._transitions import (
     Matrix,
     Step,
@@ -68,22 +69,23 @@ def _peaks(grid: Grid, log_chance: Array, origin: int, step: Step, scan: Array, 
 
 
 @jit
-def _conditioned(grid: Grid, log_fitness: float, log_chance: Array, scan: Array, depth: float) -> tuple[Matrix, Array]:
+def _conditioned(grid: Grid, log_fitness: Array, log_chance: Array, scan: Array, depth: float) -> tuple[Matrix, Array]:
     """The transition matrix given eventual loss, if ln h is `log_chance`, and the residual for Newton's method.
 
+    `log_fitness` is that of a copy at each node.
     The residual is ln(E[h a generation later]/h) at each state, which is 0 for the true h.
     """
     states = len(grid.nodes)
     matrix, row, weights, residual = empty_matrix(states), np.zeros(states), np.empty(32), np.zeros(states)
     # Under strong selection the conditioned step can be far narrower than its binomial. The stride of the sum then
     # shrinks with the grid's spacing. Otherwise two grids would share its error, and comparing them would not show it.
-    finer = max(0.25 * states / math.log(grid.size), 1.0) if log_fitness > _ONE_PEAK else 1.0
+    finer = max(0.25 * states / math.log(grid.size), 1.0) if log_fitness.max() > _ONE_PEAK else 1.0
     for origin in range(states):
         if origin == 0 or origin == states - 1:
             row[origin] = 1
             matrix = with_row(matrix, origin, row, origin, origin + 1)
             continue
-        step = step_from(grid.size, grid.nodes[origin], log_fitness)
+        step = step_from(grid.size, grid.nodes[origin], log_fitness[origin])
         peaks, tops = _peaks(grid, log_chance, origin, step, scan, weights)
         top, total, change, covered = tops.max(), 0.0, 0.0, -1.0
         low, high = states, 0
@@ -113,18 +115,27 @@ def _conditioned(grid: Grid, log_fitness: float, log_chance: Array, scan: Array,
     return matrix, residual
 
 
-def _first_guess(grid: Grid, log_fitness: float) -> Array:
-    """The diffusion's ln h, with the log fitness for the advantage (Sella and Hirsh 2005)."""
-    strength = 2 * max(abs(log_fitness), 1e-30)
-    guess = np.log(np.expm1(-strength * (grid.size - grid.nodes[:-1])) / np.expm1(-strength * grid.size))
-    return np.append(guess - (log_fitness > 0) * strength * grid.nodes[:-1], 0)
+def _first_guess(grid: Grid, force: Force) -> Array:
+    """The diffusion's ln h, with the log fitness for the advantage (Sella and Hirsh 2005).
+
+    h(k) is proportional to the integral of e^(−G) from k on, where G grows by twice the log fitness with each copy.
+    Between nodes the log fitness is taken as constant, which it is without dominance.
+    """
+    widths = np.diff(grid.nodes)
+    rises = 2 * widths * log_advantages(force, grid.nodes[:-1] + widths / 2, grid.size)
+    steep, climbed = np.maximum(np.abs(rises), 1e-30), np.cumsum(rises)
+    pieces = np.log(widths * -np.expm1(-steep) / steep) - (np.append(0, climbed[:-1]) if rises[0] > 0 else 0)
+    # Where G falls, it is measured from the top, as the integral comes from there and huge values would lose digits.
+    pieces += 0 if rises[0] > 0 else np.append(np.cumsum(rises[::-1])[-2::-1], 0)
+    tails = np.logaddexp.accumulate(pieces[::-1])[::-1]
+    return np.append(tails - tails[0], 0)
 
 
-def loss_statistics(grid: Grid, log_fitness: float, copies: float) -> Array:
+def loss_statistics(grid: Grid, force: Force, copies: float) -> Array:
     """ln of the chance of loss, and the mean and standard deviation of its time; NaN if they are not found."""
-    log_chance = _first_guess(grid, log_fitness)
+    log_chance, log_fitness = _first_guess(grid, force), log_advantages(force, grid.nodes, grid.size)
     scan = np.array([0, grid.size - 1])
-    if log_fitness > _ONE_PEAK:
+    if log_fitness.max() > _ONE_PEAK:
         scan = np.unique(np.append(scan, np.floor(grid.size / (1 + np.geomspace(1 / grid.size, grid.size, 200)))))
         scan = scan[scan < grid.size]
     for _ in range(_MAX_ITERATIONS):

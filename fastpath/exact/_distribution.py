@@ -6,120 +6,260 @@ arcsine frequencies before and after selection. Near the ends it blends into the
 positive, so rare counts keep their relative accuracy.
 """
 
+import functools
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from fastpath._runtime.arrays import Array
-from fastpath._runtime.jit import jit
-from fastpath.exact._propagation import lifetime_visits, propagate
-from fastpath.exact._transitions import Matrix, empty_matrix, log_probability, step_from, with_row
+from fastpath._numerics.binomial import exponential, log_binomial
+from fastpath._runtime.arrays import Array, Counts
+from fastpath._runtime.jit import jit, jit_lanes
+from fastpath.exact._propagation import lifetime_visits, propagate, step_once
+from fastpath.exact._selection import Force, log_advantage, log_advantages, settling_time
+from fastpath.exact._timeline import Spell
+from fastpath.exact._transitions import Matrix, log_probability, step_from
 
 # These are the nodes' spacings, from coarse to fine, in standard deviations of one generation's drift at fitness 1.
 SPACINGS = (0.49, 0.42, 0.33, 0.25)
 _BLEND_CENTRE, _BLEND_WIDTH, _BLEND_REACH = 80, 7, 60
 
 
-def quadrature(size: int, log_fitness: float, spacing: float) -> tuple[Array, Array]:
-    """Nodes and weights for a sum over 0, 1, ..., `size`. A spacing of 0 keeps every count."""
-    from scipy.special import ndtr
+class Masses(NamedTuple):
+    """Expected numbers of sites at some copy numbers, which need not be whole."""
 
-    root = math.exp(min(max(log_fitness, -50), 50) / 2)
-    intervals = 2 * math.pi * math.sqrt(size) / (spacing * (1 + min(root, 1 / root))) if spacing else math.inf
+    counts: Array
+    sites: Array
+
+
+@jit
+def _arc(force: Force, widening: float, log_odds: float) -> tuple[float, float]:
+    """θ + widening·θ′ and its derivative by the log-odds, for the frequency sin²θ before selection and sin²θ′ after."""
+    root = math.exp(log_odds / 2)
+    x, rest = root * root / (1 + root * root), 1 / (1 + root * root)
+    after, stretch = math.exp((log_odds + log_advantage(force, x, rest)) / 2), 1 + force.stabilizing * x * rest
+    if force.dominance != 0.5:
+        for sign, share in ((1, 1 - force.dominance), (-1, force.dominance)):
+            stretch += sign * x / (x + rest * math.exp(-2 * share * force.log_fitness))
+    slope = root * rest + widening * stretch / (after + 1 / after)
+    return math.atan(root) + widening * math.atan(after), slope / 2
+
+
+@jit
+def _inner_nodes(size: float, force: Force, widening: float, intervals: int) -> tuple[Array, Array]:
+    """The nodes that divide the arc evenly, and their weights, by Newton's method inside a bracket."""
+    nodes, weights, used = np.empty(intervals), np.empty(intervals), 0
+    step, edge = (1 + widening) * math.pi / 2 / intervals, math.log(size / (_BLEND_CENTRE - _BLEND_REACH) - 1)
+    lowest, place = _arc(force, widening, -edge)[0], -edge
+    for index in range(math.ceil(lowest / step), math.ceil(_arc(force, widening, edge)[0] / step)):
+        low, high, slope = -edge, edge, 1.0
+        for _ in range(100):
+            arc, slope = _arc(force, widening, place)
+            change = (index * step - arc) / slope
+            if abs(change) < 1e-12:
+                place += change
+                break
+            low, high = (place, high) if change > 0 else (low, place)
+            place = place + change if low < place + change < high else (low + high) / 2
+        x, rest = 1 / (1 + math.exp(-place)), 1 / (1 + math.exp(place))
+        blend = math.erfc((_BLEND_CENTRE - size * min(x, rest)) / _BLEND_WIDTH / math.sqrt(2)) / 2
+        nodes[used], weights[used], used = size * x, blend * size * x * rest * step / slope, used + 1
+        place = min(place + step / slope, edge)
+    return nodes[:used], weights[:used]
+
+
+def quadrature(size: int, next_size: int, force: Force, spacing: float) -> tuple[Array, Array]:
+    """Nodes and weights for a sum over 0, 1, ..., `size` before a step under `force`. A spacing of 0 keeps all."""
+    force = Force(min(max(force.log_fitness, -50.0), 50.0), force.dominance, min(force.stabilizing, 100.0))
+    widening, strongest = math.sqrt(next_size / size), abs(force.log_fitness) * (1 + abs(2 * force.dominance - 1))
+    evenness = min(widening, 1 / widening) * math.exp(-strongest / 2 - force.stabilizing / 4)
+    intervals = (1 + widening) * math.pi * math.sqrt(size) / (spacing * (1 + evenness)) if spacing else math.inf
     if intervals + 4 * _BLEND_CENTRE > size / 2:
         return np.arange(size + 1.0), np.ones(size + 1)
-    # With frequency sin²θ, selection multiplies tan θ by √σ. Solve θ + arctan(√σ·tan θ) = t for even t.
-    t, step = np.linspace(0, np.pi, math.ceil(intervals), retstep=True)
-    sine, cosine = np.sin(t[1:-1]), (1 + root) * np.cos(t[1:-1])
-    larger = np.abs(cosine) + np.sqrt(cosine**2 + 4 * root * sine**2)
-    odds = np.where(cosine > 0, 2 * sine / larger, larger / (2 * root * sine)) ** 2
-    inner = size * odds / (1 + odds)
-    spread = 2 * size * np.sqrt(odds) / (1 + odds) / (1 + root * (1 + odds) / (1 + root**2 * odds))
-    ends = np.arange(_BLEND_CENTRE + _BLEND_REACH + 1.0)
-    room = np.minimum(inner, size - inner)
-    blended = ndtr((room - _BLEND_CENTRE) / _BLEND_WIDTH) * spread * step
-    kept = room > _BLEND_CENTRE - _BLEND_REACH
-    nodes = np.concatenate([ends, inner[kept], size - ends])
-    end_weights = ndtr((_BLEND_CENTRE - ends) / _BLEND_WIDTH)
-    order = np.argsort(nodes)
-    return nodes[order], np.concatenate([end_weights, blended[kept], end_weights])[order]
+    inner, inner_weights = _inner_nodes(float(size), force, widening, math.ceil(intervals))
+    ends, end_weights = _ends()
+    # An inner node can fall on a whole count, so equal nodes are merged.
+    nodes, place = np.unique(np.concatenate([ends, inner, size - ends]), return_inverse=True)
+    return nodes, np.bincount(place, np.concatenate([end_weights, inner_weights, end_weights])).astype(float)
+
+
+@functools.cache
+def _ends() -> tuple[Array, Array]:
+    counts = np.arange(_BLEND_CENTRE + _BLEND_REACH + 1.0)
+    return counts, np.array([math.erfc((k - _BLEND_CENTRE) / _BLEND_WIDTH / math.sqrt(2)) / 2 for k in counts])
 
 
 @jit
-def _transitions(sources: Array, nodes: Array, weights: Array, log_fitness: float, depth: float) -> Matrix:
-    size = nodes[-1]
-    matrix, row = empty_matrix(len(sources)), np.zeros(len(nodes))
-    for index in range(len(sources)):
-        step = step_from(size, sources[index], log_fitness)
-        low = high = min(int(np.searchsorted(nodes, np.rint(step.mean))), len(nodes) - 1)
-        if sources[index] == 0 or sources[index] == size:
-            row[low], high = 1.0, low + 1
+def _ties(nodes: Array) -> Array:
+    """For each node but the last, the log-odds at which it is as likely as the next one."""
+    size, ties = nodes[-1], np.empty(len(nodes) - 1)
+    for index in range(len(ties)):
+        low, high = nodes[index], nodes[index + 1]
+        if high - low == 1:
+            ties[index] = math.log(high / (size - low))
         else:
-            while high < len(nodes):
-                log_chance = log_probability(step, nodes[high])
-                if log_chance < -depth:
-                    break
-                row[high] = weights[high] * math.exp(log_chance)
-                high += 1
-            while low > 0:
-                log_chance = log_probability(step, nodes[low - 1])
-                if log_chance < -depth:
-                    break
-                low -= 1
-                row[low] = weights[low] * math.exp(log_chance)
-        matrix = with_row(matrix, index, row, low, high)
-    return matrix
+            gain = log_binomial(high, size, low, size - low, high - low) - log_binomial(low, size, low, size - low, 0.0)
+            ties[index] = math.log(low / (size - low)) - gain / (high - low)
+    return ties
+
+
+@jit_lanes
+def _normalised_exponentials(heights: Array, weights: Array, row: Array) -> None:
+    for column in range(len(row)):
+        row[column] = weights[column] * exponential(heights[column])
+    scale = 1 / row.sum()
+    for column in range(len(row)):
+        row[column] *= scale
 
 
 @jit
-def _next_counts(size: float, sources: Array, masses: Array, log_fitness: float, depth: float) -> Array:
-    """The distribution over every copy number, one generation after the copy numbers `sources` had the `masses`."""
-    counts = np.zeros(int(size) + 1)
+def transitions_between(
+    sources: Array, size: float, nodes: Array, weights: Array, force: Force, depth: float
+) -> Matrix:
+    """From counts among `size` copies to the next generation's nodes.
+
+    A binomial's logarithm is linear in the log-odds, so each entry follows from its neighbour's.
+    """
+    ties, moves, peak = _ties(nodes), log_advantages(force, sources, size), 0
+    first, bounds = np.zeros(len(sources), np.int64), np.zeros(len(sources) + 1, np.int64)
+    entries, heights, gaps = np.empty(64 * len(sources)), np.empty(len(nodes)), nodes[1:] - nodes[:-1]
     for index in range(len(sources)):
         if sources[index] == 0 or sources[index] == size:
-            counts[int(sources[index])] += masses[index]
-        elif masses[index] > 0:
-            step = step_from(size, sources[index], log_fitness)
+            log_odds = math.inf if sources[index] else -math.inf
+        else:
+            log_odds = math.log(sources[index] / (size - sources[index])) + moves[index]
+        while peak < len(ties) and ties[peak] < log_odds:
+            peak += 1
+        while peak > 0 and ties[peak - 1] > log_odds:
+            peak -= 1
+        low, high, height, heights[peak], one = np.uint64(peak), np.uint64(peak), 0.0, 0.0, np.uint64(1)
+        while high < len(ties):
+            height += gaps[high] * (log_odds - ties[high])
+            if height < -depth:
+                break
+            high += one
+            heights[high] = height
+        height = 0.0
+        while low > 0:
+            height -= gaps[low - one] * (log_odds - ties[low - one])
+            if height < -depth:
+                break
+            low -= one
+            heights[low] = height
+        start, length = bounds[index], np.int64(high - low) + 1
+        if start + length > len(entries):
+            entries = np.concatenate((entries, np.empty(len(entries) // 2 + length)))
+        first[index], bounds[index + 1] = low, start + length
+        _normalised_exponentials(heights[low:], weights[low:], entries[start : start + length])
+    return Matrix(first, bounds, entries)
+
+
+@functools.lru_cache(maxsize=2)
+def _neighbours(size: int) -> Array:
+    """C(size, k + 1)/C(size, k) for each k, which by symmetry also serves downwards."""
+    return np.arange(size, -1.0, -1) / np.arange(1.0, size + 2)
+
+
+@jit
+def _next_counts(size: float, masses: Masses, neighbours: Array, force: Force, depth: float) -> Array:
+    """The distribution over every copy number, one generation after the `masses`."""
+    last = len(neighbours) - 1
+    counts, moves = np.zeros(last + 1), log_advantages(force, masses.counts, size)
+    for source, mass, move in zip(masses.counts, masses.sites, moves):  # noqa: B905
+        if source == 0 or source == size:
+            counts[0 if source == 0 else last] += mass
+        elif mass > 0:
+            step = step_from(float(last), source * (last / size), move)
             centre, odds = int(np.rint(step.mean)), step.mean / step.mean_residents
-            peak = masses[index] * math.exp(log_probability(step, float(centre)))
-            least = max(peak * math.exp(-depth), 1e-305)
+            peak = mass * math.exp(log_probability(step, float(centre)))
+            least, up, down, inverse = max(peak * math.exp(-depth), 1e-305), peak, peak, 1 / odds
             counts[centre] += peak
-            count, term = centre, peak
-            while count < size and term > least:
-                term *= odds * (size - count) / (count + 1)
-                count += 1
-                counts[count] += term
-            count, term = centre, peak
-            while count > 0 and term > least:
-                term *= count / (odds * (size - count + 1))
-                count -= 1
-                counts[count] += term
+            # The two sides are summed in one loop, as the processor can work on both at once.
+            above = below = np.uint64(centre)
+            one, top = np.uint64(1), np.uint64(last)
+            while up > least or down > least:
+                if above < top and up > least:
+                    up, above = up * (odds * neighbours[above]), above + one
+                    counts[above] += up
+                else:
+                    up = 0.0
+                if below > 0 and down > least:
+                    down, below = down * (inverse * neighbours[top - below]), below - one
+                    counts[below] += down
+                else:
+                    down = 0.0
     return counts
 
 
-def counts_after(
-    size: int, log_fitness: float, copies: int, generation: int | None, *, summed: bool, spacing: float, depth: float
+def through_spell(
+    matrix: Matrix, start: Array, spell: Spell, force: Force, steps: Counts, columns: int, tails: bool = False
 ) -> Array:
-    """The distribution over 0, 1, ..., `size` copies in `generation`, or with `summed` its sum from generation 0.
+    """The state after each of the ascending numbers of `steps`, with the spell's new mutations."""
+    if steps[-1] == 1:
+        states = np.tile(step_once(matrix, start, columns), (len(steps), 1))
+        states[:, 1] += spell.influx
+        return states
+    ends = log_advantages(force, np.array([1, spell.size / 2, spell.size - 1]), float(spell.size))
+    run = functools.partial(propagate, matrix, size=spell.size, log_fitness=np.abs(ends).min())
+    new = spell.influx * (np.arange(len(start)) == 1)
+    if spell.influx and (start == new).all():
+        return run(new, steps, summed=True)
+    states = run(start, steps, summed=False, tails=tails)
+    return states + run(new, steps - 1, summed=True) if spell.influx else states
 
-    If `generation` is None the sum is over all time, and only the entries of the segregating counts have a meaning.
-    """
-    source = np.array([float(copies)])
-    initial = np.zeros(size + 1)
-    initial[copies] = 1
-    if generation == 0:
-        return initial
-    second = _next_counts(float(size), source, np.ones(1), log_fitness, depth)
-    if generation == 1:
-        return summed * initial + second
-    nodes, weights = quadrature(size, log_fitness, spacing)
-    entry = _transitions(source, nodes, weights, log_fitness, depth)
-    start = np.zeros(len(nodes))
-    start[entry.first[0] : entry.first[0] + entry.bounds[1]] = entry.entries[: entry.bounds[1]]
-    matrix = _transitions(nodes, nodes, weights, log_fitness, depth)
-    if generation is None:
-        masses = lifetime_visits(matrix, start)
-    else:
-        ages = np.array([generation - 2])
-        masses = propagate(matrix, start, ages, summed=summed, size=size, log_fitness=log_fitness, tails=not summed)[0]
-    return summed * (initial + second) + _next_counts(float(size), nodes, masses, log_fitness, depth)
+
+class Walk(NamedTuple):
+    """Follows the sites of one effect, with nodes of this `spacing`, and binomials cut off at e^−depth."""
+
+    effect: float
+    dominance: float
+    spacing: float
+    depth: float
+
+    def _force(self, spell: Spell) -> Force:
+        return spell.regime.force(self.effect, self.dominance)
+
+    def _rule(self, spell: Spell) -> tuple[Array, Array]:
+        return quadrature(spell.size, spell.next_size, self._force(spell), self.spacing)
+
+    def _matrix(self, sources: Array, spell: Spell, rule: tuple[Array, Array]) -> Matrix:
+        return transitions_between(sources, float(spell.size), *rule, self._force(spell), self.depth)
+
+    def _onto(self, masses: Masses, spell: Spell, rule: tuple[Array, Array]) -> Masses:
+        sites = step_once(self._matrix(masses.counts, spell, rule), masses.sites, len(rule[0]))
+        sites[1] += spell.influx
+        return Masses(rule[0], sites)
+
+    def equilibrium(self, spell: Spell) -> Masses:
+        """The segregating sites after the spell has lasted for ever. Only the same step may follow."""
+        nodes, _ = rule = self._rule(spell)
+        sites = lifetime_visits(self._matrix(nodes, spell, rule), spell.influx * (nodes == 1))
+        return Masses(nodes[1:-1], sites[1:-1])
+
+    def counts_after(self, masses: Masses, spells: Sequence[Spell], tails: bool = False) -> Array:
+        """The expected sites with 0, 1, 2, ... copies after the spells. `tails` follows even the rarest.
+
+        With new mutations, only the entries of the segregating counts have a meaning.
+        The nodes must suit the step that starts from them, so each spell's last step lands on those of the next.
+        """
+        rule = None
+        for spell, following in zip(spells, [*spells[1:], None], strict=True):
+            inside = spell.steps - 1
+            if inside and rule is None:
+                rule = self._rule(spell)
+                if masses.counts.tolist() == [1]:
+                    masses = Masses(rule[0], masses.sites * (rule[0] == 1))
+                else:
+                    masses, inside = self._onto(masses, spell, rule), inside - 1
+            if inside and rule and spell.influx and inside > settling_time(self._force(spell), float(spell.size)):
+                masses = self.equilibrium(spell)
+            elif inside and rule:
+                matrix, steps = self._matrix(rule[0], spell, rule), np.array([inside])
+                sites = through_spell(matrix, masses.sites, spell, self._force(spell), steps, len(rule[0]), tails)
+                masses = Masses(rule[0], sites[0])
+            if following:
+                masses = self._onto(masses, spell, rule := self._rule(following))
+        counts = _next_counts(float(spell.size), masses, _neighbours(spell.next_size), self._force(spell), self.depth)
+        counts[1] += spell.influx
+        return counts

@@ -1,26 +1,22 @@
-"""The copy numbers that a chain keeps, and interpolation between them in log-odds."""
+"""The copy numbers that the conditioned chain of one locus keeps, and interpolation between them in log-odds."""
 
 import functools
 import math
-import warnings
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from fastpath._runtime.arrays import Array, Counts
 from fastpath._runtime.jit import jit
 from fastpath._runtime.resources import require_memory
-from reference.model import AccuracyError, AccuracyWarning, InputError
-
-Result = TypeVar("Result")
+from reference.model import InputError
 
 # Each resolution, from coarse to fine, is the nodes' spacing in log-odds and the size of a stencil, which is the set of
 # nodes that one interpolation uses. The size is odd, so that a stencil is centred on a node, and a generation's change
 # that is much smaller than the spacing is interpolated by a single polynomial.
 RESOLUTIONS = ((0.16, 21), (0.15, 23), (0.11, 21), (0.07, 17), (0.04, 15))
 MAX_WHOLE = 50_000
-ROUNDING = 1e-13  # This is the error reported for a chain that leaves out no state.
 # Every count this close to loss or fixation is a node, as whole counts are here about as far apart in log-odds as the
 # spacing. Keeping more would crowd one side of the next stencils, whose weights then grow until the chain is unstable.
 _EVERY_COUNT_WITHIN = 12
@@ -39,10 +35,14 @@ def is_whole(grid: Grid) -> bool:
     return len(grid.nodes) == grid.size + 1
 
 
-def whole_grid(size: int) -> Grid:
+def check_whole(size: int) -> None:
     if size > MAX_WHOLE:
         raise InputError(f"the whole chain takes at most {MAX_WHOLE} gene copies; got {size}. Use the reduced chain.")
     require_memory(400 * size**1.5, "Use the reduced chain.")
+
+
+def whole_grid(size: int) -> Grid:
+    check_whole(size)
     return Grid(float(size), np.arange(size + 1.0), np.zeros(0, np.int64), np.zeros((0, 0)), np.zeros((0, 0)))
 
 
@@ -108,34 +108,12 @@ def point_mass(grid: Grid, count: float) -> Array:
     return vector
 
 
-def report(error: float, tolerance: float) -> None:
-    if not error < 1e-2:
-        raise AccuracyError("the chain cannot resolve this case to even two digits. Try the whole chain.")
-    if error > tolerance:
-        warnings.warn(
-            f"the chain's estimated error is {error:.1e}, above the tolerance of {tolerance:g}.",
-            AccuracyWarning,
-            stacklevel=4,
-        )
-
-
-def refine(
-    size: int, chain: str, tolerance: float, attempt: Callable[[Grid, Grid | None], tuple[Result, float]]
-) -> Result:
-    """Run `attempt` on ever finer grids until its error is within `tolerance`, and return the most accurate result.
-
-    `attempt(grid, coarser)` returns a result and its error, which it estimates by comparison with the coarser grid. For
-    a grid that keeps every count, `coarser` is None.
-    """
-    attempts: list[tuple[Result, float]] = []
+def grid_pairs(size: int, chain: str) -> Iterator[tuple[Grid, Grid | None]]:
+    """Ever finer grids, each with a coarser one to estimate its error by, or None if it keeps every count."""
     for level in range(1, len(RESOLUTIONS)):
         grid = whole_grid(size) if chain == "whole" else reduced_grid(size, level)
-        attempts.append(attempt(grid, None if is_whole(grid) else reduced_grid(size, level - 1)))
-        if attempts[-1][1] <= tolerance or is_whole(grid):
-            break
-    else:
-        if size <= 5000:
-            attempts.append(attempt(whole_grid(size), None))
-    result, error = min(attempts, key=lambda outcome: np.nan_to_num(outcome[1], nan=np.inf))
-    report(error, tolerance)
-    return result
+        yield grid, None if is_whole(grid) else reduced_grid(size, level - 1)
+        if is_whole(grid):
+            return
+    if size <= 5000:
+        yield whole_grid(size), None

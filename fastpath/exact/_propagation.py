@@ -1,25 +1,54 @@
 """Running a chain forwards, a generation at a time or by squaring its matrix."""
 
+import functools
 import math
 
 import numpy as np
 
-from fastpath._runtime.arrays import Array, Counts
-from fastpath._runtime.jit import jit
-from fastpath.exact._transitions import Matrix, accumulator, positions
+from fastpath._runtime.arrays import Array, Counts, Mask
+from fastpath._runtime.jit import jit, jit_lanes
+from fastpath._runtime.vectors import WIDTH, add_multiple, load, store
+from fastpath.exact._timeline import Spell
+from fastpath.exact._transitions import Matrix, positions
 
 # Weights below this are dropped before they become subnormal numbers, whose arithmetic is slow.
 _NEGLIGIBLE = 1e-305
 # Stepping stops when the chance to be segregating is this small relative to both the chances of loss and of fixation.
 _ENDED = 1e-18
-_STRIP = 32
+_STRIP, _TURNS = 32, 61
 _LAST_STEPS = 3  # This many single steps cost less than another squaring of the matrix.
+
+
+@jit_lanes
+def _add_multiple(target: Array, start: int, factor: float, source: Array, origin: int, length: int) -> None:
+    """target[start:][:length] += factor·source[origin:][:length]. The two runs must not overlap."""
+    whole = max(length, 0) // WIDTH * WIDTH
+    for offset in range(0, whole, WIDTH):
+        store(target, start + offset, add_multiple(load(target, start + offset), factor, load(source, origin + offset)))
+    for offset in range(whole, length):
+        target[np.uint64(start + offset)] += factor * source[np.uint64(origin + offset)]
+
+
+@jit
+def _multiply(matrix: Matrix, now: Array, later: Array) -> None:
+    first, bounds, entries = matrix
+    later[:] = 0
+    # Neighbouring rows overlap, and the processor would wait for each before it starts the next. So they are apart.
+    for turn in range(_TURNS):
+        for row in range(turn, len(now), _TURNS):
+            if abs(now[row]) > _NEGLIGIBLE:
+                _add_multiple(later, first[row], now[row], entries, bounds[row], bounds[row + 1] - bounds[row])
+
+
+def step_once(matrix: Matrix, start: Array, columns: int) -> Array:
+    _multiply(matrix, np.ascontiguousarray(start), later := np.empty(columns))
+    return later
 
 
 @jit
 def _advance(matrix: Matrix, now: Array, ever: Array, steps: int, floor: float) -> bool:
     """Step `now` in place, adding each new distribution to `ever`. Says whether the chain has ended."""
-    later, (first, bounds, entries) = np.empty(len(now)), matrix
+    later = np.empty(len(now))
     for done in range(steps):
         if done % 16 == 0 and np.abs(now[1:-1]).sum() <= max(floor * min(abs(now[0]), abs(now[-1])), _NEGLIGIBLE):
             ever[0] += now[0] * (steps - done)
@@ -27,13 +56,7 @@ def _advance(matrix: Matrix, now: Array, ever: Array, steps: int, floor: float) 
             if floor == 0:
                 now[1:-1] = 0
             return True
-        later[:] = 0
-        for row in range(len(now)):
-            weight = now[row]
-            if abs(weight) > _NEGLIGIBLE:
-                source, target = np.uint64(bounds[row]), np.uint64(first[row])
-                for column in range(np.uint64(bounds[row + 1] - bounds[row])):
-                    later[target + column] += weight * entries[source + column]
+        _multiply(matrix, now, later)
         for state in range(len(now)):
             now[state] = later[state]
             ever[state] += later[state]
@@ -118,22 +141,58 @@ def _square(power: Array, negligible: float) -> Array:
     return square
 
 
-def _by_squaring(matrix: Matrix, start: Array, generations: Counts, summed: bool, negligible: float) -> Array:
-    power = np.zeros((len(start), len(start)))
+def dense(matrix: Matrix) -> Array:
+    power = np.zeros((len(matrix.first),) * 2)
     rows, columns, values = positions(matrix)
     power[rows, columns] = values
-    # With c(n) the sum of the first n distributions, c(m + n) = c(m)·P^n + c(n).
-    exponents = generations + summed
-    result = np.tile(0 * start if summed else start, (len(generations), 1))
-    block = start if summed else 0 * start
-    while exponents[-1] > _LAST_STEPS:
-        odd = exponents % 2 == 1
-        result[odd] = result[odd] @ power + block
-        block, power, exponents = block @ power + block, _square(power, negligible), exponents // 2
-    for step in range(exponents[-1]):
-        short = np.searchsorted(exponents, step, side="right")
-        result[short:] = result[short:] @ power + block
+    return power
+
+
+def _by_squaring(power: Array, starts: Array, source: Array, steps: Counts, negligible: float) -> Array:
+    """By step and row: the states that follow `starts`, if each step adds `source` to the first row."""
+    # With c(n) the sum of the source's first n distributions, c(m + n) = c(m)·P^n + c(n).
+    result, block = np.tile(starts, (len(steps), 1, 1)), source
+
+    def move(chosen: Mask | slice) -> None:
+        moved = (result[chosen].reshape(-1, len(power)) @ power).reshape(-1, *starts.shape)
+        moved[:, 0] += block
+        result[chosen] = moved
+
+    while steps[-1] > _LAST_STEPS:
+        move(steps % 2 == 1)
+        block, power, steps = block @ power + block, _square(power, negligible), steps // 2
+    for step in range(steps[-1]):
+        move(slice(np.searchsorted(steps, step, side="right"), None))
     return result
+
+
+def through_powers(
+    matrix: Array, starts: Array, spell: Spell, recorded: Counts, terms: Array, negligible: float, ends: bool = True
+) -> tuple[Array, Array]:
+    """The states after a long spell, and states·terms by row and each of the `recorded` numbers of steps.
+
+    The states are right only if `ends` asks for them.
+    """
+    if spell.influx or len(starts) <= terms.shape[1]:
+        source = spell.influx * (np.arange(len(matrix)) == 1)
+        states = _by_squaring(matrix, starts, source, np.append(recorded, spell.steps), negligible)
+        return states[-1], (states[:-1] @ terms).swapaxes(0, 1) if len(recorded) else np.empty((0, terms.shape[1]))
+    # With more states than terms, it is cheaper to take the terms backwards in time.
+    powers, expected = [matrix], []
+
+    def factors(steps: int) -> list[Array]:
+        while len(powers) < steps.bit_length():
+            powers.append(_square(powers[-1], negligible))
+        return [power for bit, power in enumerate(powers) if steps >> bit & 1]
+
+    for gap in np.diff(recorded, prepend=0).tolist():
+        for power in factors(gap):
+            terms = power @ terms
+        expected.append(terms)
+    seen = starts @ np.hstack(expected) if expected else np.empty(0)
+    return functools.reduce(np.matmul, factors(spell.steps * ends), starts), seen.reshape(
+        len(starts), len(expected), terms.shape[1]
+    )
 
 
 def propagate(
@@ -157,14 +216,60 @@ def propagate(
     squaring = (0.04 * states**2 * (states + len(generations)) + 1e5) * last.bit_length()
     if min(last, lifetime) * matrix.bounds[-1] <= squaring or states > 6000:
         return _by_steps(matrix, start, generations, summed, 0.0 if tails else _ENDED)
-    # A dropped weight must be negligible even in the fourth moment, which starts at 1/N⁴.
-    negligible = 1e-150 if tails or states == size + 1 else 1e-12 / size**4
-    return _by_squaring(matrix, start, generations, summed, negligible)
+    source = start if summed else 0 * start
+    return _by_squaring(dense(matrix), start[None], source, generations, 1e-150)[:, 0]
 
 
+@jit
 def lifetime_visits(matrix: Matrix, start: Array) -> Array:
-    """The expected generations spent in each segregating state. The last entry is instead the chance of fixation."""
-    visits = accumulator(matrix)(start, forward=True)
-    reaches = np.flatnonzero(matrix.first + np.diff(matrix.bounds) == len(start))
-    visits[-1] = visits[reaches] @ matrix.entries[matrix.bounds[reaches + 1] - 1]
+    """The expected generations spent in each segregating state. The two ends have instead their chances.
+
+    The states are eliminated in turn, each passing its transitions on to those that lead to it. The chance to leave a
+    state is summed from its parts (Grassmann, Taksar and Heyman 1985), so it keeps its digits in a huge population.
+    """
+    first, bounds, entries = matrix
+    last = len(first) - 1
+    # A row keeps its first column, but it inherits the reach of the earlier rows that it leads to.
+    ends, places, reach = np.zeros(last + 1, np.int64), np.zeros(last + 2, np.int64), 0
+    for row in range(1, last):
+        ends[row] = first[row] + bounds[row + 1] - bounds[row]
+        ends[row] = max(ends[row], reach) if first[row] < row else ends[row]
+        places[row + 1], reach = places[row] + ends[row] - first[row], max(reach, ends[row])
+    kept, origins, onwards = np.zeros(places[last]), places[:-1] - first, np.maximum(first, np.arange(1, last + 2))
+    leaving, lost, visits = np.ones(last + 1), np.zeros(last + 1), start.copy()
+    for row in range(1, last):
+        own = origins[row]
+        _add_multiple(kept, places[row], 1.0, entries, bounds[row], bounds[row + 1] - bounds[row])
+        lost[row] = kept[own] if first[row] == 0 else 0.0
+        for earlier in range(max(first[row], 1), min(row, ends[row])):
+            kept[own + earlier] = share = kept[own + earlier] / leaving[earlier]
+            lost[row] += share * lost[earlier]
+            column = onwards[earlier]
+            _add_multiple(kept, own + column, share, kept, origins[earlier] + column, ends[earlier] - column)
+        total = lost[row]
+        for place in range(own + onwards[row], own + ends[row]):
+            total += kept[np.uint64(place)]
+        leaving[row], visits[row] = total, visits[row] / total
+        visits[0] += visits[row] * lost[row]
+        _add_multiple(visits, onwards[row], visits[row], kept, own + onwards[row], ends[row] - onwards[row])
+    for row in range(last - 1, 0, -1):
+        column = max(first[row], 1)
+        _add_multiple(visits, column, visits[row], kept, origins[row] + column, min(row, ends[row]) - column)
     return visits
+
+
+@jit
+def banded(square: Array, states: Counts) -> Matrix:
+    """The columns `states` of a matrix that has a row for each of them."""
+    first, bounds = np.zeros(len(states), np.int64), np.zeros(len(states) + 1, np.int64)
+    entries = np.empty(len(states) ** 2)
+    for row in range(len(states)):
+        low, high = 0, len(states)
+        while square[row, states[low]] == 0:
+            low += 1
+        while square[row, states[high - 1]] == 0:
+            high -= 1
+        for column in range(low, high):
+            entries[bounds[row] + column - low] = square[row, states[column]]
+        first[row], bounds[row + 1] = low, bounds[row] + high - low
+    return Matrix(first, bounds, entries)

@@ -1,92 +1,156 @@
-"""Sums over all sites: one-locus expectations, summed over ages and averaged over effects."""
+"""Sums over the mutations of all effects, signs and dominances."""
 
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from fastpath._numerics.effects import average
-from fastpath._numerics.panels import Average
+from fastpath._numerics.effects import Magnitudes, average, typical_size
+from fastpath._numerics.panels import Average, Batching
+from fastpath._numerics.table import TableRows, table_rows
 from fastpath._runtime.arrays import Array
-from fastpath._runtime.threads import map_on_cores
-from fastpath.exact._grid import ROUNDING, Grid
-from reference.model import Equal, Model, Table
+from fastpath._runtime.threads import map_on_cores, thread_count
+from fastpath.exact._accuracy import ROUNDING
+from fastpath.exact._timeline import Spell
+from reference.model import Equal, Model, Normal, Table
+
+# From whether to use the fine chain, some effects and their dominance, to a row of quantities for each effect.
+PerSite = Callable[[bool, Array, float], Array]
 
 # The grid's error varies slowly with the effect, so over a density it is measured at only one in this many effects.
 _CHECK_EVERY = 5
 
 
-def _cuts_where_sweeps_end(model: Model, generations: Array) -> list[float]:
+class Source(NamedTuple):
+    """Mutations of one sign and dominance. Of each size |α| in the distribution `sizes`, they are a `share`."""
+
+    sign: float
+    dominance: float
+    sizes: Magnitudes
+    share: Callable[[Array], Array]
+
+
+def _share(weight: float, sign: float, mirrored: float, slope: float = math.inf) -> Callable[[Array], Array]:
+    """Before mirroring, the densities at α and −α have the ratio e^(slope·α)."""
+
+    def of_sizes(sizes: Array) -> Array:
+        exponent = sign * slope * (sizes if math.isfinite(slope) else np.ones(len(sizes)))
+        return weight * ((1 - mirrored) / (1 + np.exp(-exponent)) + mirrored / (1 + np.exp(exponent)))
+
+    return of_sizes
+
+
+def sources_of(model: Model) -> Iterator[Source]:
+    for effects, weight, mirrored, dominance in model.components:
+        sides: list[tuple[Magnitudes, float]] = []
+        if isinstance(effects, Equal | Table):
+            sizes, weights = table_rows(effects)
+            sides += [(TableRows(sizes[sizes >= 0], weights[sizes >= 0]), math.inf)] * bool(sizes[-1] >= 0)
+            sides += [(TableRows(-sizes[sizes < 0][::-1], weights[sizes < 0][::-1]), -math.inf)] * bool(sizes[0] < 0)
+        else:
+            sides.append((effects, 2 * effects.mean / effects.sd**2 if isinstance(effects, Normal) else math.inf))
+        for (magnitudes, slope), sign in itertools.product(sides, (1.0, -1.0)):
+            if math.isfinite(slope) or (mirrored < 1 if sign * slope > 0 else mirrored > 0):
+                yield Source(sign, dominance, magnitudes, _share(weight, sign, mirrored, slope))
+
+
+def _strongest_for(source: Source, spells: Sequence[Spell]) -> float:
+    """The strongest selection that ever favours these mutations, or 0."""
+    return max([0.0, *(source.sign * spell.regime.selection for spell in spells)])
+
+
+def _smooth_below(spells: Sequence[Spell], horizon: float) -> float:
+    """The effect below which selection changes little within `horizon` generations, or ever."""
+    size = max((spell.size for spell in spells), default=1)
+    selection, harm, stabilizing = np.abs([(0.0, 0.0, 0.0), *(spell.regime for spell in spells)]).max(axis=0).tolist()
+    rate = max(selection * min(horizon + 1, size) / 2, harm * size / 2, math.sqrt(stabilizing * size / 2))
+    return 1 / rate if rate else math.inf
+
+
+def _cuts_where_sweeps_end(source: Source, spells: Sequence[Spell], generations: Array) -> list[float]:
     """Effects at which to split the integral over effects from the start.
 
     The integrand changes quickly among the effects whose sweeps end around one of the `generations`, so the cuts lie
     close together where such effects are common. They only save the adaptive quadrature the work of finding them.
     """
     ages = generations[np.isfinite(generations) & (generations > 0)]
-    if model.selection == 0 or not len(ages):
+    selection, typical = _strongest_for(source, spells), typical_size(source.sizes)
+    if selection == 0 or not len(ages):
         return []
-    sweep, mean = math.log(model.gene_copies + 1), model.effects.mean
-    first = max(0.7 * sweep / float(model.selection * ages.max()), 0.1 * mean)
-    last = min(2.5 * sweep / float(model.selection * ages.min()), 30 * mean)
-    return np.exp(np.arange(math.log(first), math.log(last), min(7 / sweep, 2))).tolist() if first < last else []
+    sweep = math.log(spells[-1].next_size + 1)
+    first = max(0.7 * sweep / float(selection * ages.max()), 0.1 * typical)
+    last = min(2.5 * sweep / float(selection * ages.min()), 30 * typical)
+    return np.exp(np.arange(math.log(first), math.log(last), min(5 / sweep, 2))).tolist() if first < last else []
+
+
+def _on_cores(source: Source, per_site: PerSite, fine: Array, coarse: Array) -> list[Array]:
+    """The quantities of the sizes `fine` on the fine chain, and of `coarse` on the coarse one."""
+    step = -(-len(fine) // thread_count())
+
+    def weighted(is_fine: bool, sizes: Array) -> Array:
+        with np.errstate(over="ignore"):
+            return per_site(is_fine, source.sign * sizes, source.dominance) * source.share(sizes)[:, None]
+
+    tasks = [(sizes is fine, sizes[at : at + step]) for sizes in (fine, coarse) for at in range(0, len(sizes), step)]
+    return np.split(np.concatenate(map_on_cores(weighted, *zip(*tasks, strict=True))), [len(fine)])
 
 
 def per_unit_theta(
     model: Model,
-    per_site: Callable[[bool, float], Array],
+    per_site: PerSite,
     *,
     checked: bool,
+    spells: Sequence[Spell],
     generations: Array,
     tolerance: float,
     scale: Callable[[Array], Array],
+    is_bulky: bool = False,
 ) -> Average:
     """∫ per_site(True, α) f(α) dα, with an error that adds the quadrature's to that of the chain.
 
-    The first argument of `per_site` picks the fine grid or the coarse one. If `checked`, the chain's error is estimated
-    as the difference between the two.
+    If `checked`, the chain's error is estimated as the difference between the fine chain and the coarse one.
+    Threads share the panels, unless a panel `is_bulky`. They then share its effects, which takes less memory.
     """
-    weak = 2 / min(generations.max() + 1, model.gene_copies)
-    stride = 1 if isinstance(model.effects, Equal | Table) else _CHECK_EVERY
-
-    def integrand(effects: Array) -> Array:
-        sampled = effects[stride // 2 :: stride] if checked else effects[:0]
-        levels = [True] * len(effects) + [False] * len(sampled)
-        rows = np.array(map_on_cores(per_site, levels, [*effects, *sampled]))
-        fine, coarse = rows[: len(effects)], rows[len(effects) :]
-        gaps = ROUNDING * np.abs(fine)
-        if checked:
-            gaps += np.repeat(np.abs(coarse - fine[stride // 2 :: stride]), stride, axis=0)
-        return np.hstack([fine, gaps])
+    # With many spells, larger batches save the overhead that each has in every spell.
+    batching = Batching(1) if is_bulky else Batching(1 if len(spells) < 20 else 3, map_on_cores)
 
     def only_values(magnitude: Array) -> Array:
         values, gaps = np.split(magnitude, 2)
         # The quadrature cannot be more accurate than the chain, so its tolerance is never set below the chain's error.
         # The columns that carry that error need no accuracy of their own.
-        return np.append(np.maximum(scale(values), 2 * gaps / tolerance), np.full_like(gaps, np.inf))
+        return np.append(
+            np.maximum(scale(values + np.abs(total[0])), 2 * len(sources) * gaps / tolerance),
+            np.full_like(gaps, np.inf),
+        )
 
-    total = average(
-        model.effects,
-        integrand,
-        smooth_below=weak / model.selection if model.selection else math.inf,
-        tolerance=tolerance / 2,
-        scale=only_values,
-        kinks=_cuts_where_sweeps_end(model, generations),
-        width=2.0,
-    )
-    value, gaps = np.split(total.value, 2)
-    return Average(value, np.abs(gaps) + np.split(total.error, 2)[0])
+    def of_source(source: Source) -> Array:
+        stride = 1 if isinstance(source.sizes, TableRows) else _CHECK_EVERY
 
+        def integrand(sizes: Array) -> Array:
+            fine, coarse = _on_cores(source, per_site, sizes, sizes[stride // 2 :: stride] if checked else sizes[:0])
+            columns = np.empty((len(fine), 2, fine.shape[1]))
+            columns[:, 0] = fine
+            gaps = np.abs(coarse - fine[stride // 2 :: stride]) if checked else np.zeros_like(fine[::stride])
+            columns.reshape(len(gaps), stride, 2, -1)[:, :, 1] = gaps[:, None]
+            return columns.reshape(len(fine), -1)
 
-def relative(error: Array, scale: Array) -> Array:
-    return error / np.where(scale > 0, scale, 1)
+        part = average(
+            source.sizes,
+            integrand,
+            smooth_below=_smooth_below(spells, generations.max()),
+            tolerance=tolerance / 2 / len(sources),
+            scale=only_values,
+            kinks=_cuts_where_sweeps_end(source, spells, generations),
+            width=2.0,
+            batching=batching,
+        )
+        value, gaps = np.split(part.value, 2)
+        return np.array([value, np.abs(gaps) + np.split(part.error, 2)[0] + ROUNDING * np.abs(value)])
 
-
-def drop_unresolved(value: Array, error: Array, negligible: Array) -> Array:
-    """Replace by 0 each value that is `negligible` and not known to three digits, as its digits would mislead."""
-    return np.where((np.abs(value) <= negligible) & (error > 1e-3 * value), 0, value)
-
-
-def frequencies(grid: Grid) -> tuple[Array, Array, Array, Array]:
-    """For each state: the frequency x, x(1 − x), and indicators of whether the mutant segregates and is fixed."""
-    x, rest = grid.nodes / grid.size, (grid.size - grid.nodes) / grid.size
-    return x, x * rest, (x * rest > 0).astype(float), (rest == 0).astype(float)
+    # The favoured mutations go first, as the others then need only be accurate beside them.
+    sources, total = sorted(sources_of(model), key=lambda source: -_strongest_for(source, spells)), np.zeros((2, 1))
+    for source in sources:
+        total = total + of_source(source)
+    return Average(*total)

@@ -9,7 +9,7 @@ import numpy as np
 from fastpath._numerics.binomial import log_binomial
 from fastpath._runtime.arrays import Array, Counts
 from fastpath._runtime.jit import jit
-from fastpath.exact._grid import Grid, is_whole, log_odds_from, nearest_node, stencil_weights
+from fastpath.exact._grid import Grid, is_whole
 
 # A binomial's tails are cut off where they are e^−depth of its peak. Beyond SHALLOW they are negligible in a sum, and
 # beyond DEEP a double underflows.
@@ -87,63 +87,8 @@ def with_row(matrix: Matrix, index: int, row: Array, low: int, high: int) -> Mat
     return Matrix(matrix.first, matrix.bounds, entries)
 
 
-@jit
-def _add_side(
-    grid: Grid, step: Step, count: float, move: float, floor: float, row: Array, weights: Array
-) -> tuple[int, int]:
-    """Add to `row` the binomial from `count` outwards, until it is below e^`floor`. Returns the columns' span."""
-    # Most of the exact method's time is spent here. The grid is unpacked once, as passing it to helpers inside the loop
-    # would double that time.
-    size, nodes, firsts, offsets, scales = grid
-    low, high, near, points = len(nodes), 0, nearest_node(grid, min(max(count, 0.0), size)), offsets.shape[1]
-    while 0 <= count <= size:
-        log_chance = log_probability(step, count)
-        if log_chance < floor:
-            break
-        if move > 0:  # a tie goes to the node above, as in `nearest_node`
-            while near < len(nodes) - 1 and nodes[near + 1] - count <= count - nodes[near]:
-                near += 1
-        else:
-            while near > 0 and nodes[near] - count > count - nodes[near - 1]:
-                near -= 1
-        chance = math.exp(log_chance)
-        if nodes[near] == count:
-            row[near] += chance
-            low, high = min(low, near), max(high, near + 1)
-        else:
-            stencil_weights(offsets, scales, near, log_odds_from(nodes[near], count, size), weights)
-            first = firsts[near]
-            for point in range(points):
-                row[np.uint64(first + point)] += chance * weights[point]
-            low, high = min(low, first), max(high, first + points)
-        count += move
-    return low, high
-
-
-@jit
-def _transitions(grid: Grid, log_fitness: float, depth: float) -> Matrix:
-    states = len(grid.nodes)
-    matrix, row, weights = empty_matrix(states), np.zeros(states), np.empty(32)
-    for index in range(states):
-        if index == 0 or index == states - 1:
-            row[index] = 1
-            matrix = with_row(matrix, index, row, index, index + 1)
-            continue
-        step = step_from(grid.size, grid.nodes[index], log_fitness)
-        centre = step.anchor + np.rint(step.shift)
-        stride, floor = stride_at(grid, centre), log_probability(step, centre) - depth
-        above = _add_side(grid, step, centre, stride, floor, row, weights)
-        below = _add_side(grid, step, centre - stride, -stride, floor, row, weights)
-        matrix = with_row(matrix, index, row, min(above[0], below[0]), max(above[1], below[1]))
-    return matrix
-
-
 def depth_for(grid: Grid) -> float:
     return DEEP if is_whole(grid) and grid.size <= 2000 else SHALLOW
-
-
-def transitions(grid: Grid, log_fitness: float) -> Matrix:
-    return _transitions(grid, float(log_fitness), depth_for(grid))
 
 
 def positions(matrix: Matrix) -> tuple[Counts, Counts, Array]:
@@ -155,7 +100,7 @@ def positions(matrix: Matrix) -> tuple[Counts, Counts, Array]:
 
 
 def accumulator(matrix: Matrix) -> Callable[..., Array]:
-    """The solver of (I − Q)·v = r over the states that are not absorbing, or of v·(I − Q) = r with `forward`.
+    """The solver of (I − Q)·v = r over the states that are not absorbing.
 
     Its vectors span all states, and the solution is 0 at both ends.
     """
@@ -171,8 +116,7 @@ def accumulator(matrix: Matrix) -> Callable[..., Array]:
     system = sparse.eye_array(states - 2) - sparse.diags_array(1 / leaving) @ moves[1:-1, 1:-1]
     factors = splu(system.tocsc(), permc_spec="NATURAL", diag_pivot_thresh=0.01)
 
-    def solve(right: Array, forward: bool = False) -> Array:
-        inner = factors.solve(right[1:-1], "T") / leaving if forward else factors.solve(right[1:-1] / leaving)
-        return np.concatenate([[0], inner, [0]])
+    def solve(right: Array) -> Array:
+        return np.concatenate([[0], factors.solve(right[1:-1] / leaving), [0]])
 
     return solve

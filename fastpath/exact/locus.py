@@ -5,30 +5,88 @@ import math
 
 import numpy as np
 
-from fastpath._runtime.arrays import Array, by_sorted_chunks, formula
+from fastpath._runtime.arrays import Array, Counts, by_sorted_chunks, formula
+from fastpath._runtime.vectors import WIDTH
+from fastpath.exact._accuracy import ROUNDING, drop_unresolved, most_accurate
+from fastpath.exact._chains import Chain, refined
 from fastpath.exact._conditioning import loss_statistics
-from fastpath.exact._grid import ROUNDING, Grid, point_mass, refine
-from fastpath.exact._propagation import propagate
-from fastpath.exact._sites import drop_unresolved
-from fastpath.exact._transitions import transitions
+from fastpath.exact._grid import Grid, grid_pairs
+from fastpath.exact._selection import Force
+from fastpath.exact._timeline import Regime, Spell, locus_spells
+from reference.model import History, InputError
 from reference.model.domains import GENE_COPIES
-from reference.model.exact import TOLERANCE, Absorbed, Absorption, check_accuracy, check_copies
+from reference.model.exact import TOLERANCE, Absorbed, Absorption, check_accuracy, check_copies, check_locus_history
 
 _LOG_UNDERFLOW = -746
+_LONGEST_HISTORY = 10**6
 
 
-def fate(fixation: bool, advantage: float, size: float, copies: float, *, chain: str, tolerance: float) -> Array:
+def fate(
+    fixation: bool,
+    advantage: float,
+    size: float,
+    copies: float,
+    dominance: float = 0.5,
+    *,
+    chain: str,
+    tolerance: float,
+) -> Array:
     """One fate's probability, the mean and standard deviation of its time, and their error."""
     check_copies(copies, size)
-    log_fitness, start = (-math.log1p(advantage), size - copies) if fixation else (math.log1p(advantage), copies)
+    force = Force(math.log1p(advantage), dominance)
+    force, start = (force.of_resident(), size - copies) if fixation else (force, copies)
 
     def attempt(grid: Grid, coarser: Grid | None) -> tuple[Array, float]:
-        log_chance, mean, spread = fine = loss_statistics(grid, log_fitness, start)
-        gaps = np.abs(fine - (fine if coarser is None else loss_statistics(coarser, log_fitness, start)))
+        log_chance, mean, spread = fine = loss_statistics(grid, force, start)
+        gaps = np.abs(fine - (fine if coarser is None else loss_statistics(coarser, force, start)))
         error = ROUNDING + (gaps * [log_chance > _LOG_UNDERFLOW, 1 / mean, 1 / mean]).max()
         return np.array([np.exp(log_chance), mean, spread, error]), error
 
-    return refine(int(size), chain, tolerance, attempt)
+    return most_accurate((attempt(*pair) for pair in grid_pairs(int(size), chain)), tolerance)
+
+
+def _ends(x: Array, rest: Array) -> Array:
+    """Whether a state is loss, and whether it is fixation. Only the first state with x = 0 is in use."""
+    return np.column_stack([np.arange(len(x)) == 0, rest == 0, np.zeros((len(x), WIDTH - 2))])
+
+
+def _follow(
+    chain: Chain, force: Force, size: int, copies: float, spells: list[Spell], generations: Counts
+) -> tuple[Array, Array]:
+    """The state after the spells, and the chances of loss and of fixation by each of the `generations`."""
+    batch, start = chain.batch(np.array([force.log_fitness]), force.dominance), chain.points(size, np.array([copies]))
+    state, seen = chain.follow(batch, spells, start[None], generations, _ends)
+    return state[0, 0], seen[0, 0, :, :2]
+
+
+def _fates_through(history: History, force: Force, size: int, copies: float, chain: str, tolerance: float) -> Array:
+    """The fields of an Absorption. Each generation is followed until the history ends, and the rest is solved for."""
+    if (last := max(history.generations[-1], 0)) > _LONGEST_HISTORY:
+        raise InputError(
+            f"for the times of a fate, a history must end by generation {_LONGEST_HISTORY:,}; got {last:,}."
+        )
+    spells, times = locus_spells(size, history, last), np.arange(last + 1)
+    final = spells[-1].next_size if spells else size
+
+    def fields(chosen: Chain) -> Array:
+        state, ended = _follow(chosen, force, size, copies, spells, times)
+        sums = (times ** np.arange(3.0)[:, None]) @ np.diff(ended, axis=0, prepend=0)
+        batch, ends = chosen.batch(np.array([force.log_fitness]), force.dominance), _ends(*chosen.frequencies(final))
+        # Solving once, twice and three times gives the sums of 1, n and n(n + 1)/2 over an end after n more steps.
+        solved = []
+        for _ in range(3):
+            state = batch.visits(Spell(last, 1, final, final, Regime(1.0), 0.0), 0, state * (1 - ends.sum(axis=1)))
+            solved.append(state @ ends[:, :2])
+        chance, first, second = sums + np.array([[1, 0, 0], [last, 1, 0], [last**2, 2 * last - 1, 2.0]]) @ solved
+        mean = first / chance
+        return np.column_stack([chance, mean, np.sqrt(np.abs(second / chance - mean**2))])[::-1]
+
+    def attempt(finer: Chain, coarser: Chain | None) -> tuple[Array, float]:
+        fine = fields(finer)
+        error = ROUNDING + (np.abs(fine - (fields(coarser) if coarser else fine)) / np.abs(fine[:, [0, 1, 1]])).max()
+        return np.append(fine, error), error
+
+    return refined(size, spells, chain, tolerance, attempt)
 
 
 @formula(population_size=GENE_COPIES)
@@ -37,34 +95,43 @@ def exact_absorption(
     population_size: Array,
     copies: Array | int = 1,
     *,
+    dominance: Array | float = 0.5,
+    history: History | None = None,
     chain: str = "reduced",
     tolerance: float = TOLERANCE,
 ) -> Absorption:
-    """The error of a standard deviation is relative to the mean of that time."""
+    """The error of a standard deviation is relative to the mean of that time. With a history, a fate that is rarer than
+    about 1e-6 of its neutral chance can be resolved only up to 5000 gene copies.
+    """
     check_accuracy(chain, tolerance)
-    cases = np.column_stack([advantage, population_size, copies]).tolist()
-    fixation, loss = (
-        np.array([fate(fixing, *case, chain=chain, tolerance=tolerance) for case in cases]).reshape(-1, 4).T
-        for fixing in (True, False)
-    )
-    return Absorption(*np.vstack([fixation[:3], loss[:3], np.maximum(fixation[3], loss[3])]))
+
+    def both(gain: float, size: float, start: float, dominant: float) -> Array:
+        if changing := check_locus_history(history, size):
+            check_copies(start, size)
+            return _fates_through(changing, Force(math.log1p(gain), dominant), int(size), start, chain, tolerance)
+        fixation, loss = (
+            fate(end, gain, size, start, dominant, chain=chain, tolerance=tolerance) for end in (True, False)
+        )
+        return np.array([*fixation[:3], *loss[:3], max(fixation[3], loss[3])])
+
+    cases = np.column_stack([advantage, population_size, copies, dominance]).tolist()
+    return Absorption(*np.array([both(*case) for case in cases]).reshape(-1, 7).T)
 
 
-def _absorbed(advantage: float, size: float, copies: float, chain: str, tolerance: float, generations: Array) -> Array:
-    log_fitness, ages = math.log1p(advantage), generations.astype(np.int64)
+def _absorbed(
+    force: Force, size: int, copies: float, history: History | None, chain: str, tolerance: float, generations: Array
+) -> Array:
+    ages = generations.astype(np.int64)
+    spells = locus_spells(size, history, int(ages[-1]))
 
-    def ends(grid: Grid) -> Array:
-        matrix, start = transitions(grid, log_fitness), point_mass(grid, copies)
-        return propagate(matrix, start, ages, summed=False, size=size, log_fitness=log_fitness)[:, [0, -1]]
-
-    def attempt(grid: Grid, coarser: Grid | None) -> tuple[Array, float]:
-        fine = ends(grid)
-        gaps = ROUNDING * np.abs(fine) + (0 if coarser is None else np.abs(fine - ends(coarser)))
+    def attempt(finer: Chain, coarser: Chain | None) -> tuple[Array, float]:
+        fine, *coarse = (_follow(one, force, size, copies, spells, ages)[1] for one in (finer, coarser) if one)
+        gaps = ROUNDING * np.abs(fine) + (np.abs(fine - coarse[0]) if coarse else 0)
         kept = np.minimum(drop_unresolved(fine, gaps, np.array(tolerance / 2)), 1)
         error = (gaps + np.abs(kept - fine)).max(axis=1)
         return np.column_stack([kept, error]), error.max()
 
-    return refine(int(size), chain, tolerance, attempt)
+    return refined(size, spells, chain, tolerance, attempt)
 
 
 @formula(population_size=GENE_COPIES)
@@ -74,6 +141,8 @@ def absorption_by_generation(
     population_size: Array,
     copies: Array | int = 1,
     *,
+    dominance: Array | float = 0.5,
+    history: History | None = None,
     chain: str = "reduced",
     tolerance: float = TOLERANCE,
 ) -> Absorbed:
@@ -81,11 +150,12 @@ def absorption_by_generation(
     `copy_number_distribution` resolves it.
     """
     check_accuracy(chain, tolerance)
-    cases, member = np.unique(np.column_stack([advantage, population_size, copies]), axis=0, return_inverse=True)
+    loci = np.column_stack([advantage, population_size, copies, dominance])
+    cases, member = np.unique(loci, axis=0, return_inverse=True)
     fields = np.empty((len(generation), 3))
-    for index, (gain, size, start) in enumerate(cases.tolist()):
+    for index, (gain, size, start, dominant) in enumerate(cases.tolist()):
         check_copies(start, size)
-        rows = member.ravel() == index
-        at = functools.partial(_absorbed, gain, size, start, chain, tolerance)
+        rows, force = member.ravel() == index, Force(math.log1p(gain), dominant)
+        at = functools.partial(_absorbed, force, int(size), start, check_locus_history(history, size), chain, tolerance)
         fields[rows] = by_sorted_chunks(at, generation[rows], 2048)
     return Absorbed(*fields.T)

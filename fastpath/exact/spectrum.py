@@ -2,37 +2,49 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from fastpath._numerics.table import copies_of_variants
 from fastpath._runtime.arrays import Array
 from fastpath._runtime.resources import require_memory
-from fastpath.exact._distribution import SPACINGS, counts_after
-from fastpath.exact._grid import ROUNDING, report, whole_grid
-from fastpath.exact._sites import drop_unresolved, per_unit_theta, relative
-from fastpath.exact._transitions import DEEP, SHALLOW
-from reference.model import Equal, Model
+from fastpath._runtime.threads import map_on_cores
+from fastpath.exact._accuracy import ROUNDING, drop_unresolved, most_accurate, relative
+from fastpath.exact._distribution import SPACINGS, Masses, Walk
+from fastpath.exact._grid import check_whole
+from fastpath.exact._sites import per_unit_theta
+from fastpath.exact._timeline import Spell, earlier_spells, lasting_spell, locus_spells, spells_until
+from fastpath.exact._transitions import DEEP
+from reference.model import Equal, History, InputError, Model
 from reference.model.docstrings import documented_by_reference
 from reference.model.domains import BY_NAME, GENERATION, Domain
-from reference.model.exact import TOLERANCE, check_accuracy, check_copies
+from reference.model.exact import TOLERANCE, check_accuracy, check_copies, check_locus_history
 from reference.model.scopes import EXACT
 
 _GENE_COPIES = Domain(2, 2e6, whole=True, remedy="The result has an entry for every copy number.")
 # Entries below these are held to the tolerance times them, not to their own size.
 PROBABILITY_FLOOR = 1e-100
 SPECTRUM_FLOOR = 1e-10
+_DEPTH = 50.0
+# One spell takes about this many seconds for each effect, times the square root of the size.
+_SECONDS, _MOST_SECONDS = 1e-5, 3600
 
 
-def _refined(size: int, chain: str, tolerance: float, attempt: Callable[[float, float], tuple[Array, float]]) -> Array:
+def _refined(
+    sizes: Sequence[int], chain: str, tolerance: float, attempt: Callable[[float, float], tuple[Array, float]]
+) -> Array:
+    _GENE_COPIES.integer("the number of gene copies", max(sizes))
     if chain == "whole":
-        whole_grid(size)
-    for coarse, fine in [(0.0, 0.0)] if chain == "whole" else itertools.pairwise(SPACINGS):
-        values, error = attempt(fine, coarse)
-        if error <= tolerance:
-            break
-    report(error, tolerance)
-    return values
+        check_whole(max(sizes))
+    pairs = [(0.0, 0.0)] if chain == "whole" else itertools.pairwise(SPACINGS)
+    return most_accurate((attempt(fine, coarse) for coarse, fine in pairs), tolerance)
+
+
+def _counts(walk: Walk, size: int, start: Masses, spells: Sequence[Spell], tails: bool = False) -> Array:
+    if spells:
+        return walk.counts_after(start, spells, tails)
+    return np.bincount(start.counts.astype(np.int64), start.sites, size + 1).astype(float)
 
 
 @documented_by_reference
@@ -42,6 +54,8 @@ def copy_number_distribution(
     population_size: int,
     copies: int = 1,
     *,
+    dominance: float = 0.5,
+    history: History | None = None,
     chain: str = "reduced",
     tolerance: float = TOLERANCE,
 ) -> Array:
@@ -50,12 +64,14 @@ def copy_number_distribution(
     """
     check_accuracy(chain, tolerance)
     size, age = _GENE_COPIES.integer("population_size", population_size), GENERATION.integer("generation", generation)
-    start = BY_NAME["copies"].integer("copies", copies)
+    start, dominance = BY_NAME["copies"].integer("copies", copies), BY_NAME["dominance"].real("dominance", dominance)
     log_fitness = math.log1p(BY_NAME["advantage"].real("advantage", advantage))
     check_copies(start, size)
+    spells = locus_spells(size, check_locus_history(history, size), age)
 
     def at(spacing: float) -> Array:
-        return counts_after(size, log_fitness, start, age, summed=False, spacing=spacing, depth=DEEP / 2)
+        walk = Walk(log_fitness, dominance, spacing, DEEP / 2)
+        return _counts(walk, size, Masses(np.array([float(start)]), np.ones(1)), spells, tails=True)
 
     def attempt(fine: float, coarse: float) -> tuple[Array, float]:
         values = at(fine)
@@ -63,37 +79,88 @@ def copy_number_distribution(
         error = ROUNDING + (gaps / np.maximum(values, PROBABILITY_FLOOR)).max()
         return np.where(values < ROUNDING * PROBABILITY_FLOOR, 0, values), error
 
-    return _refined(size, chain, tolerance, attempt)
+    return _refined([size, *(spell.next_size for spell in spells)], chain, tolerance, attempt)
+
+
+def _variants_by_effect(model: Model) -> list[tuple[float, Masses]]:
+    pairs, repeats = np.unique(np.column_stack(copies_of_variants(model)), axis=0, return_counts=True)
+    effects, firsts = np.unique(pairs[:, 0], return_index=True)
+    counts, sites = (np.split(column.astype(float), firsts[1:]) for column in (pairs[:, 1], repeats))
+    return [(effect, Masses(*masses)) for effect, *masses in zip(effects.tolist(), counts, sites, strict=True)]
+
+
+def _check_cost(model: Model, spells: Sequence[Spell], later: Sequence[Spell], size: int, variants: int) -> None:
+    effects = sum(2 if isinstance(part.effects, Equal) else 500 for part in model.components) * bool(model.theta)
+    require_memory(size * (200 if effects <= 2 else 2500), "Lower the population size, or use equal effects.")
+    work = effects * sum(spell.size**0.5 for spell in spells) + 2 * variants * sum(spell.size**0.5 for spell in later)
+    if (seconds := _SECONDS * work) > _MOST_SECONDS:
+        raise InputError(
+            f"a spectrum is computed anew for each effect and each row of a history, which here would take over "
+            f"{seconds // 3600:,.0f} hours. Use fewer rows, or round the effects to fewer values."
+        )
 
 
 @documented_by_reference
 def site_frequency_spectrum(
     model: Model, generation: int | None = None, *, chain: str = "reduced", tolerance: float = TOLERANCE
 ) -> Array:
-    """The expected number of sites at each copy number has the relative error `tolerance`, down to Θ·1e-10. The
-    population may have at most 2·10^6 gene copies, and `generation` cannot be an array.
+    """The expected number of sites at each copy number has the relative error `tolerance`, down to 1e-10 times Θ, plus
+    the number of known variants. The population may have at most 2·10^6 gene copies, and `generation` cannot be an
+    array.
     """
     EXACT.check(model)
     check_accuracy(chain, tolerance)
-    size = _GENE_COPIES.integer("the number of gene copies", model.gene_copies)
     age = None if generation is None else GENERATION.integer("generation", generation)
-    effects_at_once = 1 if isinstance(model.effects, Equal) else 500
-    require_memory(48 * size * (effects_at_once + 4), "Lower the population size, or use equal effects.")
+    later = [] if age is None else spells_until(model, age)
+    # The first of the `past` is a step at equilibrium. The last gets back the new mutations of generation 0.
+    past = [lasting_spell(model)] * 2 if age is None else earlier_spells(model)
+    past[-1:] = [spell._replace(influx=spell.influx or 1.0) for spell in past[-1:]]
+    spells = [*past, *later]
+    size = spells[-1].next_size if spells else model.gene_copies
+    sizes = [size, *(spell.size for spell in spells)]
+    _GENE_COPIES.integer("the number of gene copies", max(sizes))
+    variants = _variants_by_effect(model) if model.variants and age is not None else []
+    unmutated = [spell._replace(influx=0.0) for spell in later]
+    _check_cost(model, spells, later, size, len(variants))
+    floor = SPECTRUM_FLOOR * (model.theta + sum(masses.sites.sum() for _, masses in variants))
 
-    def scale(values: Array) -> Array:
-        return np.maximum(values, SPECTRUM_FLOOR)
+    def of_mutations(walk: Walk) -> Array:
+        if not past:
+            return _counts(walk, size, Masses(np.ones(1), np.ones(1)), later)[1:-1]
+        # The nodes of the equilibrium suit only its own step, so that is taken once more, unless it comes next anyway.
+        return walk.counts_after(walk.equilibrium(past[0]), spells[past[0][2:] == past[1][2:] :])[1:-1]
 
     def attempt(fine: float, coarse: float) -> tuple[Array, float]:
-        def per_site(is_fine: bool, effect: float) -> Array:
+        def per_site(is_fine: bool, effects: Array, dominance: float) -> Array:
             spacing = fine if is_fine else coarse
-            return counts_after(size, model.selection * effect, 1, age, summed=True, spacing=spacing, depth=SHALLOW)[
-                1:-1
-            ]
+            return np.array([of_mutations(Walk(effect, dominance, spacing, _DEPTH)) for effect in effects.tolist()])
 
-        ages = np.array([math.inf if age is None else age])
-        total = per_unit_theta(model, per_site, checked=coarse > 0, generations=ages, tolerance=tolerance, scale=scale)
-        unresolved = total.error + math.exp(-SHALLOW) * size
-        values = drop_unresolved(total.value, unresolved, np.array(tolerance * SPECTRUM_FLOOR))
-        return model.theta * values, relative(total.error, scale(total.value)).max()
+        def of_variants(group: tuple[float, Masses]) -> Array:
+            values, *others = (
+                _counts(Walk(group[0], model.dominance, spacing, _DEPTH), size, group[1], unmutated)[1:-1]
+                for spacing in dict.fromkeys((fine, coarse))
+            )
+            return np.array([values, np.abs(values - others[0]) if others else 0 * values])
 
-    return _refined(size, chain, tolerance, attempt)
+        total = np.zeros((2, size - 1))
+        if model.theta:
+            total += model.theta * np.array(
+                per_unit_theta(
+                    model,
+                    per_site,
+                    checked=coarse > 0,
+                    spells=spells,
+                    generations=np.array([math.inf if age is None else age]),
+                    tolerance=tolerance,
+                    scale=lambda values: np.maximum(values, SPECTRUM_FLOOR),
+                    is_bulky=size > 30_000,
+                )
+            )
+        for start in range(0, len(variants), 8):
+            total += sum(map_on_cores(of_variants, variants[start : start + 8]))
+        value, error = total
+        unresolved = error + math.exp(-_DEPTH) * size * floor / SPECTRUM_FLOOR
+        worst = ROUNDING + relative(error, np.maximum(value, floor)).max()
+        return drop_unresolved(value, unresolved, np.array(tolerance * floor)), worst
+
+    return _refined(sizes, chain, tolerance, attempt)

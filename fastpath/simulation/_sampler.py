@@ -160,8 +160,23 @@ def draw_strip(sampler: Sampler, trials: float, sites: int) -> None:
         counts[site] = count
 
 
+@jit_lanes
+def genotype_fitnesses(log_fitness: float, dominance: float) -> tuple[float, float]:
+    """Those of the mutant and of the resident homozygote, relative to the heterozygote. The cap prevents overflow."""
+    mutant, resident = 2 * (1 - dominance) * log_fitness, -2 * dominance * log_fitness
+    return math.exp(min(mutant, 500.0)), math.exp(min(resident, 500.0))
+
+
+@jit_lanes
+def fitness_of_resident(copies: float, size: float, mutant_homozygote: float, resident_homozygote: float) -> float:
+    """The mean fitness of a resident copy over that of a mutant copy, in Hardy-Weinberg proportions."""
+    return (copies + (size - copies) * resident_homozygote) / (copies * mutant_homozygote + (size - copies))
+
+
 @jit
-def reproduce(sampler: Sampler, size: float, copies: Array, resident_fitness: Array, mutation_rate: float) -> None:
+def reproduce(
+    sampler: Sampler, size: float, next_size: float, copies: Array, resident_fitness: Array, mutation_rate: float
+) -> None:
     """One generation of selection, mutation of residents and drift, in place. The rarer allele is drawn, so that no
     probability rounds to 1."""
     means, counts = sampler.means, sampler.counts
@@ -170,8 +185,8 @@ def reproduce(sampler: Sampler, size: float, copies: Array, resident_fitness: Ar
         for i in range(len(strip)):
             residents = (size - strip[i]) * fitness[i]
             mutants, residents = strip[i] + mutation_rate * residents, (1 - mutation_rate) * residents
-            means[i] = size * min(mutants, residents) / (mutants + residents)
-            strip[i] = 0.0 if mutants <= residents else size
-        draw_strip(sampler, size, len(strip))
+            means[i] = next_size * min(mutants, residents) / (mutants + residents)
+            strip[i] = 0.0 if mutants <= residents else next_size
+        draw_strip(sampler, next_size, len(strip))
         for i in range(len(strip)):
             strip[i] = abs(strip[i] - counts[i])

@@ -1,5 +1,6 @@
 """Wright-Fisher simulation of one locus."""
 
+import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -10,11 +11,13 @@ from fastpath._runtime.jit import jit
 from fastpath._runtime.resources import BYTES_PER_NUMBER, require_memory
 from fastpath._runtime.threads import thread_count
 from fastpath.simulation._blocks import DONE, STOP, run_blocks
-from fastpath.simulation._sampler import new_sampler, reproduce
+from fastpath.simulation._process import Schedule, locus_schedule, row_in
+from fastpath.simulation._sampler import fitness_of_resident, genotype_fitnesses, new_sampler, reproduce
+from reference.model import History
 from reference.model.docstrings import documented_by_reference
 from reference.model.domains import GENERATION, check_generations
 from reference.model.exact import check_copies
-from reference.model.runs import MAX_GENERATIONS, check_locus, check_replicates, warn_of_cap
+from reference.model.runs import MAX_GENERATIONS, Locus, check_locus, check_replicates, warn_of_cap
 
 _BLOCK_SIZE = 4096
 
@@ -23,21 +26,30 @@ _BLOCK_SIZE = 4096
 def _run_block(
     generator: np.random.Generator,
     locus: tuple[float, float, float, float],
+    schedule: Schedule,
     recorded: Counts,
     replicates: int,
     control: Array,
 ) -> tuple[Counts, Counts]:
     """The copies by replicate and recorded generation, and when each replicate was absorbed, or −1."""
-    advantage, size, start, mutation_rate = locus
+    advantage, start, mutation_rate, dominance = locus
+    mutant, resident = genotype_fitnesses(math.log1p(advantage), dominance)
     sampler, fitness = new_sampler(generator), np.full(replicates, 1 / (1 + advantage))
     copies, owners, live = np.full(replicates, start), np.arange(replicates), replicates
     history, absorbed, row = np.zeros((replicates, len(recorded)), np.int64), np.full(replicates, -1), 0
+    sizes = np.array([schedule.sizes[row_in(schedule, generation)] for generation in recorded])
     for generation in range(recorded[-1] + 1):
+        size = schedule.sizes[row_in(schedule, generation)]
         if generation:
-            reproduce(sampler, size, copies[:live], fitness[:live], mutation_rate)
+            before = schedule.sizes[row_in(schedule, generation - 1)]
+            for i in range(live if dominance != 0.5 else 0):
+                fitness[i] = fitness_of_resident(copies[i], before, mutant, resident) if copies[i] else 1.0
+            reproduce(sampler, before, size, copies[:live], fitness[:live], mutation_rate)
         for i in range(live - 1, -1, -1):
             if copies[i] == size or (copies[i] == 0 and mutation_rate == 0):
-                history[owners[i], row:], absorbed[owners[i]] = copies[i], generation
+                absorbed[owners[i]] = generation
+                for later in range(row, len(recorded) if copies[i] else row):
+                    history[owners[i], later] = sizes[later]
                 live -= 1
                 copies[i], owners[i] = copies[live], owners[live]
         if generation == recorded[row]:
@@ -50,13 +62,13 @@ def _run_block(
     return history, absorbed
 
 
-def _run(
-    locus: tuple[float, ...], recorded: Counts, run: tuple[int, int, int | None], progress: Any
-) -> tuple[Counts, Counts]:
+def _run(locus: Locus, recorded: Counts, run: tuple[int, int, int | None], progress: Any) -> tuple[Counts, Counts]:
     replicates, seed, threads = run
     require_memory(BYTES_PER_NUMBER * replicates * (len(recorded) + 1), "Ask for fewer replicates or generations.")
+    numbers = locus.advantage, float(locus.copies), locus.mutation_rate, locus.dominance
+    schedule = locus_schedule(locus.size, locus.history)
     blocks = run_blocks(
-        lambda generator, count, control: _run_block(generator, tuple(map(float, locus)), recorded, count, control),  # type: ignore[arg-type]
+        lambda generator, count, control: _run_block(generator, numbers, schedule, recorded, count, control),
         replicates=replicates,
         block_size=_BLOCK_SIZE,
         seed=seed,
@@ -77,10 +89,12 @@ def simulate_locus(
     seed: int,
     copies: int = 1,
     mutation_rate: float = 0.0,
+    dominance: float = 0.5,
+    history: History | None = None,
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Counts:
-    locus = check_locus(advantage, population_size, copies, mutation_rate)
+    locus = check_locus(advantage, population_size, copies, mutation_rate, dominance, history)
     recorded, position = np.unique(check_generations(generations), return_inverse=True)
     return _run(locus, recorded, check_replicates(replicates, seed, threads), progress)[0][:, position]
 
@@ -94,12 +108,14 @@ def simulate_absorption(
     seed: int,
     copies: int = 1,
     mutation_rate: float = 0.0,
+    dominance: float = 0.5,
+    history: History | None = None,
     max_generations: int = MAX_GENERATIONS,
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> dict[str, Any]:
     locus, cap = (
-        check_locus(advantage, population_size, copies, mutation_rate),
+        check_locus(advantage, population_size, copies, mutation_rate, dominance, history),
         GENERATION.integer("max_generations", max_generations),
     )
     check_copies(copies, population_size)

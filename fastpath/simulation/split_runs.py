@@ -11,7 +11,7 @@ from fastpath._runtime.arrays import Array
 from fastpath._runtime.resources import processes_that_fit, require_memory
 from fastpath._runtime.threads import on_share_of_cores, thread_count
 from fastpath.simulation._moments import Moments, merge_pairwise
-from fastpath.simulation._sites import block_size_for
+from fastpath.simulation._process import block_size_for
 from fastpath.simulation.stopping import stopping_blocks
 from fastpath.simulation.trait import trait_averages, trait_blocks
 from reference.model import AccuracyError, Model
@@ -30,6 +30,8 @@ __all__ = [
 ]
 
 Sums = dict[str, Array]  # the fields of `Moments`
+# These are the rows of a stored piece, to which later releases have added at the end.
+_AT_THE_END = (*QUANTITIES[:6], "time", *QUANTITIES[6:])
 
 
 def split_replicates(model: Model, replicates: int, at_least: float) -> list[range]:
@@ -45,7 +47,10 @@ def _sums(blocks: Iterable[Moments]) -> Sums:
 
 
 def _merged(pieces: Iterable[Sums]) -> Moments:
-    return merge_pairwise(Moments(int(piece["count"]), piece["mean"], piece["squares"]) for piece in pieces)
+    """A piece from an earlier release has fewer rows, and only the rows that all pieces have are merged."""
+    sums = list(pieces)
+    rows = slice(min(len(piece["mean"]) for piece in sums))
+    return merge_pairwise(Moments(int(piece["count"]), piece["mean"][rows], piece["squares"][rows]) for piece in sums)
 
 
 def trajectory_piece(model: Model, generations: Sequence[int], seed: int, replicates: range) -> Sums:
@@ -72,7 +77,7 @@ def stopping_piece(model: Model, target: float, max_generations: int, seed: int,
                 f"a replicate had not reached a mean of {target:g} in generation {max_generations}, so the "
                 "averages would be biased. Raise max_generations."
             )
-        return Moments.of(ends[:-1])
+        return Moments.of(ends[[(*QUANTITIES, "time").index(name) for name in _AT_THE_END]])
 
     blocks = stopping_blocks(model, target, max_generations, len(replicates), seed, None, first_block=first)
     return _sums(moments(ends) for ends, _ in blocks)
@@ -80,6 +85,6 @@ def stopping_piece(model: Model, target: float, max_generations: int, seed: int,
 
 def merge_stopping(pieces: Iterable[Sums]) -> dict[str, Array]:
     """From all pieces in order, the averages at the replicates' ends and of their `time`, with standard errors."""
-    total, names = _merged(pieces), (*QUANTITIES, "time")
-    errors = {f"{name}_se": error for name, error in zip(names, total.standard_error, strict=True)}
-    return dict(zip(names, total.mean, strict=True)) | errors
+    total, names = _merged(pieces), _AT_THE_END
+    errors = {f"{name}_se": error for name, error in zip(names, total.standard_error, strict=False)}
+    return dict(zip(names, total.mean, strict=False)) | errors

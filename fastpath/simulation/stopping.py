@@ -10,65 +10,81 @@ from fastpath._runtime.jit import jit
 from fastpath._runtime.resources import BYTES_PER_NUMBER, require_memory
 from fastpath._runtime.threads import thread_count
 from fastpath.simulation._blocks import DONE, STOP, run_blocks
-from fastpath.simulation._sampler import new_sampler
+from fastpath.simulation._process import Process, block_size_for, process_of, site_bytes, table_for
+from fastpath.simulation._sampler import Sampler
 from fastpath.simulation._sites import (
     COPIES,
     EFFECT,
     MEAN,
     OWNER,
     RANK,
-    Process,
-    block_size_for,
     census,
+    counted_copies,
     mutate,
-    process_of,
     remove,
-    site_bytes,
+    size_in,
+    start_of_block,
     step,
 )
 from reference.model import Model
 from reference.model.docstrings import documented_by_reference
-from reference.model.runs import MAX_GENERATIONS, QUANTITIES, REACHED, check_stopping, warn_of_cap
+from reference.model.runs import COUNTS, MAX_GENERATIONS, QUANTITIES, REACHED, check_stopping, warn_of_cap
 from reference.model.spellings import takes_until_mean
+
+_ENDS = len(QUANTITIES) + 2
 
 
 @jit
 def _offer(ranks: Array, frequencies: Array, rank: float, frequency: float) -> None:
-    """Insert a site among the oldest so far, if it is one of them."""
-    for place in range(len(ranks)):
+    """Insert a site among the oldest so far, if it is one of them. Standing variation has no rank."""
+    for place in range(len(ranks) if rank >= 0 else 0):
         if rank < ranks[place]:
             rank, ranks[place], frequency, frequencies[place] = ranks[place], rank, frequencies[place], frequency
 
 
 @jit
 def _run_block(
-    process: Process, generator: np.random.Generator, goal: float, cap: int, oldest: Array, control: Array
+    process: Process,
+    generator: np.random.Generator,
+    sampler: Sampler,
+    sites: Array,
+    live: int,
+    tallies: Array,
+    target: float,
+    cap: int,
+    oldest: Array,
+    control: Array,
 ) -> Array:
-    """A column for each replicate: its quantities when it stopped, that generation, and whether it reached the goal."""
-    replicates, size = len(oldest), process.size
-    sampler, owners, sites, live = new_sampler(generator), np.arange(replicates), np.empty((5, 64)), 0
-    tallies, ends, ranks = np.zeros((6, replicates)), np.zeros((8, replicates)), np.full(oldest.shape, np.inf)
+    """A column for each replicate: its QUANTITIES at its end, that generation, and whether it reached the target."""
+    replicates, direction = len(oldest), -1.0 if target < 0 else 1.0
+    owners, ends, ranks = np.arange(replicates), np.zeros((_ENDS, replicates)), np.full(oldest.shape, np.inf)
     sums, ended = np.empty(replicates), np.zeros(replicates, np.bool_)
     for generation in range(cap + 1):
-        before, live = live, step(process, sampler, sites, live, tallies)
+        size = size_in(process, generation)
+        before, live = live, step(process, sampler, generation, sites, live, tallies) if generation else live
         for site in range(live, before):
             if sites[COPIES, site] == size:
                 _offer(ranks[int(sites[OWNER, site])], oldest[int(sites[OWNER, site])], sites[RANK, site], 1.0)
-        sites, live = mutate(process, generator, sites, live, tallies, owners)
+        sites, live = mutate(process, generator, generation, sites, live, tallies, owners)
+        if generation == 0:
+            census(process, generation, sites, live, tallies)
         for owner in owners:
-            sums[owner] = tallies[MEAN, owner]
+            sums[owner] = tallies[MEAN, owner] * (size / process.size)
         for site in range(live):
-            sums[np.uint64(sites[OWNER, site])] += sites[EFFECT, site] * sites[COPIES, site]
+            sums[np.uint64(sites[OWNER, site])] += sites[EFFECT, site] * counted_copies(sites, site, size)
+        # Without mutation and variation, the last generation would be like this one.
+        goal, is_last = abs(target) * REACHED * size / process.ploidy, generation == cap or live + process.theta == 0
         ending = False
         for owner in owners:
-            ended[owner] = sums[owner] >= goal or generation == cap
+            ended[owner] = direction * sums[owner] >= goal or is_last
             ending |= ended[owner]
         if ending:
-            counted = census(process, sites, live, tallies)
+            counted = census(process, generation, sites, live, tallies)
             for owner in owners[ended[owners]]:
-                for quantity in range(6):
+                for quantity in range(len(counted)):
                     ends[quantity, owner] = counted[quantity, owner]
-                ends[6, owner], ends[7, owner] = generation, sums[owner] >= goal
+                reached = direction * sums[owner] >= goal
+                ends[-2, owner], ends[-1, owner] = generation if reached else cap, reached
             for site in range(live - 1, -1, -1):
                 home = int(sites[OWNER, site])
                 if ended[home]:
@@ -97,11 +113,12 @@ def stopping_blocks(
     process, block_size = process_of(model), min(block_size_for(model), replicates)
     threads = min(thread_count(threads), -(-replicates // block_size))
     require_memory(threads * block_size * site_bytes(model, cap), "Lower theta.")
-    goal = target * REACHED * model.gene_copies / model.ploidy
+    table = table_for(model, process)
 
     def run(generator: np.random.Generator, count: int, control: Array) -> tuple[Array, Array]:
         frequencies = np.full((count, oldest), np.nan)
-        return _run_block(process, generator, goal, cap, frequencies, control), frequencies
+        start = start_of_block(process, table, generator, count, control, cap)
+        return _run_block(process, generator, *start, float(target), cap, frequencies, control), frequencies
 
     return run_blocks(
         run,
@@ -130,11 +147,11 @@ def simulate_until_mean(
     target, replicates, seed, threads, oldest, cap = check_stopping(
         model, target, replicates, seed, threads, oldest, max_generations
     )
-    require_memory(BYTES_PER_NUMBER * (8 + oldest) * replicates, "Lower replicates.")
+    require_memory(BYTES_PER_NUMBER * (_ENDS + oldest) * replicates, "Lower replicates.")
     blocks = list(stopping_blocks(model, target, cap, replicates, seed, threads, oldest=oldest, progress=progress))
     *quantities, generation, reached = np.concatenate([ends for ends, _ in blocks], axis=1)
     result = {"generation": generation.astype(np.int64)}
     for name, values in zip(QUANTITIES, quantities, strict=True):
-        result[name] = values if name in ("mean", "variance") else values.astype(np.int64)
+        result[name] = values.astype(np.int64) if name in COUNTS else values
     warn_of_cap(int(replicates - reached.sum()), replicates, cap)
     return result | {"reached": reached > 0, "frequency": np.concatenate([frequencies for _, frequencies in blocks])}

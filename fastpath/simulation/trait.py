@@ -11,19 +11,18 @@ from fastpath._runtime.resources import BYTES_PER_NUMBER, require_memory
 from fastpath._runtime.threads import thread_count
 from fastpath.simulation._blocks import DONE, STOP, run_blocks
 from fastpath.simulation._moments import Moments, merge_pairwise
-from fastpath.simulation._sampler import new_sampler
+from fastpath.simulation._process import Process, block_size_for, process_of, site_bytes, table_for
+from fastpath.simulation._sampler import Sampler
 from fastpath.simulation._sites import (
     COPIES,
     MEAN,
     OWNER,
     RANK,
     VARIANCE,
-    Process,
-    block_size_for,
     census,
     mutate,
-    process_of,
-    site_bytes,
+    size_in,
+    start_of_block,
     step,
 )
 from reference.model import Model
@@ -34,27 +33,38 @@ from reference.model.runs import QUANTITIES, SITES, check_run
 @jit
 def _note_frequencies(first: Array, sites: Array, start: int, end: int, size: float) -> None:
     for site in range(start, end if first.size else start):
-        if sites[RANK, site] < first.shape[1]:
+        if 0 <= sites[RANK, site] < first.shape[1]:
             first[int(sites[OWNER, site]), int(sites[RANK, site])] = sites[COPIES, site] / size
 
 
 @jit
 def _run_block(
-    process: Process, generator: np.random.Generator, recorded: Counts, kept: Array, followed: Array, control: Array
+    process: Process,
+    generator: np.random.Generator,
+    sampler: Sampler,
+    sites: Array,
+    live: int,
+    tallies: Array,
+    recorded: Counts,
+    kept: Array,
+    followed: Array,
+    control: Array,
 ) -> tuple[Array, Array]:
     """The means and sums of squared deviations by quantity and row. Fills `kept` and `followed` if they have room."""
     replicates, quantities = len(followed), len(kept)
-    sampler, owners = new_sampler(generator), np.arange(replicates)
-    sites, tallies, first = np.empty((5, 64)), np.zeros((quantities, replicates)), np.full(followed.shape[::2], np.nan)
+    owners, first, row = np.arange(replicates), np.full(followed.shape[::2], np.nan), 0
     means, squares = np.zeros((quantities, len(recorded))), np.zeros((quantities, len(recorded)))
-    live, row = 0, 0
     for generation in range(recorded[-1] + 1):
-        before, live = live, step(process, sampler, sites, live, tallies)
-        _note_frequencies(first, sites, live, before, process.size)
-        sites, live = mutate(process, generator, sites, live, tallies, owners)
+        size = size_in(process, generation)
+        if generation:
+            before, live = live, step(process, sampler, generation, sites, live, tallies)
+            _note_frequencies(first, sites, live, before, size)
+        sites, live = mutate(process, generator, generation, sites, live, tallies, owners)
+        if generation == 0:
+            census(process, generation, sites, live, tallies)
         if generation == recorded[row]:
-            counted = census(process, sites, live, tallies)
-            _note_frequencies(first, sites, 0, live, process.size)
+            counted = census(process, generation, sites, live, tallies)
+            _note_frequencies(first, sites, 0, live, size)
             for quantity in range(quantities):
                 means[quantity, row] = counted[quantity].sum() / replicates
                 for owner in range(replicates):
@@ -64,7 +74,7 @@ def _run_block(
             for owner, rank in np.ndindex(first.shape):
                 followed[owner, row, rank] = first[owner, rank]
             row += 1
-        control[DONE] = generation / (recorded[-1] + 1)
+        control[DONE] = (generation - process.first) / (recorded[-1] + 1 - process.first)
         if control[STOP]:
             break
     return means, squares
@@ -92,10 +102,14 @@ def trait_blocks(
         "Lower theta, or keep fewer replicates or generations.",
     )
 
+    table = table_for(model, process)
+
     def run(generator: np.random.Generator, count: int, control: Array) -> tuple[Moments, Array, Array]:
         singles = np.empty((len(QUANTITIES), count if kept else 0, len(recorded)))
         followed = np.empty((count, len(recorded), ranks))
-        return Moments(count, *_run_block(process, generator, recorded, singles, followed, control)), singles, followed
+        start = start_of_block(process, table, generator, count, control, recorded[-1])
+        sums = _run_block(process, generator, *start, recorded, singles, followed, control)
+        return Moments(count, *sums), singles, followed
 
     return run_blocks(
         run,
@@ -109,9 +123,10 @@ def trait_blocks(
 
 
 def trait_averages(total: Moments) -> dict[str, Array]:
-    result = dict(zip(QUANTITIES, total.mean, strict=True))
+    """The pieces of a study from an earlier release lack the last QUANTITIES."""
+    result = dict(zip(QUANTITIES, total.mean, strict=False))
     result |= {"variance_of_mean": total.variance[MEAN], "variance_of_variance": total.variance[VARIANCE]}
-    return result | {f"{name}_se": error for name, error in zip(QUANTITIES, total.standard_error, strict=True)}
+    return result | {f"{name}_se": error for name, error in zip(QUANTITIES, total.standard_error, strict=False)}
 
 
 @documented_by_reference

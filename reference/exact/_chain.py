@@ -1,39 +1,76 @@
 """The whole one-locus Wright-Fisher chain, for small populations."""
 
 import functools
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 from mpmath import mp
 
-from reference._effects import average
 from reference._precision import Real
-from reference.model import InputError, Model
+from reference.model import History, InputError
 
 MAX_GENE_COPIES = 300
 Vector = list[Real]
 
 
-def transition_matrix(size: int, fitness: Real) -> list[Vector]:
-    """P[i][j]: the probability of j mutant copies a generation after i."""
+class Selection(NamedTuple):
+    """The genotypes have the fitnesses 1, fitness^(2·dominance) and fitness². With a dominance of ½ that is the same as
+    haploids of the fitnesses 1 and `fitness`. A copy at the frequency x has the further factor
+    e^(−stabilizing·(½ − x)).
+    """
+
+    fitness: Real
+    dominance: Real = 0.5
+    stabilizing: Real = 0
+
+
+def _check_size(size: int) -> None:
     if size > MAX_GENE_COPIES:
         raise InputError(f"the reference chain takes at most {MAX_GENE_COPIES} gene copies; got {size}. Use fastpath.")
-    choices = [mp.binomial(size, j) for j in range(size + 1)]
+
+
+def transition_matrix(size: int, next_size: int, selection: Selection) -> list[Vector]:
+    """P[i][j]: the probability of j mutant copies among `next_size`, a generation after i among `size`."""
+    _check_size(max(size, next_size))
+    heterozygote, homozygote = selection.fitness ** (2 * mp.mpf(selection.dominance)), selection.fitness**2
+    choices = [mp.binomial(next_size, j) for j in range(next_size + 1)]
     rows = []
     for i in range(size + 1):
-        total = i * fitness + (size - i)
-        mutant, resident = i * fitness / total, (size - i) / total
-        rows.append([choices[j] * mutant**j * resident ** (size - j) for j in range(size + 1)])
+        x, rest = mp.mpf(i) / size, mp.mpf(size - i) / size
+        mutants = x * (x * homozygote + rest * heterozygote) * mp.exp(-selection.stabilizing * (0.5 - x))
+        residents = rest * (x * heterozygote + rest)
+        mutant, resident = mutants / (mutants + residents), residents / (mutants + residents)
+        rows.append([choices[j] * mutant**j * resident ** (next_size - j) for j in range(next_size + 1)])
     return rows
 
 
-def distributions(size: int, fitness: Real, copies: int, last: int) -> list[Vector]:
-    """The distribution of the copy number in generations 0 to `last`."""
-    columns = list(zip(*transition_matrix(size, fitness), strict=True))
-    history = [[mp.mpf(j == copies) for j in range(size + 1)]]
-    for _ in range(last):
-        history.append([mp.fdot(history[-1], column) for column in columns])
-    return history
+def one_site(size: int, copies: int) -> Vector:
+    _check_size(size)
+    return [mp.mpf(j == copies) for j in range(size + 1)]
+
+
+def generations_from(
+    start: Vector, first: int, size_in: Callable[[int], int], selection_in: Callable[[int], Selection], new: Real = 0
+) -> Iterator[Vector]:
+    """The sites with each number of copies in generation `first`, and then in each later one.
+
+    Each generation gains `new` sites with one copy for each of its gene copies.
+    """
+    columns = functools.cache(lambda *step: list(zip(*transition_matrix(*step), strict=True)))
+    sites, generation = start, first
+    while True:
+        yield sites
+        step = size_in(generation), size_in(generation + 1), selection_in(generation)
+        sites, generation = [mp.fdot(sites, column) for column in columns(*step)], generation + 1
+        sites[1] += new * size_in(generation)
+
+
+def copies_through(history: History | None, size: int) -> Callable[[int], int]:
+    """The gene copies in each generation, for one locus that has `size` of them in generation 0."""
+    if history is None or history.sizes is None:
+        return lambda _: size
+    sizes, ploidy = history.sizes, size // history.sizes[history.row_in(0)]
+    return lambda generation: ploidy * sizes[history.row_in(generation)]
 
 
 def expected_visits(transitions: list[Vector]) -> Any:
@@ -42,28 +79,3 @@ def expected_visits(transitions: list[Vector]) -> Any:
     # An entry of the inverse can be as small as the least transition probability, so it needs extra precision.
     with mp.extraprec(min(-mp.mag(min(inner)), 20_000)):
         return (mp.eye(inner.rows) - inner) ** -1
-
-
-def site_average(model: Model, generation: Real | None) -> Callable[[Callable[[Real, Real], Real]], Real]:
-    """Return a function that, given g, computes E[Σ g(α, x)] over all mutations so far, of effect α and frequency x.
-
-    At stationarity (`generation` is None) the sum is over the segregating mutations, and those fixed in one generation.
-    """
-    size = model.gene_copies
-
-    @functools.cache
-    def sites(effect: Real) -> Vector:
-        fitness = mp.exp(model.selection * effect)
-        if generation is not None:
-            return [mp.fsum(by_age) for by_age in zip(*distributions(size, fitness, 1, int(generation)), strict=True)]
-        transitions = transition_matrix(size, fitness)
-        visits = list(expected_visits(transitions)[0, :])
-        return [mp.zero, *visits, mp.fdot(visits, [row[size] for row in transitions[1:-1]])]
-
-    def expected(term: Callable[[Real, Real], Real]) -> Real:
-        def per_effect(effect: Real) -> Real:
-            return mp.fsum(count * term(effect, mp.mpf(j) / size) for j, count in enumerate(sites(effect)))
-
-        return model.theta * average(model.effects, per_effect)
-
-    return expected

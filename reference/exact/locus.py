@@ -1,10 +1,20 @@
 """Exact Wright-Fisher results for one locus."""
 
+import itertools
+
 from mpmath import mp
 
 from reference._precision import Real, formula, wanted_error
-from reference.exact._chain import expected_visits, transition_matrix
+from reference.exact._chain import (
+    Selection,
+    copies_through,
+    expected_visits,
+    generations_from,
+    one_site,
+    transition_matrix,
+)
 from reference.exact.spectrum import copy_number_distribution
+from reference.model import History
 from reference.model.domains import GENE_COPIES
 from reference.model.exact import (
     TOLERANCE,
@@ -12,6 +22,7 @@ from reference.model.exact import (
     Absorption,
     check_accuracy,
     check_copies,
+    check_locus_history,
 )
 
 
@@ -22,6 +33,8 @@ def absorption_by_generation(
     population_size: Real,
     copies: Real = 1,
     *,
+    dominance: Real = 0.5,
+    history: History | None = None,
     chain: str = "reduced",
     tolerance: float = TOLERANCE,
 ) -> Absorbed:
@@ -40,6 +53,12 @@ def absorption_by_generation(
         N, the number of gene copies, from 2 to 2·10^10.
     copies : int
         The number of mutant copies in generation 0, from 1 to N − 1.
+    dominance : float
+        H, from 0 to 1. The genotypes have the fitnesses 1, (1 + s̃)^(2H) and (1 + s̃)², and are in Hardy-Weinberg
+        proportions. The default, 0.5, is also the model of haploids.
+    history : History or None
+        The numbers of individuals through time, without selection. `population_size` is then the gene copies of
+        generation 0, which are once or twice its individuals.
     chain : str
         The states of the chain that `fastpath` keeps. "reduced", the default, keeps a few hundred of the N + 1 and
         interpolates between them. "whole" keeps all, and takes at most 50,000 gene copies. `reference` keeps all in
@@ -61,14 +80,28 @@ def absorption_by_generation(
     (0.80816, 0.102741)
     """
     distribution = copy_number_distribution(
-        generation, advantage, population_size, copies, chain=chain, tolerance=tolerance
+        generation,
+        advantage,
+        population_size,
+        copies,
+        dominance=dominance,
+        history=history,
+        chain=chain,
+        tolerance=tolerance,
     )
     return Absorbed(lost=distribution[0], fixed=distribution[-1], error=wanted_error())
 
 
 @formula(population_size=GENE_COPIES)
 def exact_absorption(
-    advantage: Real, population_size: Real, copies: Real = 1, *, chain: str = "reduced", tolerance: float = TOLERANCE
+    advantage: Real,
+    population_size: Real,
+    copies: Real = 1,
+    *,
+    dominance: Real = 0.5,
+    history: History | None = None,
+    chain: str = "reduced",
+    tolerance: float = TOLERANCE,
 ) -> Absorption:
     """The probabilities of a mutant's fixation and loss in the Wright-Fisher chain, and the time that each takes.
 
@@ -84,6 +117,12 @@ def exact_absorption(
         N, the number of gene copies, from 2 to 2·10^10.
     copies : int
         The number of mutant copies in generation 0, from 1 to N − 1.
+    dominance : float
+        H, from 0 to 1. The genotypes have the fitnesses 1, (1 + s̃)^(2H) and (1 + s̃)², and are in Hardy-Weinberg
+        proportions. The default, 0.5, is also the model of haploids.
+    history : History or None
+        The numbers of individuals through time, without selection. `population_size` is then the gene copies of
+        generation 0, which are once or twice its individuals.
     chain : str
         The states of the chain that `fastpath` keeps. "reduced", the default, keeps a few hundred of the N + 1 and
         interpolates between them. "whole" keeps all, and takes at most 50,000 gene copies. `reference` keeps all in
@@ -108,17 +147,25 @@ def exact_absorption(
     """
     check_accuracy(chain, tolerance)
     check_copies(copies, population_size)
-    size, start = int(population_size), int(copies) - 1
+    size, selection = int(population_size), Selection(1 + advantage, dominance)
+    sizes = copies_through(check_locus_history(history, size), size)
+    last = max(history.generations[-1], 0) if history else 0
     # The variance is a difference of moments and may be far below the squared mean, so it needs extra digits.
     with mp.extradps(40):
-        transitions = transition_matrix(size, 1 + advantage)
-        visits = expected_visits(transitions)
-        fields = []
-        for end in (size, 0):
-            # With V = Σ Q^n: V·r, V²·r and (2V³ − V²)·r are Σ t^k·P(absorbed at this end at t) for k = 0, 1, 2.
-            probability = visits * mp.matrix([row[end] for row in transitions[1:-1]])
-            first = visits * probability
-            second = 2 * visits * first - first
-            mean = first[start] / probability[start]
-            fields += [probability[start], mean, mp.sqrt(abs(second[start] / probability[start] - mean**2))]
+        course = list(
+            itertools.islice(generations_from(one_site(size, int(copies)), 0, sizes, lambda _: selection), last + 1)
+        )
+        transitions = transition_matrix(sizes(last), sizes(last), selection)
+        visits, fields = expected_visits(transitions), []
+        for end in (-1, 0):
+            # With V = Σ Q^n: V·r, V²·r and (2V³ − V²)·r are Σ n^k·P(absorbed at this end after n more) for k = 0, 1, 2.
+            later = [visits * mp.matrix([row[end] for row in transitions[1:-1]])]
+            later.append(visits * later[0])
+            later.append(2 * visits * later[1] - later[1])
+            chance, first, second = (mp.fdot(course[-1][1:-1], sums) for sums in later)
+            first, second = first + last * chance, second + 2 * last * first + last**2 * chance
+            for time, (before, after) in enumerate(itertools.pairwise(course), start=1):
+                ending = after[end] - before[end]
+                chance, first, second = chance + ending, first + time * ending, second + time**2 * ending
+            fields += [chance, first / chance, mp.sqrt(abs(second / chance - (first / chance) ** 2))]
     return Absorption(*[*fields, wanted_error()])

@@ -1,15 +1,19 @@
 """Exact distributions over every copy number."""
 
+import itertools
+
 from mpmath import mp
 
 from reference._precision import Real, formula
-from reference.exact._chain import Vector, distributions, site_average
-from reference.model import Model
+from reference.exact._chain import Selection, Vector, copies_through, generations_from, one_site
+from reference.exact._sites import Term, at_stationarity, known_variants, of_mutations
+from reference.model import History, Model
 from reference.model.domains import GENE_COPIES
 from reference.model.exact import (
     TOLERANCE,
     check_accuracy,
     check_copies,
+    check_locus_history,
 )
 
 
@@ -26,12 +30,12 @@ def site_frequency_spectrum(
 
     Here f is the distribution of effects, and X_n is the frequency of a mutation n generations after it arose as one
     copy, in the Wright-Fisher chain with N gene copies and the mutant's fitness e^(sα). The entries add up to the
-    expected number of segregating sites.
+    expected number of segregating sites. Standing variation and known variants are included, and N is that of τ.
 
     Parameters
     ----------
     model : Model
-        The population, with Poisson offspring and any selection from 0 up.
+        The population, with Poisson offspring.
     generation : int or None
         τ, 0 or more. The census follows mutation, so generation 0 has Θ singletons. None, the default, gives the
         stationary spectrum, for which the sum is over all ages.
@@ -58,8 +62,19 @@ def site_frequency_spectrum(
     [1.09, 0.5105, 0.3835, 0.3043, 0.2399]
     """
     check_accuracy(chain, tolerance)
-    expected, size = site_average(model, generation), model.gene_copies
-    return [expected(lambda _, x, j=j: x == mp.mpf(j) / size) for j in range(1, size)]  # type: ignore[misc]
+    last = max(model.history.generations[-1], 0) if model.history else 0
+    size, in_the_end = (
+        model.ploidy * model.size_in(last if generation is None else int(generation)),
+        at_stationarity(model),
+    )
+
+    def expected(term: Term) -> Real:
+        if generation is None:
+            return in_the_end(term)
+        of_variants = mp.fsum(variant(term) for variant in known_variants(model, int(generation)))
+        return of_mutations(model, int(generation), term) + of_variants
+
+    return [expected(lambda _, __, x, j=j: x == mp.mpf(j) / size) for j in range(1, size)]  # type: ignore[misc]
 
 
 @formula(population_size=GENE_COPIES)
@@ -69,6 +84,8 @@ def copy_number_distribution(
     population_size: Real,
     copies: Real = 1,
     *,
+    dominance: Real = 0.5,
+    history: History | None = None,
     chain: str = "reduced",
     tolerance: float = TOLERANCE,
 ) -> Vector:
@@ -87,6 +104,12 @@ def copy_number_distribution(
         N, the number of gene copies, 2 or more.
     copies : int
         The number of mutant copies in generation 0, from 1 to N − 1.
+    dominance : float
+        H, from 0 to 1. The genotypes have the fitnesses 1, (1 + s̃)^(2H) and (1 + s̃)², and are in Hardy-Weinberg
+        proportions. The default, 0.5, is also the model of haploids.
+    history : History or None
+        The numbers of individuals through time, without selection. `population_size` is then the gene copies of
+        generation 0, which are once or twice its individuals.
     chain : str
         The states of the chain that `fastpath` keeps. "reduced", the default, keeps some of the N + 1 and interpolates
         between them. "whole" keeps all, and takes at most 50,000 gene copies. `reference` keeps all in either case, and
@@ -109,4 +132,7 @@ def copy_number_distribution(
     """
     check_accuracy(chain, tolerance)
     check_copies(copies, population_size)
-    return distributions(int(population_size), 1 + advantage, int(copies), int(generation))[-1]
+    size, selection = int(population_size), Selection(1 + advantage, dominance)
+    sizes = copies_through(check_locus_history(history, size), size)
+    course = generations_from(one_site(size, int(copies)), 0, sizes, lambda _: selection)
+    return next(itertools.islice(course, int(generation), None))

@@ -1,7 +1,11 @@
 """Exact Wright-Fisher expectations for the trait, from the whole chain, and so only for small populations."""
 
+import functools
+
+from mpmath import mp
+
 from reference._precision import Real, formula, wanted_error
-from reference.exact._chain import site_average
+from reference.exact._sites import Term, at_stationarity, known_variants, of_mutations
 from reference.model import Model
 from reference.model.exact import (
     TOLERANCE,
@@ -9,6 +13,42 @@ from reference.model.exact import (
     Trajectory,
     check_accuracy,
 )
+
+
+def _genotypes(ploidy: int, effect: Real, dominance: Real, x: Real) -> list[tuple[Real, Real]]:
+    """The share of each genotype, and what it adds to the trait."""
+    if ploidy == 1:
+        return [(1 - x, 0), (x, effect)]
+    return [((1 - x) ** 2, 0), (2 * x * (1 - x), 2 * dominance * effect), (x**2, 2 * effect)]
+
+
+def _site_mean(ploidy: int, effect: Real, dominance: Real, x: Real) -> Real:
+    return mp.fsum(share * value for share, value in _genotypes(ploidy, effect, dominance, x))
+
+
+def _site_variance(ploidy: int, effect: Real, dominance: Real, x: Real) -> Real:
+    mean = _site_mean(ploidy, effect, dominance, x)
+    return mp.fsum(share * (value - mean) ** 2 for share, value in _genotypes(ploidy, effect, dominance, x))
+
+
+def _total(model: Model, generation: int, term: Term, origins: tuple[str, ...] = ("new", "standing")) -> Real:
+    of_variants = mp.fsum(expected(term) for expected in known_variants(model, generation))
+    return of_mutations(model, generation, term, origins) + of_variants
+
+
+def expected_mean(model: Model, generation: int, origins: tuple[str, ...] = ("new", "standing")) -> Real:
+    return _total(model, generation, functools.partial(_site_mean, model.ploidy), origins)
+
+
+def _cumulant_of_mean(model: Model, generation: int, order: int) -> Real:
+    """Mutations are a Poisson process, for which Campbell's theorem holds. Each known variant adds its own cumulant."""
+    mean = functools.partial(_site_mean, model.ploidy)
+    total = of_mutations(model, generation, lambda *site: mean(*site) ** order)
+    for expected in known_variants(model, generation):
+        centre = expected(mean)
+        second, central = (expected(lambda *site: (mean(*site) - centre) ** power) for power in (2, order))  # noqa: B023
+        total += central - 3 * second**2 * (order == 4)
+    return total
 
 
 @formula()
@@ -24,14 +64,15 @@ def exact_trajectory(
 
     Here f is the distribution of effects, and X_n is the frequency of a mutation n generations after it arose as one
     copy, in the Wright-Fisher chain with N gene copies and the mutant's fitness e^(sα). No diffusion or branching
-    approximation enters.
+    approximation enters. With a history, each cohort of mutations has its own chain, and standing variation adds the
+    cohorts before generation 0. Each known variant adds its own expectation.
 
     Parameters
     ----------
     model : Model
-        The population, with Poisson offspring and any selection from 0 up.
+        The population, with Poisson offspring.
     generation : int
-        τ, 0 or more. In generation 0, Θ sites are expected to segregate.
+        τ, 0 or more. In generation 0, Θ new mutations are expected to segregate.
     chain : str
         The states of the chain that `fastpath` keeps. "reduced", the default, keeps a few hundred of the N + 1 and
         interpolates between them. "whole" keeps all, and takes at most 50,000 gene copies. `reference` keeps all in
@@ -43,13 +84,15 @@ def exact_trajectory(
     Returns
     -------
     Trajectory
-        With k the ploidy, the fields are:
+        With k the ploidy, and without dominance, the fields are:
         `mean`, the trait's mean, fixed mutations included, from g = kαx.
         `variance`, the genetic variance within a population, from g = kα²·x(1 − x).
         `segregating` and `fixed`, the numbers of sites with 0 < x < 1 and with x = 1.
         `variance_of_mean`, `third_cumulant` and `fourth_cumulant`, the cumulants of the trait's mean between replicate
         populations. By Campbell's theorem, the r-th has g = (kαx)^r.
         `error`, the estimated relative numerical error of the least accurate field.
+        `response`, the mean less that of generation 0, and `response_from_standing`, the part of it that comes from
+        standing variation and known variants.
 
     Examples
     --------
@@ -61,16 +104,18 @@ def exact_trajectory(
     (1.81558, 0.568199, 4.07991)
     """
     check_accuracy(chain, tolerance)
-    expected, ploidy = site_average(model, generation), model.ploidy
+    now, mean = int(generation), expected_mean(model, int(generation))
     return Trajectory(
-        mean=expected(lambda effect, x: ploidy * effect * x),
-        variance=expected(lambda effect, x: ploidy * effect**2 * x * (1 - x)),
-        segregating=expected(lambda _, x: 0 < x < 1),
-        fixed=expected(lambda _, x: x == 1),
-        variance_of_mean=expected(lambda effect, x: (ploidy * effect * x) ** 2),
-        third_cumulant=expected(lambda effect, x: (ploidy * effect * x) ** 3),
-        fourth_cumulant=expected(lambda effect, x: (ploidy * effect * x) ** 4),
+        mean=mean,
+        variance=_total(model, now, functools.partial(_site_variance, model.ploidy)),
+        segregating=_total(model, now, lambda _, __, x: 0 < x < 1),
+        fixed=_total(model, now, lambda _, __, x: x == 1),
+        variance_of_mean=_cumulant_of_mean(model, now, 2),
+        third_cumulant=_cumulant_of_mean(model, now, 3),
+        fourth_cumulant=_cumulant_of_mean(model, now, 4),
         error=wanted_error(),
+        response=mean - expected_mean(model, 0),
+        response_from_standing=expected_mean(model, now, ("standing",)) - expected_mean(model, 0, ("standing",)),
     )
 
 
@@ -86,11 +131,12 @@ def exact_stationary(model: Model, *, chain: str = "reduced", tolerance: float =
 
     The sums are over all ages n from 0 on. X_n is the frequency of a mutation n generations after it arose as one copy,
     in the Wright-Fisher chain with N gene copies and the mutant's fitness e^(sα). Pfix is its probability of fixation.
+    With a history, these have its last size and selection. The variation at the start has no part in the limit.
 
     Parameters
     ----------
     model : Model
-        The population, with Poisson offspring and any selection from 0 up.
+        The population, with Poisson offspring.
     chain : str
         The states of the chain that `fastpath` keeps. "reduced", the default, keeps a few hundred of the N + 1 and
         interpolates between them. "whole" keeps all, and takes at most 50,000 gene copies. `reference` keeps all in
@@ -114,10 +160,10 @@ def exact_stationary(model: Model, *, chain: str = "reduced", tolerance: float =
     (0.093033, 0.675014, 4.706828)
     """
     check_accuracy(chain, tolerance)
-    expected, ploidy = site_average(model, None), model.ploidy
+    expected = at_stationarity(model)
     return Stationary(
-        response=expected(lambda effect, x: ploidy * effect * (x == 1)),
-        variance=expected(lambda effect, x: ploidy * effect**2 * x * (1 - x)),
-        segregating=expected(lambda _, x: 0 < x < 1),
+        response=expected(lambda effect, _, x: model.ploidy * effect * (x == 1)),
+        variance=expected(functools.partial(_site_variance, model.ploidy)),
+        segregating=expected(lambda _, __, x: 0 < x < 1),
         error=wanted_error(),
     )

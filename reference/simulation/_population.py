@@ -5,49 +5,106 @@ from dataclasses import dataclass
 from random import Random
 
 from reference.model import Model
-from reference.simulation._draws import draw_binomial, draw_effect, draw_poisson
+from reference.model.standing import rounded_copies
+from reference.simulation._draws import draw_binomial, draw_mutation, draw_poisson
+from reference.simulation._fitness import earlier_selection, selected_frequency
+from reference.simulation._standing import draw_equilibrium
 
 
 @dataclass
 class Site:
     effect: float
-    copies: int = 1
+    dominance: float
+    frequency: float
+    is_standing: bool = False
 
 
 class Population:
+    """It begins in generation 0."""
+
     def __init__(self, model: Model, random: Random) -> None:
-        self.model = model
-        self.random = random
+        self.model, self.random = model, random
         self.sites: list[Site] = []  # every site that has mutated, oldest first
         self.segregating: list[Site] = []
+        self.generation = 0
+        if model.standing:
+            self._live_through_the_past()
+        if model.variants:
+            for effect, frequency in zip(model.variants.effects, model.variants.frequencies, strict=True):
+                if copies := rounded_copies(frequency, self.size):
+                    self.sites.append(Site(effect, model.dominance, copies / self.size))
+        for site in self.sites:
+            site.is_standing = True
+        self.segregating = [site for site in self.sites if site.frequency < 1]
+        self._mutate()
+        self.first_mean, self.first_standing_mean = self._mean(self.sites), self._mean(self._standing())
+
+    @property
+    def size(self) -> int:
+        return self.model.ploidy * self.model.size_in(self.generation)
+
+    def _live_through_the_past(self) -> None:
+        history = self.model.history
+        self.generation = min(history.generations[0], -1) if history else -1
+        self.segregating = [Site(*site) for site in draw_equilibrium(self.random, self.model, self.size)]
+        while self.generation < -1:
+            self.next_generation()
+        self._reproduce()
+        # What is lost or fixed by now counts for nothing.
+        self.sites = list(self.segregating)
+
+    def _reproduce(self) -> None:
+        model, selection = self.model, self.model.selection_in(self.generation)
+        self.generation += 1
+        size = self.size
+        for site in self.segregating:
+            forces = (selection * site.effect, 0.0) if self.generation > 0 else earlier_selection(model, site.effect)
+            chance = selected_frequency(site.frequency, site.dominance, *forces)
+            site.frequency = draw_binomial(self.random, size, chance) / size
+        self.segregating = [site for site in self.segregating if 0 < site.frequency < 1]
+
+    def _mutate(self) -> None:
+        arrivals = draw_poisson(self.random, self.model.theta * (self.size / self.model.gene_copies))
+        new = [Site(*draw_mutation(self.random, self.model), 1 / self.size) for _ in range(arrivals)]
+        self.sites += new
+        self.segregating += new
 
     def next_generation(self) -> None:
-        """Reproduction, and then mutation."""
-        size = self.model.gene_copies
-        for site in self.segregating:
-            # The resident's fitness relative to the mutant's can only underflow, never overflow.
-            resident_weight = (size - site.copies) * math.exp(-self.model.selection * site.effect)
-            site.copies = draw_binomial(self.random, size, site.copies / (site.copies + resident_weight))
-        new = [
-            Site(draw_effect(self.random, self.model.effects))
-            for _ in range(draw_poisson(self.random, self.model.theta))
-        ]
-        self.sites += new
-        self.segregating = [site for site in self.segregating + new if 0 < site.copies < size]
+        self._reproduce()
+        self._mutate()
 
     def frequencies(self) -> list[float]:
-        return [site.copies / self.model.gene_copies for site in self.sites]
+        """Those of the mutations that arose from generation 0 on, oldest first."""
+        return [site.frequency for site in self.sites if not site.is_standing]
+
+    def _standing(self) -> list[Site]:
+        return [site for site in self.sites if site.is_standing]
+
+    def _genotypes(self, site: Site) -> list[tuple[float, float]]:
+        """The share of each genotype, and what it adds to the trait."""
+        x, effect = site.frequency, site.effect
+        if self.model.ploidy == 1:
+            return [(1 - x, 0.0), (x, effect)]
+        return [((1 - x) ** 2, 0.0), (2 * x * (1 - x), 2 * site.dominance * effect), (x**2, 2 * effect)]
+
+    def _mean(self, sites: list[Site]) -> float:
+        return math.fsum(share * value for site in sites if site.frequency for share, value in self._genotypes(site))
+
+    def _variance(self, site: Site) -> float:
+        mean = self._mean([site])
+        return math.fsum(share * (value - mean) ** 2 for share, value in self._genotypes(site))
 
     def census(self) -> dict[str, float]:
-        frequencies = self.frequencies()
-        sites = [(site.effect, x) for site, x in zip(self.sites, frequencies, strict=True)]
+        frequencies, mean = [site.frequency for site in self.sites], self._mean(self.sites)
         return {
-            "mean": self.model.ploidy * math.fsum(effect * x for effect, x in sites),
-            "variance": self.model.ploidy * math.fsum(effect**2 * x * (1 - x) for effect, x in sites),
+            "mean": mean,
+            "variance": math.fsum(map(self._variance, self.segregating)),
             "segregating": len(self.segregating),
             "fixed": frequencies.count(1),
             "mutations": len(frequencies),
             "lost": frequencies.count(0),
+            "response": mean - self.first_mean,
+            "response_from_standing": self._mean(self._standing()) - self.first_standing_mean,
         }
 
 

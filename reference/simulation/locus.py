@@ -1,27 +1,35 @@
 """Wright-Fisher simulation of one locus."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from itertools import count, islice
 from random import Random
 from typing import Any
 
+from reference.exact._chain import copies_through
+from reference.model import History
 from reference.model.domains import GENERATION, check_generations
 from reference.model.exact import check_copies
 from reference.model.runs import (
     MAX_GENERATIONS,
+    Locus,
     check_locus,
     check_replicates,
     warn_of_cap,
 )
 from reference.simulation._draws import draw_binomial, each_replicate
+from reference.simulation._fitness import selected_frequency
 
 
-def _trajectory(random: Random, advantage: float, size: int, copies: int, mutation_rate: float) -> Iterator[int]:
-    while True:
-        yield copies
-        weight = copies * (1 + advantage)
-        copies = draw_binomial(random, size, weight / (weight + (size - copies)))
-        copies += draw_binomial(random, size - copies, mutation_rate) if mutation_rate else 0
+def _trajectory(random: Random, locus: Locus) -> Iterator[tuple[int, int]]:
+    """The mutant's copies, and all gene copies, in each generation."""
+    sizes, copies = copies_through(locus.history, locus.size), locus.copies
+    for generation in count():
+        yield copies, sizes(generation)
+        size = sizes(generation + 1)
+        chance = selected_frequency(copies / sizes(generation), locus.dominance, math.log1p(locus.advantage))
+        copies = draw_binomial(random, size, chance)
+        copies += draw_binomial(random, size - copies, locus.mutation_rate) if locus.mutation_rate else 0
 
 
 def simulate_locus(
@@ -33,6 +41,8 @@ def simulate_locus(
     seed: int,
     copies: int = 1,
     mutation_rate: float = 0.0,
+    dominance: float = 0.5,
+    history: History | None = None,
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> list[list[int]]:
@@ -57,6 +67,12 @@ def simulate_locus(
         The number of mutant copies in generation 0, from 1 to N. It may be 0 if `mutation_rate` is above 0.
     mutation_rate : float
         The probability that a resident copy becomes a mutant in a generation, from 0 to 1. Mutants never mutate back.
+    dominance : float
+        H, from 0 to 1. The genotypes have the fitnesses 1, (1 + s̃)^(2H) and (1 + s̃)², and are in Hardy-Weinberg
+        proportions. The default, 0.5, is also the model of haploids.
+    history : History or None
+        The numbers of individuals through time, without selection. `population_size` is then the gene copies of
+        generation 0, which are once or twice its individuals.
     threads : int or None
         The number of threads for `fastpath`, by default all cores; `reference` always uses one. The result does not
         depend on it.
@@ -78,11 +94,14 @@ def simulate_locus(
     >>> bool(abs(lost - exact) < 4 * (exact * (1 - exact) / 2000) ** 0.5)
     True
     """
-    locus, rows = check_locus(advantage, population_size, copies, mutation_rate), check_generations(generations)
+    locus, rows = (
+        check_locus(advantage, population_size, copies, mutation_rate, dominance, history),
+        check_generations(generations),
+    )
 
     def run(random: Random) -> list[int]:
-        history = list(islice(_trajectory(random, *locus), max(rows) + 1))
-        return [history[generation] for generation in rows]
+        course = list(islice(_trajectory(random, locus), max(rows) + 1))
+        return [course[generation][0] for generation in rows]
 
     return each_replicate(run, *check_replicates(replicates, seed, threads)[:2], progress)
 
@@ -95,6 +114,8 @@ def simulate_absorption(
     seed: int,
     copies: int = 1,
     mutation_rate: float = 0.0,
+    dominance: float = 0.5,
+    history: History | None = None,
     max_generations: int = MAX_GENERATIONS,
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
@@ -119,6 +140,12 @@ def simulate_absorption(
         The number of mutant copies in generation 0, from 1 to N − 1. It may be 0 if `mutation_rate` is above 0.
     mutation_rate : float
         The probability that a resident copy becomes a mutant in a generation, from 0 to 1. Mutants never mutate back.
+    dominance : float
+        H, from 0 to 1. The genotypes have the fitnesses 1, (1 + s̃)^(2H) and (1 + s̃)², and are in Hardy-Weinberg
+        proportions. The default, 0.5, is also the model of haploids.
+    history : History or None
+        The numbers of individuals through time, without selection. `population_size` is then the gene copies of
+        generation 0, which are once or twice its individuals.
     max_generations : int
         The generation in which an unfinished replicate is stopped, 10^6 by default. If any is stopped, there is an
         `AccuracyWarning`.
@@ -144,14 +171,14 @@ def simulate_absorption(
     True
     """
     locus, cap = (
-        check_locus(advantage, population_size, copies, mutation_rate),
+        check_locus(advantage, population_size, copies, mutation_rate, dominance, history),
         GENERATION.integer("max_generations", max_generations),
     )
     check_copies(copies, population_size)
 
     def run(random: Random) -> tuple[int, str]:
-        for generation, present in enumerate(islice(_trajectory(random, *locus), cap + 1)):
-            if present == population_size or (present == 0 and not mutation_rate):
+        for generation, (present, size) in enumerate(islice(_trajectory(random, locus), cap + 1)):
+            if present == size or (present == 0 and not mutation_rate):
                 return generation, "fixed" if present else "lost"
         return cap, "undecided"
 

@@ -31,14 +31,15 @@ def simulate_until_mean(
     """Simulates replicate Wright-Fisher populations, each until its trait's mean reaches a value (Section 5.2).
 
     The process and its census are those of `simulate_trait`. Each replicate is reported in the first generation in
-    which its own mean is `target` or more. A relative shortfall of 1e-13 is allowed for rounding.
+    which its own mean is `target` or more, or for a negative target, `target` or less. A relative shortfall of 1e-13 is
+    allowed for rounding.
 
     Parameters
     ----------
     model : Model
-        The population, with theta above 0, Poisson offspring and any selection from 0 up.
+        The population, with Poisson offspring, and theta above 0 or known variants.
     target : float
-        The mean to reach, in units of the trait, above 0. It may also be given as `until_mean`.
+        The mean to reach, in units of the trait. It may also be given as `until_mean`.
     replicates : int
         The number of independent populations, 1 or more.
     seed : int
@@ -47,7 +48,7 @@ def simulate_until_mean(
         The number of threads for `fastpath`, by default all cores; `reference` always uses one. The result does not
         depend on it.
     oldest : int
-        How many of the oldest mutations that are still present to report in `frequency`, from 0 to 10,000.
+        How many of the oldest new mutations that are still present to report in `frequency`, from 0 to 10,000.
     max_generations : int
         The generation in which an unfinished replicate is stopped, 10^6 by default. If any is stopped, there is an
         `AccuracyWarning`.
@@ -59,7 +60,8 @@ def simulate_until_mean(
     dict
         The values are lists from `reference` and arrays from `fastpath`, with an entry for each replicate:
         `generation`, in which the replicate stopped, counted from 0.
-        `mean`, `variance`, `segregating`, `fixed`, `mutations` and `lost`, its census in that generation.
+        `mean`, `variance`, `segregating`, `fixed`, `mutations`, `lost`, `response` and `response_from_standing`, its
+        census in that generation.
         `reached`, which is false if it was stopped at `max_generations` short of the target.
         `frequency`, the frequencies of its `oldest` mutations that are present, fixed ones included, oldest first. It
         is padded with NaN where there are fewer.
@@ -78,10 +80,13 @@ def simulate_until_mean(
     )
 
     def run(random: Random) -> dict[str, Any]:
-        population, generation, reached = Population(model, random), -1, False
-        while not reached and generation < cap:
+        population, direction = Population(model, random), -1 if target < 0 else 1
+        while not (reached := direction * population.census()["mean"] >= abs(target) * REACHED):
+            # Without mutation and variation, the last generation would be like this one.
+            if population.generation == cap or not (model.theta or population.segregating):
+                break
             population.next_generation()
-            generation, reached = generation + 1, population.census()["mean"] >= target * REACHED
+        generation = population.generation if reached else cap
         present = [x for x in population.frequencies() if x > 0]
         return {
             "generation": generation,

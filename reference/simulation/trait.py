@@ -17,7 +17,8 @@ def _history(model: Model, generations: list[int], ranks: int, random: Random) -
     wanted = set(generations)
     censuses: dict[int, dict[str, Any]] = {}
     for generation in range(max(generations) + 1):
-        population.next_generation()
+        if generation:
+            population.next_generation()
         if generation in wanted:
             censuses[generation] = {**population.census(), "first": first(population.frequencies(), ranks)}
     return [censuses[generation] for generation in generations]
@@ -40,21 +41,23 @@ def simulate_trait(
 ) -> dict[str, Any]:
     """Simulates the trait in replicate Wright-Fisher populations, and averages over them (Section 2.4).
 
-    A population starts without mutations. In each generation, from 0 on, the copies at each segregating site are drawn
-    binomially and independently of other sites, with the mutant's fitness e^(sα). Then a Poisson number of mutations,
-    with mean Θ, arise as single copies at new sites. Then comes the census, which with k the ploidy and x the mutant's
-    frequency at a site records
+    In each generation, the copies at each segregating site are drawn binomially and independently of other sites, with
+    the mutant's fitness e^(sα). Then a Poisson number of mutations, with mean Θ in generation 0, arise as single copies
+    at new sites. Standing variation is drawn from its equilibrium, and lives through any history before generation 0.
+    With k the ploidy and x the mutant's frequency at a site, and without dominance, the census then records
 
-        mean           k·Σ α·x, the trait's mean, fixed mutations included,
-        variance       k·Σ α²·x(1 − x), the genetic variance within the population,
-        segregating    the number of sites with 0 < x < 1,
-        fixed, lost    the numbers of mutations that have been fixed, and lost, so far,
-        mutations      the number of mutations that have arisen so far.
+        mean                    k·Σ α·x, the trait's mean, fixed mutations included,
+        variance                k·Σ α²·x(1 − x), the genetic variance within the population,
+        segregating             the number of sites with 0 < x < 1,
+        fixed, lost             the numbers of sites that have been fixed, and lost, since generation 0,
+        mutations               the sum of these three numbers,
+        response                the mean less that of generation 0,
+        response_from_standing  the part of that from standing variation and known variants.
 
     Parameters
     ----------
     model : Model
-        The population, with Poisson offspring and any selection from 0 up.
+        The population, with Poisson offspring.
     generations : iterable of int
         The generations to report, each 0 or more, in any order. A single number means that generation alone.
     replicates : int
@@ -69,7 +72,7 @@ def simulate_trait(
         Whether to add each replicate's own values, as `replicate_mean`, `replicate_variance` and so on, indexed by
         replicate and then generation.
     first_sites : int
-        How many of the first mutations to follow, from 0 to 10,000. Above 0 it adds `site_frequency`, indexed by
+        How many of the first new mutations to follow, from 0 to 10,000. Above 0 it adds `site_frequency`, indexed by
         replicate, generation and order of occurrence. It is NaN where that mutation has not occurred yet.
     progress : callable or None
         A function that is called with the share of the work that is done, from 0 to 1.

@@ -4,12 +4,12 @@ from mpmath import mp
 
 from reference._effects import average, moment
 from reference._precision import Real, cancelling, formula
-from reference.model import Equal, Exponential, Gamma, HalfNormal, Model, Table
+from reference.model import Effects, Equal, Gamma, HalfNormal, Model, Table
 from reference.model.methods import check_method, initial_phase_error
 from reference.model.population import require_selection
 
 
-def _tilted_moment(effects: Exponential | HalfNormal | Gamma, order: int, rate: Real) -> Real:
+def _tilted_moment(effects: Effects, order: int, rate: Real) -> Real:
     """E[α^order·e^(rate·α)], for order 0 or 1."""
     if isinstance(effects, HalfNormal):
         z = rate * effects.mean * mp.sqrt(mp.pi / 2)
@@ -65,7 +65,7 @@ def initial_mean(model: Model, time: Real, method: str = "closed") -> Real:
     Examples
     --------
     >>> from reference import initial_mean
-    >>> from reference.model import Model
+    >>> from reference.model import Effects, Model
     >>> model = Model(population_size=10_000, selection=0.01, theta=0.5)
     >>> [round(float(initial_mean(model, 20, method)), 7) for method in ("closed", "series")]
     [0.00125, 0.001248]
@@ -101,7 +101,7 @@ def initial_variance(model: Model, time: Real, method: str = "closed") -> Real:
     Examples
     --------
     >>> from reference import initial_variance
-    >>> from reference.model import Model
+    >>> from reference.model import Effects, Model
     >>> model = Model(population_size=10_000, selection=0.01, theta=0.5)
     >>> [round(float(initial_variance(model, 20, method)), 7) for method in ("closed", "series")]
     [0.0028125, 0.0028]

@@ -1,18 +1,28 @@
 """When the mean reaches a value, and whether by sweeps or by shifts (Section 5.2)."""
 
-import itertools
-
 from mpmath import mp
 
 from reference._precision import Real, formula, wanted_error
-from reference.exact.trait import exact_trajectory
+from reference.exact.trait import exact_stationary, exact_trajectory, expected_mean
 from reference.model import Model
 from reference.model.exact import TOLERANCE
-from reference.model.methods import SHIFT_LIKE_ABOVE, SWEEP_LIKE_BELOW, Pattern, check_method, require_mutation
+from reference.model.methods import NEVER, SHIFT_LIKE_ABOVE, SWEEP_LIKE_BELOW, Pattern, check_method, check_target
 from reference.model.population import poisson_stand_in, require_poisson
 from reference.model.spellings import takes_until_mean
 from reference.theory.segregating import branching_segregating
 from reference.theory.trait import branching_mean, explicit_mean
+
+
+def _first_generation(model: Model, target: Real) -> Real:
+    """Each generation is tried until the start is forgotten. After that the mean moves at its stationary rate."""
+    direction, goal = -1 if target < 0 else 1, abs(target) * (1 - TOLERANCE)
+    last = max(model.history.generations[-1], 0) if model.history else 0
+    settled = last + 30 * model.ploidy * model.size_in(last)
+    for generation in range(settled + 1):
+        if (short := goal - direction * expected_mean(model, generation)) <= 0:
+            return mp.mpf(generation)
+    rate = direction * exact_stationary(model).response
+    return settled + mp.ceil(short / rate) if rate * 1e15 > short else mp.inf
 
 
 @takes_until_mean
@@ -25,17 +35,18 @@ def time_to_mean(model: Model, target: Real, method: str = "explicit") -> Real:
     Parameters
     ----------
     model : Model
-        The population, with theta above 0.
+        The population, with theta above 0 or known variants.
     target : float
-        The mean to reach, in units of the trait, which starts at 0. It may also be given as `until_mean`.
+        The mean to rise to, or if it is negative to fall to, in units of the trait.
+        It may also be given as `until_mean`.
     method : str
         How Ḡ is computed: "explicit" by (4.33), and "branching" by (4.14). "exact" gives the first whole generation
-        in which the mean of the Wright-Fisher chain is within 1e-8 of `target`, or above it.
+        in which the mean of the Wright-Fisher chain is within 1e-8 of `target`, or beyond it.
 
     Returns
     -------
     float
-        The time in generations, which need not be whole.
+        The time in generations, which need not be whole. It is infinite if the mean never gets there.
 
     Examples
     --------
@@ -46,10 +57,9 @@ def time_to_mean(model: Model, target: Real, method: str = "explicit") -> Real:
     84.3461
     """
     check_method("time_to_mean", method)
-    require_mutation(model)
+    check_target(model, target)
     if method == "exact":
-        goal = target * (1 - TOLERANCE)
-        return mp.mpf(next(age for age in itertools.count() if exact_trajectory(model, age).mean >= goal))
+        return _first_generation(model, target)
     mean = explicit_mean if method == "explicit" else branching_mean
 
     def excess(log_time: Real) -> Real:
@@ -78,7 +88,7 @@ def response_pattern(model: Model, target: Real, method: str = "explicit") -> Pa
         The population, with theta above 0, and selection above 0 unless the method is "exact". Offspring must be
         Poisson. The "explicit" method also takes `Haldane(rho=2)`, and then counts the sites as for Poisson offspring.
     target : float
-        The mean to reach, in units of the trait, above 0. It may also be given as `until_mean`.
+        The mean to reach, as for `time_to_mean`. It may also be given as `until_mean`.
     method : str
         "explicit" and "branching" find the time as in `time_to_mean`, and count the sites by (E.4). "exact" takes both
         from the Wright-Fisher chain.
@@ -87,6 +97,8 @@ def response_pattern(model: Model, target: Real, method: str = "explicit") -> Pa
     -------
     Pattern
         The `time` in generations, the expected number of sites `segregating` then, and the `reading` of that number.
+        If the mean never gets there, the time is infinite, the sites are those of the long run, and the reading is
+        "never reached".
 
     Examples
     --------
@@ -99,6 +111,8 @@ def response_pattern(model: Model, target: Real, method: str = "explicit") -> Pa
     """
     require_poisson(poisson_stand_in(model), "response_pattern")
     time = time_to_mean(model, target, method)
+    if time == mp.inf:
+        return Pattern(time, exact_stationary(model).segregating, NEVER)
     if method == "exact":
         sites = exact_trajectory(model, time).segregating
     else:

@@ -1,0 +1,44 @@
+"""Judging a chain's estimated error against the tolerance."""
+
+import warnings
+from collections.abc import Iterable
+from typing import TypeVar
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array
+from reference.model import AccuracyError, AccuracyWarning
+
+Result = TypeVar("Result")
+
+ROUNDING = 1e-13  # This is the error reported for a chain that leaves out no state.
+
+
+def most_accurate(attempts: Iterable[tuple[Result, float]], tolerance: float) -> Result:
+    """The first result whose error is within `tolerance`, or else the best, with a warning."""
+    best: tuple[Result, float] | None = None
+    for result, error in attempts:
+        if error <= tolerance:
+            return result
+        if error < (best[1] if best else 1e-2):
+            best = result, error
+    if best is None:
+        raise AccuracyError("the chain cannot resolve this case to even two digits. Try the whole chain.")
+    warnings.warn(
+        f"the chain's estimated error is {best[1]:.1e}, above the tolerance of {tolerance:g}.",
+        AccuracyWarning,
+        stacklevel=5,
+    )
+    return best[0]
+
+
+def relative(error: Array, scale: Array) -> Array:
+    return error / np.where(scale > 0, scale, 1)
+
+
+def drop_unresolved(value: Array, error: Array, negligible: Array, *, signed: Array | bool = False) -> Array:
+    """Replace by 0 each value that is `negligible` and not known to three digits, as its digits would mislead.
+
+    Unless it is `signed`, a negative value has no known digit.
+    """
+    return np.where((np.abs(value) <= negligible) & (error > 1e-3 * np.where(signed, np.abs(value), value)), 0, value)

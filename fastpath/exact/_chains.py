@@ -1,0 +1,324 @@
+"""The reduced and the whole chain behind one interface, and the choice between them.
+
+In both, a state begins with the lost sites and then the new mutations. `masses` have the shape (effect, row, state),
+and new mutations arrive in the first row of each effect.
+"""
+
+import functools
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array, Counts
+from fastpath._runtime.threads import map_on_cores
+from fastpath._runtime.vectors import WIDTH, aligned_zeros
+from fastpath.exact import _odds
+from fastpath.exact._accuracy import most_accurate
+from fastpath.exact._distribution import through_spell, transitions_between
+from fastpath.exact._grid import check_whole
+from fastpath.exact._odds import FIRST_NODE, FRAME, LOST, NEW, WINDOW, Drift, OddsGrid
+from fastpath.exact._propagation import banded, dense, lifetime_visits, through_powers
+from fastpath.exact._selection import Force
+from fastpath.exact._stepping import advance
+from fastpath.exact._timeline import Regime, Spell
+from fastpath.exact._transitions import DEEP, SHALLOW, Matrix
+
+Result = TypeVar("Result")
+# From the frequencies x and 1 − x of the states to WIDTH quantities for each, which are summed over the sites.
+Terms = Callable[[Array, Array], Array]
+
+# These are the nodes' spacings in log-odds, from coarse to fine.
+SPACINGS = (0.18, 0.16, 0.13, 0.1, 0.07, 0.05, 0.033)
+LARGEST_FALLBACK = 5000  # Up to this many gene copies, the whole chain is tried if no grid is accurate enough.
+_DRIFT_BYTES = 90e6  # A chain keeps the drift of each size until they fill this much.
+_NO_TIMES = np.zeros(0, np.int64)
+
+
+class Batch(ABC):
+    """The chain for several effects of one dominance."""
+
+    def __init__(self, effects: Array, dominance: float) -> None:
+        self.effects, self.dominance = effects, dominance
+        # If only the terms are wanted, the masses after the spell that ends in this generation may be left uncomputed.
+        self.unneeded_after: int | None = None
+
+    def force(self, regime: Regime, index: int) -> Force:
+        return regime.force(float(self.effects[index]), self.dominance)
+
+    @abstractmethod
+    def advance(self, spell: Spell, masses: Array, recorded: Counts, terms: Array) -> tuple[Array, Array]:
+        """The masses after the spell, and masses·terms by effect, row and each of the `recorded` numbers of steps."""
+
+    @abstractmethod
+    def visits(self, spell: Spell, index: int, start: Array) -> Array:
+        """The generations spent in each segregating state if the spell lasts for ever, and the chances of the ends."""
+
+
+class Chain(ABC):
+    @abstractmethod
+    def frequencies(self, size: int) -> tuple[Array, Array]:
+        """x and 1 − x for each state."""
+
+    @abstractmethod
+    def points(self, size: int, copies: Array) -> Array:
+        """For each of `copies`, the state of one site with that many."""
+
+    @abstractmethod
+    def batch(self, effects: Array, dominance: float) -> Batch: ...
+
+    def for_stretching(self) -> "Chain":
+        """The finer chain of `by_stretch`."""
+        return self
+
+    def new_mutation(self, size: int) -> Array:
+        return (np.arange(len(self.frequencies(size)[0])) == NEW).astype(float)
+
+    def equilibria(self, batch: Batch, spell: Spell) -> Array:
+        """By effect, the segregating sites after the spell has lasted for ever, and those fixed in a generation."""
+        start = spell.influx * self.new_mutation(spell.size)
+        # Without selection, all effects have the same force.
+        forces = [batch.force(spell.regime, index) for index in range(len(batch.effects))]
+        solved = {
+            force: batch.visits(spell, index, start) for force, index in {f: i for i, f in enumerate(forces)}.items()
+        }
+        return np.array([solved[force] for force in forces])
+
+    def follow(
+        self, batch: Batch, spells: Sequence[Spell], masses: Array, generations: Counts, terms: Terms | None
+    ) -> tuple[Array, Array]:
+        """The masses after the spells, and the summed terms in each of the ascending `generations` that they reach."""
+        seen = np.zeros((*masses.shape[:2], len(generations), WIDTH))
+        edges = np.searchsorted(generations, [spell.start for spell in spells[:1]] + [s.end for s in spells], "right")
+        for spell, first, last in zip(spells, edges, edges[1:], strict=False):
+            if first < last and terms:
+                recorded, values = generations[first:last] - spell.start, terms(*self.frequencies(spell.next_size))
+                masses, seen[:, :, first:last] = batch.advance(spell, masses, recorded, values)
+            else:
+                masses, _ = batch.advance(spell, masses, _NO_TIMES, np.zeros((0, WIDTH)))
+        return masses, seen
+
+
+class ReducedChain(Chain):
+    def __init__(
+        self, spacing: float, sizes: Sequence[int], memory: float = _DRIFT_BYTES, strides: float = 2.0
+    ) -> None:
+        self.grid = OddsGrid(spacing, _odds.half_for(spacing, float(max(sizes))), strides)
+        self.length, self.fixed = _odds.state_length(self.grid), _odds.fixed_state(self.grid)
+        log_odds = spacing * np.arange(-self.grid.half, self.grid.half + 1)
+        self._x, self._rest = np.zeros(self.length), np.ones(self.length)
+        self._x[FIRST_NODE : self.fixed + 1] = np.append(1 / (1 + np.exp(-log_odds)), 1)
+        self._rest[FIRST_NODE : self.fixed + 1] = np.append(1 / (1 + np.exp(log_odds)), 0)
+        self._drifts: dict[int, Drift] = {}
+        self._sizes, self._finer, self._lock = sizes, list[Chain](), threading.Lock()
+        kept = list(dict.fromkeys(sizes))[: int(memory / self.drift(max(sizes)).entries.nbytes)]
+        self._drifts = dict(zip(kept, map_on_cores(self.drift, kept), strict=True))
+
+    def drift(self, size: int) -> Drift:
+        if size in self._drifts:
+            return self._drifts[size]
+        drift = _odds.drift_to(self.grid, float(size))
+        (entries := aligned_zeros(*drift.entries.shape))[:] = drift.entries
+        return drift._replace(entries=entries)
+
+    def for_stretching(self) -> Chain:
+        with self._lock:
+            self._finer = self._finer or [ReducedChain(self.grid.spacing / 1.75, self._sizes, _DRIFT_BYTES / 4, 8.0)]
+        return self._finer[0]
+
+    def in_use(self, size: int) -> Counts:
+        return _states_in_use(self.grid, _odds.half_for(self.grid.spacing, float(size)))
+
+    def frequencies(self, size: int) -> tuple[Array, Array]:
+        x, rest = self._x.copy(), self._rest.copy()
+        x[NEW], rest[NEW] = 1 / size, (size - 1) / size
+        return x, rest
+
+    def points(self, size: int, copies: Array) -> Array:
+        states, weights = np.zeros((len(copies), self.length)), np.empty(WINDOW)
+        for state, count in zip(states, copies.tolist(), strict=True):
+            _odds.add_count(self.grid, float(size), float(count), 1.0, state, weights)
+        return states
+
+    def batch(self, effects: Array, dominance: float) -> "ReducedBatch":
+        return ReducedBatch(self, effects, dominance)
+
+
+@functools.lru_cache(maxsize=256)
+def _states_in_use(grid: OddsGrid, half: int) -> Counts:
+    middle = FIRST_NODE + grid.half
+    return np.r_[LOST, NEW, middle - half : middle + half + 1, _odds.fixed_state(grid)]
+
+
+class ReducedBatch(Batch):
+    def __init__(self, chain: ReducedChain, effects: Array, dominance: float) -> None:
+        super().__init__(effects, dominance)
+        self._chain, shape = chain, (len(effects), chain.length)
+        self._moves, self.firsts, self.frames = (
+            np.empty(shape),
+            np.zeros(shape, np.int64),
+            aligned_zeros(*shape, FRAME),
+        )
+        self._prepared: tuple[Regime, int, int] | None = None
+
+    def prepare(self, spell: Spell) -> None:
+        if self._prepared is None or spell.regime != self._prepared[0]:
+            self._forces = np.column_stack(np.broadcast_arrays(*spell.regime.force(self.effects, self.dominance)))  # type: ignore[arg-type]
+            self._moves.fill(np.nan)
+        if self._prepared != (wanted := (spell.regime, spell.size, spell.next_size)):
+            sizes, self._prepared = (float(spell.size), float(spell.next_size)), wanted
+            self._settled_after = _odds.update_selection(
+                self._chain.grid, *sizes, self._forces, self._moves, self.firsts, self.frames
+            )
+
+    def _step(self, spell: Spell, chosen: slice, masses: Array, recorded: Counts, terms: Array) -> Array:
+        grid, seen = self._chain.grid, np.empty((*masses.shape[:2], len(recorded), WIDTH))
+        sources = self._chain.in_use(spell.size)[1:-1]
+        selection, drift = (sources, self.firsts[chosen], self.frames[chosen]), self._chain.drift(spell.next_size)
+        advance(
+            grid,
+            drift,
+            *selection,
+            masses,
+            spell.influx,
+            spell.steps,
+            self._settled_after[chosen],
+            recorded,
+            terms,
+            seen,
+        )
+        return seen
+
+    def _matrix(self, spell: Spell, index: int) -> Matrix:
+        """The transitions between the states in use, found by stepping each of them once."""
+        used = self._chain.in_use(spell.size)
+        rows = np.zeros((1, len(used), self._chain.length))
+        rows[0, np.arange(len(used)), used] = 1
+        self._step(spell._replace(steps=1, influx=0.0), slice(index, index + 1), rows, _NO_TIMES, np.zeros((0, WIDTH)))
+        return banded(rows[0], used)
+
+    def advance(self, spell: Spell, masses: Array, recorded: Counts, terms: Array) -> tuple[Array, Array]:
+        self.prepare(spell)
+        masses, used = masses.copy(), self._chain.in_use(spell.size)
+        # Squaring the matrix costs about as much as this many steps.
+        limit = max(len(used) ** 2 / 4 / masses.shape[1] ** 1.25, 1)
+        if spell.steps <= limit:
+            return masses, self._step(spell, slice(None), masses, recorded, terms)
+        seen = np.empty((*masses.shape[:2], len(recorded), WIDTH))
+        quick = np.concatenate([[False], self._settled_after <= limit, [False]])
+        for start, end in np.flatnonzero(np.diff(quick)).reshape(-1, 2):
+            seen[start:end] = self._step(spell, slice(start, end), masses[start:end], recorded, terms)
+        for index in np.flatnonzero(~quick[1:-1]).tolist():
+            rows = masses[index]
+            # A dropped weight must be negligible even in the fourth moment, which starts at 1/N⁴, or at 1/N⁸.
+            rows[:, used], seen[index] = through_powers(
+                dense(self._matrix(spell, index)),
+                rows[:, used],
+                spell,
+                recorded,
+                terms[used] if len(terms) else terms,
+                ends=spell.end != self.unneeded_after,
+                negligible=1e-20 / float(spell.size) ** (4 if self.dominance >= 0.1 else 8),
+            )
+        return masses, seen
+
+    def pools(self, spell: Spell, states: Array, length: int) -> Array:
+        """Each effect's segregating sites after selection and before drift."""
+        self.prepare(spell)
+        sources, pools = self._chain.in_use(spell.size)[1:-1], np.zeros((len(states), length + WIDTH))
+        for pool, state, firsts, frames in zip(pools, states, self.firsts, self.frames, strict=True):
+            places = firsts[sources, None] // WIDTH * WIDTH + np.arange(FRAME)
+            pool += np.bincount(places.ravel(), (state[sources, None] * frames[sources]).ravel(), len(pool))
+        return pools[:, :length]
+
+    def visits(self, spell: Spell, index: int, start: Array) -> Array:
+        self.prepare(spell)
+        used, visits = self._chain.in_use(spell.size), np.zeros(len(start))
+        visits[used] = lifetime_visits(self._matrix(spell, index), start[used])
+        return visits
+
+
+class WholeChain(Chain):
+    def frequencies(self, size: int) -> tuple[Array, Array]:
+        counts = np.arange(size + 1.0)
+        return counts / size, counts[::-1] / size
+
+    def points(self, size: int, copies: Array) -> Array:
+        return (copies[:, None] == np.arange(size + 1)).astype(float)
+
+    def batch(self, effects: Array, dominance: float) -> Batch:
+        return _WholeBatch(effects, dominance)
+
+
+class _WholeBatch(Batch):
+    def _matrix(self, spell: Spell, index: int) -> Matrix:
+        sources, targets = np.arange(spell.size + 1.0), np.arange(spell.next_size + 1.0)
+        force, depth = self.force(spell.regime, index), DEEP if spell.next_size <= 2000 else SHALLOW
+        return transitions_between(sources, float(spell.size), targets, np.ones(len(targets)), force, depth)
+
+    def advance(self, spell: Spell, masses: Array, recorded: Counts, terms: Array) -> tuple[Array, Array]:
+        after = np.empty((*masses.shape[:2], spell.next_size + 1))
+        seen, steps = np.empty((*masses.shape[:2], len(recorded), WIDTH)), np.append(recorded, spell.steps)
+        for index, rows in enumerate(masses):
+            matrix = self._matrix(spell, index)
+            if len(rows) > 2 and spell.steps > 1 and spell.size <= 1500:
+                after[index], seen[index] = through_powers(dense(matrix), rows, spell, recorded, terms, 1e-150)
+                continue
+            for row, start in enumerate(rows):
+                own = spell._replace(influx=0.0) if row else spell
+                states = through_spell(matrix, start, own, self.force(spell.regime, index), steps, spell.next_size + 1)
+                after[index, row], seen[index, row] = states[-1], states[:-1] @ terms if len(terms) else 0
+        return after, seen
+
+    def visits(self, spell: Spell, index: int, start: Array) -> Array:
+        return lifetime_visits(self._matrix(spell, index), start)
+
+
+def by_stretch(
+    chain: Chain, effects: Array, dominance: float, spells: Sequence[Spell], compute: Callable[[Chain, Array], Array]
+) -> Array:
+    """compute(chain, effects), on a finer grid for the effects that speed up so much that they pull its nodes apart."""
+    selection = [0.0, *(spell.regime.selection for spell in spells)]
+    stretching = np.maximum(effects * max(selection), effects * min(selection)) * (1 - 2 * dominance) > 0.15
+    parts = [compute(chain, effects[~stretching])] if not stretching.all() else []
+    parts += [compute(chain.for_stretching(), effects[stretching])] if stretching.any() else []
+    return np.concatenate(parts)[np.argsort(np.argsort(stretching, kind="stable"))]
+
+
+def _attempts(
+    sizes: list[int], chain: str, is_cheap: bool, attempt: Callable[[Chain, Chain | None], tuple[Result, float]]
+) -> Iterator[tuple[Result, float]]:
+    # The whole chain needs a matrix for each size and effect, so it is quick only if they are small and few.
+    affordable = len(set(sizes)) <= 8
+    if chain == "whole" or (affordable and max(sizes) <= 128):
+        check_whole(max(sizes))
+    else:
+        coarser, errors = ReducedChain(SPACINGS[is_cheap], sizes), []
+        for spacing in SPACINGS[1 + is_cheap : len(SPACINGS) - 1 + is_cheap]:
+            yield (outcome := attempt(finer := ReducedChain(spacing, sizes), coarser))
+            coarser, errors = finer, [*errors, outcome[1]]
+            # Where two refinements have gained little, more would only take long.
+            if len(errors) > 2 and errors[-3] / 3 < errors[-1] < 1e-2:
+                break
+        if not (affordable and max(sizes) <= LARGEST_FALLBACK):
+            return
+    yield attempt(WholeChain(), None)
+
+
+def refined(
+    size: int,
+    spells: Sequence[Spell],
+    chain: str,
+    tolerance: float,
+    attempt: Callable[[Chain, Chain | None], tuple[Result, float]],
+    is_cheap: bool = True,
+) -> Result:
+    """Run `attempt` on ever finer chains for a population of `size` copies and its spells, until it meets `tolerance`.
+
+    `attempt(chain, coarser)` returns a result and its error, which it estimates by comparison with the coarser chain.
+    For the whole chain, `coarser` is None. Work that `is_cheap` starts on a finer grid, for more digits in rare fates.
+    """
+    sizes = [size, *(copies for spell in spells for copies in (spell.size, spell.next_size))]
+    return most_accurate(_attempts(sizes, chain, is_cheap, attempt), tolerance)

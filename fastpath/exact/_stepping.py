@@ -1,0 +1,112 @@
+"""Stepping many states through generations on the grid of `_odds`. Most of the exact method's time is spent here."""
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array, Counts
+from fastpath._runtime.jit import jit, jit_lanes
+from fastpath._runtime.vectors import WIDTH, add_multiple, load, store, zeros
+from fastpath.exact._odds import FRAME, LOST, NEGLIGIBLE, NEW, Drift, OddsGrid, fixed_state, pool_length
+
+# This many states are stepped together, so that each entry of the drift is loaded once for all of them.
+_GROUP = 4
+
+
+@jit_lanes
+def _multiply(matrix: Drift, inputs: Array, outputs: Array) -> None:
+    """outputs = inputs·matrix, for _GROUP rows."""
+    bounds, rows, entries = matrix
+    length = outputs.shape[1]
+    for block in range(len(bounds) - 1):
+        a, b, c, d = zeros(), zeros(), zeros(), zeros()
+        for entry in range(bounds[block], bounds[block + 1]):
+            row, weights = np.uint64(rows[np.uint64(entry)]), load(entries, WIDTH * entry)
+            a, b = add_multiple(a, inputs[0, row], weights), add_multiple(b, inputs[1, row], weights)
+            c, d = add_multiple(c, inputs[2, row], weights), add_multiple(d, inputs[3, row], weights)
+        store(outputs, WIDTH * block, a)
+        store(outputs, WIDTH * block + length, b)
+        store(outputs, WIDTH * block + 2 * length, c)
+        store(outputs, WIDTH * block + 3 * length, d)
+
+
+@jit_lanes
+def _select(sources: Counts, firsts: Counts, frames: Array, force: int, states: Array, pools: Array, row: int) -> None:
+    """Add one row's segregating states to its pool. Neighbours' frames mostly start together, and are summed first."""
+    turn, starts, masses = 0, firsts[force], states[row]
+    while turn < len(sources):
+        start = starts[np.uint64(sources[turn])] // WIDTH
+        place = row * pools.shape[1] + WIDTH * start
+        a, b = load(pools, place), load(pools, place + WIDTH)
+        c, d = load(pools, place + 2 * WIDTH), load(pools, place + 3 * WIDTH)
+        while turn < len(sources) and starts[np.uint64(sources[np.uint64(turn)])] // WIDTH == start:
+            source = sources[np.uint64(turn)]
+            mass, frame = masses[np.uint64(source)], (force * len(masses) + source) * FRAME
+            if abs(mass) > NEGLIGIBLE:
+                a = add_multiple(a, mass, load(frames, frame))
+                b = add_multiple(b, mass, load(frames, frame + WIDTH))
+                c = add_multiple(c, mass, load(frames, frame + 2 * WIDTH))
+                d = add_multiple(d, mass, load(frames, frame + 3 * WIDTH))
+            turn += 1
+        store(pools, place, a)
+        store(pools, place + WIDTH, b)
+        store(pools, place + 2 * WIDTH, c)
+        store(pools, place + 3 * WIDTH, d)
+
+
+@jit
+def advance(
+    grid: OddsGrid,
+    drift: Drift,
+    sources: Counts,
+    firsts: Counts,
+    frames: Array,
+    masses: Array,
+    influx: float,
+    steps: int,
+    settled_after: Array,
+    recorded: Counts,
+    terms: Array,
+    seen: Array,
+) -> None:
+    """Take `steps` generations in place. `masses` has several states for each force, and the first gets the `influx`.
+
+    After each of the ascending numbers of steps `recorded`, states·terms goes to `seen`. `terms` has WIDTH columns.
+    A force's states are `settled_after` so many steps. From then on only the two ends grow, by the same in each step.
+    """
+    (forces, each, length), pool, fixed = masses.shape, (pool_length(grid) // WIDTH + 1) * WIDTH, fixed_state(grid)
+    states, pools, sums = np.zeros((_GROUP, length)), np.zeros((_GROUP, pool)), np.empty((_GROUP, WIDTH))
+    observing, growth = Drift(np.array([0, len(terms)]), np.arange(len(terms)), terms), np.zeros((_GROUP, 2))
+    rows = masses.reshape(forces * each, length)
+    for start in range(0, len(rows), _GROUP):
+        members, settled, step, time = min(_GROUP, len(rows) - start), 0.0, 0, 0
+        for member in range(members):
+            settled = max(settled, settled_after[(start + member) // each])
+            for state in range(length):
+                states[member, state] = rows[start + member, state]
+        while step < steps:
+            if step > settled:
+                leap = (recorded[time] if time < len(recorded) else steps) - step
+                for member in range(members):
+                    states[member, LOST] += leap * growth[member, 0]
+                    states[member, fixed] += leap * growth[member, 1]
+                step += leap
+            else:
+                pools[:] = 0
+                for member in range(members):
+                    _select(sources, firsts, frames, (start + member) // each, states, pools, member)
+                    growth[member, 0], growth[member, 1] = states[member, LOST], states[member, fixed]
+                _multiply(drift, pools, states)
+                for member in range(members):
+                    # What the ends had is added apart, so that their growth is known without subtracting.
+                    lost, gained = states[member, LOST], states[member, fixed]
+                    states[member, LOST], states[member, fixed] = lost + growth[member, 0], gained + growth[member, 1]
+                    growth[member, 0], growth[member, 1] = lost, gained
+                    states[member, NEW] = 0.0 if (start + member) % each else influx
+                step += 1
+            if time < len(recorded) and step == recorded[time]:
+                _multiply(observing, states, sums)
+                for member in range(members):
+                    store(seen, ((start + member) * len(recorded) + time) * WIDTH, load(sums, member * WIDTH))
+                time += 1
+        for member in range(members):
+            for state in range(length):
+                rows[start + member, state] = states[member, state]

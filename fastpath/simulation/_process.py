@@ -1,0 +1,131 @@
+"""A model as the arrays that the simulator's kernels take, and what simulating it will cost."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fastpath._numerics.table import copies_of_variants
+from fastpath._runtime.arrays import Array, Counts
+from fastpath._runtime.jit import jit
+from fastpath.exact._grid import whole_grid
+from fastpath.exact.equilibrium_table import EquilibriumTable, equilibrium_table
+from fastpath.simulation._mutations import Mutations, largest_effect, mutations_of
+from reference.model import Deleterious, History, InputError, Model, Stabilizing
+
+_LONGEST_PAST = 10**8
+
+
+class Schedule(NamedTuple):
+    """The rows of a history, with sizes in gene copies. The first starts before any generation."""
+
+    starts: Counts
+    sizes: Array
+    selection: Array
+
+
+class Process(NamedTuple):
+    size: float  # in generation 0
+    theta: float
+    ploidy: float
+    schedule: Schedule
+    mutations: Mutations
+    has_dominance: bool
+    # Standing variation is drawn in the generation `first`, which is 0 if there is none.
+    first: int
+    harm: float
+    stabilizing: float
+    variant_effects: Array
+    variant_copies: Array
+    variant_dominance: float
+
+
+@jit
+def row_in(schedule: Schedule, generation: int) -> int:
+    row, step = 0, len(schedule.starts)
+    while step > 1:
+        half = step // 2
+        row, step = row + half * (schedule.starts[row + half] <= generation), step - half
+    return row
+
+
+def _schedule(model: Model) -> Schedule:
+    starts = model.history.generations if model.history else (0,)
+    return Schedule(
+        np.array([-(2**62), *starts[1:]]),
+        np.array([float(model.ploidy * model.size_in(start)) for start in starts]),
+        np.array([model.selection_in(start) for start in starts]),
+    )
+
+
+def locus_schedule(size: int, history: History | None) -> Schedule:
+    """For one locus with `size` gene copies in generation 0."""
+    schedule = _schedule(Model(population_size=None if history else 2, selection=0, theta=0, history=history))  # type: ignore[arg-type]
+    return schedule._replace(sizes=schedule.sizes * (size / schedule.sizes[row_in(schedule, 0)]))
+
+
+def first_generation(model: Model) -> int:
+    """The last generation before 0 that is at the equilibrium of the earliest size; 0 without standing variation."""
+    if model.standing is None or model.theta == 0:
+        return 0
+    history = model.history
+    rows = zip(history.generations, history.sizes, strict=True) if history and history.sizes else ()
+    return min(next((start for start, size in rows if size != model.size_in(-(10**16))), 0), 0) - 1
+
+
+def process_of(model: Model) -> Process:
+    if (first := first_generation(model)) < -_LONGEST_PAST:
+        raise InputError(
+            f"a simulation lives through the history before generation 0, which may have {_LONGEST_PAST:,} "
+            f"generations; got {-first:,}. Leave out its oldest rows, or use the exact method."
+        )
+    effects, copies = copies_of_variants(model)
+    standing, dominances = model.standing, {model.dominance, *(part.dominance for part in model.components)}
+    return Process(
+        float(model.gene_copies),
+        model.theta,
+        float(model.ploidy),
+        _schedule(model),
+        mutations_of(model),
+        dominances != {0.5},
+        first,
+        standing.strength if isinstance(standing, Deleterious) else 0.0,
+        standing.strength if isinstance(standing, Stabilizing) else 0.0,
+        effects[copies > 0],
+        copies[copies > 0],
+        model.dominance,
+    )
+
+
+def table_for(model: Model, process: Process) -> EquilibriumTable:
+    """It has a dominance for each class of mutations."""
+    if process.first == 0:
+        return EquilibriumTable(whole_grid(2), np.zeros((1, 1, 2)))
+    largest, kind = largest_effect(model), "stabilizing" if process.stabilizing else "deleterious"
+    strongest = process.harm * largest + process.stabilizing * largest**2
+    # Dominance acts on fitness only where mutations were deleterious.
+    dominances = [part.dominance if process.harm else 0.5 for part in model.components]
+    distinct, position = np.unique(dominances, return_inverse=True)
+    table = equilibrium_table(int(process.schedule.sizes[0]), kind, tuple(distinct.tolist()), strongest)
+    return table._replace(cumulative=table.cumulative[position])
+
+
+def _most_new_mutations(model: Model) -> float:
+    sizes = model.history.sizes if model.history and model.history.sizes else (model.population_size,)
+    return model.theta * (max(sizes) / model.population_size)
+
+
+def _variants(model: Model) -> int:
+    return len(model.variants.effects) if model.variants else 0
+
+
+def block_size_for(model: Model) -> int:
+    """The number of replicates in a block, chosen so that together they have a few thousand segregating sites."""
+    return int(np.clip(128 / max(_most_new_mutations(model) + _variants(model) / 32, 1e-9), 1, 1024))
+
+
+def site_bytes(model: Model, generations: float) -> float:
+    """A generous estimate of the memory, in bytes, that the sites of one replicate need."""
+    lifetime = min(math.inf if model.standing else generations + 1, 4 * math.log(model.gene_copies) + 4)
+    is_plain = model.dominance == 0.5 and len(model.components) == 1
+    return (160 if is_plain else 260) * (_most_new_mutations(model) * lifetime + _variants(model))

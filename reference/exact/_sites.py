@@ -1,0 +1,108 @@
+"""The expected sites of a whole model, by their origin, effect and number of copies."""
+
+import functools
+from collections.abc import Callable, Iterator
+
+from mpmath import mp
+
+from reference._effects import over_mutations
+from reference._precision import Real
+from reference.exact._chain import Selection, Vector, expected_visits, generations_from, one_site, transition_matrix
+from reference.model import Deleterious, Model, Stabilizing
+from reference.model.standing import rounded_copies
+
+# What a site adds to some quantity, from its effect, its dominance and its frequency.
+Term = Callable[[Real, Real, Real], Real]
+
+
+class _Course:
+    """Remembers the generations that it has computed, as a search for a time asks for each in turn."""
+
+    def __init__(self, generations: Iterator[Vector]) -> None:
+        self._generations, self._known = generations, list[Vector]()
+
+    def __getitem__(self, generation: int) -> Vector:
+        while len(self._known) <= generation:
+            self._known.append(next(self._generations))
+        return self._known[generation]
+
+
+def _copies_in(model: Model) -> Callable[[int], int]:
+    return lambda generation: model.ploidy * model.size_in(generation)
+
+
+def _course(model: Model, effect: Real, dominance: Real, start: Vector, new: Real = 0) -> _Course:
+    def selection_in(generation: int) -> Selection:
+        return Selection(mp.exp(model.selection_in(generation) * effect), dominance)
+
+    return _Course(generations_from(start, 0, _copies_in(model), selection_in, new))
+
+
+def _equilibrium(size: int, selection: Selection) -> Vector:
+    """For one new mutation in each generation: the segregating sites, and those fixed in a generation."""
+    transitions = transition_matrix(size, size, selection)
+    visits = list(expected_visits(transitions)[0, :])
+    return [mp.zero, *visits, mp.fdot(visits, [row[size] for row in transitions[1:-1]])]
+
+
+def _standing_at_start(model: Model, effect: Real, dominance: Real) -> Vector:
+    """Per unit of Θ. It leaves out what is fixed by generation 0, and that generation's own mutations."""
+    standing, copies_in = model.standing, _copies_in(model)
+    harm = standing.strength * abs(effect) if isinstance(standing, Deleterious) else 0
+    squeeze = standing.strength * effect**2 if isinstance(standing, Stabilizing) else 0
+    selection, new = Selection(mp.exp(-harm), dominance, squeeze), mp.one / model.gene_copies
+    first = min(model.history.generations[0], -1) if model.history else -1
+    earliest = [new * copies_in(first) * sites for sites in _equilibrium(copies_in(first), selection)]
+    before = _Course(generations_from(earliest, first, copies_in, lambda _: selection, new))[-1 - first]
+    sites = _Course(generations_from(before, -1, copies_in, lambda _: selection))[1]
+    return [mp.zero, *sites[1:-1], mp.zero]
+
+
+@functools.lru_cache(maxsize=2048)
+def _mutations(model: Model, effect: Real, dominance: Real, origin: str, precision: int) -> _Course:
+    if origin == "standing":
+        return _course(model, effect, dominance, _standing_at_start(model, effect, dominance))
+    return _course(model, effect, dominance, one_site(model.gene_copies, 1), mp.one / model.gene_copies)
+
+
+def _summed(sites: Vector, term: Term, effect: Real, dominance: Real) -> Real:
+    size = len(sites) - 1
+    return mp.fsum(count * term(effect, dominance, mp.mpf(j) / size) for j, count in enumerate(sites))
+
+
+def of_mutations(model: Model, generation: int, term: Term, origins: tuple[str, ...] = ("new", "standing")) -> Real:
+    """E[Σ term] over the mutations that arose from generation 0 on, and over those of the standing variation."""
+    present = [origin for origin in origins if origin == "new" or model.standing]
+
+    def per_effect(effect: Real, dominance: Real) -> Real:
+        courses = (_mutations(model, effect, dominance, origin, mp.prec) for origin in present)
+        return mp.fsum(_summed(course[generation], term, effect, dominance) for course in courses)
+
+    return model.theta * over_mutations(model, per_effect) if model.theta and present else mp.zero
+
+
+def at_stationarity(model: Model) -> Callable[[Term], Real]:
+    """A function that gives E[Σ term] over the segregating mutations, and those fixed in one generation, in the end."""
+    last = max(model.history.generations[-1], 0) if model.history else 0
+
+    @functools.cache
+    def sites(effect: Real, dominance: Real) -> Vector:
+        return _equilibrium(_copies_in(model)(last), Selection(mp.exp(model.selection_in(last) * effect), dominance))
+
+    theta = mp.mpf(model.theta) * model.size_in(last) / model.population_size
+    return lambda term: theta * over_mutations(model, lambda *site: _summed(sites(*site), term, *site))
+
+
+@functools.lru_cache(maxsize=8)
+def _variants(model: Model, precision: int) -> list[tuple[Real, _Course]]:
+    rows = zip(model.variants.effects, model.variants.frequencies, strict=True) if model.variants else ()
+    starts = [(mp.mpf(effect), rounded_copies(frequency, model.gene_copies)) for effect, frequency in rows]
+    return [(effect, _course(model, effect, model.dominance, one_site(model.gene_copies, k))) for effect, k in starts]
+
+
+def known_variants(model: Model, generation: int) -> list[Callable[[Term], Real]]:
+    """For each known variant, a function that gives E[term]."""
+    return [
+        functools.partial(_summed, course[generation], effect=effect, dominance=model.dominance)
+        for effect, course in _variants(model, mp.prec)
+    ]
