@@ -13,6 +13,8 @@ from reference.model import (
     AccuracyError,
     AccuracyWarning,
     Binomial,
+    Component,
+    Deleterious,
     Equal,
     Exponential,
     FractionalLinear,
@@ -20,12 +22,19 @@ from reference.model import (
     Geometric,
     Haldane,
     HalfNormal,
+    History,
     InputError,
+    LogNormal,
+    Mixture,
     Model,
     NegativeBinomial,
+    Neutral,
+    Normal,
     Poisson,
     RangeWarning,
+    Stabilizing,
     Table,
+    Variants,
     moved,
 )
 
@@ -33,7 +42,9 @@ if TYPE_CHECKING:
     from polyadapt.comparison import compare
     from polyadapt.files import save
     from polyadapt.inputs.effects import read_effects
+    from polyadapt.inputs.history import read_history
     from polyadapt.inputs.model_file import read_model
+    from polyadapt.inputs.variants import read_variants
     from polyadapt.lineages import simulate_absorption, simulate_branching, simulate_locus, surviving_distribution
     from polyadapt.loading import load
     from polyadapt.locus import absorbed, absorption
@@ -55,6 +66,8 @@ _LAZY = {
     "plots": ("plot",),
     "prediction": ("predict",),
     "inputs.effects": ("read_effects",),
+    "inputs.history": ("read_history",),
+    "inputs.variants": ("read_variants",),
     "inputs.model_file": ("read_model",),
     "loading": ("load",),
     "repeating": ("model_of", "repeat"),
@@ -67,6 +80,8 @@ __all__ = [
     "AccuracyError",
     "AccuracyWarning",
     "Binomial",
+    "Component",
+    "Deleterious",
     "Equal",
     "Exponential",
     "FractionalLinear",
@@ -74,12 +89,19 @@ __all__ = [
     "Geometric",
     "Haldane",
     "HalfNormal",
+    "History",
     "InputError",
+    "LogNormal",
+    "Mixture",
     "Model",
     "NegativeBinomial",
+    "Neutral",
+    "Normal",
     "Poisson",
     "RangeWarning",
+    "Stabilizing",
     "Table",
+    "Variants",
     "absorbed",
     "absorption",
     "compare",
@@ -90,7 +112,9 @@ __all__ = [
     "plot",
     "predict",
     "read_effects",
+    "read_history",
     "read_model",
+    "read_variants",
     "repeat",
     "save",
     "simulate",

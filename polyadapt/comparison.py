@@ -12,6 +12,7 @@ from polyadapt.notebooks import shown_in_notebooks
 from polyadapt.results import by_generation, chosen_seed, provenance
 from reference.model import AccuracyWarning, Model, RangeWarning
 from reference.model.domains import check_generations
+from reference.model.runs import RESPONSES
 
 
 def _able_methods(model: Model) -> list[Method]:
@@ -40,7 +41,7 @@ def compare(
     ----------
     model : Model
         The population, which the exact method must honour. Another method that cannot answer for it is left out
-        with a warning, as the approximations are without selection.
+        with a warning, as the approximations are without selection or beyond the paper's model.
     generations : iterable of int
         The generations to report, counted from 0, in the order given.
     replicates : int
@@ -55,7 +56,8 @@ def compare(
     Returns
     -------
     xarray.Dataset
-        By `generation`, these variables for `mean`, and the like for `variance` and `segregating`:
+        By `generation`, these variables for `mean`, and the like for `variance` and `segregating`, and with variation
+        at the start for `response` and `response_from_standing`:
 
         - `exact_mean`, `branching_mean`, `explicit_mean`: the predictions by the methods of `predict`.
         - `branching_mean_error`, `explicit_mean_error`: (approximation − exact)/exact.
@@ -84,7 +86,7 @@ def compare(
     }
     exact = results["exact"]
     columns: dict[str, Any] = {}
-    for quantity in ("mean", "variance", "segregating"):
+    for quantity in ("mean", "variance", "segregating", *(RESPONSES if model.starts_with_variation else ())):
         for method in methods:
             columns |= method.beside_exact(results[method.name], quantity, exact[quantity].values)
     if any(np.isinf(column).any() for column in columns.values()):

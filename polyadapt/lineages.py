@@ -11,7 +11,7 @@ from polyadapt.locus import locus_settings
 from polyadapt.notebooks import shown_in_notebooks
 from polyadapt.results import by_generation, by_replicate, chosen_seed, provenance, run_settings
 from polyadapt.settings import part_settings
-from reference.model import POISSON, InputError, Offspring
+from reference.model import POISSON, History, InputError, Offspring
 from reference.model.domains import check_generations
 from reference.model.runs import MAX_GENERATIONS
 
@@ -21,10 +21,12 @@ def simulate_locus(
     advantage: float,
     generations: Iterable[int],
     *,
-    population_size: int,
+    population_size: int | None = None,
     replicates: int,
     copies: int = 1,
     ploidy: int = 1,
+    dominance: float = 0.5,
+    history: History | None = None,
     mutation_rate: float = 0.0,
     seed: int | None = None,
     threads: int | None = None,
@@ -45,7 +47,12 @@ def simulate_locus(
     copies : int
         The number of mutant gene copies in generation 0; 1 by default. It may be 0 if `mutation_rate` is above 0.
     ploidy : int
-        1 for haploids, the default, or 2 for diploids without dominance.
+        1 for haploids, the default, or 2 for diploids.
+    dominance : float
+        H, from 0 to 1, for diploids. The genotypes have the fitnesses 1, (1 + advantage)^(2H) and (1 + advantage)², so
+        the default, 0.5, is no dominance.
+    history : History, optional
+        The population's sizes through time, in place of `population_size`. It must have no selection.
     mutation_rate : float
         The probability that a resident copy becomes a mutant after each round of reproduction; 0 by default.
     seed : int, optional
@@ -67,7 +74,7 @@ def simulate_locus(
     >>> (result["copies"] > 0).mean("replicate").values.round(2).tolist()  # the share that survives
     [1.0, 0.25]
     """
-    settings, size = locus_settings(advantage, population_size, copies, ploidy)
+    settings, size = locus_settings(advantage, population_size, copies, ploidy, dominance, history)
     rows, seed = check_generations(generations), chosen_seed(seed)
     history = fastpath.simulate_locus(
         advantage,
@@ -77,6 +84,8 @@ def simulate_locus(
         seed=seed,
         copies=copies,
         mutation_rate=mutation_rate,
+        dominance=dominance,
+        history=history,
         threads=threads,
         progress=progress,
     )
@@ -88,10 +97,12 @@ def simulate_locus(
 def simulate_absorption(
     advantage: float,
     *,
-    population_size: int,
+    population_size: int | None = None,
     replicates: int,
     copies: int = 1,
     ploidy: int = 1,
+    dominance: float = 0.5,
+    history: History | None = None,
     mutation_rate: float = 0.0,
     max_generations: int = MAX_GENERATIONS,
     seed: int | None = None,
@@ -112,7 +123,12 @@ def simulate_absorption(
         The number of mutant gene copies in generation 0, below the population's total; 1 by default. It may be 0 if
         `mutation_rate` is above 0.
     ploidy : int
-        1 for haploids, the default, or 2 for diploids without dominance.
+        1 for haploids, the default, or 2 for diploids.
+    dominance : float
+        H, from 0 to 1, for diploids. The genotypes have the fitnesses 1, (1 + advantage)^(2H) and (1 + advantage)², so
+        the default, 0.5, is no dominance.
+    history : History, optional
+        The population's sizes through time, in place of `population_size`. It must have no selection.
     mutation_rate : float
         The probability that a resident copy becomes a mutant after each round of reproduction; 0 by default.
         Above 0, no loss is final.
@@ -138,9 +154,10 @@ def simulate_absorption(
     >>> round(float((result["fate"] == "fixed").mean()), 2)
     0.25
     """
-    settings, size = locus_settings(advantage, population_size, copies, ploidy)
+    settings, size = locus_settings(advantage, population_size, copies, ploidy, dominance, history)
     seed = chosen_seed(seed)
     locus: dict[str, Any] = {"copies": copies, "mutation_rate": mutation_rate, "max_generations": max_generations}
+    locus |= {"dominance": dominance, "history": history}
     fates = fastpath.simulate_absorption(
         advantage, size, replicates=replicates, seed=seed, threads=threads, progress=progress, **locus
     )

@@ -11,33 +11,53 @@ import fastpath
 from polyadapt.notebooks import shown_in_notebooks
 from polyadapt.prediction import STRONGEST
 from polyadapt.results import beside_exact, by_generation, provenance
-from reference.model import RangeWarning
+from polyadapt.settings import FORMAT_1_SETTINGS, settings_of
+from reference.model import History, InputError, Model, RangeWarning
 from reference.model.domains import BY_NAME, Domain, check_generations
-from reference.model.exact import TOLERANCE
-from reference.model.population import PLOIDY, POPULATION_SIZE
+from reference.model.exact import TOLERANCE, check_locus_history
 
 _COPIES = Domain(0, whole=True, remedy="It is the mutant's number of copies in generation 0.")
 
 
-def locus_settings(advantage: float, population_size: int, copies: int, ploidy: int) -> tuple[dict[str, Any], int]:
+def locus_settings(
+    advantage: float,
+    population_size: int | None,
+    copies: int,
+    ploidy: int,
+    dominance: float = 0.5,
+    history: History | None = None,
+) -> tuple[dict[str, Any], int]:
     """What a result records of the locus, and the number of gene copies."""
-    settings: dict[str, Any] = {
-        "advantage": BY_NAME["advantage"].real("advantage", advantage),
-        "population_size": POPULATION_SIZE.integer("population_size", population_size),
-        "copies": _COPIES.integer("copies", copies),
-        "ploidy": PLOIDY.integer("ploidy", ploidy),
-    }
-    return settings, settings["population_size"] * settings["ploidy"]
+    advantage = BY_NAME["advantage"].real("advantage", advantage)
+    if isinstance(history, History):
+        check_locus_history(history, history.sizes[history.row_in(0)] if history.sizes else 0)
+    if population_size is None and history is None:
+        raise InputError("a locus needs population_size (-N), or a history with sizes; got neither.")
+    # The population is checked as a model's is.
+    size: Any = population_size
+    model = Model(population_size=size, selection=0, theta=0, ploidy=ploidy, dominance=dominance, history=history)
+    settings = {"advantage": advantage, "population_size": model.population_size}
+    settings |= {"copies": _COPIES.integer("copies", copies), "ploidy": model.ploidy}
+    later = {name: value for name, value in settings_of(model).items() if name not in FORMAT_1_SETTINGS}
+    return settings | later, model.gene_copies
 
 
 @shown_in_notebooks("solving")
 def absorption(
-    advantage: float, *, population_size: int, copies: int = 1, ploidy: int = 1, tolerance: float = TOLERANCE
+    advantage: float,
+    *,
+    population_size: int | None = None,
+    copies: int = 1,
+    ploidy: int = 1,
+    dominance: float = 0.5,
+    history: History | None = None,
+    tolerance: float = TOLERANCE,
 ) -> xr.Dataset:
     """The probabilities that a mutant is fixed and lost, and the times that this takes: exact, and by the paper.
 
     The probability of fixation is approximated by (B.1). For a single copy there are also the diffusion's mean times
-    (Appendix B.1), (B.4) and (B.7) if the advantage is 0 or more, and (3.7) if it is above 0.
+    (Appendix B.1), (B.4) and (B.7) if the advantage is 0 or more, and (3.7) if it is above 0. With dominance or a
+    history there are only the exact values, and a warning.
 
     Parameters
     ----------
@@ -48,7 +68,12 @@ def absorption(
     copies : int
         The number of mutant gene copies in generation 0, below the population's total; 1 by default.
     ploidy : int
-        1 for haploids, the default, or 2 for diploids without dominance.
+        1 for haploids, the default, or 2 for diploids.
+    dominance : float
+        H, from 0 to 1, for diploids. The genotypes have the fitnesses 1, (1 + advantage)^(2H) and (1 + advantage)², so
+        the default, 0.5, is no dominance.
+    history : History, optional
+        The population's sizes through time, in place of `population_size`. It must have no selection.
     tolerance : float
         The relative error allowed to the exact values, from 1e-14 to 0.01; 1e-8 by default.
 
@@ -67,10 +92,23 @@ def absorption(
     >>> values.sel(estimate=["fixation_probability_exact", "fixation_time_exact"]).values.round(4).tolist()
     [0.1761, 119.765]
     """
-    settings, size = locus_settings(advantage, population_size, copies, ploidy)
-    exact = dict(vars(fastpath.exact_absorption(advantage, size, copies, tolerance=tolerance)))
+    settings, size = locus_settings(advantage, population_size, copies, ploidy, dominance, history)
+    exact = dict(
+        vars(
+            fastpath.exact_absorption(
+                advantage, size, copies, dominance=dominance, history=history, tolerance=tolerance
+            )
+        )
+    )
     settings |= {"method": "absorption", "tolerance": float(tolerance), "estimated_error": float(exact.pop("error"))}
     estimates = [(quantity, "exact", "chain", value) for quantity, value in exact.items()]
+    if dominance != 0.5 or history is not None:
+        warnings.warn(
+            "the approximations are left out: the paper's theory has no dominance and a constant size.",
+            RangeWarning,
+            stacklevel=3,
+        )
+        return beside_exact(estimates, provenance("absorption", settings))
     estimates.append(
         ("fixation_probability", "diffusion", "(B.1)", fastpath.fixation_probability(advantage, size, copies=copies))
     )
@@ -98,9 +136,11 @@ def absorbed(
     advantage: float,
     generations: Iterable[int],
     *,
-    population_size: int,
+    population_size: int | None = None,
     copies: int = 1,
     ploidy: int = 1,
+    dominance: float = 0.5,
+    history: History | None = None,
     tolerance: float = TOLERANCE,
 ) -> xr.Dataset:
     """The exact probabilities that a mutant has been lost, and that it has been fixed, by each generation.
@@ -116,7 +156,12 @@ def absorbed(
     copies : int
         The number of mutant gene copies in generation 0, below the population's total; 1 by default.
     ploidy : int
-        1 for haploids, the default, or 2 for diploids without dominance.
+        1 for haploids, the default, or 2 for diploids.
+    dominance : float
+        H, from 0 to 1, for diploids. The genotypes have the fitnesses 1, (1 + advantage)^(2H) and (1 + advantage)², so
+        the default, 0.5, is no dominance.
+    history : History, optional
+        The population's sizes through time, in place of `population_size`. It must have no selection.
     tolerance : float
         The absolute error allowed to each probability, from 1e-14 to 0.01; 1e-8 by default.
 
@@ -133,9 +178,11 @@ def absorbed(
     >>> result["lost"].values.round(4).tolist(), result["fixed"].values.round(4).tolist()
     ([0.7505, 0.8239, 0.8239], [0.0, 0.0257, 0.1759])
     """
-    settings, size = locus_settings(advantage, population_size, copies, ploidy)
+    settings, size = locus_settings(advantage, population_size, copies, ploidy, dominance, history)
     rows = check_generations(generations)
-    exact = fastpath.absorption_by_generation(rows, advantage, size, copies, tolerance=tolerance)
+    exact = fastpath.absorption_by_generation(
+        rows, advantage, size, copies, dominance=dominance, history=history, tolerance=tolerance
+    )
     settings |= {"method": "exact", "tolerance": float(tolerance), "estimated_error": float(exact.error.max())}
     result = by_generation({"lost": exact.lost, "fixed": exact.fixed}, rows, provenance("absorbed", settings))
     for name in ("lost", "fixed"):

@@ -4,10 +4,12 @@ from pathlib import Path
 from typing import Any
 
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from polyadapt import style
-from polyadapt.results import LABELS
+from polyadapt.results import LABELS, starts_with_variation
 from polyadapt.studies.plan import METHOD
 from polyadapt.studies.plots import draw_study
 from polyadapt.titles import describe
@@ -21,6 +23,20 @@ _CURVES: dict[str, dict[str, Any]] = {
 _MOST_POINTS = 60
 
 
+def _course(axes: Axes, result: xr.Dataset, name: str, source: str, colour: str | None = None) -> None:
+    if name in result and source in _CURVES:
+        look: dict[str, Any] = _CURVES[source] | ({"color": colour} if colour else {})
+        marker = "_" if result.sizes["generation"] == 1 else None
+        axes.plot(
+            result["generation"], result[name], label=source, marker=marker, linestyle=style.LINES[source], **look
+        )
+    elif name in result:
+        shown = result.isel(generation=slice(None, None, 1 + result.sizes["generation"] // _MOST_POINTS))
+        error = 2 * shown[f"{name}_se"] if f"{name}_se" in shown else None
+        label = f"simulation, {result.attrs['replicates']:,} replicates" + " (±2 standard errors)" * (error is not None)
+        style.points(axes, shown["generation"], shown[name], error, label=label, color=colour or style.VERMILION)
+
+
 def _trajectories(result: xr.Dataset) -> Figure:
     result = result.sortby("generation")
     if result.attrs["kind"] == "comparison":
@@ -29,7 +45,7 @@ def _trajectories(result: xr.Dataset) -> Figure:
         prefixes = {result.attrs["method"]: ""}
     quantities = [
         name
-        for name in ("mean", "variance", "segregating")
+        for name in ("mean", "variance", "segregating", *["response"] * starts_with_variation(result.attrs))
         if any(prefix + name in result for prefix in prefixes.values())
     ]
     if not quantities:
@@ -37,23 +53,11 @@ def _trajectories(result: xr.Dataset) -> Figure:
     figure = style.Picture(figsize=(max(3.7 * len(quantities), 6.4), 3.7))
     for axes, quantity in zip(figure.subplots(1, len(quantities), squeeze=False)[0], quantities, strict=True):
         for source, prefix in prefixes.items():
-            name = prefix + quantity
-            if name in result and source in _CURVES:
-                marker = "_" if result.sizes["generation"] == 1 else None
-                axes.plot(
-                    result["generation"],
-                    result[name],
-                    label=source,
-                    marker=marker,
-                    linestyle=style.LINES[source],
-                    **_CURVES[source],
-                )
-            elif name in result:
-                shown = result.isel(generation=slice(None, None, 1 + result.sizes["generation"] // _MOST_POINTS))
-                label = f"simulation, {result.attrs['replicates']:,} replicates (±2 standard errors)"
-                error = 2 * shown[f"{name}_se"] if f"{name}_se" in shown else None
-                label = label if error is not None else label.partition(" (")[0]
-                style.points(axes, shown["generation"], shown[name], error, label=label, color=style.VERMILION)
+            _course(axes, result, prefix + quantity, source)
+            if quantity == "response":
+                _course(axes, result, f"{prefix}response_from_standing", source, style.SKY)
+        if quantity == "response":
+            axes.legend(handles=[Patch(color=style.SKY, label="from standing variation")])
         axes.set(xlabel="generation", ylabel=LABELS[quantity])
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return figure

@@ -52,7 +52,7 @@ def predict(
     Parameters
     ----------
     model : Model
-        The population. "exact" needs Poisson offspring, and the other methods need selection above 0.
+        The population. "exact" needs Poisson offspring. The others need the paper's model, with selection above 0.
     generations : iterable of int
         The generations to report, counted from 0, in the order given.
     method : str
@@ -68,7 +68,8 @@ def predict(
         By `generation`: the trait's `mean`, its genetic `variance` within a population, and the number of
         `segregating` sites, which is left out with a warning unless offspring are Poisson. "exact" adds the number of
         `fixed` sites, and the cumulants of the mean between replicate populations: `variance_of_mean`,
-        `third_cumulant` and `fourth_cumulant`.
+        `third_cumulant` and `fourth_cumulant`. It also adds the `response`, which is the mean less that of
+        generation 0, and `response_from_standing`, the part of it from standing variation and known variants.
 
     Examples
     --------

@@ -7,13 +7,13 @@ import xarray as xr
 
 import polyadapt
 from polyadapt.records import check_understood
-from polyadapt.results import check_format
-from polyadapt.settings import FIELDS_OF_PART, model_from, part_from
+from polyadapt.results import check_format, without_responses
+from polyadapt.settings import COLUMNS_OF_TABLE, FIELDS_OF_PART, model_from, part_from, table_from
 from polyadapt.studies.parsing import plan_of_result
 from polyadapt.studies.plan import label_of
 from reference.model import InputError, Model
 
-_LOCUS = ("population_size", "copies", "ploidy")
+_LOCUS = ("population_size", "copies", "ploidy", "dominance", "history")
 _RUN = ("replicates", "seed")
 # By kind of result: the function that made it, its positional arguments, and its keywords.
 _CALLS = {
@@ -79,7 +79,10 @@ def _call(kind: str, recorded: Mapping[str, Any], from_data: Mapping[str, Any]) 
         known["model"] = model_from(recorded)
     else:
         law = FIELDS_OF_PART["offspring"] if "offspring" in keywords else {}
-        check_understood(recorded, [*positional, *keywords, *law])
+        check_understood(
+            recorded, [*positional, *keywords, *law, *(COLUMNS_OF_TABLE["history"] if "history" in keywords else ())]
+        )
+        known["history"] = table_from("history", recorded)
         known["offspring"] = part_from("offspring", recorded)
     known |= {"seed": int(recorded["seed"])} if "seed" in recorded else {}
     options = {name: known[name] for name in keywords if name in known}
@@ -108,6 +111,12 @@ def repeat(result: xr.Dataset) -> xr.Dataset:
     >>> repeat(result).identical(result)
     True
     """
+    again = _computed_again(result)
+    # A result of the first release has no response, and is given back with the variables that it had.
+    return again if any("response" in str(name) for name in result) else without_responses(again)
+
+
+def _computed_again(result: xr.Dataset) -> xr.Dataset:
     recorded = dict(getattr(result, "attrs", {}))
     check_format(recorded)
     kind = recorded["kind"]

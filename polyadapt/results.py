@@ -11,7 +11,7 @@ import xarray as xr
 
 from polyadapt import __version__
 from polyadapt.records import LATER_SETTINGS
-from polyadapt.settings import FORMAT_1_SETTINGS, SETTINGS
+from polyadapt.settings import FORMAT_1_SETTINGS, KEYS, SETTINGS
 from reference.model import InputError
 from reference.model.domains import SEED
 
@@ -19,6 +19,8 @@ FORMAT_VERSION = 1
 
 LABELS = {
     "mean": "trait mean",
+    "response": "response since generation 0",
+    "response_from_standing": "response from standing variation",
     "variance": "trait variance",
     "segregating": "segregating sites",
     "fixed": "fixed sites",
@@ -32,7 +34,7 @@ LABELS = {
 
 
 def provenance(kind: str, settings: Mapping[str, Any]) -> dict[str, Any]:
-    later = [name for name in settings if name in SETTINGS and name not in FORMAT_1_SETTINGS]
+    later = [name for name in settings if (name in SETTINGS or name in KEYS) and name not in FORMAT_1_SETTINGS]
     return {
         "kind": kind,
         **settings,
@@ -93,6 +95,15 @@ def by_generation(columns: Mapping[str, Any], generations: list[int], attributes
 
 def by_replicate(columns: Mapping[str, Any], attributes: dict[str, Any]) -> xr.Dataset:
     return _labelled(columns, {1: ("replicate",)}, attributes)
+
+
+def without_responses(result: xr.Dataset) -> xr.Dataset:
+    """As the first release gave it."""
+    return result.drop_vars([name for name in result if "response" in str(name)])
+
+
+def starts_with_variation(record: Mapping[Any, Any]) -> bool:
+    return record.get("standing", "none") != "none" or "variant_effects" in record or "variants_file" in record
 
 
 def ratio(difference: Any, unit: Any) -> Any:

@@ -5,14 +5,16 @@ Everything here follows from the declarations in `reference.model`.
 
 import functools
 import inspect
+import json
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from polyadapt.records import check_understood
-from reference.model import InputError, Model, moved
+from reference.model import Component, InputError, Model, moved
 from reference.model.domains import check_choice
-from reference.model.parameters import Column, Declared, Parameter, Part, fields_of
-from reference.model.population import PARAMETERS, PARTS
+from reference.model.parameters import Column, Declared, Members, Part, Rows, fields_of
+from reference.model.population import FROM_HISTORY, PARAMETERS, PARTS, TABLES
 
 # Results have always recorded these, in this order. A later setting is recorded only where it departs from its
 # default, so that adding one changes no record of a model that does not use it.
@@ -23,13 +25,32 @@ FORMAT_1_SETTINGS = (
 )
 
 
+@dataclass(frozen=True, kw_only=True)
+class FileOption(Declared):
+    """It says how to read the file that the key `of_file` names. The model has only what was read."""
+
+    of_file: str
+    kind: type
+    symbol: str = ""
+
+
+FILE_OPTIONS = {
+    name: FileOption(field=name, setting=name, of_file="history", kind=kind, symbol=symbol, meaning=meaning)
+    for name, kind, symbol, meaning in (
+        ("deme", str, "NAME", "Demes: the deme to follow back, if several last to the end."),
+        ("onset", float, "TIME", "Demes: how long before the present selection starts, in the file's units."),
+        ("ignore_migration", bool, "", "Demes: use the deme's sizes, though it receives migrants."),
+    )
+}
+
+
 def _in_order(settings: Mapping[str, Any]) -> dict[str, Any]:
     return {name: settings[name] for name in FORMAT_1_SETTINGS if name in settings} | dict(settings)
 
 
 def key_of(declared: Declared) -> str:
     """The name under which a user gives it."""
-    return declared.file_setting if isinstance(declared, Column) else declared.setting
+    return declared.file_setting if isinstance(declared, Column | Rows) else declared.setting
 
 
 def _first_of_each(fields: Iterable[Declared]) -> dict[str, Declared]:
@@ -45,12 +66,23 @@ FIELDS_OF_PART = {
     name: _first_of_each(declared for kind in part.kinds.values() for declared in fields_of(kind))
     for name, part in PARTS.items()
 }
+# By table of the model, such as its "history": its columns, by their settings' names.
+COLUMNS_OF_TABLE = {name: _first_of_each(fields_of(rows.kind)) for name, rows in TABLES.items()}
+_OF_PARTS = {name: declared for fields in FIELDS_OF_PART.values() for name, declared in fields.items()}
 SETTINGS: dict[str, Declared] = _in_order(
-    PARAMETERS | PARTS | {name: declared for fields in FIELDS_OF_PART.values() for name, declared in fields.items()}
+    PARAMETERS
+    | PARTS
+    | _OF_PARTS
+    | {name: one for columns in COLUMNS_OF_TABLE.values() for name, one in columns.items()}
 )
 # What users can give as flags and in files, in the order of a study's dimensions.
 KEYS: dict[str, Declared] = _in_order(
-    {key_of(declared): declared for declared in SETTINGS.values() if isinstance(declared, Parameter | Part | Column)}
+    {key_of(one): one for one in (*SETTINGS.values(), *TABLES.values()) if type(one) is not Declared} | FILE_OPTIONS
+)
+# What users can give for one component of a mixture.
+COMPONENT_KEYS = (
+    *(declared.setting for declared in fields_of(Component)),
+    *dict.fromkeys(key_of(one) for one in FIELDS_OF_PART["effects"].values() if not isinstance(one, Members)),
 )
 SCALARS = tuple(PARAMETERS)
 TABLE_SETTINGS = tuple(name for name, declared in SETTINGS.items() if isinstance(declared, Column))
@@ -58,11 +90,12 @@ TABLE_SETTINGS = tuple(name for name, declared in SETTINGS.items() if isinstance
 
 @functools.cache
 def _needed_by(kind: Any) -> tuple[str, ...]:
-    arguments = inspect.signature(kind).parameters
+    arguments = inspect.signature(kind).parameters if fields_of(kind) else {}
     return tuple(one.setting for one in fields_of(kind) if arguments[one.field].default is inspect.Parameter.empty)
 
 
-REQUIRED = _needed_by(Model)
+# A history can take the place of the first two.
+REQUIRED = (*FROM_HISTORY, *_needed_by(Model))
 
 
 def default_kind(part: str) -> str:
@@ -84,6 +117,10 @@ def _record_of_field(declared: Declared, value: Any) -> dict[str, Any]:
         return {}
     if isinstance(declared, Part):
         return part_settings(declared.setting, value)
+    if isinstance(declared, Rows):
+        return table_settings(value)
+    if isinstance(declared, Members):
+        return {declared.setting: json.dumps([_record(member) for member in value])}
     return {declared.setting: list(value) if isinstance(declared, Column) else value}
 
 
@@ -100,6 +137,11 @@ def part_settings(part: str, chosen: Any) -> dict[str, Any]:
     return settings
 
 
+def table_settings(table: Any) -> dict[str, Any]:
+    """The columns of a history or of known variants."""
+    return _record(table)
+
+
 def settings_of(model: Model) -> dict[str, Any]:
     return _in_order(_record(model))
 
@@ -108,6 +150,7 @@ def part_from(part: str, settings: Mapping[str, Any]) -> Any:
     """One part of a model, from those of the `settings` that belong to it."""
     kinds, name = PARTS[part].kinds, settings.get(part, default_kind(part))
     check_choice(part, name, list(kinds))
+    noun = PARTS[part].noun or part
     accepted = {declared.setting: declared for declared in fields_of(kinds[name])}
     for setting in _needed_by(kinds[name]):
         if setting in settings:
@@ -115,11 +158,47 @@ def part_from(part: str, settings: Mapping[str, Any]) -> Any:
         if isinstance(accepted[setting], Column):
             flag = key_of(accepted[setting]).replace("_", "-")
             raise InputError(f"a {name} of {part} comes from a file; got none. Give --{flag} in place of --{part}.")
-        raise InputError(f"{name} {part} need {setting}; got none.")
+        if isinstance(accepted[setting], Members):
+            raise InputError(f"a {name} is written in a model's file, as sections [[model.{setting}]]; got none.")
+        raise InputError(f"{name} {noun} need{'s' * (noun != part)} {setting}; got none.")
     for setting in FIELDS_OF_PART[part]:
         if setting in settings and setting not in accepted:
-            raise InputError(f"{setting} does not apply to {name} {part}. Leave it out, or choose other {part}.")
-    return kinds[name](**{one.field: settings[setting] for setting, one in accepted.items() if setting in settings})
+            subject = f"a model without {noun}" if name == "none" else f"{name} {noun}"
+            raise InputError(f"{setting} does not apply to {subject}. Leave it out, or choose other {noun}.")
+    given = {setting: one for setting, one in accepted.items() if setting in settings}
+    return kinds[name](
+        **{
+            one.field: _members(settings[key]) if isinstance(one, Members) else settings[key]
+            for key, one in given.items()
+        }
+    )
+
+
+def _members(record: Any) -> list[Component]:
+    try:
+        entries = [dict(entry) for entry in json.loads(record)]
+    except (TypeError, ValueError, RecursionError):
+        raise InputError(
+            "the record of a mixture is damaged. In a file, begin each part with [[model.mixture]]."
+        ) from None
+    for entry in entries:
+        check_understood(entry, [*COMPONENT_KEYS, *FIELDS_OF_PART["effects"]])
+    return [component_from(entry) for entry in entries]
+
+
+def component_from(settings: Mapping[str, Any]) -> Component:
+    own = {one.field: settings[one.setting] for one in fields_of(Component) if one.setting in settings}
+    return Component(**own | {"effects": part_from("effects", settings)})
+
+
+def table_from(name: str, settings: Mapping[str, Any]) -> Any:
+    """The model's "history" or "variants", from their columns among the `settings`. None if there are none."""
+    given = {one.field: settings[setting] for setting, one in COLUMNS_OF_TABLE[name].items() if setting in settings}
+    if not given:
+        return None
+    if lacking := [setting for setting in _needed_by(TABLES[name].kind) if setting not in settings]:
+        raise InputError(f"the record of the {name} needs {lacking[0]}; got none.")
+    return TABLES[name].kind(**given)
 
 
 def model_from(settings: Mapping[str, Any]) -> Model:
@@ -129,13 +208,14 @@ def model_from(settings: Mapping[str, Any]) -> Model:
     be another one without it.
     """
     given = {name: value for name, value in settings.items() if value is not None}
-    for name in REQUIRED:
+    for name in _needed_by(Model) if "history_generations" in given else REQUIRED:
         if name not in given:
             raise InputError(f"a model needs {name}; got none.")
     # A file's name is only a label, so it is understood only beside the numbers that were read from the file.
     check_understood(given, [*SETTINGS, *(key_of(SETTINGS[name]) for name in TABLE_SETTINGS if name in given)])
     numbers = {declared.field: given[name] for name, declared in PARAMETERS.items() if name in given}
-    return Model(**numbers, **{declared.field: part_from(name, given) for name, declared in PARTS.items()})
+    parts = {declared.field: part_from(name, given) for name, declared in PARTS.items()}
+    return Model(**numbers, **parts, **{rows.field: table_from(name, given) for name, rows in TABLES.items()})
 
 
 def __getattr__(name: str) -> Any:

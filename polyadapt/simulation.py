@@ -10,7 +10,7 @@ from polyadapt.results import by_generation, by_replicate, chosen_seed, provenan
 from polyadapt.settings import settings_of
 from reference.model import Model
 from reference.model.domains import check_generations
-from reference.model.runs import MAX_GENERATIONS
+from reference.model.runs import MAX_GENERATIONS, RESPONSES
 from reference.model.spellings import takes_until_mean
 
 
@@ -43,7 +43,7 @@ def simulate(
     keep_replicates : bool
         Whether to return each replicate's own values as well; false by default.
     first_sites : int
-        How many of each replicate's first mutated sites to follow; 0 by default.
+        How many of each replicate's first new mutations to follow; 0 by default.
     progress : callable, optional
         Called with the share of the work that is done, from 0 to 1.
 
@@ -52,7 +52,8 @@ def simulate(
     xarray.Dataset
         By `generation`: the averages of the trait's `mean` and genetic `variance`, and of the numbers of sites that
         are `segregating`, `fixed` and `lost`, and of all `mutations`. Each has a standard error: `mean_se`, and so on.
-        `variance_of_mean` and `variance_of_variance` are variances between replicates.
+        `variance_of_mean` and `variance_of_variance` are variances between replicates. `response` is the mean less that
+        of generation 0, and `response_from_standing` is the part of it from standing variation and known variants.
 
         `keep_replicates` adds `replicate_mean`, and so on, by `replicate` and `generation`. `first_sites` adds
         `site_frequency` by `replicate`, `generation` and `rank` (from 1), which is NaN until that mutation occurs.
@@ -76,6 +77,8 @@ def simulate(
         first_sites=first_sites,
         progress=progress,
     )
+    # The responses go last, so that the other columns are where they have always been.
+    columns = dict(sorted(columns.items(), key=lambda column: "response" in column[0]))
     return by_generation(columns, rows, provenance("simulation", settings_of(model) | run_settings(replicates, seed)))
 
 
@@ -97,9 +100,10 @@ def simulate_until_mean(
     Parameters
     ----------
     model : Model
-        The population, with Poisson offspring and theta above 0.
+        The population, with Poisson offspring, and theta above 0 or known variants.
     target : float
-        The mean to reach or exceed, in units of the trait, which starts at 0. It may also be given as `until_mean`.
+        The mean to rise to, or if it is negative to fall to, in units of the trait. It may also be given as
+        `until_mean`.
     replicates : int
         The number of independent populations.
     seed : int, optional
@@ -107,7 +111,7 @@ def simulate_until_mean(
     threads : int, optional
         The number of threads; all cores by default. A seed gives the same result on any number.
     oldest : int
-        How many of the oldest mutations present, fixed ones included, have their frequency reported; 4 by default.
+        How many of the oldest new mutations present, fixed ones included, have their frequency reported; 4 by default.
     max_generations : int
         The generation in which an unfinished replicate is stopped, with a warning; 1,000,000 by default.
     progress : callable, optional
@@ -119,7 +123,7 @@ def simulate_until_mean(
         By `replicate`: the `generation` in which it ended, the trait's `mean` and genetic `variance` then, and the
         numbers of sites that are `segregating`, `fixed` and `lost`, and of all `mutations`. `reached` is false for a
         replicate that was stopped at `max_generations`. `frequency_1`, `frequency_2`, ... are the frequencies of the
-        `oldest` mutations, and NaN where fewer are present.
+        `oldest` mutations, and NaN where fewer are present. The two responses are as in `simulate`.
 
     Examples
     --------
@@ -138,6 +142,7 @@ def simulate_until_mean(
         for name in ("generation", "mean", "segregating", "fixed", "reached", "variance", "mutations", "lost")
     }
     columns |= {f"frequency_{rank}": values for rank, values in enumerate(ends["frequency"].T, start=1)}
+    columns |= {name: ends[name] for name in RESPONSES}
     settings = (
         settings_of(model) | run_settings(replicates, seed) | {name: int(value) for name, value in limits.items()}
     )

@@ -11,8 +11,8 @@ from polyadapt.prediction import warn_of_no_sites, warn_outside_range
 from polyadapt.results import beside_exact, provenance
 from polyadapt.settings import settings_of
 from reference.model import POISSON, AccuracyWarning, Equal, Exponential, InputError, Model, RangeWarning
-from reference.model.domains import BY_NAME
 from reference.model.exact import TOLERANCE
+from reference.model.methods import check_target
 from reference.model.population import check_type, poisson_stand_in, require_selection
 from reference.model.scopes import EXACT, THEORY
 from reference.model.spellings import takes_until_mean
@@ -38,7 +38,8 @@ def stationary(model: Model, *, tolerance: float = TOLERANCE) -> xr.Dataset:
     """The long-term response per generation, genetic variance and segregating sites: exact, and by the paper.
 
     The response is approximated by (4.21), (4.25) and (6.4), the variance by (4.22) and (4.28), and the sites by
-    (5.2). Without selection, the neutral values of Sections 4.4 and 5.1 take their place.
+    (5.2). Without selection, the neutral values of Sections 4.4 and 5.1 take their place. Beyond the paper's model
+    there are only the exact values, and a warning. A history counts by its last size and selection.
 
     Parameters
     ----------
@@ -129,9 +130,10 @@ def pattern(model: Model, target: float = 1.0, method: str = "exact") -> xr.Data
     Parameters
     ----------
     model : Model
-        The population, with theta above 0. "exact" needs Poisson offspring, and the others need selection above 0.
+        The population, with theta above 0 or known variants. `predict` says what each method needs.
     target : float
-        The mean to reach, in units of the trait, which starts at 0; 1 by default. It may also be given as `until_mean`.
+        The mean to rise to, or if it is negative to fall to, in units of the trait; 1 by default. It may also be given
+        as `until_mean`.
     method : str
         "exact" (the default), "branching" or "explicit", as in `predict`. Both approximations count the sites by
         (E.4), as (5.1) gives too many early on.
@@ -142,6 +144,8 @@ def pattern(model: Model, target: float = 1.0, method: str = "exact") -> xr.Data
         By `target`, which has one entry: the `time` in generations, which is whole for "exact", the expected number of
         `segregating` sites then, and their `reading`: "sweep-like" below 2.5, "shift-like" above 30, and otherwise
         "intermediate". For offspring other than Poisson or `Haldane(rho=2)` there is only `time`, and a warning.
+        If the mean never gets there, the time is infinite, the sites are those of the long run, and the reading is
+        "never reached".
 
     Examples
     --------
@@ -152,12 +156,14 @@ def pattern(model: Model, target: float = 1.0, method: str = "exact") -> xr.Data
     (62.0, 7.44, 'intermediate')
     """
     check_type("model", model)
-    targets = [BY_NAME["target"].real("target", target)]
+    targets = [check_target(model, target)]
     if poisson_stand_in(model).offspring == POISSON:
         found = vars(fastpath.response_pattern(model, targets, method))
     else:
         found = {"time": fastpath.time_to_mean(model, targets, method)}
         warn_of_no_sites(model, stacklevel=5)
+    if model.starts_with_variation and found["time"][0] == 0:
+        warnings.warn(f"the mean is at or beyond {target:g} from the start, so the time is 0.", stacklevel=4)
     if method != "exact":
         warn_outside_range(model, stacklevel=5)
     return xr.Dataset(

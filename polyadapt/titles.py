@@ -1,14 +1,17 @@
 """A result's settings in words, for titles and labels."""
 
+import json
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from polyadapt.records import LOCUS_KEYS, from_later_release
 from polyadapt.settings import FIELDS_OF_PART, KEYS, SETTINGS, default_kind, part_from, settings_taken
 from reference.model.population import PARAMETERS, PARTS
 
-SYMBOLS = {name: parameter.symbol for name, parameter in PARAMETERS.items() if parameter.words is None} | {
+SYMBOLS = {
+    name: parameter.label or parameter.symbol for name, parameter in PARAMETERS.items() if parameter.words is None
+} | {
     "advantage": "advantage",
     "log_fitness": "sα",
     "copies": "initial copies",
@@ -22,6 +25,37 @@ def describe_table(settings: Mapping[str, Any]) -> str:
     return f"{len(table.effects):,} {weighting} effect{'s' * (len(table.effects) > 1)} with mean {table.mean:.6g}"
 
 
+def _span(symbol: str, values: Sequence[float], form: str) -> str:
+    low, high = min(values), max(values)
+    return f"{symbol} = {low:{form}}" if low == high else f"{symbol} from {low:{form}} to {high:{form}}"
+
+
+def describe_history(settings: Mapping[str, Any]) -> str:
+    columns = (("history_sizes", "N", ","), ("history_selection", "s", "g"))
+    spans = (_span(name, settings[key], form) for key, name, form in columns if key in settings)
+    return f"a history with {' and '.join(spans)}"
+
+
+def describe_variants(settings: Mapping[str, Any]) -> str:
+    return f"{(count := len(settings['variant_effects'])):,} known variant{'s' * (count > 1)}"
+
+
+def _tables(settings: Mapping[str, Any]) -> Iterator[str]:
+    """A study records the names of its files, and any other result their rows."""
+    if "history_generations" in settings:
+        yield describe_history(settings)
+    if "variant_effects" in settings:
+        yield describe_variants(settings)
+    for key, words in (
+        ("history", "history from"),
+        ("deme", "deme"),
+        ("onset", "onset"),
+        ("variants_file", "variants from"),
+    ):
+        if key in settings and "study" in settings:
+            yield f"{words} {settings[key]}"
+
+
 def _population(settings: Mapping[str, Any]) -> str:
     size = f"{SYMBOLS['population_size']} = {settings['population_size']:,}" if "population_size" in settings else ""
     words = ((parameter.words or {}).get(settings.get(name, -1), "") for name, parameter in PARAMETERS.items())
@@ -30,12 +64,17 @@ def _population(settings: Mapping[str, Any]) -> str:
 
 def _part(part: str, settings: Mapping[str, Any]) -> str:
     kind = settings.get(part)
-    if kind is None or (kind == default_kind(part) and not PARTS[part].in_every_title and not _values(part, settings)):
+    # Without new mutations, the distribution of their effects means nothing.
+    if kind is None or (part == "effects" and "variant_effects" in settings and not settings.get("theta")):
+        return ""
+    if kind == default_kind(part) and not PARTS[part].in_every_title and not _values(part, settings):
         return ""
     if (part, kind) == ("effects", "table"):
         named = f"effects from {settings.get('effects_file', 'files')}"
         return describe_table(settings) if "table_effects" in settings else named
-    return f"{kind} {part}" + (f" ({values})" if (values := _values(part, settings)) else "")
+    if (part, kind) == ("effects", "mixture") and "mixture" in settings:
+        return f"a mixture of {len(json.loads(settings['mixture']))} classes of effects"
+    return f"{kind} {PARTS[part].noun or part}" + (f" ({values})" if (values := _values(part, settings)) else "")
 
 
 def _values(part: str, settings: Mapping[str, Any]) -> str:
@@ -54,5 +93,7 @@ def describe(record: Mapping[str, Any], selected: Mapping[str, Any] | None = Non
     later = [
         f"{key} = {reprlib.repr(record[key])}" for key in from_later_release(record, [*SETTINGS, *KEYS, *LOCUS_KEYS])
     ]
-    phrases = filter(None, [_population(settings), *numbers, *(_part(part, settings) for part in PARTS), *later])
+    phrases = filter(
+        None, [_population(settings), *numbers, *(_part(part, settings) for part in PARTS), *_tables(settings), *later]
+    )
     return ": ".join(filter(None, [settings.get("name"), ", ".join(phrases)]))

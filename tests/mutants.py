@@ -45,22 +45,50 @@ _IN_FASTPATH = [
     ("theory/_exp1.py", "_NARROW = 0.02", "_NARROW = 2.0", "twins_agree and explicit_variance"),
     ("theory/_doubling.py", "<= 1e-8 * ultimate", "<= 1e-2 * ultimate", "plain_iteration"),
     ("theory/_sojourn.py", "_DECAYED = 42.0", "_DECAYED = 15.0", "loss_time-diffusion"),
-    ("exact/_transitions.py", "SHALLOW, DEEP = 60.0", "SHALLOW, DEEP = 12.0", "neutral_laws"),
+    ("exact/_odds.py", "_DEPTH = 50.0", "_DEPTH = 12.0", "neutral_laws"),
     # Off by a generation
     ("theory/segregating.py", "time + 1, TIMES_AT_ONCE", "time, TIMES_AT_ONCE", "twins_agree and explicit_segregating"),
     ("theory/segregating.py", "ages - 0.5", "ages + 0.5", "branching_segregating-densities"),
     ("theory/_cohorts.py", "max(first - 0.5, 0.0)", "max(first - 1.0, 0.0)", "twins_agree and branching_mean"),
     ("theory/branching.py", "generation - 1, 0)", "generation, 0)", "twins_agree and extinction_by_generation"),
-    ("exact/_propagation.py", "generations + summed", "generations + 0", "neutral_laws"),
-    ("exact/_distribution.py", "generation - 2", "generation - 1", "twins_agree and copy_number_distribution"),
+    ("exact/_stepping.py", "step == recorded[time]", "step >= recorded[time] - 1", "neutral_laws"),
+    (
+        "exact/_distribution.py",
+        "inside = spell.steps - 1",
+        "inside = spell.steps",
+        "twins_agree and copy_number_distribution",
+    ),
     ("theory/frequency.py", "np.rint(time)", "np.floor(time + 0.5)", "twins_agree and frequency_parameter"),
     # The simulators
-    ("simulation/_sites.py", "-selection * effect", "-1.01 * selection * effect", "matches_the_authors_program"),
+    (
+        "simulation/_sites.py",
+        "log_fitness = selection *",
+        "log_fitness = 1.01 * selection *",
+        "matches_the_authors_program",
+    ),
     ("simulation/_sampler.py", "(0.03 + square", "(0.0 + square", "within_its_bound"),
     ("simulation/stopping.py", "rank < ranks[place]", "rank > ranks[place]", "test_stopping"),
+    # The wider model
+    (
+        "exact/_timeline.py",
+        "end, Regime(model.selection_in(start)))",
+        "end, Regime(model.selection_in(end)))",
+        "computed_elsewhere",
+    ),
+    ("exact/_timeline.py", "influx = next_size /", "influx = size /", "computed_elsewhere"),
+    ("exact/_selection.py", "(x - rest) / 2", "(x - rest) / 2.01", "computed_elsewhere"),
+    ("exact/_selection.py", "12 + (36 + (2 if", "2 + (6 + (1 if", "reduced_chain_is_the_whole"),
+    ("exact/_variants.py", "raw[FOURTH] - 3 * second", "raw[FOURTH] - 2 * second", "whole_chain_is_the_reference"),
+    ("exact/equilibrium_table.py", "(places[index] - 1) / 2", "places[index] / 2", "start_is_drawn"),
+    ("simulation/_sites.py", "generation - 1, schedule.sizes[before]", "generation - 1, size", "simulators_agree"),
     # Scales
     ("theory/trait.py", "model.ploidy * model.theta", "model.theta", "twins_agree and explicit_mean"),
-    ("exact/trait.py", "[1, 1, 0, 0, 2, 3, 4, 0]", "[1, 2, 0, 0, 2, 3, 4, 0]", "twins_agree and exact_trajectory"),
+    (
+        "exact/_census.py",
+        "2 * diversity * substitution",
+        "4 * diversity * substitution",
+        "twins_agree and exact_trajectory",
+    ),
     ("simulation/_moments.py", "self.squares / (self.count - 1)", "self.squares / self.count", "kept_replicates"),
 ]
 FASTPATH_FAULTS = [

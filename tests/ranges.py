@@ -5,6 +5,8 @@ from hypothesis import strategies as st
 
 from reference.model import (
     Binomial,
+    Component,
+    Deleterious,
     Equal,
     Exponential,
     FractionalLinear,
@@ -12,10 +14,17 @@ from reference.model import (
     Geometric,
     Haldane,
     HalfNormal,
+    History,
+    LogNormal,
+    Mixture,
     Model,
     NegativeBinomial,
+    Neutral,
+    Normal,
     Poisson,
+    Stabilizing,
     Table,
+    Variants,
 )
 from reference.oracle import Built, Choice, LogUniform, Uniform
 
@@ -71,6 +80,60 @@ def models(effects=ANY_EFFECTS, offspring=Poisson(), size=SIZE, log_fitness=LOG_
         theta=theta,
         ploidy=Choice(1, 2),
         offspring=offspring,
+    )
+
+
+SHARE = Choice(0.0, 1.0, Uniform(0, 1), Uniform(0, 1))
+DOMINANCE = Choice(0.5, 0.0, 1.0, Uniform(0, 1), Uniform(0, 1))
+_SIGNED = Uniform(-2, 2)
+SIGNED_TABLES = Choice(Equal(), Built(lambda a, b: Table([a, 0, 1, b], [2, 1, 1, 3]), a=_SIGNED, b=_SIGNED))
+WIDER_DENSITIES = Choice(
+    Exponential(),
+    Built(Gamma, shape=LogUniform(0.1, 10)),
+    Built(Normal, mean=Choice(0.0, _SIGNED), sd=LogUniform(0.05, 1)),
+    Built(LogNormal, sd=LogUniform(0.05, 2)),
+)
+
+
+def _wider_model(ploidy, dominance, effects, other, history, sizes, selection, **rest):
+    own = {"dominance": 1 - dominance} if ploidy == 2 else {}
+    columns = {name: values for name, values in (("sizes", sizes), ("selection", selection)) if name in history}
+    return Model(
+        population_size=None if "sizes" in columns else sizes[2],
+        selection=None if "selection" in columns else selection[2],
+        history=History(history[0], **columns) if columns else None,
+        effects=Mixture([Component(effects, 2), Component(other, 1, 0.25, **own)]) if other else effects,
+        ploidy=ploidy,
+        dominance=dominance if ploidy == 2 else 0.5,
+        **rest,
+    )
+
+
+def wider_models(size=Uniform(2, 6, whole=True), strength=LogUniform(1e-4, 1), effects=SIGNED_TABLES, span=4):  # noqa: B008
+    """Every parameter beyond the paper's, in any combination. A history's rows last up to `span` generations."""
+    selection = Choice(0.0, strength, strength, Built(lambda size: -size, size=strength))
+    gap, frequency = Uniform(1, span, whole=True), Choice(Uniform(0, 1), LogUniform(1e-3, 1), 1.0)
+    generations = Built(lambda a, b, c, d: (-a - b, -a, c - 1, c - 1 + d), a=gap, b=gap, c=gap, d=gap)
+    return Built(
+        _wider_model,
+        ploidy=Choice(2, 2, 1),
+        dominance=DOMINANCE,
+        negative_share=SHARE,
+        theta=Choice(LogUniform(0.2, 1.5), LogUniform(0.2, 1.5), LogUniform(0.2, 1.5), 0.0),
+        effects=effects,
+        other=Choice(None, SIGNED_TABLES),
+        history=Built(
+            lambda starts, columns: (starts, *columns),
+            starts=generations,
+            columns=Choice(("sizes", "selection"), ("sizes",), ("selection",), ()),
+        ),
+        sizes=Built(lambda a, b, c, d: (a, b, c, d), a=size, b=size, c=size, d=size),
+        selection=Built(lambda a, b: (0.0, 0.0, a, b), a=selection, b=selection),
+        standing=Choice(Neutral(), Built(Deleterious, strength=strength), Built(Stabilizing, strength=strength), None),
+        variants=Choice(
+            None,
+            Built(lambda a, b, p, q: Variants([a, b, a], [p, q, 0.5]), a=_SIGNED, b=_SIGNED, p=frequency, q=frequency),
+        ),
     )
 
 

@@ -15,7 +15,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from reference.model import POISSON, Geometric, Model, Table
+from reference.model import POISSON, Geometric, History, Mixture, Model, Table, Variants
 from reference.model.domains import BY_NAME
 from tests.anchors.anchor import BOTH, fields, public
 from tests.anchors.catalogue import SUBJECTS, anchors_of
@@ -62,16 +62,33 @@ def with_scaled_attributes(value, names, factor):
     return dataclasses.replace(value, **new)
 
 
+def with_each_component(mixture, name, change):
+    return Mixture([dataclasses.replace(part, **{name: change(getattr(part, name))}) for part in mixture.components])
+
+
+def with_changed_column(table, name, change):
+    """A history's first rows stay, as those of generation 0 must go on agreeing with the other arguments."""
+    if getattr(table, name, None) is None:
+        return table
+    columns = {field.name: getattr(table, field.name) for field in dataclasses.fields(table)}
+    kept = table.row_in(0) + 1 if isinstance(table, History) else 0
+    return type(table)(**columns | {name: [*columns[name][:kept], *map(change, columns[name][kept:])]})
+
+
 def larger_effects(effects, factor):
+    if isinstance(effects, Mixture):
+        return with_each_component(effects, "effects", lambda own: larger_effects(own, factor))
     if isinstance(effects, Table):
         return Table(scaled(list(effects.effects), factor), effects.weights)
     return with_scaled_attributes(effects, ["mean"], factor)
 
 
 def reshaped_effects(effects, factor):
+    if isinstance(effects, Mixture):
+        return with_each_component(effects, "weight", lambda weight: weight**factor)
     if isinstance(effects, Table):
         return Table(effects.effects, [effects.weights[0] * factor, *effects.weights[1:]])
-    return with_scaled_attributes(effects, ["shape"], factor)
+    return with_scaled_attributes(effects, ["shape", "sd"], factor)
 
 
 def plus_one(value):
@@ -95,6 +112,19 @@ def distortions(name, default, factor):
         return {
             "offspring.family": lambda _: POISSON if default == POISSON else Geometric(),
             "offspring.parameter": lambda law: with_scaled_attributes(law, vars(law), factor),
+        }
+    if name in ("history", "variants"):
+        changes = {"generations": plus_one, "sizes": plus_one, "frequencies": lambda share: min(share * factor**3, 1)}
+        return {
+            f"{name}.{column}": functools.partial(
+                with_changed_column, name=column, change=changes.get(column, lambda value: value * factor)
+            )
+            for column in (field.name for field in dataclasses.fields(History if name == "history" else Variants))
+        }
+    if name == "standing":
+        return {
+            "standing.kind": lambda _: None,
+            "standing.strength": lambda kind: kind and with_scaled_attributes(kind, ["strength"], factor),
         }
     if name == "ploidy":
         return {name: lambda ploidy: 3 - ploidy}

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Option
 
 import polyadapt
-from polyadapt.cli.model_flags import Ploidy, PopulationSize, with_offspring
+from polyadapt.cli.model_flags import Dominance, Ploidy, PopulationSize, with_history, with_offspring
 from polyadapt.cli.options import (
     Advantage,
     Copies,
@@ -26,7 +26,7 @@ from polyadapt.cli.options import (
 )
 from polyadapt.cli.running import deliver
 from polyadapt.generations import generation_rows
-from reference.model import Offspring
+from reference.model import History, Offspring
 from reference.model.runs import Progress
 
 Surviving = Annotated[
@@ -68,12 +68,15 @@ def _trajectories(work: Callable[[Progress], Any], surviving: bool, output: Path
         deliver("simulating", work, output, plot)
 
 
+@with_history
 def simulate_locus(
-    population_size: PopulationSize,
+    history: History | None,
     advantage: Advantage,
     replicates: Replicates,
+    population_size: PopulationSize = None,
     copies: Copies = 1,
     ploidy: Ploidy = 1,
+    dominance: Dominance = 0.5,
     mutation_rate: MutationRate = 0.0,
     generations: OptionalLast = None,
     every: Every = None,
@@ -88,6 +91,7 @@ def simulate_locus(
     """Wright-Fisher simulation of one locus: trajectories, their distribution, or times to fixation and loss."""
     require_one(generations=generations, until_absorbed=until_absorbed)
     run = those_set(population_size=population_size, copies=copies, ploidy=ploidy, mutation_rate=mutation_rate)
+    run |= those_set(dominance=dominance, history=history)
     run |= those_set(replicates=replicates, seed=seed, threads=threads, max_generations=max_generations)
     if generations is None:
         refuse_without("--generations", every=every, surviving=surviving, plot=plot)

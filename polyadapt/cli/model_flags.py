@@ -11,11 +11,21 @@ from typing import Annotated, Any
 from typer import Option
 
 from polyadapt.cli.running import tell
-from polyadapt.settings import KEYS, REQUIRED, default_kind, model_from, part_from, part_settings, settings_taken
-from polyadapt.titles import describe_table
-from reference.model import InputError, Model
-from reference.model.parameters import Column, Parameter, Part
-from reference.model.population import PARAMETERS, PARTS
+from polyadapt.inputs.parts import check_options_apply, options_of, read_table
+from polyadapt.settings import (
+    KEYS,
+    REQUIRED,
+    FileOption,
+    default_kind,
+    part_from,
+    part_settings,
+    settings_taken,
+    table_settings,
+)
+from polyadapt.titles import describe_history, describe_table, describe_variants
+from reference.model import History, InputError, Model
+from reference.model.parameters import Column, Members, Parameter, Part, Rows
+from reference.model.population import PARAMETERS, PARTS, TABLES
 from reference.model.scopes import THEORY, Scope
 
 Command = Callable[..., None]
@@ -43,11 +53,13 @@ def _option(key: str, heading: str = "Model", ending: str = "", *, hidden: bool 
         named = [kind for kind in declared.kinds if not _comes_from_file(key, kind)]
         meaning = f"{declared.meaning}: {', '.join(named)}. Default {default_kind(key)}."
         return Option(flag_of(key), metavar="NAME", help=meaning, **common)
+    if isinstance(declared, FileOption):
+        return Option(flag_of(key), metavar=declared.symbol or None, help=declared.meaning, **common)
     return Option(flag_of(key), metavar="FILE", help=declared.meaning, **common)
 
 
 def _comes_from_file(part: str, kind: str) -> bool:
-    return any(isinstance(KEYS[key], Column) for key in settings_taken(part, kind))
+    return any(isinstance(KEYS[key], Column | Members) for key in settings_taken(part, kind))
 
 
 def _flag(key: str, heading: str, default: Any, *, shown: bool) -> tuple[str, Any]:
@@ -58,7 +70,8 @@ def _flag(key: str, heading: str, default: Any, *, shown: bool) -> tuple[str, An
             ending = f" Default {default:g}."
         elif key in REQUIRED:
             ending = " Required, here or in --model."
-    kind = float if isinstance(declared, Parameter) else Path if isinstance(declared, Column) else str
+    kind: Any = float if isinstance(declared, Parameter) else Path if isinstance(declared, Column | Rows) else str
+    kind = declared.kind if isinstance(declared, FileOption) else kind
     return key, Annotated[kind | None, _option(key, heading, ending, hidden=not shown)]
 
 
@@ -67,8 +80,14 @@ def _part_flags(part: str, honoured: frozenset[str]) -> Iterator[tuple[str, Any]
     choices = [kind for kind in declared.kinds if f"{kind} {part}" in honoured]
     yield _flag(part, declared.heading, None, shown=bool(choices))
     for key in KEYS:
-        if any(key in settings_taken(part, kind) for kind in declared.kinds):
+        if any(key in settings_taken(part, kind) for kind in declared.kinds) and not isinstance(KEYS[key], Members):
             yield _flag(key, declared.heading, None, shown=KEYS[key].setting in honoured)
+
+
+def _table_flags(name: str, *, shown: bool) -> Iterator[tuple[str, Any]]:
+    rows = TABLES[name]
+    for key in (rows.file_setting, *options_of(rows.file_setting)):
+        yield _flag(key, rows.heading, None, shown=shown)
 
 
 def _refuse_overwriting(what: str, source: Path | None, output: Path | None) -> None:
@@ -99,30 +118,48 @@ def _in_place_of(
     return decorate
 
 
-def _built(settings: dict[str, Any], output: Path | None) -> Model:
-    if missing := [flag_of(key) for key in REQUIRED if key not in settings]:
-        raise InputError(f"a model needs {' and '.join(missing)}, as a flag or in the file that --model names.")
-    if "effects_file" not in settings:
-        return model_from(settings)
+def _tell_what_was_read(model: Model, settings: dict[str, Any]) -> None:
+    if "effects_file" in settings:
+        tell(f"read {describe_table(part_settings('effects', model.effects))} from {settings['effects_file']}")
+    if history := model.history:
+        unused = model.standing is None and history.generations[history.row_in(0)] > history.generations[0]
+        remark = "; the time before generation 0 counts only with --standing" * unused
+        tell(f"read {describe_history(table_settings(history))} from {settings['history']}{remark}")
+    if variants := model.variants:
+        absent = sum(0 < frequency * model.gene_copies < 0.5 for frequency in variants.frequencies)
+        remark = f"; {absent:,} are too rare for one copy, and so absent" * bool(absent)
+        tell(
+            f"read {describe_variants(table_settings(variants))} from {settings['variants_file']}, as unlinked{remark}"
+        )
+
+
+def _built(settings: dict[str, Any], defaults: dict[str, Any], output: Path | None) -> Model:
     from polyadapt.inputs.model_file import model_with_files
 
-    _refuse_overwriting("effects file", settings["effects_file"], output)
-    model = model_with_files(settings, flag_of)
-    tell(f"read {describe_table(part_settings('effects', model.effects))} from {settings['effects_file']}")
+    for key in (key for key in settings if isinstance(KEYS[key], Column | Rows)):
+        _refuse_overwriting(f"{key.removesuffix('_file')} file", settings[key], output)
+    model = model_with_files(settings, defaults, flag_of)
+    _tell_what_was_read(model, settings)
     return model
 
 
 def _model(defaults: dict[str, float], flags: dict[str, Any], output: Path | None) -> Model:
     if (file := flags.pop("model_file", None)) is None:
-        return _built(defaults | flags, output)
+        return _built(flags, defaults, output)
     from polyadapt.inputs.model_file import read_settings
 
     _refuse_overwriting("model file", file, output)
-    settings = read_settings(file, flags)
+    settings, yielding = read_settings(file, flags)
     try:
-        return _built(defaults | settings, output)
+        return _built(settings, defaults | yielding, output)
     except InputError as error:
         raise InputError(f"{str(file)!r}{' with the flags' * bool(flags)}: {error}") from None
+
+
+def _history(flags: dict[str, Any], output: Path | None) -> History | None:
+    check_options_apply(flags)
+    _refuse_overwriting("history file", flags.get("history"), output)
+    return read_table("history", flags["history"], flags) if flags else None
 
 
 def with_model(*scopes: Scope, **defaults: float) -> Callable[[Command], Command]:
@@ -134,11 +171,14 @@ def with_model(*scopes: Scope, **defaults: float) -> Callable[[Command], Command
     flags = {"model_file": Annotated[Path | None, _MODEL_FILE]}
     flags |= dict(_flag(key, "Model", defaults.get(key), shown=key in honoured) for key in PARAMETERS)
     flags |= dict(flag for part in PARTS for flag in _part_flags(part, honoured))
+    flags |= dict(flag for name in TABLES for flag in _table_flags(name, shown=name in honoured))
     return _in_place_of("model", flags, functools.partial(_model, defaults))
 
 
 with_offspring = _in_place_of(
     "law", dict(_part_flags("offspring", THEORY.honoured)), lambda given, _: part_from("offspring", given)
 )
-PopulationSize = Annotated[int, _option("population_size")]
+with_history = _in_place_of("history", dict(_table_flags("history", shown=True)), _history)
+PopulationSize = Annotated[int | None, _option("population_size", ending=" Required without --history.")]
+Dominance = Annotated[float, _option("dominance")]
 Ploidy = Annotated[int, _option("ploidy")]

@@ -36,7 +36,10 @@ Method = Annotated[
 UntilMean = Annotated[
     float | None,
     Option(
-        "--until-mean", metavar="G", help="Stop each replicate when its mean first reaches G.", rich_help_panel="Time"
+        "--until-mean",
+        metavar="G",
+        help="Stop each replicate when its mean first reaches G, or if G is negative falls to it.",
+        rich_help_panel="Time",
     ),
 ]
 FirstSites = Annotated[

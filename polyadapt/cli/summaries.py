@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 import polyadapt
-from polyadapt.cli.model_flags import Ploidy, PopulationSize, with_model
+from polyadapt.cli.model_flags import Dominance, Ploidy, PopulationSize, with_history, with_model
 from polyadapt.cli.options import (
     Advantage,
     Copies,
@@ -18,7 +18,7 @@ from polyadapt.cli.options import (
 )
 from polyadapt.cli.running import deliver
 from polyadapt.generations import generation_rows
-from reference.model import Model
+from reference.model import History, Model
 from reference.model.scopes import EXACT, THEORY
 
 
@@ -28,11 +28,14 @@ def stationary(model: Model, output: Output = None) -> None:
     deliver("solving", lambda _: polyadapt.stationary(model), output)
 
 
+@with_history
 def absorption(
-    population_size: PopulationSize,
+    history: History | None,
     advantage: Advantage,
+    population_size: PopulationSize = None,
     copies: Copies = 1,
     ploidy: Ploidy = 1,
+    dominance: Dominance = 0.5,
     generations: OptionalLast = None,
     every: Every = None,
     output: Output = None,
@@ -41,7 +44,9 @@ def absorption(
 
     With --generations, the exact probabilities of loss and of fixation by each generation.
     """
-    locus = {"population_size": population_size, "copies": copies, "ploidy": ploidy}
+    locus = those_set(
+        population_size=population_size, copies=copies, ploidy=ploidy, dominance=dominance, history=history
+    )
     if generations is None:
         refuse_without("--generations", every=every)
         deliver("solving", lambda _: polyadapt.absorption(advantage, **locus), output)
@@ -67,7 +72,12 @@ def spectrum(
 def pattern(
     model: Model,
     until_mean: Annotated[
-        float | None, Option("--until-mean", metavar="G", help="The value of the trait's mean to reach. Default 1.")
+        float | None,
+        Option(
+            "--until-mean",
+            metavar="G",
+            help="The value of the trait's mean to rise to, or if negative to fall to. Default 1.",
+        ),
     ] = None,
     target: Annotated[float | None, Option("--target", metavar="G", help="Another name for --until-mean.")] = None,
     method: Annotated[

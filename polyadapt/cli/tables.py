@@ -1,6 +1,7 @@
 """Printing results on standard output, as tables for a terminal or as CSV."""
 
 import math
+import re
 import sys
 from typing import Any
 
@@ -12,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from polyadapt.files import spreadsheet_safe, tidy_parts
-from polyadapt.results import LABELS
+from polyadapt.results import LABELS, starts_with_variation, without_responses
 from polyadapt.titles import describe
 
 _MOST_ROWS = 200
@@ -45,7 +46,7 @@ def _heading(name: str, quantity: str | None) -> str:
             return heading
     if quantity and name == "generation":
         return "gen."
-    return name.removesuffix(f"_{quantity}").replace("_of_", "\nof ").replace("_", "\n")
+    return name.removesuffix(f"_{quantity}").replace("_of_", "\nof ").replace("_from_", "\nfrom\n").replace("_", "\n")
 
 
 def _print_table(console: Console, frame: pd.DataFrame, rows: int, quantity: str | None = None) -> None:
@@ -77,6 +78,8 @@ def _print_table(console: Console, frame: pd.DataFrame, rows: int, quantity: str
 def print_tables(result: xr.Dataset) -> None:
     console = Console(highlight=False, markup=False)
     console.print(f"{describe(result.attrs)}: {result.attrs['method']}", style="bold")
+    # Without variation at the start, the response is the mean over again.
+    result = result if starts_with_variation(result.attrs) else without_responses(result)
     summarised = "generation" in result.dims and any("replicate" not in result[name].dims for name in result)
     printed = result.drop_dims(["replicate", "rank"], errors="ignore") if summarised else result
     frame, rows = next(tidy_parts(printed)), math.prod(printed.sizes.values())
@@ -88,8 +91,7 @@ def print_tables(result: xr.Dataset) -> None:
             console, frame[[shown for name in plain for shown in (name, f"{name}_se") if shown in frame]], rows
         )
         return
-    for quantity in ("mean", "variance", "segregating"):
-        _print_table(
-            console, frame[["generation", *(name for name in frame if f"_{quantity}" in name)]], rows, quantity
-        )
+    for quantity in (name.removeprefix("exact_") for name in frame if name.startswith("exact_")):
+        columns = [name for name in frame if re.fullmatch(f"[a-z]+_{quantity}(_error|_se|_z)?", name)]
+        _print_table(console, frame[["generation", *columns]], rows, quantity)
     console.print("\nerror: relative to exact. z: distance from exact, in standard errors.")

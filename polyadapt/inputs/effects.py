@@ -55,7 +55,7 @@ def read_effects(path: str | Path) -> Table:
     ----------
     path : str or Path
         A file with a column `effect` and optionally `weight`, or with a bare column of effects. The content decides
-        the format, whatever the name. An effect is that of one gene copy, in units of the trait, and is 0 or more.
+        the format, whatever the name. An effect is that of one gene copy, in units of the trait, of either sign.
         A weight is the relative chance that a new mutation has that effect.
 
     Returns

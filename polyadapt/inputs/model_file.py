@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from polyadapt.inputs.keys import STUDY_KEYS, check_known, usual_word
+from polyadapt.inputs.parts import check_options_apply, mixture_text, options_of, read_table, with_effects_read
 from polyadapt.inputs.text import naming
 from polyadapt.inputs.toml import read_toml
-from polyadapt.settings import FIELDS_OF_PART, KEYS, key_of, model_from, part_settings, settings_taken
+from polyadapt.settings import FIELDS_OF_PART, KEYS, REQUIRED, key_of, model_from, settings_taken, table_settings
 from reference.model import InputError, Model
-from reference.model.parameters import Column
-from reference.model.population import PARTS
+from reference.model.parameters import Column, Members, Rows
+from reference.model.population import FROM_HISTORY, PARTS, TABLES
 
 
 def _model_section(given: dict[str, Any]) -> Mapping[str, Any]:
@@ -30,7 +31,7 @@ def _model_section(given: dict[str, Any]) -> Mapping[str, Any]:
 
 def _kept(written: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """An override that chooses another kind of a part drops the file's settings that this kind does not take."""
-    replaced = set(overrides)
+    replaced = {*overrides, *(option for key in overrides for option in options_of(key))}
     for part, declared in PARTS.items():
         kind = "table" if part == "effects" and "effects_file" in overrides else overrides.get(part)
         if isinstance(kind, str) and kind in declared.kinds:
@@ -38,8 +39,11 @@ def _kept(written: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str,
     return {key: value for key, value in written.items() if key not in replaced}
 
 
-def read_settings(path: str | Path, overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """The file's settings beneath the `overrides`. A file that it names is looked for beside it."""
+def read_settings(path: str | Path, overrides: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The file's settings beneath the `overrides`, and those of them that give way to an overriding history.
+
+    A file that it names is looked for beside it.
+    """
     with naming(path):
         given = read_toml(path, "a model file", 'Its lines look like theta = 0.5 and effects = "equal".')
         written = _model_section(given)
@@ -49,29 +53,38 @@ def read_settings(path: str | Path, overrides: Mapping[str, Any]) -> dict[str, A
             check_known("key of a model,", key, list(KEYS))
         settings = _kept(written, overrides)
         for key, value in settings.items():
-            if isinstance(value, list | Mapping):
+            if isinstance(KEYS[key], Members):
+                settings[key] = mixture_text(value, Path(path).parent)
+            elif isinstance(value, list | Mapping):
                 raise InputError(f"{key} must have one value; got a list or a range. For several, run a study.")
-            if isinstance(KEYS[key], Column):
+            if isinstance(KEYS[key], Column | Rows):
                 if not isinstance(value, str):
                     raise InputError(f"{key} must be a file's name in quotes; got {value!r}.")
                 settings[key] = Path(path).parent / os.path.expanduser(value)
     if written is not given and (unused := [key for key in given if key not in ("model", "name")]):
         warnings.warn(f"only the [model] of {str(path)!r} is used, and not its {', '.join(unused)}.", stacklevel=3)
-    return settings | dict(overrides)
+    yielding = {key: settings.pop(key) for key in FROM_HISTORY if key in settings and "history" in overrides}
+    return settings | dict(overrides), yielding
 
 
-def model_with_files(settings: Mapping[str, Any], spelled: Callable[[str], str] = str) -> Model:
-    """The model of a user's settings, with the effects of its `effects_file`. Refusals show keys as `spelled`."""
-    if "effects_file" not in settings:
-        return model_from(settings)
-    from polyadapt.inputs.effects import read_effects
+def model_with_files(
+    settings: Mapping[str, Any], defaults: Mapping[str, Any], spelled: Callable[[str], str] = str
+) -> Model:
+    """The model of a user's settings, with its files read. Refusals show keys as `spelled`.
 
-    for key in ("effects", *FIELDS_OF_PART["effects"]):
-        if settings.get(key, "table") != "table":
-            raise InputError(
-                f"{spelled(key)} cannot go with {spelled('effects_file')}, which has all the effects. Leave one out."
-            )
-    return model_from({**settings, **part_settings("effects", read_effects(settings["effects_file"]))})
+    The `defaults` fill in what neither the settings nor their history have.
+    """
+    check_options_apply(settings)
+    complete = ({"effects": "mixture"} if "mixture" in settings else {}) | with_effects_read(settings, spelled)
+    for key in (rows.file_setting for rows in TABLES.values() if rows.file_setting in settings):
+        complete |= table_settings(read_table(key, settings[key], settings))
+        complete = {name: value for name, value in complete.items() if name not in options_of(key)}
+    supplied = [key for key, column in FROM_HISTORY.items() if f"history_{column}" in complete]
+    complete = {key: value for key, value in defaults.items() if key not in supplied} | complete
+    if missing := [spelled(key) for key in REQUIRED if key not in complete and key not in supplied]:
+        where = "; got none" if spelled is str else ", as a flag or in the file that --model names"
+        raise InputError(f"a model needs {' and '.join(missing)}{where}.")
+    return model_from(complete)
 
 
 def read_model(path: str | Path, **overrides: Any) -> Model:
@@ -80,7 +93,8 @@ def read_model(path: str | Path, **overrides: Any) -> Model:
     Parameters
     ----------
     path : str or Path
-        A file with the keys of a study's [model], each with one value. An `effects_file` is found beside it.
+        A file with the keys of a study's [model], each with one value. The files that it names are found
+        beside it.
     overrides : keywords
         Values that take the place of the file's, under the same keys.
 
@@ -102,6 +116,6 @@ def read_model(path: str | Path, **overrides: Any) -> Model:
     """
     for key in overrides:
         check_known("key of a model,", key, list(KEYS))
-    settings = read_settings(path, {key: value for key, value in overrides.items() if value is not None})
+    settings, yielding = read_settings(path, {key: value for key, value in overrides.items() if value is not None})
     with naming(path):
-        return model_with_files(settings)
+        return model_with_files(settings, yielding)

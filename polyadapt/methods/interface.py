@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from reference.model import Model
+from reference.model import Model, Normal, Table
 from reference.model.scopes import Scope
 
 if TYPE_CHECKING:
@@ -18,6 +18,22 @@ if TYPE_CHECKING:
 Arrays = Mapping[str, Any]
 # Starting and storing one piece of work takes about this many seconds.
 OVERHEAD = 0.004
+
+
+def typical_effect(model: Model) -> float:
+    """Roughly the mean of |α| over new mutations."""
+
+    def size(effects: Any) -> float:
+        if isinstance(effects, Normal):
+            return math.hypot(effects.mean, effects.sd)
+        return effects.mean_size if isinstance(effects, Table) else effects.mean
+
+    return sum(part.weight * size(part.effects) for part in model.components)
+
+
+def typical_strength(model: Model) -> float:
+    """Roughly the rate at which selection and drift together decide a mutation's fate."""
+    return abs(model.selection) * typical_effect(model) + 1 / model.gene_copies
 
 
 class Question(NamedTuple):
@@ -31,8 +47,8 @@ class Question(NamedTuple):
         """Roughly how many generations the answer has to cover."""
         if self.generations:
             return self.generations[-1] + 1
-        size, strength = model.gene_copies, model.selection * model.effects.mean + 1 / model.gene_copies
-        mutations = (self.until_mean or 0) / model.effects.mean / max(model.theta, 1e-30)
+        size, strength = model.gene_copies, typical_strength(model)
+        mutations = abs(self.until_mean or 0) / typical_effect(model) / max(model.theta, 1e-30)
         waiting = mutations / min(2 * strength, 1)
         sweep = math.log1p(size * min(strength * mutations, strength, 1)) / strength
         return min(1 + waiting + sweep, self.max_generations or 1e15) + 1

@@ -12,6 +12,17 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
+def _effects_followed(model: Model) -> int:
+    """Roughly the number of effects at which a method evaluates its integrand."""
+
+    def nodes(effects: Any) -> int:
+        return (
+            min(len(effects.effects), 300) if isinstance(effects, Table) else 1 if isinstance(effects, Equal) else 250
+        )
+
+    return sum(nodes(part.effects) * (1 + (0 < part.negative_share < 1)) for part in model.components)
+
+
 @dataclass(frozen=True)
 class _Prediction(Method):
     """Finding when the mean reaches a value costs as much as `curves_per_search` whole curves."""
@@ -25,12 +36,8 @@ class _Prediction(Method):
         return predict(model, generations, self.name, **sampling)
 
     def _curve_seconds(self, model: Model, question: Question) -> float:
-        effects, rows = model.effects, len(question.generations or range(64))
-        if isinstance(effects, Table):
-            nodes = min(len(effects.effects), 300)
-        else:
-            nodes = 1 if isinstance(effects, Equal) else 250
-        return nodes * self.seconds_per_effect * (0.5 + rows / 200)
+        rows = len(question.generations or range(64))
+        return _effects_followed(model) * self.seconds_per_effect * (0.5 + rows / 200)
 
     def seconds(self, model: Model, question: Question) -> float:
         curves = 1 if question.generations else self.curves_per_search
@@ -54,17 +61,20 @@ class Exact(_Prediction):
         return {f"{self.name}_{quantity}": result[quantity].values}
 
     def _curve_seconds(self, model: Model, question: Question) -> float:
-        states = math.log(model.gene_copies + 20) / math.log(1e4)
-        return super()._curve_seconds(model, question) * (states**2 * (0.5 + math.log10(question.horizon(model)) / 6))
+        states = (math.log(model.gene_copies) + 2) / (math.log(1e4) + 2)
+        # A long spell is crossed by squaring, which costs about as much as this many steps.
+        steps = min(question.horizon(model), 2500 * states**2) * states * (2 if model.standing else 1)
+        rows = len(model.history.generations) if model.history else 0
+        followed = _effects_followed(model) + (min(12 * len(model.variants.effects), 20_000) if model.variants else 0)
+        return followed * self.seconds_per_effect * (0.5 + (steps + 10 * rows) / 600) + 0.002 * (1 + rows)
 
 
 class Approximation(_Prediction):
     scope = THEORY
 
     def refusal(self, model: Model) -> str | None:
-        if model.selection == 0:
-            return "the paper's approximations need selection above 0."
-        return super().refusal(model)
+        neutral = "the paper's approximations need selection above 0." if model.selection == 0 else None
+        return super().refusal(model) or neutral
 
     def beside_exact(self, result: "xr.Dataset", quantity: str, exact: Any) -> dict[str, Any]:
         from polyadapt.results import ratio

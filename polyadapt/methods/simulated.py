@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from polyadapt.methods.interface import Arrays, Method, Question, Sample
+from polyadapt.methods.interface import Arrays, Method, Question, Sample, typical_strength
 from reference.model import Model
 from reference.model.scopes import SIMULATION
 
@@ -27,14 +27,22 @@ class Simulation(Method):
         from polyadapt.results import ratio
 
         name, average, error = f"simulated_{quantity}", result[quantity].values, result[f"{quantity}_se"].values
-        return {name: average, f"{name}_se": error, f"{name}_z": ratio(average - exact, error)}
+        # Where the result is certain, as for known variants at the start, the two differ by rounding alone.
+        certain = (error <= 1e-12 * abs(average)) & (abs(average - exact) <= 1e-9 * abs(average))
+        return {name: average, f"{name}_se": error, f"{name}_z": ratio((average - exact) * ~certain, error)}
 
     def seconds(self, model: Model, question: Question) -> float:
-        horizon, strength = question.horizon(model), model.selection * model.effects.mean + 1 / model.gene_copies
+        horizon, strength = question.horizon(model), typical_strength(model)
         # A new mutation costs this many generations on average, on its way to loss and on its way to fixation.
         doomed = 1 + 2 * math.log1p(min(horizon, 1 / strength) / 4)
         sweeping = min(2 * strength, 1) * min(horizon / 2, 2 * math.log1p(2 * model.gene_copies * strength) / strength)
-        return _SECONDS_PER_SITE_GENERATION * horizon * (0.1 + model.theta * (2 + doomed + sweeping))
+        sites = 0.1 + model.theta * (2 + doomed + sweeping) + (len(model.variants.effects) if model.variants else 0)
+        # Standing variation lives through the history before generation 0. Drawing it costs about 30 generations.
+        past = 30 - min(model.history.generations[0], 0) if model.history else 30
+        standing = (
+            2 * model.theta * math.log(model.gene_copies) * (past + min(horizon, 1 / strength)) * bool(model.standing)
+        )
+        return _SECONDS_PER_SITE_GENERATION * (horizon * sites + standing)
 
     def split(self, model: Model, replicates: int, at_least: float) -> list[range]:
         from fastpath.simulation.split_runs import split_replicates

@@ -32,7 +32,8 @@ def _differences(one: Plan, other: Plan) -> list[str]:
     # Only pieces that stayed below the cap are stored, and a higher cap leaves them as they are.
     if one.max_generations and other.max_generations and one.max_generations > other.max_generations:
         names.remove("max_generations")
-    return ["the rows of effects_file" if name == "tables" else name for name in names]
+    in_words = {"tables": "the rows of effects_file", "files": "the rows of history or variants_file"}
+    return [in_words.get(name, name) for name in names]
 
 
 class Folder:

@@ -11,7 +11,7 @@ from fastpath.theory.pattern import reading_of
 from polyadapt import __version__
 from polyadapt.escaping import printable
 from polyadapt.methods import METHODS
-from polyadapt.results import LABELS, provenance, storable_seed
+from polyadapt.results import LABELS, provenance, storable_seed, without_responses
 from polyadapt.studies.cost import pieces_of
 from polyadapt.studies.folder import Folder
 from polyadapt.studies.plan import METHOD, Case, Plan, label_of
@@ -23,6 +23,7 @@ class _Outcome(NamedTuple):
     note: str
     values: Mapping[str, Any]
     libraries: frozenset[str] = frozenset()
+    is_from_first_release: bool = False
 
 
 def _outcome(plan: Plan, case: Case, folder: Folder, begun: Mapping[str, int], failures: Mapping[str, str]) -> _Outcome:
@@ -42,7 +43,7 @@ def _outcome(plan: Plan, case: Case, folder: Folder, begun: Mapping[str, int], f
     }
     status = OK if not notes else RANGE if set(notes.values()) == {"RangeWarning"} else WARNING
     used = frozenset(archive.header.get("libraries") or folder.first_libraries for archive in archives)
-    return _Outcome(status, " ".join(notes), values, used)
+    return _Outcome(status, " ".join(notes), values, used, any("libraries" not in one.header for one in archives))
 
 
 def _attributes(plan: Plan, libraries: set[str]) -> dict[str, Any]:
@@ -62,10 +63,10 @@ def gather(plan: Plan, folder: Folder, failures: Mapping[str, str]) -> xr.Datase
     numbers = {name: np.full(plan.shape + by_row, np.nan) for name in first}
     statuses, notes = np.empty(plan.shape, object), np.empty(plan.shape, object)
     seeds, begun = np.zeros(plan.shape[:-1], np.int64), folder.begun(plan)
-    libraries: set[str] = set()
+    libraries, has_old_pieces = set[str](), False
     for place, case in zip(np.ndindex(plan.shape), plan.cases(), strict=True):
-        statuses[place], note, values, used = _outcome(plan, case, folder, begun, failures)
-        libraries |= used
+        statuses[place], note, values, used, is_old = _outcome(plan, case, folder, begun, failures)
+        libraries, has_old_pieces = libraries | used, has_old_pieces or is_old
         notes[place] = printable(note)
         for name, value in values.items():
             if name not in numbers:
@@ -80,11 +81,13 @@ def gather(plan: Plan, folder: Folder, failures: Mapping[str, str]) -> xr.Datase
     }
     if not by_row:
         sites = numbers["segregating"]
-        variables["reading"] = (grid, np.where(np.isnan(sites), "", reading_of(sites)).astype(object))
+        variables["reading"] = (grid, np.where(np.isnan(sites), "", reading_of(sites, numbers["time"])).astype(object))
     variables |= {"case_seed": (grid[:-1], seeds)} if plan.is_random else {}
     coordinates: dict[str, Any] = {
         name: [label_of(value) for value in values] for name, values in (plan.axes | {METHOD: plan.methods}).items()
     }
     coordinates |= {"generation": plan.generations} if by_row else {}
     variables |= {"status": (grid, statuses), "note": (grid, notes)}
-    return xr.Dataset(variables, coordinates, _attributes(plan, libraries))
+    result = xr.Dataset(variables, coordinates, _attributes(plan, libraries))
+    # The first release stored no responses, so a study that it began goes on without them.
+    return without_responses(result) if has_old_pieces else result

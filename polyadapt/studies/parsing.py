@@ -11,16 +11,27 @@ from typing import TYPE_CHECKING, Any
 from polyadapt.generations import generation_rows
 from polyadapt.inputs.effects import read_effects
 from polyadapt.inputs.keys import STUDY_KEYS, check_known, usual_word
+from polyadapt.inputs.parts import check_options_apply, mixture_text, options_of, read_table
 from polyadapt.inputs.text import naming
 from polyadapt.inputs.toml import read_toml
 from polyadapt.methods import METHODS
-from polyadapt.settings import FORMAT_1_SETTINGS, KEYS, REQUIRED, SCALARS, default_kind, part_from, settings_taken
-from polyadapt.studies.plan import Plan
+from polyadapt.settings import (
+    FILE_OPTIONS,
+    FORMAT_1_SETTINGS,
+    KEYS,
+    REQUIRED,
+    SCALARS,
+    default_kind,
+    part_from,
+    settings_taken,
+    table_from,
+)
+from polyadapt.studies.plan import Plan, reading_key
 from polyadapt.studies.values import MAX_CASES, values_of
 from reference.model import InputError, Table
-from reference.model.domains import BY_NAME, GENERATION, REPLICATES, SEED, check_generations
-from reference.model.parameters import Column, Parameter
-from reference.model.population import PARAMETERS, PARTS
+from reference.model.domains import ANY, GENERATION, REPLICATES, SEED, check_generations
+from reference.model.parameters import Column, Members, Parameter
+from reference.model.population import FROM_HISTORY, PARAMETERS, PARTS, TABLES
 from reference.model.runs import MAX_GENERATIONS
 
 if TYPE_CHECKING:
@@ -61,33 +72,47 @@ def _check_keys(given: Mapping[str, Any]) -> None:
 def _type_of(key: str) -> type:
     if isinstance(declared := KEYS[key], Parameter):
         return int if declared.domain.whole else float
-    return str
+    return FILE_OPTIONS[key].kind if key in FILE_OPTIONS else str
 
 
 def _kinds_of(part: str, model: Mapping[str, Any]) -> list[str]:
     return _listed(model.get(part, default_kind(part)))
 
 
-def _model(given: Mapping[str, Any]) -> dict[str, Any]:
-    given = _RECORDED_DEFAULTS | ({"effects": "table"} if "effects_file" in given else {}) | dict(given)
+def _model(given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    implied = (
+        {"effects": "table" if "effects_file" in given else "mixture"}
+        if given.keys() & {"effects_file", "mixture"}
+        else {}
+    )
+    given = _RECORDED_DEFAULTS | implied | dict(given)
+    given |= {"mixture": mixture_text(given["mixture"], folder)} if "mixture" in given else {}
+    check_options_apply(given)
     try:
         for kind in _listed(values_of("effects", given["effects"], kind=str)):
             check_known("effects", kind, list(PARTS["effects"].kinds))
     except InputError as error:
         raise InputError(f"{error} Sizes of effects go in mean_effect, or in an effects_file.") from None
     model = {key: values_of(key, given[key], kind=_type_of(key)) for key in KEYS if key in given}
-    used = [*SCALARS, *PARTS]
+    used = [*SCALARS, *PARTS, *FILE_OPTIONS]
     for part, declared in PARTS.items():
         for kind in _kinds_of(part, model):
             check_known(part, kind, list(declared.kinds))
             used += settings_taken(part, kind)
-    for key in (*REQUIRED, *(key for key in used if isinstance(KEYS.get(key), Column))):
+    required = [key for key in REQUIRED if key not in FROM_HISTORY or "history" not in model]
+    for key in (*required, *(key for key in used if isinstance(KEYS.get(key), Column | Members))):
         if key not in model:
             raise InputError(f"[model] needs {key}; got none.")
     for key in model:
-        if key not in used:
+        if key not in used and key not in (rows.file_setting for rows in TABLES.values()):
             other = ', or add "table" to the effects' * (key == "effects_file")
-            raise InputError(f"{key} applies to none of this study's {' or '.join(PARTS)}. Leave it out{other}.")
+            owner = next(
+                PARTS[part].noun or part
+                for part in PARTS
+                for kind in PARTS[part].kinds
+                if key in settings_taken(part, kind)
+            )
+            raise InputError(f"{key} applies to none of this study's {owner}. Leave it out{other}.")
     return model
 
 
@@ -99,7 +124,7 @@ def _time(given: Mapping[str, Any]) -> dict[str, Any]:
     if "every" in given and isinstance(rows, list):
         raise InputError("every applies only where generations is one number, the last. Leave it out.")
     if "until_mean" in given:
-        return {"generations": None, "until_mean": BY_NAME["target"].real("until_mean", given["until_mean"])}
+        return {"generations": None, "until_mean": ANY.real("until_mean", given["until_mean"])}
     rows = rows if isinstance(rows, list) else generation_rows(rows, given.get("every"), dashes="")
     return {"generations": sorted(check_generations(rows)), "until_mean": None}
 
@@ -135,45 +160,80 @@ def _check_size(plan: Plan) -> None:
 
 
 def _check_values(plan: Plan) -> None:
-    """Tries each value once, before any work. Given the parts' kinds, each is valid or not by itself."""
+    """Tries each value once, before any work. Given the kinds, ploidy and history, most are valid by themselves."""
     first = {name: _listed(value)[0] for name, value in plan.model.items()}
-    for kinds in itertools.product(*(_kinds_of(part, plan.model) for part in PARTS)):
-        start = first | dict(zip(PARTS, kinds, strict=True))
+    deciding = {name: _listed(plan.model[name]) for name in (*PARTS, "ploidy", "history") if name in plan.model}
+    for values in itertools.product(*deciding.values()):
+        start = first | dict(zip(deciding, values, strict=True))
         plan.model_at(start)
-        for name in plan.axes.keys() - PARTS.keys():
+        for name in plan.axes.keys() - deciding.keys():
             for value in plan.axes[name]:
                 plan.model_at(start | {name: value})
+    falls = plan.until_mean is not None and plan.until_mean <= 0
+    if falls and not any(case.model.has_negative_effects for case in plan.cases()):
+        raise InputError(f"until_mean must be above 0, as no effect lowers the trait; got {plan.until_mean:g}.")
 
 
-def _plan(given: Mapping[str, Any], table_of: Callable[[str], Table]) -> Plan:
+def _files(model: Mapping[str, Any], table_of: Callable[[str, dict[str, Any]], Any]) -> dict[str, Any]:
+    """Each history and each table of variants, under every combination of the options that it is read with."""
+    files = {}
+    for name, rows in TABLES.items():
+        varied = {
+            key: _listed(model[key]) for key in (rows.file_setting, *options_of(rows.file_setting)) if key in model
+        }
+        for values in itertools.product(*varied.values()) if varied else ():
+            settings = dict(zip(varied, values, strict=True))
+            files[reading_key(rows.file_setting, settings)] = table_of(name, settings)
+    return files
+
+
+def _plan(
+    given: Mapping[str, Any],
+    folder: Path,
+    effects_of: Callable[[str], Table],
+    table_of: Callable[[str, dict[str, Any]], Any],
+) -> Plan:
     _check_keys(given)
     if not isinstance(name := given.get("name", ""), str) or len(name) > _MAX_NAME:
         raise InputError(f"name must be text in quotes, of at most {_MAX_NAME} letters; got another.")
     methods = _listed(values_of("methods", given.get("methods", "exact"), kind=str))
     for method in methods:
         check_known("method", method, list(METHODS))
-    model = _model(given["model"])
+    model = _model(given["model"], folder)
     plan = Plan(name=name, methods=methods, model=model, tables={}, **_time(given), **_sampling(given, methods))
     _check_size(plan)
-    plan = dataclasses.replace(plan, tables={file: table_of(file) for file in _listed(model.get("effects_file", []))})
+    tables = {file: effects_of(file) for file in _listed(model.get("effects_file", []))}
+    plan = dataclasses.replace(plan, tables=tables, files=_files(model, table_of))
     _check_values(plan)
     return plan
+
+
+def _plan_beside(given: Mapping[str, Any], folder: Path) -> Plan:
+    def table_of(name: str, settings: dict[str, Any]) -> Any:
+        key = TABLES[name].file_setting
+        return read_table(key, folder / os.path.expanduser(settings[key]), settings)
+
+    return _plan(given, folder, lambda file: read_effects(folder / os.path.expanduser(file)), table_of)
 
 
 def read_plan(source: str | Path | Mapping[str, Any]) -> Plan:
     """A file's tables are found beside it, and a dictionary's from the current folder."""
     if isinstance(source, Mapping):
-        return _plan(source, read_effects)
+        return _plan_beside(source, Path())
     with naming(source):
         given = read_toml(source, "a study file", "`polyadapt study --help` has an example.")
-        return _plan(given, lambda file: read_effects(Path(source).parent / os.path.expanduser(file)))
+        return _plan_beside(given, Path(source).parent)
 
 
 def plan_of_record(record: Mapping[str, Any]) -> Plan:
     """The inverse of `Plan.record`."""
     given = dict(record)
-    tables = given.pop("tables")
-    return _plan(given, lambda file: part_from("effects", tables[file]))
+    tables, files = given.pop("tables"), given.pop("files", {})
+
+    def table_of(name: str, settings: dict[str, Any]) -> Any:
+        return table_from(name, files[reading_key(TABLES[name].file_setting, settings)])
+
+    return _plan(given, Path(), lambda file: part_from("effects", tables[file]), table_of)
 
 
 def plan_of_result(result: "xr.Dataset") -> Plan:

@@ -11,15 +11,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from polyadapt.escaping import printable
+from polyadapt.inputs.parts import options_of
 from polyadapt.methods import METHODS, Question
-from polyadapt.settings import default_kind, part_from, part_settings, settings_taken
+from polyadapt.settings import default_kind, part_from, part_settings, settings_taken, table_settings
 from reference.model import Model, Table
-from reference.model.population import PARAMETERS, PARTS
+from reference.model.population import PARAMETERS, PARTS, TABLES
 
 # Stored pieces and seeds are named by a hash of these values in this order, so it must never change. Later settings
 # are hashed by name, and only where they depart from their defaults.
 _HASHED_IN_ORDER = ("population_size", "selection", "theta", "ploidy", "effects", "offspring")
-_LATER = {name: declared for name, declared in (PARAMETERS | PARTS).items() if name not in _HASHED_IN_ORDER}
+_LATER = {name: declared for name, declared in (PARAMETERS | PARTS | TABLES).items() if name not in _HASHED_IN_ORDER}
+_PARTS_AND_TABLES = PARTS | TABLES
 # The dimension is not called "method", because xarray would take sel(method=...) for an option of its own.
 METHOD = "method_name"
 
@@ -35,7 +37,14 @@ class Case:
 
 def label_of(value: Any) -> Any:
     """A setting's value as a result shows it."""
+    if isinstance(value, bool):  # netCDF has no such type.
+        return str(value).lower()
     return printable(value) if isinstance(value, str) else value
+
+
+def reading_key(key: str, settings: Mapping[str, Any]) -> str:
+    """Names one reading of a history's or the variants' file: the file, and the options with which it is read."""
+    return json.dumps({name: settings[name] for name in (key, *options_of(key)) if name in settings})
 
 
 def _digest(value: Any) -> str:
@@ -53,6 +62,7 @@ class Plan:
     max_generations: int | None
     model: dict[str, Any]  # by setting: a value, or a list of them
     tables: dict[str, Table]  # by effects_file
+    files: dict[str, Any] = dataclasses.field(default_factory=dict)  # histories and variants, by `reading_key`
 
     @functools.cached_property
     def axes(self) -> dict[str, list[Any]]:
@@ -88,11 +98,19 @@ class Plan:
             self._parts[known] = made, _digest(part_settings(part, made))
         return self._parts[known]
 
+    def _table(self, key: str, settings: Mapping[str, Any]) -> tuple[Any, str]:
+        if key not in settings:
+            return None, ""
+        if (known := reading_key(key, settings)) not in self._parts:
+            self._parts[known] = self.files[known], _digest(table_settings(self.files[known]))
+        return self._parts[known]
+
     def model_at(self, settings: Mapping[str, Any]) -> tuple[Model, str]:
         """The model at one point of the grid, and its key."""
         parts = {name: self._part(name, settings) for name in PARTS}
+        parts |= {name: self._table(rows.file_setting, settings) for name, rows in TABLES.items()}
         numbers = {declared.field: settings[name] for name, declared in PARAMETERS.items() if name in settings}
-        model = Model(**numbers, **{PARTS[name].field: made for name, (made, _) in parts.items()})
+        model = Model(**numbers, **{_PARTS_AND_TABLES[name].field: made for name, (made, _) in parts.items()})
 
         def hashed(name: str) -> Any:
             return parts[name][1] if name in parts else getattr(model, PARAMETERS[name].field)
@@ -111,7 +129,8 @@ class Plan:
         return int(_digest([self.seed, case.key]), 16) % 2**53
 
     def record(self) -> dict[str, Any]:
-        """The plan as a study file would give it, but with the rows of its `tables`."""
+        """The plan as a study file would give it, but with the rows of its `tables` and `files`."""
         fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
         fields["tables"] = {name: part_settings("effects", table) for name, table in self.tables.items()}
+        fields["files"] = {name: table_settings(table) for name, table in self.files.items()} or None
         return {name: value for name, value in fields.items() if value is not None}

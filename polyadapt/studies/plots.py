@@ -63,7 +63,8 @@ def _map(result: xr.Dataset, varied: list[str]) -> Figure:
     panels = figure.subplots(rows, columns, squeeze=False).ravel()
     for axes, method in zip(panels, methods, strict=True):
         cases = result.sel({METHOD: method}).transpose(*varied)
-        sites = np.atleast_2d(cases["segregating"].values)
+        never = np.atleast_2d(np.isinf(cases["time"].values) if "time" in cases else False)
+        sites = np.where(never, np.nan, np.atleast_2d(cases["segregating"].values))
         image = axes.imshow(
             np.maximum(sites, 1e-300), cmap=colours.with_extremes(bad="0.6"), norm=norm, origin="lower", aspect="auto"
         )
@@ -72,6 +73,7 @@ def _map(result: xr.Dataset, varied: list[str]) -> Figure:
             axes.pcolor(*edges, np.ma.masked_array(outside, ~outside), **_HATCHED)
         for (row, column), value in np.ndenumerate(sites) if max(sites.shape) <= _MOST_TICKS else ():
             text = "no value" if np.isnan(value) else f"{value:.0f}" if value >= 10 else f"{value:.2g}"
+            text = "never\nreached" if np.broadcast_to(never, sites.shape)[row, column] else text
             axes.text(column, row, text, ha="center", va="center", fontsize=8)
         axes.set(title=method, xticks=[], yticks=[])
         for axis, name in zip((axes.xaxis, axes.yaxis), reversed(varied), strict=False):

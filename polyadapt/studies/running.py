@@ -31,7 +31,7 @@ from reference.model.domains import THREADS
 from reference.model.runs import Progress, check_progress
 
 Source = str | Path | Mapping[str, Any]
-# The gathered result has up to 24 numbers in a row, and saving makes two copies.
+# The gathered result has about 20 numbers in a row, and saving makes two copies.
 _BYTES_PER_ROW, _BYTES_PER_CASE = 600, 600
 
 

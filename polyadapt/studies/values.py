@@ -30,7 +30,7 @@ def _range(name: str, given: Mapping[str, Any], whole: bool) -> list[Any]:
             f"got {', '.join(given) or 'none'}."
         )
     domain = Domain(
-        0,
+        0 if scale == "log" else -1e300,
         1e300,
         above_low=scale == "log",
         remedy="The ends of a log range are values, not exponents. For 0, use a list." * (scale == "log"),
@@ -55,9 +55,13 @@ def _range(name: str, given: Mapping[str, Any], whole: bool) -> list[Any]:
 
 
 def values_of(name: str, given: Any, *, kind: type) -> Any:
-    """One value of `kind` (str, float, or int for a whole number), or a list of them for a list or a range."""
+    """One value of `kind` (str, bool, float, or int for a whole number), or a list of them for a list or a range."""
 
     def one(value: Any) -> Any:
+        if kind is bool:
+            if not isinstance(given, bool):
+                raise InputError(f"{name} must be true or false; got {reprlib.repr(given)}.")
+            return value
         if kind is not str:
             return Domain(whole=True).integer(name, value) if kind is int else ANY.real(name, value)
         if not isinstance(value, str | PurePath):

@@ -1,14 +1,34 @@
 """Distortions that `tests.twin_faults` generates but that are no faults, because they cannot change a result."""
 
+from tests.anchors.catalogue import SUBJECTS
+
 OFFSPRING = ["model.offspring.family", "model.offspring.parameter"]
 INITIAL = ["initial_mean", "initial_variance"]
 ANY_FUNCTION = ["*"]
+AT_THE_START = [
+    "model.standing.kind",
+    "model.standing.strength",
+    "model.variants.effects",
+    "model.variants.frequencies",
+]
+WIDER = [*AT_THE_START, "model.negative_share", "model.dominance"]
+WIDER += ["model.history.generations", "model.history.sizes", "model.history.selection"]
+THEORY = [
+    f"{function}-{method}" if method else function
+    for function, method in SUBJECTS
+    if method != "exact" and not function.startswith(("exact_", "simulate_", "site_frequency"))
+]
 
 # By reason: the functions, or "function-method" for one method, and the places that are distorted.
 EXCLUSIONS = {
     "It governs how the work is done, and leaves the result or its law as it is.": [
         (ANY_FUNCTION, ["seed", "threads", "progress", "tolerance", "chain"]),
     ],
+    "The paper's theory refuses the wider model.": [(THEORY, WIDER)],
+    "The long run has forgotten how it started, and when the history changed.": [
+        (["exact_stationary"], [*AT_THE_START, "model.history.generations"]),
+    ],
+    "One locus refuses a history of selection.": [(ANY_FUNCTION, ["history.selection"])],
     "Only Poisson offspring is accepted, and that law has no parameter.": [
         (["exact_trajectory", "exact_stationary", "site_frequency_spectrum"], OFFSPRING),
         (["simulate_trait", "simulate_until_mean", "time_to_mean-exact", "response_pattern-exact"], OFFSPRING),

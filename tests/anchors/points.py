@@ -3,6 +3,8 @@
 from reference.model import (
     POISSON,
     Binomial,
+    Component,
+    Deleterious,
     Equal,
     Exponential,
     FractionalLinear,
@@ -10,9 +12,14 @@ from reference.model import (
     Geometric,
     Haldane,
     HalfNormal,
+    History,
+    Mixture,
     Model,
     NegativeBinomial,
+    Neutral,
+    Stabilizing,
     Table,
+    Variants,
 )
 from tests.anchors.anchor import at
 
@@ -47,3 +54,25 @@ DENSITY_MODELS = models(diploid(DENSITIES[0]), haploid(DENSITIES[1]), haploid(DE
 EXPONENTIAL_MODELS = models(haploid(EXPONENTIAL), diploid(EXPONENTIAL))
 OTHER_LAW_MODELS = models(*(diploid(EQUAL, law) for law in OTHER_LAWS))
 HALDANE_MODEL = at(model=diploid(TABLE, HALDANE))
+
+_CHANGING = History([-3, -2, 0, 2, 4], sizes=[2, 4, 3, 2, 4], selection=[0, 0, 0.37, -0.21, 0.43])
+_MIXTURE = Mixture([Component(Table([-0.6, 1.7], [1, 2]), 2.6, dominance=0.8), Component(EQUAL, 1.3, 0.15)])
+WIDER_MODELS = models(
+    Model(
+        history=_CHANGING,
+        ploidy=2,
+        theta=0.7,
+        effects=_MIXTURE,
+        negative_share=0.3,
+        dominance=0.35,
+        standing=Deleterious(strength=0.31),
+        variants=Variants([1.2, -0.7, 0.9, 3], [0.416, 0.6, 1, 0.01]),
+    ),
+    haploid(
+        TABLE, population_size=5, selection=-0.37, theta=0.7, negative_share=0.7, standing=Stabilizing(strength=0.9)
+    ),
+    diploid(TABLE, population_size=2, selection=0.37, dominance=0.9, standing=Neutral()),
+)
+LOCUS_WITH_HISTORY = at(
+    advantage=0.23, population_size=6, copies=2, dominance=0.8, history=History([0, 2, 4], [3, 2, 4])
+)

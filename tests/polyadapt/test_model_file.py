@@ -84,9 +84,9 @@ def test_a_study_file_serves_once_its_lists_are_overridden():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (LINES + "dominance = 0.1", "unknown key of a model, 'dominance'"),
-        (LINES + "[history]\nsize = 5", "unknown key of a model, 'history'"),
-        ("[model]\n" + LINES + "[history]\nsize = 5", "unknown key 'history'"),
+        (LINES + "epistasis = 0.1", "unknown key of a model, 'epistasis'"),
+        (LINES + "[history]\nsize = 5", "history must have one value"),
+        ("[model]\n" + LINES + "[migration]\nrate = 5", "unknown key 'migration'"),
         (LINES.replace("population_size", "N"), "Did you mean 'population_size'"),
         ("ploidy = 2\n[model]\n" + LINES, "Move it below"),
         ("[[model]]\n" + LINES, "one section"),

@@ -9,6 +9,7 @@ from polyadapt import Equal, InputError, Model, model_of, repeat
 from polyadapt.settings import model_from, settings_of
 from polyadapt.titles import describe
 from tests.polyadapt.commands import piped, run
+from tests.ranges import strategy, wider_models
 
 SCALARS = {"population_size": 50, "selection": 0.1, "theta": 0.5}
 MODEL = Model(**SCALARS, effects=Equal())
@@ -35,12 +36,12 @@ MODELS = st.builds(
 )
 
 
-@given(MODELS)
+@given(MODELS | strategy(wider_models()))
 def test_a_model_is_rebuilt_from_its_settings(model):
     assert model_from(settings_of(model)) == model
 
 
-@pytest.mark.parametrize("extra", [{"dominance": 0.1}, {"fitness": "truncation"}, {"effects_file": "unread.csv"}])
+@pytest.mark.parametrize("extra", [{"epistasis": 0.1}, {"fitness": "truncation"}, {"effects_file": "unread.csv"}])
 def test_an_unknown_setting_is_refused(extra):
     with pytest.raises(InputError, match=f"does not know '{next(iter(extra))}'"):
         model_from(SCALARS | extra)
@@ -58,8 +59,8 @@ def test_an_unknown_setting_is_refused(extra):
 def test_a_later_releases_result_is_not_repeated_as_another_model(make):
     result = make()
     assert repeat(result.assign_attrs(note="mine")).equals(result)
-    with pytest.raises(InputError, match="'dominance'"):
-        repeat(result.assign_attrs(dominance=0.1))
+    with pytest.raises(InputError, match="'epistasis'"):
+        repeat(result.assign_attrs(epistasis=0.1))
     with pytest.raises(InputError, match=r"'fitness'.*Upgrade polyadapt"):
         repeat(result.assign_attrs(fitness="truncation", later_settings="fitness"))
     with pytest.raises(InputError, match=r"'fitness'.*Upgrade to 99\.0"):

@@ -13,7 +13,7 @@ VALID = {"population_size": 100, "selection": 0.1, "theta": 0.5}
     ("name", "value"),
     [
         *(("population_size", size) for size in (1, 10.5, math.nan, math.inf, 1e11, "100", True, 10**400)),
-        *(("selection", value) for value in (-0.1, math.nan, None)),
+        *(("selection", value) for value in (-1e31, math.nan, "0.1")),
         *(("theta", value) for value in (-1, math.inf)),
         ("ploidy", 3),
         ("effects", "exponential"),
@@ -31,7 +31,7 @@ def test_a_bad_parameter_is_refused_by_name(name, value):
         lambda: Equal(mean=0),
         lambda: Gamma(shape=-1),
         lambda: Table([]),
-        lambda: Table([1, -1]),
+        lambda: Table([1, -math.inf]),
         lambda: Table([1, 2], [1]),
         lambda: Table([0, 2], [1, 0]),
         lambda: Table("12"),

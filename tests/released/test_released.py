@@ -36,6 +36,8 @@ def test_a_released_name_is_in_its_package_and_its_module_and_takes_the_same_arg
     assert public(f"{home}.{name}") is public(path)
     present = interface.parameters(public(path)) or []
     positional = [parameter for parameter in released or [] if not parameter.startswith("*")]
+    # A parameter that was required may have gained a default.
+    present = [one.partition("=")[0] if one.partition("=")[0] in (released or []) else one for one in present]
     assert present[: len(positional)] == positional
     assert set(present) >= set(released or [])
     assert [added for added in set(present) - set(released or []) if "=" not in added] == []

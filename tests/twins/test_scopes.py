@@ -8,10 +8,10 @@ import pytest
 import fastpath
 import reference
 from polyadapt.settings import SETTINGS
-from reference.model import Equal, Exponential, Geometric, InputError, Model, Poisson
+from reference.model import Component, Equal, Exponential, Geometric, InputError, Model, Poisson
 from reference.model.domains import ANY
 from reference.model.parameters import Checked, Parameter, Part, check_declarations, declare
-from reference.model.population import PARTS
+from reference.model.population import PARTS, TABLES
 from reference.model.scopes import EXACT, SCOPES, SIMULATION, THEORY
 
 SCALARS = {"population_size": 20, "selection": 0.1, "theta": 1}
@@ -111,8 +111,10 @@ def test_a_faulty_declaration_is_refused(name, bases, message):
 def test_scopes_list_only_what_a_model_has_and_every_field_is_declared():
     kinds = {f"{kind} {name}" for name, part in PARTS.items() for kind in part.kinds}
     numbers = {name for name, declared in SETTINGS.items() if not isinstance(declared, Part)}
+    numbers |= {*TABLES, "weight", *(f"negative {name}" for name, declared in SETTINGS.items() if declared.signed)}
     assert [scope.honoured - kinds - numbers for scope in SCOPES] == [set()] * len(SCOPES)
-    types = [Model, *(kind for part in PARTS.values() for kind in part.kinds.values())]
+    types = [Model, Component, *(rows.kind for rows in TABLES.values())]
+    types += [kind for part in PARTS.values() for kind in part.kinds.values() if kind is not type(None)]
     assert [field.name for kind in types for field in fields(kind) if not field.metadata] == []
 
 

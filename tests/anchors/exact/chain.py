@@ -1,5 +1,6 @@
 """The exact results, by iterating a dense Wright-Fisher matrix."""
 
+from reference.model.runs import RESPONSES
 from tests.anchors.anchor import FASTPATH, anchor, at
 from tests.anchors.points import DENSITIES, EQUAL, TABLE, diploid, haploid, models
 from tests.anchors.principles import chain
@@ -58,7 +59,10 @@ def time_given_loss(**locus):
 @anchor("exact_trajectory", DENSITY_MODEL, twins=FASTPATH, generation=6)
 @anchor("exact_trajectory", model=diploid(TABLE, population_size=200), twins=FASTPATH, generation=130)
 def cumulants_of_the_census(model, generation):
-    means = {name: chain.cumulant(model, generation, name) for name in ("mean", "variance", "segregating", "fixed")}
+    means = {
+        name: chain.cumulant(model, generation, name)
+        for name in ("mean", "variance", "segregating", "fixed", *RESPONSES)
+    }
     orders = {"variance_of_mean": 2, "third_cumulant": 3, "fourth_cumulant": 4}
     return means | {name: chain.cumulant(model, generation, "mean", order) for name, order in orders.items()}
 

@@ -61,6 +61,18 @@ def frequencies(model):
 
 def cumulant(model, generation, quantity, order=1):
     """Mutations are a Poisson process with a cohort of each age from 0, so Campbell's theorem gives this."""
+    if quantity == "response_from_standing":
+        return 0.0
+    if quantity == "response":
+        # The oldest cohort was in the mean of generation 0 already.
+        mean, x = site_quantities(model)["mean"], frequencies(model)
+        oldest = over_mutations(
+            model,
+            lambda effect: (
+                site_history(model, effect, generation)[-1] @ (mean(effect, x) - mean(effect, x[1])) ** order
+            ),
+        )
+        return oldest + cumulant(model, generation - 1, "mean", order)
     term, x = site_quantities(model)[quantity], frequencies(model)
     return over_mutations(
         model, lambda effect: site_history(model, effect, generation).sum(axis=0) @ term(effect, x) ** order

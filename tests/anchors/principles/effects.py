@@ -5,12 +5,15 @@ import functools
 import numpy as np
 from scipy import stats
 
-from reference.model import Equal, Exponential, Gamma, HalfNormal, Table
+from reference.model import Equal, Exponential, Gamma, HalfNormal, LogNormal, Normal, Table
 from tests.anchors.principles.quadrature import integral
 
 
 @functools.cache
 def _distribution(effects):
+    if isinstance(effects, LogNormal):
+        spread = np.sqrt(np.log(1 + (effects.sd / effects.mean) ** 2))
+        return stats.lognorm(spread, scale=effects.mean / stats.lognorm.mean(spread))
     family, shape = {
         Exponential: (stats.expon, ()),
         HalfNormal: (stats.halfnorm, ()),
@@ -30,6 +33,9 @@ def over_effects(effects, function, kinks=()):
         return function(effects.mean)
     if isinstance(effects, Table):
         return np.average([function(effect) for effect in effects.effects], weights=effects.weights, axis=0)
+    if isinstance(effects, Normal):
+        edges = sorted([0, *(effects.mean + effects.sd * z for z in (-10, 0, 10))])
+        return integral(lambda effect: stats.norm.pdf(effect, effects.mean, effects.sd) * function(effect), *edges)
     largest = _distribution(effects).isf(1e-19)
     # In the square root of the effect, the powers and logarithms at 0 are milder.
     edges = np.sqrt([0, effects.mean, largest, *(kink for kink in kinks if kink < largest)])

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import stats
 
+from reference.model.runs import RESPONSES
 from tests.anchors.anchor import FASTPATH, REFERENCE, anchor, at
 from tests.anchors.points import DENSITIES, EQUAL, TABLE, diploid, haploid
 from tests.anchors.principles.chain import cumulant, frequencies, site_history, site_quantities
@@ -58,7 +59,7 @@ def site_moment(model, generation, rank, order):
 )
 def sampling_laws_of_the_averages(model, generations, replicates, seed, keep_replicates=False, first_sites=0):
     expected, row = {}, (len(generations),)
-    for name in site_quantities(model):
+    for name in (*site_quantities(model), *RESPONSES):
         first, second, fourth = np.array([[cumulant(model, n, name, k) for n in generations] for k in (1, 2, 4)])
         average = first, np.sqrt(second / replicates)
         spread = second, np.sqrt(fourth / replicates + 2 * second**2 / (replicates - 1))

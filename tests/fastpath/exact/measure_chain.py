@@ -3,21 +3,18 @@
 import numpy as np
 
 import fastpath
-from fastpath.exact import _grid as grid
+from fastpath.exact import _chains
 from reference.model import Equal, Model
 
 FIELDS = ("mean", "variance", "segregating", "variance_of_mean", "third_cumulant", "fourth_cumulant")
 
 
 def on_finer_grid(model, generations):
-    usual = grid.RESOLUTIONS
-    grid.RESOLUTIONS = usual[2:] + usual[-1:] * 2
-    grid.reduced_grid.cache_clear()
+    usual, _chains.SPACINGS = _chains.SPACINGS, tuple(spacing / 2 for spacing in _chains.SPACINGS)
     try:
         return fastpath.exact_trajectory(model, generations)
     finally:
-        grid.RESOLUTIONS = usual
-        grid.reduced_grid.cache_clear()
+        _chains.SPACINGS = usual
 
 
 if __name__ == "__main__":

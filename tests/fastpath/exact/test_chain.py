@@ -9,8 +9,8 @@ from hypothesis import example, given
 from numpy.testing import assert_allclose
 
 import fastpath
-from fastpath.exact import _grid as grid
-from fastpath.exact._transitions import positions, transitions
+from fastpath.exact import _chains
+from fastpath.exact._timeline import Regime, Spell
 from reference.model import AccuracyWarning, Equal, Exponential, Gamma, HalfNormal, InputError, Model, Table
 from reference.oracle import Choice, LogUniform, Uniform
 from tests.ranges import examples, strategy
@@ -84,11 +84,16 @@ def test_the_distribution_of_copies_is_that_of_the_whole_chain(size, log_fitness
 
 
 @pytest.mark.parametrize("size", [200, 10**4, 10**10])
-def test_the_reduced_chain_is_stable_at_every_strength_of_selection(size):
-    for level in (0, 1):
-        for log_fitness in np.geomspace(1e-3, 30, 120):
-            rows, _, values = positions(transitions(grid.reduced_grid(size, level), log_fitness))
-            assert np.bincount(rows, np.abs(values)).max() < 5
+@pytest.mark.parametrize("dominance", [0, 0.5, 1])
+def test_the_reduced_chain_is_stable_at_every_strength_of_selection(size, dominance):
+    """However long it runs, the weights that one site is spread over stay too small for their rounding to count."""
+    chain, effects = _chains.ReducedChain(_chains.SPACINGS[0], [size]), np.outer([1, -1], np.geomspace(1e-3, 30, 20))
+    starts = np.tile(chain.points(size, np.array([1, size // 3, size - 1])), (effects.size, 1, 1))
+    batch = chain.batch(effects.ravel(), dominance)
+    for steps in (1, 30, 1000):
+        starts, _ = chain.follow(batch, [Spell(0, steps, size, size, Regime(1.0), 0.0)], starts, np.zeros(0, int), None)
+        assert np.abs(starts).sum(axis=-1).max() * 2**-53 < 1e-9
+        assert_allclose(starts.sum(axis=-1), 1, rtol=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -163,16 +168,12 @@ def test_extreme_selection_fixes_at_once():
 def test_a_coarse_grid_notices_its_error_and_refines_or_warns(monkeypatch):
     model = equal(20_000, 0.1)
     truth = fastpath.exact_trajectory(model, 150).variance
-    try:
-        monkeypatch.setattr(grid, "RESOLUTIONS", ((0.3, 7), (0.25, 7), *grid.RESOLUTIONS[:2]))
-        grid.reduced_grid.cache_clear()
-        rough = fastpath.exact_trajectory(model, 150, tolerance=1e-2)
-        assert 1e-8 < abs(rough.variance / truth - 1) < rough.error
-        assert fastpath.exact_trajectory(model, 150).variance == pytest.approx(truth, rel=1e-8)
-        with pytest.warns(AccuracyWarning, match="estimated error"):
-            fastpath.exact_trajectory(model, 150, tolerance=1e-14)
-    finally:
-        grid.reduced_grid.cache_clear()
+    monkeypatch.setattr(_chains, "SPACINGS", (0.5, 0.4, 0.35, 0.18, 0.16, 0.13))
+    rough = fastpath.exact_trajectory(model, 150, tolerance=1e-2)
+    assert 1e-8 < abs(rough.variance / truth - 1) < rough.error
+    assert fastpath.exact_trajectory(model, 150).variance == pytest.approx(truth, rel=1e-8)
+    with pytest.warns(AccuracyWarning, match="estimated error"):
+        fastpath.exact_trajectory(model, 150, tolerance=1e-14)
 
 
 def test_a_whole_chain_too_large_is_refused():

@@ -18,7 +18,7 @@ SMALL = sampler.SMALL_MEAN
 def drawn(trials, copies, resident_fitness=1.0, draws=DRAWS):
     counts = np.full(draws, float(copies))
     lanes = sampler.new_sampler(np.random.default_rng(1))
-    sampler.reproduce(lanes, float(trials), counts, np.full(draws, resident_fitness), 0.0)
+    sampler.reproduce(lanes, float(trials), float(trials), counts, np.full(draws, resident_fitness), 0.0)
     return counts.astype(np.int64)
 
 

@@ -1,0 +1,98 @@
+"""The wider model at 100 generations, and the paper's main case beside the first release, timed in the same run."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT, RELEASE = Path(__file__).parents[2], "5f6b100"
+START = """
+import numpy as np, timeit, fastpath
+from reference.model import *
+main, times = Model(population_size=1e4, selection=0.1, theta=0.5), np.arange(1, 101)
+"""
+TWO_SIDED = """
+model = Model(population_size={}, ploidy=2, selection=0.1, theta=0.5, negative_share=0.5, dominance=0.2,
+              standing=Deleterious(strength=0.01))
+call = lambda: fastpath.exact_trajectory(model, 3 * times)
+"""
+GROWTH = """
+model = Model(history=History(range(1001), np.rint(np.geomspace(1e4, 1e6, 1001))), selection=0.1, theta=0.5)
+call = lambda: fastpath.exact_trajectory(model, 10 * times)
+"""
+VARIANTS = """
+random = np.random.default_rng(1)
+variants = Variants(random.normal(size=10**6), random.beta(0.5, 0.5, 10**6))
+model = Model(population_size=1e4, selection=0.1, theta=0, variants=variants)
+call = lambda: fastpath.exact_trajectory(model, 3 * times)
+"""
+SIMULATION = """
+model = Model(population_size=1e4, ploidy=2, selection=0.1, theta=0.5, {})
+call = lambda: fastpath.simulate_trait(model, 3 * times[9::10], replicates=20_000, seed=1)
+"""
+
+
+def defined(program):
+    names = {}
+    exec(START + program, names)
+    return names["call"]
+
+
+def in_a_process(program, printed, folder=ROOT):
+    script = f"{START}{program}\nprint({printed})"
+    return float(subprocess.run([sys.executable, "-c", script], cwd=folder, capture_output=True, check=True).stdout)
+
+
+@pytest.fixture(scope="module")
+def release(tmp_path_factory):
+    """The first release's code, or None outside a clone that has it."""
+    folder = tmp_path_factory.mktemp("release")
+    archive = subprocess.run(["git", "archive", RELEASE, "fastpath", "reference"], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        return None
+    subprocess.run(["tar", "x"], input=archive.stdout, cwd=folder, check=True)
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("call", "rounds", "wanted"),
+    [
+        ("exact_trajectory(main, 3 * times)", 15, 4),
+        ("site_frequency_spectrum(main)", 2, 5),
+        ("site_frequency_spectrum(main, 300)", 2, 5),
+        ("simulate_trait(main, 3 * times[9::10], replicates=20_000, seed=1)", 9, 1),
+    ],
+    ids=["trajectory", "spectrum", "spectrum at 300", "simulation"],
+)
+def test_beside_the_first_release(timed, release, call, rounds, wanted):
+    program, extra = f"call = lambda: fastpath.{call}\n", {}
+    if release:
+        earlier = in_a_process(program + "call()", f"min(timeit.repeat(call, number=1, repeat={rounds}))", release)
+        extra = {
+            "target": earlier / wanted,
+            "note": f"{RELEASE} took {earlier:.3g} s; the target is {wanted}× its speed",
+        }
+    timed(defined(program), rounds=rounds, **extra)
+
+
+@pytest.mark.parametrize(
+    ("program", "target"),
+    [(TWO_SIDED.format(1e4), 0.4), (TWO_SIDED.format(1e9), 3), (GROWTH, 5), (VARIANTS, 10)],
+    ids=["two-sided 1e4", "two-sided 1e9", "growth", "a million variants"],
+)
+def test_exact_wider(timed, program, target):
+    call = defined(program)
+    call()  # The child process then finds it compiled.
+    megabytes = in_a_process(program + "call()", "open('/proc/self/status').read().split('VmHWM:')[1].split()[0]") / 1e3
+    note = f"{megabytes:.0f} MB as a process, {megabytes / 500:.0%} of target"
+    timed(call, target=target, rounds=5 if target < 1 else 1, note=note)
+
+
+@pytest.mark.parametrize(
+    "more", ["dominance=0.2", "standing=Deleterious(strength=0.01)"], ids=["dominance", "standing"]
+)
+def test_simulate_wider(timed, more):
+    plain = defined(SIMULATION.format(""))
+    plain()
+    timed(defined(SIMULATION.format(more)), rounds=3, baseline=("the paper's model", plain, 1))
