@@ -43,3 +43,8 @@ def jit(function: Function) -> Function:
 def jit_lanes(function: Function) -> Function:
     """Compile a branch-free loop that LLVM should vectorise, or a helper of one. Multiplies and adds may be fused."""
     return _compile(function, fastmath={"contract"}, forceinline=True)
+
+
+def jit_borrowing(function: Function) -> Function:
+    """Compile a kernel that neither makes nor returns arrays, without the reference counts that slow down each call."""
+    return _compile(function, _nrt=False, forceinline=True)

@@ -202,8 +202,8 @@ class ReducedBatch(Batch):
     def advance(self, spell: Spell, masses: Array, recorded: Counts, terms: Array) -> tuple[Array, Array]:
         self.prepare(spell)
         masses, used = masses.copy(), self._chain.in_use(spell.size)
-        # Squaring the matrix costs about as much as this many steps.
-        limit = max(len(used) ** 2 / 4 / masses.shape[1] ** 1.25, 1)
+        # Squaring costs about as much as this many steps. Few states do not fill their group, and so cost more.
+        limit = max(len(used) ** 2 / (8 if masses.size > 4 * masses.shape[2] else 25) / masses.shape[1] ** 1.25, 1)
         if spell.steps <= limit:
             return masses, self._step(spell, slice(None), masses, recorded, terms)
         seen = np.empty((*masses.shape[:2], len(recorded), WIDTH))

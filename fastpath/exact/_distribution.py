@@ -197,7 +197,7 @@ def through_spell(
 ) -> Array:
     """The state after each of the ascending numbers of `steps`, with the spell's new mutations."""
     if steps[-1] == 1:
-        states = np.tile(step_once(matrix, start, columns), (len(steps), 1))
+        states = np.tile(step_once(matrix, np.ascontiguousarray(start), columns), (len(steps), 1))
         states[:, 1] += spell.influx
         return states
     ends = log_advantages(force, np.array([1, spell.size / 2, spell.size - 1]), float(spell.size))

@@ -7,7 +7,7 @@ import numpy as np
 
 from fastpath._runtime.arrays import Array, Counts, Mask
 from fastpath._runtime.jit import jit, jit_lanes
-from fastpath._runtime.vectors import WIDTH, add_multiple, load, store
+from fastpath._runtime.vectors import WIDTH, add_multiple, load, store, zeros
 from fastpath.exact._timeline import Spell
 from fastpath.exact._transitions import Matrix, positions
 
@@ -15,7 +15,7 @@ from fastpath.exact._transitions import Matrix, positions
 _NEGLIGIBLE = 1e-305
 # Stepping stops when the chance to be segregating is this small relative to both the chances of loss and of fixation.
 _ENDED = 1e-18
-_STRIP, _TURNS = 32, 61
+_STRIP = 32
 _LAST_STEPS = 3  # This many single steps cost less than another squaring of the matrix.
 
 
@@ -30,25 +30,53 @@ def _add_multiple(target: Array, start: int, factor: float, source: Array, origi
 
 
 @jit
-def _multiply(matrix: Matrix, now: Array, later: Array) -> None:
-    first, bounds, entries = matrix
-    later[:] = 0
-    # Neighbouring rows overlap, and the processor would wait for each before it starts the next. So they are apart.
-    for turn in range(_TURNS):
-        for row in range(turn, len(now), _TURNS):
-            if abs(now[row]) > _NEGLIGIBLE:
-                _add_multiple(later, first[row], now[row], entries, bounds[row], bounds[row + 1] - bounds[row])
-
-
 def step_once(matrix: Matrix, start: Array, columns: int) -> Array:
-    _multiply(matrix, np.ascontiguousarray(start), later := np.empty(columns))
+    (first, bounds, entries), later = matrix, np.zeros(columns)
+    for row in range(len(start)):
+        _add_multiple(later, first[row], start[row], entries, bounds[row], bounds[row + 1] - bounds[row])
     return later
+
+
+@jit
+def _in_blocks(matrix: Matrix) -> Matrix:
+    """The same square matrix by blocks of WIDTH columns, each with its run of rows. Products then sum in registers."""
+    first, bounds, entries = matrix
+    blocks = -(-len(first) // WIDTH)
+    low, high = np.full(blocks, len(first)), np.zeros(blocks, np.int64)
+    for row in range(len(first)):
+        for block in range(first[row] // WIDTH, (first[row] + bounds[row + 1] - bounds[row] - 1) // WIDTH + 1):
+            low[block], high[block] = min(low[block], row), row + 1
+    places = np.zeros(blocks + 1, np.int64)
+    for block in range(blocks):
+        places[block + 1] = places[block] + WIDTH * max(high[block] - low[block], 0)
+    blocked = np.zeros(places[-1] + WIDTH)
+    places += -(np.int64(blocked.ctypes.data) // 8) % WIDTH  # The vectors then lie within cache lines.
+    for row in range(len(first)):
+        for entry in range(bounds[row + 1] - bounds[row]):
+            block, offset = divmod(first[row] + entry, WIDTH)
+            blocked[np.uint64(places[block] + WIDTH * (row - low[block]) + offset)] = entries[bounds[row] + entry]
+    return Matrix(low, places, blocked)
+
+
+@jit_lanes
+def _multiply(blocks: Matrix, now: Array, later: Array) -> None:
+    low, places, entries = blocks
+    for block in range(len(low)):
+        row, place, end = np.uint64(low[block]), places[block], places[block + 1]
+        a, b, one = zeros(), zeros(), np.uint64(1)
+        while place + WIDTH < end:
+            a = add_multiple(a, now[row], load(entries, place))
+            b = add_multiple(b, now[row + one], load(entries, place + WIDTH))
+            row, place = row + one + one, place + 2 * WIDTH
+        if place < end:
+            a = add_multiple(a, now[row], load(entries, place))
+        store(later, WIDTH * block, add_multiple(a, 1.0, b))
 
 
 @jit
 def _advance(matrix: Matrix, now: Array, ever: Array, steps: int, floor: float) -> bool:
     """Step `now` in place, adding each new distribution to `ever`. Says whether the chain has ended."""
-    later = np.empty(len(now))
+    later = np.empty(len(now) + WIDTH)
     for done in range(steps):
         if done % 16 == 0 and np.abs(now[1:-1]).sum() <= max(floor * min(abs(now[0]), abs(now[-1])), _NEGLIGIBLE):
             ever[0] += now[0] * (steps - done)
@@ -58,7 +86,7 @@ def _advance(matrix: Matrix, now: Array, ever: Array, steps: int, floor: float) 
             return True
         _multiply(matrix, now, later)
         for state in range(len(now)):
-            now[state] = later[state]
+            now[state] = later[state] if later[state] > _NEGLIGIBLE else 0.0
             ever[state] += later[state]
     return False
 
@@ -92,7 +120,7 @@ def _record(
 
 
 def _by_steps(matrix: Matrix, start: Array, generations: Counts, summed: bool, floor: float) -> Array:
-    now, ever = start.copy(), start.copy()
+    now, ever, matrix = start.copy(), start.copy(), _in_blocks(matrix)
     result = np.empty((len(generations), len(start)))
     filled, reached = 0, 0
     while filled < len(generations):
@@ -214,7 +242,7 @@ def propagate(
     # This is the cost of squaring, in the multiplications that stepping would do in the same time. A multiplication
     # costs far less inside a matrix product, but each product has an overhead.
     squaring = (0.04 * states**2 * (states + len(generations)) + 1e5) * last.bit_length()
-    if min(last, lifetime) * matrix.bounds[-1] <= squaring or states > 6000:
+    if min(last, lifetime) * matrix.bounds[-1] / 2 <= squaring or states > 6000:
         return _by_steps(matrix, start, generations, summed, 0.0 if tails else _ENDED)
     source = start if summed else 0 * start
     return _by_squaring(dense(matrix), start[None], source, generations, 1e-150)[:, 0]

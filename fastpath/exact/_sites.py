@@ -82,7 +82,9 @@ def _cuts_where_sweeps_end(source: Source, spells: Sequence[Spell], generations:
     sweep = math.log(spells[-1].next_size + 1)
     first = max(0.7 * sweep / float(selection * ages.max()), 0.1 * typical)
     last = min(2.5 * sweep / float(selection * ages.min()), 30 * typical)
-    return np.exp(np.arange(math.log(first), math.log(last), min(5 / sweep, 2))).tolist() if first < last else []
+    # Under strong selection the common effects' sweeps end among the first generations, which are told apart best.
+    width = min((5 if selection * typical > 0.03 else 7) / sweep, 2)
+    return np.exp(np.arange(math.log(first), math.log(last), width)).tolist() if first < last else []
 
 
 def _on_cores(source: Source, per_site: PerSite, fine: Array, coarse: Array) -> list[Array]:
@@ -107,11 +109,13 @@ def per_unit_theta(
     tolerance: float,
     scale: Callable[[Array], Array],
     is_bulky: bool = False,
+    log_fitness_cuts: Sequence[float] = (),
 ) -> Average:
     """∫ per_site(True, α) f(α) dα, with an error that adds the quadrature's to that of the chain.
 
     If `checked`, the chain's error is estimated as the difference between the fine chain and the coarse one.
     Threads share the panels, unless a panel `is_bulky`. They then share its effects, which takes less memory.
+    The integral is also split from the start where a favoured mutation has one of the `log_fitness_cuts`.
     """
     # With many spells, larger batches save the overhead that each has in every spell.
     batching = Batching(1) if is_bulky else Batching(1 if len(spells) < 20 else 3, map_on_cores)
@@ -127,6 +131,8 @@ def per_unit_theta(
 
     def of_source(source: Source) -> Array:
         stride = 1 if isinstance(source.sizes, TableRows) else _CHECK_EVERY
+        selection, typical = _strongest_for(source, spells), typical_size(source.sizes)
+        cuts = [cut / selection for cut in log_fitness_cuts if cut < 30 * typical * selection]
 
         def integrand(sizes: Array) -> Array:
             fine, coarse = _on_cores(source, per_site, sizes, sizes[stride // 2 :: stride] if checked else sizes[:0])
@@ -142,7 +148,7 @@ def per_unit_theta(
             smooth_below=_smooth_below(spells, generations.max()),
             tolerance=tolerance / 2 / len(sources),
             scale=only_values,
-            kinks=_cuts_where_sweeps_end(source, spells, generations),
+            kinks=_cuts_where_sweeps_end(source, spells, generations) + cuts,
             width=2.0,
             batching=batching,
         )

@@ -27,6 +27,8 @@ _GENE_COPIES = Domain(2, 2e6, whole=True, remedy="The result has an entry for ev
 PROBABILITY_FLOOR = 1e-100
 SPECTRUM_FLOOR = 1e-10
 _DEPTH = 50.0
+# Under selection this strong, the spectrum has a peak for each generation of a sweep, which moves with the effect.
+_PEAKED = (0.45, 0.65, 0.9, 1.12, 1.4, 2.0)
 # One spell takes about this many seconds for each effect, times the square root of the size.
 _SECONDS, _MOST_SECONDS = 1e-5, 3600
 
@@ -154,6 +156,7 @@ def site_frequency_spectrum(
                     tolerance=tolerance,
                     scale=lambda values: np.maximum(values, SPECTRUM_FLOOR),
                     is_bulky=size > 30_000,
+                    log_fitness_cuts=_PEAKED if age is None else _PEAKED[1:],
                 )
             )
         for start in range(0, len(variants), 8):

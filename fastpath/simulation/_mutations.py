@@ -8,7 +8,7 @@ import numpy as np
 from fastpath._numerics.effects import log_spread
 from fastpath._numerics.table import table_rows
 from fastpath._runtime.arrays import Array, Counts
-from fastpath._runtime.jit import jit_lanes
+from fastpath._runtime.jit import jit_borrowing
 from reference.model import Equal, Exponential, Gamma, HalfNormal, LogNormal, Model, Normal, Table
 from reference.model.effects import SingleEffects
 
@@ -59,7 +59,7 @@ def mutations_of(model: Model) -> Mutations:
     )
 
 
-@jit_lanes
+@jit_borrowing
 def draw_mutation(
     generator: np.random.Generator, classes: Array, bounds: Counts, effects: Array, cumulative: Array
 ) -> tuple[float, int]:

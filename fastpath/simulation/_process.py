@@ -7,7 +7,7 @@ import numpy as np
 
 from fastpath._numerics.table import copies_of_variants
 from fastpath._runtime.arrays import Array, Counts
-from fastpath._runtime.jit import jit
+from fastpath._runtime.jit import jit_borrowing
 from fastpath.exact._grid import whole_grid
 from fastpath.exact.equilibrium_table import EquilibriumTable, equilibrium_table
 from fastpath.simulation._mutations import Mutations, largest_effect, mutations_of
@@ -40,7 +40,7 @@ class Process(NamedTuple):
     variant_dominance: float
 
 
-@jit
+@jit_borrowing
 def row_in(schedule: Schedule, generation: int) -> int:
     row, step = 0, len(schedule.starts)
     while step > 1:

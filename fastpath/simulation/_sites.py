@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fastpath._runtime.arrays import Array, Counts
-from fastpath._runtime.jit import jit, jit_lanes
+from fastpath._runtime.jit import jit, jit_borrowing
 from fastpath.exact.equilibrium_table import EquilibriumTable, copies_at
 from fastpath.simulation._blocks import DONE, STOP
 from fastpath.simulation._mutations import DOMINANCE as CLASS_DOMINANCE
@@ -25,19 +25,19 @@ MEAN, VARIANCE, SEGREGATING, FIXED, MUTATIONS, LOST, RESPONSE, FROM_STANDING, ST
 TALLIES = NEW + 1
 
 
-@jit
+@jit_borrowing
 def remove(sites: Array, site: int, live: int) -> int:
     for row in range(len(sites)):
         sites[row, site] = sites[row, live - 1]
     return live - 1
 
 
-@jit
+@jit_borrowing
 def size_in(process: Process, generation: int) -> float:
     return process.schedule.sizes[row_in(process.schedule, generation)]
 
 
-@jit
+@jit_borrowing
 def _set_fitnesses(process: Process, generation: int, sites: Array, start: int, end: int) -> None:
     """For the step out of `generation`."""
     selection = process.schedule.selection[row_in(process.schedule, generation)] if generation >= 0 else 0.0
@@ -52,7 +52,7 @@ def _set_fitnesses(process: Process, generation: int, sites: Array, start: int, 
             sites[RESIDENT_FITNESS, site] = math.exp(min(-log_fitness, 600.0))
 
 
-@jit
+@jit_borrowing
 def _select_by_frequency(process: Process, generation: int, size: float, sites: Array, live: int) -> None:
     copies, fitness = sites[COPIES], sites[RESIDENT_FITNESS]
     if generation < 0 and process.stabilizing:
@@ -101,7 +101,7 @@ def step(process: Process, sampler: Sampler, generation: int, sites: Array, live
     return live
 
 
-@jit_lanes
+@jit_borrowing
 def _tally_fixed(first_size: float, sites: Array, site: int, tallies: Array) -> None:
     owner, gain = int(sites[OWNER, site]), sites[EFFECT, site] * first_size
     tallies[FIXED, owner] += 1
@@ -120,7 +120,7 @@ def _with_room(sites: Array, live: int, more: int) -> Array:
     return larger
 
 
-@jit_lanes
+@jit_borrowing
 def _place(sites: Array, site: int, copies: float, effect: float, dominance: float, owner: int, rank: float) -> None:
     sites[COPIES, site], sites[EFFECT, site], sites[OWNER, site], sites[RANK, site] = copies, effect, owner, rank
     if len(sites) > DOMINANCE:
@@ -231,7 +231,7 @@ def start_of_block(
     return sampler, *_initial_variation(process, table, generator, sampler, tallies, control, int(last)), tallies
 
 
-@jit_lanes
+@jit_borrowing
 def counted_copies(sites: Array, site: int, size: float) -> float:
     """The number of additive copies that would add as much to the mean."""
     copies = sites[COPIES, site]

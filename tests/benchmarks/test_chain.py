@@ -1,7 +1,9 @@
 """The exact method at 100 generations, and its memory as a share of 400 MB."""
 
+import itertools
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -41,7 +43,8 @@ def test_exact(timed, size, effects, target, selection, horizon):
 
 def test_whole_chain_of_40(timed):
     model = Model(population_size=40, selection=0.1, theta=0.5, effects=Equal())
+    unseen = itertools.count(1)  # The reference remembers the models that it has computed.
     timed(
         lambda: fastpath.exact_trajectory(model, 100),
-        baseline=("reference", lambda: reference.exact_trajectory(model, 100), 1),
+        baseline=("reference", lambda: reference.exact_trajectory(replace(model, theta=next(unseen)), 100), 1),
     )

@@ -1,6 +1,7 @@
 """The simulators on the wider model, against its definition. Each seeded assertion has a false-alarm rate of 1e-5."""
 
 import numpy as np
+from numpy.testing import assert_allclose
 
 from tests.anchors.anchor import FASTPATH, REFERENCE, anchor, at
 from tests.anchors.exact.wider import DENSITIES, locus_laws
@@ -13,6 +14,9 @@ from tests.statistics import assert_within_error
 def assert_averages_hold(result, expected):
     for name, truth in expected.items():
         assert_within_error(result[name], np.array(result[f"{name}_se"]) + 1e-12, truth)
+        singles = np.array(result[f"replicate_{name}"], float)
+        assert_allclose(singles.mean(axis=0), result[name], rtol=1e-9, atol=1e-12)
+        assert_allclose(singles.std(axis=0, ddof=1) / len(singles) ** 0.5, result[f"{name}_se"], rtol=1e-9, atol=1e-12)
 
 
 @anchor(
@@ -23,6 +27,7 @@ def assert_averages_hold(result, expected):
     replicates=200_000,
     seed=11,
     generations=[6, 0],
+    keep_replicates=True,
     compare=assert_averages_hold,
 )
 @anchor(
@@ -33,6 +38,7 @@ def assert_averages_hold(result, expected):
     replicates=2000,
     seed=11,
     generations=[6, 0],
+    keep_replicates=True,
     compare=assert_averages_hold,
 )
 def expected_censuses(model, generations, **_):
