@@ -31,7 +31,7 @@ def is_long_or_remote(words):
 def test_examples_in_the_docs_run(page, tmp_path, monkeypatch):
     """A page's files, which name themselves in their first line, then its commands, then its Python."""
     monkeypatch.chdir(tmp_path)
-    for content in blocks(page, "toml|csv"):
+    for content in blocks(page, "toml|csv|yaml"):
         Path(content.split()[1]).write_text(content, encoding="utf-8")
     for line in re.findall(r"(?:^|/bin/)polyadapt (.*)", "".join(blocks(page, "sh")), re.MULTILINE):
         words = shlex.split(line, comments=True)

@@ -26,6 +26,8 @@ def _graph(text: str) -> Any:
 
     if len(text) > _MAX_DEMES_BYTES:
         raise InputError(f"a Demes model may have at most {_MAX_DEMES_BYTES / 1e6:g} MB; got more.")
+    if not text.strip():
+        raise InputError("the file is empty.")
     try:
         return demes.loads(text, format="json" if text.lstrip().startswith('{"') else "yaml")
     except Exception as error:  # The library passes on the errors of its parser and of its checks, of many types.
