@@ -12,12 +12,13 @@ from polyadapt.notebooks import shown_in_notebooks
 from polyadapt.results import by_generation, chosen_seed, provenance
 from reference.model import AccuracyWarning, Model, RangeWarning
 from reference.model.domains import check_generations
-from reference.model.runs import RESPONSES
+from reference.model.population import check_type
+from reference.model.runs import OF_INDIVIDUALS, RESPONSES
 
 
-def _able_methods(model: Model) -> list[Method]:
-    """Those that can answer for the model. There is a warning for each reason that leaves others out."""
-    reasons = {name: method.refusal(model) for name, method in METHODS.items()}
+def _able_methods(models: dict[str, Model]) -> list[Method]:
+    """Those that can answer for their model. There is a warning for each reason that leaves others out."""
+    reasons = {name: method.refusal(models[name]) for name, method in METHODS.items()}
     for reason in dict.fromkeys(filter(None, reasons.values())):
         names = [name for name in reasons if reasons[name] == reason]
         left_out = f"{' and '.join(names)} {'are' if names[1:] else 'is'} left out"
@@ -41,11 +42,12 @@ def compare(
     ----------
     model : Model
         The population, which the exact method must honour. Another method that cannot answer for it is left out
-        with a warning, as the approximations are without selection or beyond the paper's model.
+        with a warning, as the approximations are without selection or beyond the paper's model. A genome goes to
+        the simulation alone, and the other methods take the same model with independent sites.
     generations : iterable of int
         The generations to report, counted from 0, in the order given.
     replicates : int
-        The number of populations to simulate; 20,000 by default.
+        The number of populations to simulate; 20,000 by default. With a genome, a few hundred take seconds.
     seed : int, optional
         The seed of the random numbers, 0 or more. By default one is drawn. The attribute `seed` records it.
     threads : int, optional
@@ -63,6 +65,9 @@ def compare(
         - `branching_mean_error`, `explicit_mean_error`: (approximation − exact)/exact.
         - `simulated_mean`, `simulated_mean_se`: the average over replicates, and its standard error.
         - `simulated_mean_z`: the average minus the exact value, in standard errors.
+        - `linkage_mean`, with a genome: the effect of linkage, which is the average minus the exact value. It includes
+          that of any environmental variance. The three quantities that real individuals add to `simulate` follow, as
+          `simulated_genic_variance` and so on.
 
     Examples
     --------
@@ -75,13 +80,16 @@ def compare(
     True
     """
     rows = check_generations(generations)
-    METHODS["exact"].scope.check(model)
+    check_type("model", model)
+    independent = model.with_independent_sites() if model.genome else model
+    METHODS["exact"].scope.check(independent)
+    models = {name: model if method.is_random else independent for name, method in METHODS.items()}
     # The seed is drawn here, so that all random methods use the one that is recorded.
     sampling = {"replicates": replicates, "seed": chosen_seed(seed), "threads": threads, "progress": progress}
-    methods = _able_methods(model)
+    methods = _able_methods(models)
     # Random methods go first, so that a faulty seed or number of replicates is refused before any other work.
     results = {
-        method.name: method.through_time(model, rows, **(sampling if method.is_random else {}))
+        method.name: method.through_time(models[method.name], rows, **(sampling if method.is_random else {}))
         for method in sorted(methods, key=lambda method: not method.is_random)
     }
     exact = results["exact"]
@@ -89,6 +97,10 @@ def compare(
     for quantity in ("mean", "variance", "segregating", *(RESPONSES if model.starts_with_variation else ())):
         for method in methods:
             columns |= method.beside_exact(results[method.name], quantity, exact[quantity].values)
+        if model.genome:
+            columns[f"linkage_{quantity}"] = columns[f"simulated_{quantity}"] - columns[f"exact_{quantity}"]
+    for name in (name + ending for name in OF_INDIVIDUALS for ending in ("", "_se") if model.genome):
+        columns[f"simulated_{name}"] = results["simulation"][name].values
     if any(np.isinf(column).any() for column in columns.values()):
         warnings.warn(
             "all replicates are alike in some generation, so z is infinite there. Use more replicates.",

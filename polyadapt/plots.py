@@ -12,7 +12,7 @@ from polyadapt import style
 from polyadapt.results import LABELS, starts_with_variation
 from polyadapt.studies.plan import METHOD
 from polyadapt.studies.plots import draw_study
-from polyadapt.titles import describe
+from polyadapt.titles import describe, gap_of
 from reference.model import InputError
 
 _CURVES: dict[str, dict[str, Any]] = {
@@ -23,12 +23,22 @@ _CURVES: dict[str, dict[str, Any]] = {
 _MOST_POINTS = 60
 
 
+def _marker(result: xr.Dataset) -> str | None:
+    """A curve of one point would not show."""
+    return "_" if result.sizes["generation"] == 1 else None
+
+
 def _course(axes: Axes, result: xr.Dataset, name: str, source: str, colour: str | None = None) -> None:
     if name in result and source in _CURVES:
         look: dict[str, Any] = _CURVES[source] | ({"color": colour} if colour else {})
-        marker = "_" if result.sizes["generation"] == 1 else None
+        label = source + ", independent sites" * (source == "exact" and "genome" in result.attrs)
         axes.plot(
-            result["generation"], result[name], label=source, marker=marker, linestyle=style.LINES[source], **look
+            result["generation"],
+            result[name],
+            label=label,
+            marker=_marker(result),
+            linestyle=style.LINES[source],
+            **look,
         )
     elif name in result:
         shown = result.isel(generation=slice(None, None, 1 + result.sizes["generation"] // _MOST_POINTS))
@@ -56,10 +66,21 @@ def _trajectories(result: xr.Dataset) -> Figure:
             _course(axes, result, prefix + quantity, source)
             if quantity == "response":
                 _course(axes, result, f"{prefix}response_from_standing", source, style.SKY)
+        if f"linkage_{quantity}" in result and f"exact_{quantity}" in result:
+            exact, gap = result[f"exact_{quantity}"], result[f"linkage_{quantity}"]
+            shade: dict[str, Any] = {"color": style.VERMILION, "alpha": 0.15, "linewidth": 0}
+            axes.fill_between(result["generation"], exact, exact + gap, label=gap_of(result.attrs), **shade)
+        for name in ("genic_variance", "simulated_genic_variance") if quantity == "variance" else ():
+            if name in result:
+                look: dict[str, Any] = {"color": style.ORANGE, "marker": _marker(result)}
+                axes.plot(result["generation"], result[name], label="simulation, genic variance", **look)
         if quantity == "response":
             axes.legend(handles=[Patch(color=style.SKY, label="from standing variation")])
         axes.set(xlabel="generation", ylabel=LABELS[quantity])
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    keys = {
+        label: key for axes in figure.axes[:2] for key, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(keys.values(), keys, loc="outside lower center", ncols=4 if len(keys) <= 4 else 3)
     return figure
 
 

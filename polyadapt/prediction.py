@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import xarray as xr
 
 import fastpath
+from polyadapt.idle import warn_of_idle_parts
 from polyadapt.notebooks import shown_in_notebooks
 from polyadapt.results import by_generation, provenance
 from polyadapt.settings import settings_of
@@ -83,6 +84,7 @@ def predict(
     check_type("model", model)
     check_choice("method", method, PREDICTIONS)
     rows, tolerance = check_generations(generations), check_tolerance(tolerance)
+    warn_of_idle_parts(model)
     settings = settings_of(model) | {"method": method}
     if method == "exact":
         exact = dict(vars(fastpath.exact_trajectory(model, rows, tolerance=tolerance)))

@@ -13,6 +13,8 @@ from reference.model import InputError
 # A result lists under this key its settings that format 1 did not have, so that a release which does not know one of
 # them can still tell it from a user's note.
 LATER_SETTINGS = "later_settings"
+# JSON has no infinite number, so this text stands for it.
+INFINITY = "Infinity"
 # These say how a result was computed, and change no model.
 RUN_KEYS = (
     *("kind", "method", "version", "libraries", "format_version", "tolerance", "estimated_error", "replicates"),

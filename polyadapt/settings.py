@@ -6,6 +6,7 @@ Everything here follows from the declarations in `reference.model`.
 import functools
 import inspect
 import json
+import reprlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -44,6 +45,16 @@ FILE_OPTIONS = {
 }
 
 
+@dataclass(frozen=True, kw_only=True)
+class Switch(Declared):
+    """It is true or false, and chooses a kind of a part that has no parameters to choose it by."""
+
+
+SWITCHES = {
+    "asexual": Switch(field="asexual", setting="asexual", meaning="Simulate real individuals that copy one parent.")
+}
+
+
 def _in_order(settings: Mapping[str, Any]) -> dict[str, Any]:
     return {name: settings[name] for name in FORMAT_1_SETTINGS if name in settings} | dict(settings)
 
@@ -77,7 +88,9 @@ SETTINGS: dict[str, Declared] = _in_order(
 )
 # What users can give as flags and in files, in the order of a study's dimensions.
 KEYS: dict[str, Declared] = _in_order(
-    {key_of(one): one for one in (*SETTINGS.values(), *TABLES.values()) if type(one) is not Declared} | FILE_OPTIONS
+    {key_of(one): one for one in (*SETTINGS.values(), *TABLES.values()) if type(one) is not Declared}
+    | FILE_OPTIONS
+    | SWITCHES
 )
 # What users can give for one component of a mixture.
 COMPONENT_KEYS = (
@@ -94,12 +107,53 @@ def _needed_by(kind: Any) -> tuple[str, ...]:
     return tuple(one.setting for one in fields_of(kind) if arguments[one.field].default is inspect.Parameter.empty)
 
 
-# A history can take the place of the first two.
+# `supplied_by` tells when something else takes the place of the first two.
 REQUIRED = (*FROM_HISTORY, *_needed_by(Model))
 
 
 def default_kind(part: str) -> str:
     return PARTS[part].kind_of(PARTS[part].default)
+
+
+def supplied_by(settings: Mapping[str, Any]) -> list[str]:
+    """The required settings whose place is taken by a history's columns, or by another form of fitness."""
+    supplied = [key for key, column in FROM_HISTORY.items() if f"history_{column}" in settings]
+    return supplied + ["selection"] * (settings.get("fitness", default_kind("fitness")) != default_kind("fitness"))
+
+
+def with_kinds_chosen(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings without switches, and with the kinds that they imply, as `morgans` does a recombining genome."""
+    complete = {key: value for key, value in settings.items() if key not in SWITCHES}
+    for key in SWITCHES:
+        if not isinstance(settings.get(key, False), bool):
+            raise InputError(f"{key} must be true or false; got {reprlib.repr(settings[key])}.")
+    for part, declared in PARTS.items():
+        given = [key for key in declared.chosen_by if settings.get(key, False) is not False]
+        # A study may list several kinds, each with its own settings.
+        if len(given) > 1 and part not in settings:
+            raise InputError(f"{given[0]} cannot go with {given[1]}, as each chooses the {part}. Leave one out.")
+        for key in given:
+            if complete.setdefault(part, declared.chosen_by[key]) != declared.chosen_by[key] and key in SWITCHES:
+                raise InputError(f"{key} cannot go with {part} = {reprlib.repr(settings[part])}. Leave one out.")
+    return complete
+
+
+def needed_with(part: str, setting: str) -> str | None:
+    """The refusal of a setting whose kind is not chosen, if another setting would choose it."""
+    for key, kind in PARTS[part].chosen_by.items():
+        if setting != key and setting in settings_taken(part, kind):
+            return f"{setting} applies only with {key}. Add that, or leave it out."
+    return None
+
+
+def check_genome(settings: Mapping[str, Any], model: Model) -> Model:
+    """A model takes free recombination where it needs individuals, which must not overrule a genome that is named."""
+    if model.genome and settings.get("genome") == default_kind("genome"):
+        raise InputError(
+            "truncation, an optimum and environmental variance need real individuals; got the genome 'independent'. "
+            "Free recombination is morgans = inf."
+        )
+    return model
 
 
 @functools.cache
@@ -160,11 +214,12 @@ def part_from(part: str, settings: Mapping[str, Any]) -> Any:
             raise InputError(f"a {name} of {part} comes from a file; got none. Give --{flag} in place of --{part}.")
         if isinstance(accepted[setting], Members):
             raise InputError(f"a {name} is written in a model's file, as sections [[model.{setting}]]; got none.")
-        raise InputError(f"{name} {noun} need{'s' * (noun != part)} {setting}; got none.")
+        raise InputError(f"{name} {noun} need{'s' * (noun not in ('effects', 'offspring'))} {setting}; got none.")
     for setting in FIELDS_OF_PART[part]:
         if setting in settings and setting not in accepted:
             subject = f"a model without {noun}" if name == "none" else f"{name} {noun}"
-            raise InputError(f"{setting} does not apply to {subject}. Leave it out, or choose other {noun}.")
+            misplaced = f"{setting} does not apply to {subject}. Leave it out, or choose other {noun}."
+            raise InputError(needed_with(part, setting) or misplaced)
     given = {setting: one for setting, one in accepted.items() if setting in settings}
     return kinds[name](
         **{
@@ -207,15 +262,16 @@ def model_from(settings: Mapping[str, Any]) -> Model:
     A key that belongs neither to a model nor to the rest of a result's record is refused, because the model would
     be another one without it.
     """
-    given = {name: value for name, value in settings.items() if value is not None}
+    given = with_kinds_chosen({name: value for name, value in settings.items() if value is not None})
     for name in _needed_by(Model) if "history_generations" in given else REQUIRED:
-        if name not in given:
+        if name not in given and name not in supplied_by(given):
             raise InputError(f"a model needs {name}; got none.")
     # A file's name is only a label, so it is understood only beside the numbers that were read from the file.
     check_understood(given, [*SETTINGS, *(key_of(SETTINGS[name]) for name in TABLE_SETTINGS if name in given)])
     numbers = {declared.field: given[name] for name, declared in PARAMETERS.items() if name in given}
     parts = {declared.field: part_from(name, given) for name, declared in PARTS.items()}
-    return Model(**numbers, **parts, **{rows.field: table_from(name, given) for name, rows in TABLES.items()})
+    tables = {rows.field: table_from(name, given) for name, rows in TABLES.items()}
+    return check_genome(given, Model(**numbers, **parts, **tables))
 
 
 def __getattr__(name: str) -> Any:

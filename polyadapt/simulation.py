@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterable
 import xarray as xr
 
 import fastpath
+from polyadapt.idle import warn_of_idle_parts
 from polyadapt.notebooks import shown_in_notebooks
 from polyadapt.results import by_generation, by_replicate, chosen_seed, provenance, run_settings
 from polyadapt.settings import settings_of
 from reference.model import Model
 from reference.model.domains import check_generations
-from reference.model.runs import MAX_GENERATIONS, RESPONSES
+from reference.model.population import check_type
+from reference.model.runs import MAX_GENERATIONS, OF_INDIVIDUALS, RESPONSES
 from reference.model.spellings import takes_until_mean
 
 
@@ -31,7 +33,7 @@ def simulate(
     Parameters
     ----------
     model : Model
-        The population, with Poisson offspring.
+        The population, with Poisson offspring. With a genome it has real individuals, and else independent sites.
     generations : iterable of int
         The generations to report, counted from 0, in the order given.
     replicates : int
@@ -55,6 +57,9 @@ def simulate(
         `variance_of_mean` and `variance_of_variance` are variances between replicates. `response` is the mean less that
         of generation 0, and `response_from_standing` is the part of it from standing variation and known variants.
 
+        Real individuals add the `genic_variance`, which leaves out linkage disequilibrium, the realised selection
+        `gradient` on the phenotype, and the `log_fitness_variance`.
+
         `keep_replicates` adds `replicate_mean`, and so on, by `replicate` and `generation`. `first_sites` adds
         `site_frequency` by `replicate`, `generation` and `rank` (from 1), which is NaN until that mutation occurs.
 
@@ -67,6 +72,8 @@ def simulate(
     13 ± 0.1
     """
     rows, seed = check_generations(generations), chosen_seed(seed)
+    check_type("model", model)
+    warn_of_idle_parts(model)
     columns = fastpath.simulate_trait(
         model,
         rows,
@@ -123,7 +130,8 @@ def simulate_until_mean(
         By `replicate`: the `generation` in which it ended, the trait's `mean` and genetic `variance` then, and the
         numbers of sites that are `segregating`, `fixed` and `lost`, and of all `mutations`. `reached` is false for a
         replicate that was stopped at `max_generations`. `frequency_1`, `frequency_2`, ... are the frequencies of the
-        `oldest` mutations, and NaN where fewer are present. The two responses are as in `simulate`.
+        `oldest` mutations, and NaN where fewer are present. The two responses, and the three quantities of real
+        individuals, are as in `simulate`.
 
     Examples
     --------
@@ -142,7 +150,7 @@ def simulate_until_mean(
         for name in ("generation", "mean", "segregating", "fixed", "reached", "variance", "mutations", "lost")
     }
     columns |= {f"frequency_{rank}": values for rank, values in enumerate(ends["frequency"].T, start=1)}
-    columns |= {name: ends[name] for name in RESPONSES}
+    columns |= {name: ends[name] for name in (*RESPONSES, *OF_INDIVIDUALS) if name in ends}
     settings = (
         settings_of(model) | run_settings(replicates, seed) | {name: int(value) for name, value in limits.items()}
     )

@@ -1,5 +1,6 @@
 """The stationary phase, the site-frequency spectrum, and the pattern of adaptation."""
 
+import math
 import warnings
 
 import numpy as np
@@ -11,6 +12,7 @@ from polyadapt.prediction import warn_of_no_sites, warn_outside_range
 from polyadapt.results import beside_exact, provenance
 from polyadapt.settings import settings_of
 from reference.model import POISSON, AccuracyWarning, Equal, Exponential, InputError, Model, RangeWarning
+from reference.model.domains import BY_NAME
 from reference.model.exact import TOLERANCE
 from reference.model.methods import check_target
 from reference.model.population import check_type, poisson_stand_in, require_selection
@@ -122,6 +124,24 @@ def spectrum(model: Model, generation: int | None = None, *, tolerance: float = 
     )
 
 
+def _warn_of_no_crossing(model: Model, target: float, time: float) -> None:
+    if time == 0 and (model.starts_with_variation or target == 0):
+        warnings.warn(
+            f"the mean is at or beyond {target:g} from the start, so the time is 0 and the reading means nothing.",
+            stacklevel=5,
+        )
+    elif model.theta == 0 and 0 < time < math.inf:
+        later = np.unique(np.minimum(np.ceil(time * np.array([1, 1.01, 1.1, 2, 10])), BY_NAME["time"].high))
+        beyond = (fastpath.exact_trajectory(model, later).mean - target) * (-1 if target < 0 else 1)
+        if beyond.max() <= TOLERANCE * abs(target):
+            warnings.warn(
+                f"the mean levels off at {target:g}, so the time is only when it comes within {TOLERANCE:g} of that. "
+                "Ask for a value a little short of it.",
+                AccuracyWarning,
+                stacklevel=5,
+            )
+
+
 @takes_until_mean
 @shown_in_notebooks("solving")
 def pattern(model: Model, target: float = 1.0, method: str = "exact") -> xr.Dataset:
@@ -144,8 +164,8 @@ def pattern(model: Model, target: float = 1.0, method: str = "exact") -> xr.Data
         By `target`, which has one entry: the `time` in generations, which is whole for "exact", the expected number of
         `segregating` sites then, and their `reading`: "sweep-like" below 2.5, "shift-like" above 30, and otherwise
         "intermediate". For offspring other than Poisson or `Haldane(rho=2)` there is only `time`, and a warning.
-        If the mean never gets there, the time is infinite, the sites are those of the long run, and the reading is
-        "never reached".
+        If the mean does not get there in 1e15 generations, the time is infinite, the sites are those of the long run,
+        and the reading is "never reached".
 
     Examples
     --------
@@ -162,8 +182,7 @@ def pattern(model: Model, target: float = 1.0, method: str = "exact") -> xr.Data
     else:
         found = {"time": fastpath.time_to_mean(model, targets, method)}
         warn_of_no_sites(model, stacklevel=5)
-    if model.starts_with_variation and found["time"][0] == 0:
-        warnings.warn(f"the mean is at or beyond {target:g} from the start, so the time is 0.", stacklevel=4)
+    _warn_of_no_crossing(model, targets[0], found["time"][0])
     if method != "exact":
         warn_outside_range(model, stacklevel=5)
     return xr.Dataset(

@@ -1,12 +1,13 @@
 """A result's settings in words, for titles and labels."""
 
 import json
+import math
 import reprlib
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from polyadapt.records import LOCUS_KEYS, from_later_release
-from polyadapt.settings import FIELDS_OF_PART, KEYS, SETTINGS, default_kind, part_from, settings_taken
+from polyadapt.settings import FIELDS_OF_PART, KEYS, SETTINGS, default_kind, part_from, settings_taken, supplied_by
 from reference.model.population import PARAMETERS, PARTS
 
 SYMBOLS = {
@@ -62,6 +63,13 @@ def _population(settings: Mapping[str, Any]) -> str:
     return " ".join(filter(None, [size, *words]))
 
 
+def _genome(settings: Mapping[str, Any]) -> str:
+    if settings["morgans"] == math.inf:
+        return "free recombination"
+    length = f"{settings['morgans']:g} Morgan{'s' * (settings['morgans'] != 1)}"
+    return length + f" on {settings.get('chromosomes', 1):,} chromosomes" * (settings.get("chromosomes", 1) > 1)
+
+
 def _part(part: str, settings: Mapping[str, Any]) -> str:
     kind = settings.get(part)
     # Without new mutations, the distribution of their effects means nothing.
@@ -74,7 +82,10 @@ def _part(part: str, settings: Mapping[str, Any]) -> str:
         return describe_table(settings) if "table_effects" in settings else named
     if (part, kind) == ("effects", "mixture") and "mixture" in settings:
         return f"a mixture of {len(json.loads(settings['mixture']))} classes of effects"
-    return f"{kind} {PARTS[part].noun or part}" + (f" ({values})" if (values := _values(part, settings)) else "")
+    if (part, kind) == ("genome", "recombining") and "morgans" in settings:
+        return _genome(settings)
+    noun = "" if kind in PARTS[part].chosen_by else f" {PARTS[part].noun or part}"
+    return f"{kind}{noun}" + (f" ({values})" if (values := _values(part, settings)) else "")
 
 
 def _values(part: str, settings: Mapping[str, Any]) -> str:
@@ -84,9 +95,15 @@ def _values(part: str, settings: Mapping[str, Any]) -> str:
     return ", ".join(f"{fields[key].field} {settings[key]:g}" for key in keys if key in settings and key in fields)
 
 
+def gap_of(record: Mapping[str, Any]) -> str:
+    """What sets a comparison's real individuals apart from its independent sites."""
+    return "effect of linkage" + " and environmental variance" * bool(record.get("environmental_variance"))
+
+
 def describe(record: Mapping[str, Any], selected: Mapping[str, Any] | None = None) -> str:
     """One line for the title of a result, or of the part of it whose coordinates are `selected`."""
     settings = {**record, **(selected or {})}
+    settings = {name: value for name, value in settings.items() if name not in supplied_by(settings)}
     shown = [name for name in SYMBOLS if name in settings and name != "population_size"]
     numbers = [f"{SYMBOLS[name]} = {settings[name]:g}" for name in shown]
     # The settings of a later release are shown too, or the title would describe another model.

@@ -1,7 +1,7 @@
 """Edits faults into a copy of the project, one at a time, and checks that the tests catch each.
 
-Run by hand: `python -m tests.mutants`, or with `fastpath` or `twins` for the faults of one list. A `stop`, or a
-`start stop`, after that picks some of them.
+Run by hand: `python -m tests.mutants`, or with `fastpath`, `reference` or `twins` for the faults of one list. A `stop`,
+or a `start stop`, after that picks some of them.
 """
 
 import re
@@ -22,6 +22,7 @@ class Fault(NamedTuple):
     folder: str = "tests"
 
 
+_ANCHORED = "anchor_holds and simulate_trait and fastpath"
 # The file in `fastpath`, its text, the faulty text, and the tests to run.
 _IN_FASTPATH = [
     # Signs
@@ -67,7 +68,7 @@ _IN_FASTPATH = [
         "matches_the_authors_program",
     ),
     ("simulation/_sampler.py", "(0.03 + square", "(0.0 + square", "within_its_bound"),
-    ("simulation/stopping.py", "rank < ranks[place]", "rank > ranks[place]", "test_stopping"),
+    ("simulation/_sites.py", "rank < ranks[place]", "rank > ranks[place]", "test_stopping"),
     # The wider model
     (
         "exact/_timeline.py",
@@ -81,6 +82,14 @@ _IN_FASTPATH = [
     ("exact/_variants.py", "raw[FOURTH] - 3 * second", "raw[FOURTH] - 2 * second", "whole_chain_is_the_reference"),
     ("exact/equilibrium_table.py", "(places[index] - 1) / 2", "places[index] / 2", "start_is_drawn"),
     ("simulation/_sites.py", "generation - 1, schedule.sizes[before]", "generation - 1, size", "simulators_agree"),
+    # Real individuals
+    ("simulation/individuals/_rules.py", "morgans / chromosomes", "1.02 * morgans / chromosomes", _ANCHORED),
+    ("simulation/individuals/_bit_rows.py", "int(place) == int(before) and ", "", _ANCHORED),
+    ("simulation/individuals/_rules.py", "speed * generation", "speed * (generation - 1)", _ANCHORED),
+    ("simulation/individuals/_parents.py", "height - 1, owners", "height - 1.05, owners", "parents_are_drawn"),
+    ("simulation/individuals/_meiosis.py", "-math.log1p(-rest)", "rest", "test_kernels"),
+    ("simulation/individuals/_clones.py", "1.0 if parent >= carriers", "0.0 if parent >= carriers", _ANCHORED),
+    ("simulation/_sites.py", "len(sites) > HOMOZYGOTES and", "len(sites) > 99 and", _ANCHORED),
     # Scales
     ("theory/trait.py", "model.ploidy * model.theta", "model.theta", "twins_agree and explicit_mean"),
     (
@@ -94,6 +103,14 @@ _IN_FASTPATH = [
 FASTPATH_FAULTS = [
     Fault(" | ".join([file, right, wrong]), [(f"fastpath/{file}", right, wrong)], tests)
     for file, right, wrong, tests in _IN_FASTPATH
+]
+REFERENCE_FAULTS = [
+    Fault(" | ".join(["reference", right, wrong]), [("reference/simulation/_individuals.py", right, wrong)], tests)
+    for right, wrong, tests in (
+        ("genome.morgans / genome", "1.02 * genome.morgans / genome", "slow_meiosis"),
+        ("= self.random.randrange(2), [", "= 0, [", "slow_meiosis"),
+        ("speed * self.generation", "speed * (self.generation - 1)", "anchor_holds and simulate_trait and reference"),
+    )
 ]
 
 
@@ -160,7 +177,7 @@ TWIN_FAULTS = [
         reference=[("time + 1, time + 1", "time + 2, time + 2")],
     ),
 ]
-FAULTS = FASTPATH_FAULTS + TWIN_FAULTS
+FAULTS = FASTPATH_FAULTS + REFERENCE_FAULTS + TWIN_FAULTS
 PROPERTIES = "tests/twins/test_formulas.py"
 # A failed comparison counts, or the code's own estimate of its error. A fault that stops it from running does not.
 NOTICED = r"^E +(assert |AssertionError|\S*Accuracy(Warning|Error))"
@@ -184,7 +201,7 @@ def verdict(fault):
 
 
 def chosen(words):
-    lists = {"fastpath": FASTPATH_FAULTS, "twins": TWIN_FAULTS}
+    lists = {"fastpath": FASTPATH_FAULTS, "reference": REFERENCE_FAULTS, "twins": TWIN_FAULTS}
     faults, bounds = (lists[words[0]], words[1:]) if words and words[0] in lists else (FAULTS, words)
     return faults[slice(*map(int, bounds))] if bounds else faults
 

@@ -62,6 +62,11 @@ def with_scaled_attributes(value, names, factor):
     return dataclasses.replace(value, **new)
 
 
+def with_scaled_part(name, factor, part):
+    """A handful of individuals show only a coarse change, so their parameters are distorted by about a third."""
+    return part and with_scaled_attributes(part, [name], factor)
+
+
 def with_each_component(mixture, name, change):
     return Mixture([dataclasses.replace(part, **{name: change(getattr(part, name))}) for part in mixture.components])
 
@@ -126,6 +131,13 @@ def distortions(name, default, factor):
             "standing.kind": lambda _: None,
             "standing.strength": lambda kind: kind and with_scaled_attributes(kind, ["strength"], factor),
         }
+    if name in ("genome", "fitness"):
+        parts = ["morgans", "chromosomes"] if name == "genome" else ["share", "start", "width", "speed"]
+        return {f"{name}.{part}": functools.partial(with_scaled_part, part, factor**6) for part in parts}
+    if name == "environmental_variance":
+        return {name: lambda variance: variance * factor**6}
+    if name == "burn_in":
+        return {name: lambda _: 0}
     if name == "ploidy":
         return {name: lambda ploidy: 3 - ploidy}
     if name == "chain":

@@ -48,3 +48,8 @@ def jit_lanes(function: Function) -> Function:
 def jit_borrowing(function: Function) -> Function:
     """Compile a kernel that neither makes nor returns arrays, without the reference counts that slow down each call."""
     return _compile(function, _nrt=False, forceinline=True)
+
+
+def jit_sums(function: Function) -> Function:
+    """Compile a sum or a maximum of finite numbers whose terms may be taken in any order, so that it vectorises."""
+    return _compile(function, fastmath=True)

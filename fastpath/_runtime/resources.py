@@ -50,18 +50,24 @@ def processes_that_fit(wanted: int) -> int:
     return int(max(min(wanted, min(psutil.virtual_memory().available, cgroups.memory_left()) // _PROCESS_BYTES), 1))
 
 
-def require_memory(needed: float, remedy: str) -> None:
-    """Refuses a request of `needed` bytes that would not fit. That figure must allow for saving the result."""
-    if needed < _TRIFLE:
-        return
+def free_memory() -> tuple[float, str]:
+    """The bytes that a request may take, and in words what limits them."""
     limits = {
         "that this machine has free": psutil.virtual_memory().available,
         "that the job's memory limit leaves": cgroups.memory_left(),
         "that ulimit leaves": _addresses_left() - usable_cores() * _THREAD_ADDRESSES,
     }
     tightest = min(limits, key=limits.__getitem__)
-    if needed > (free := max(limits[tightest] - _RESERVE, 0)):
+    return max(limits[tightest] - _RESERVE, 0), tightest
+
+
+def require_memory(needed: float, remedy: str) -> None:
+    """Refuses a request of `needed` bytes that would not fit. That figure must allow for saving the result."""
+    if needed < _TRIFLE:
+        return
+    free, limit = free_memory()
+    if needed > free:
         raise InputError(
-            f"a request must fit in the {free / 1e9:.3g} GB of memory {tightest}; "
+            f"a request must fit in the {free / 1e9:.3g} GB of memory {limit}; "
             f"this one needs about {needed / 1e9:.3g} GB. {remedy}"
         )

@@ -76,3 +76,13 @@ def add_multiple(_: Any, total: Any, factor: Any, vector: Any) -> Any:
         return builder.call(fused, [spread, arguments[2], arguments[0]])
 
     return _VECTOR(_VECTOR, types.float64, _VECTOR), generate
+
+
+@intrinsic
+def count_ones(_: Any, word: Any) -> Any:
+    """The set bits of a 64-bit word. The result is narrow, as that converts to a double in any vector instructions."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.trunc(builder.ctpop(arguments[0]), ir.IntType(32))
+
+    return types.int32(types.uint64), generate

@@ -295,7 +295,7 @@ def _attempts(
     if chain == "whole" or (affordable and max(sizes) <= 128):
         check_whole(max(sizes))
     else:
-        coarser, errors = ReducedChain(SPACINGS[is_cheap], sizes), []
+        coarser, errors = ReducedChain(SPACINGS[is_cheap], sizes), list[float]()
         for spacing in SPACINGS[1 + is_cheap : len(SPACINGS) - 1 + is_cheap]:
             yield (outcome := attempt(finer := ReducedChain(spacing, sizes), coarser))
             coarser, errors = finer, [*errors, outcome[1]]

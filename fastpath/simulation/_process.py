@@ -11,7 +11,7 @@ from fastpath._runtime.jit import jit_borrowing
 from fastpath.exact._grid import whole_grid
 from fastpath.exact.equilibrium_table import EquilibriumTable, equilibrium_table
 from fastpath.simulation._mutations import Mutations, largest_effect, mutations_of
-from reference.model import Deleterious, History, InputError, Model, Stabilizing
+from reference.model import Asexual, Deleterious, History, InputError, Model, Stabilizing
 
 _LONGEST_PAST = 10**8
 
@@ -70,7 +70,7 @@ def first_generation(model: Model) -> int:
         return 0
     history = model.history
     rows = zip(history.generations, history.sizes, strict=True) if history and history.sizes else ()
-    return min(next((start for start, size in rows if size != model.size_in(-(10**16))), 0), 0) - 1
+    return min(next((start for start, size in rows if size != model.size_in(-(10**16))), 0), -model.burn_in) - 1
 
 
 def process_of(model: Model) -> Process:
@@ -110,9 +110,21 @@ def table_for(model: Model, process: Process) -> EquilibriumTable:
     return table._replace(cumulative=table.cumulative[position])
 
 
+def most_copies(model: Model) -> int:
+    """The most gene copies that the population has in a generation of its individuals or new mutations."""
+    history = model.history
+    if not (history and history.sizes):
+        return model.gene_copies
+    return model.ploidy * max(history.sizes[history.row_in(-model.burn_in) if model.genome else 0 :])
+
+
+def follows_clones(model: Model) -> bool:
+    """With environmental variance, the individuals of a clone differ in fitness."""
+    return isinstance(model.genome, Asexual) and not model.environmental_variance
+
+
 def _most_new_mutations(model: Model) -> float:
-    sizes = model.history.sizes if model.history and model.history.sizes else (model.population_size,)
-    return model.theta * (max(sizes) / model.population_size)
+    return model.theta * (most_copies(model) / model.gene_copies)
 
 
 def _variants(model: Model) -> int:
@@ -120,12 +132,23 @@ def _variants(model: Model) -> int:
 
 
 def block_size_for(model: Model) -> int:
-    """The number of replicates in a block, chosen so that together they have a few thousand segregating sites."""
+    """The number of replicates in a block, chosen so that together they have a few thousand segregating sites.
+
+    Real individuals are run one replicate after another, and a block only has to outweigh its overhead.
+    """
+    if model.genome:
+        work = 30 * _most_new_mutations(model) + _variants(model) + (0 if follows_clones(model) else most_copies(model))
+        return int(np.clip(2000 / (work + 1), 1, 64))
     return int(np.clip(128 / max(_most_new_mutations(model) + _variants(model) / 32, 1e-9), 1, 1024))
 
 
-def site_bytes(model: Model, generations: float) -> float:
-    """A generous estimate of the memory, in bytes, that the sites of one replicate need."""
+def expected_sites(model: Model, generations: float) -> float:
+    """A generous estimate of the sites that segregate in one replicate."""
     lifetime = min(math.inf if model.standing else generations + 1, 4 * math.log(model.gene_copies) + 4)
+    return _most_new_mutations(model) * lifetime + _variants(model)
+
+
+def site_bytes(model: Model, generations: float) -> float:
+    """The memory that the independent sites of one replicate need."""
     is_plain = model.dominance == 0.5 and len(model.components) == 1
-    return (160 if is_plain else 260) * (_most_new_mutations(model) * lifetime + _variants(model))
+    return (160 if is_plain else 260) * expected_sites(model, generations)

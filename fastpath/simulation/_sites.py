@@ -18,6 +18,9 @@ from fastpath.simulation._sampler import STRIP, Sampler, fitness_of_resident, ge
 # with dominance has the last three rows, in which a homozygote's fitness is relative to the heterozygote's.
 COPIES, RESIDENT_FITNESS, EFFECT, OWNER, RANK, DOMINANCE, MUTANT_HOMOZYGOTE, RESIDENT_HOMOZYGOTE = range(8)
 STANDING = -1.0
+# Sites in real individuals also have a place on the map, whose whole part is the chromosome, a slot among the bits, and
+# a number of mutant homozygotes, which is counted only where dominance makes it matter.
+PLACE, SLOT, HOMOZYGOTES = 8, 9, 10
 # These are the rows of a block's tallies: those of QUANTITIES, to which `census` adds the segregating sites, and then
 # two of its own. Until then MEAN and FROM_STANDING sum effect times N(0) over the fixed sites, so that equal effects
 # stay exact, and RESPONSE and STANDING_AT_START hold what is to be subtracted.
@@ -30,6 +33,14 @@ def remove(sites: Array, site: int, live: int) -> int:
     for row in range(len(sites)):
         sites[row, site] = sites[row, live - 1]
     return live - 1
+
+
+@jit_borrowing
+def offer_as_oldest(ranks: Array, frequencies: Array, rank: float, frequency: float) -> None:
+    """Insert a site among the oldest so far, if it is one of them. Standing variation has no rank."""
+    for place in range(len(ranks) if rank >= 0 else 0):
+        if rank < ranks[place]:
+            rank, ranks[place], frequency, frequencies[place] = ranks[place], rank, frequencies[place], frequency
 
 
 @jit_borrowing
@@ -91,7 +102,7 @@ def step(process: Process, sampler: Sampler, generation: int, sites: Array, live
             if copies[site] == 0:
                 tallies[LOST, owner] += 1
             else:
-                _tally_fixed(process.size, sites, site, tallies)
+                tally_fixed(process.size, sites, site, tallies)
             for row in range(DOMINANCE):
                 sites[row, site], sites[row, live] = sites[row, live], sites[row, site]
             for row in range(DOMINANCE, len(sites)):
@@ -102,7 +113,7 @@ def step(process: Process, sampler: Sampler, generation: int, sites: Array, live
 
 
 @jit_borrowing
-def _tally_fixed(first_size: float, sites: Array, site: int, tallies: Array) -> None:
+def tally_fixed(first_size: float, sites: Array, site: int, tallies: Array) -> None:
     owner, gain = int(sites[OWNER, site]), sites[EFFECT, site] * first_size
     tallies[FIXED, owner] += 1
     tallies[MEAN, owner] += gain
@@ -176,28 +187,38 @@ def no_sites(process: Process) -> Array:
 
 
 @jit
-def _initial_variation(
+def standing_until(
     process: Process,
     table: EquilibriumTable,
     generator: np.random.Generator,
     sampler: Sampler,
     tallies: Array,
     control: Array,
+    until: int,
     last: int,
 ) -> tuple[Array, int]:
-    """The sites of generation 0, before its own mutations. Standing variation lives through the history until then."""
+    """The standing variation in the generation `until`, before that one's own mutations.
+
+    It lives through the history until then. Progress is that of a run until `last`, and is not told if that is 0.
+    """
     sites, live, owners = no_sites(process), 0, np.arange(tallies.shape[1])
     if process.first < 0:
         sites, live = _at_equilibrium(process, table, generator, sites, len(owners))
-    for generation in range(process.first + 1, 1):
+    for generation in range(process.first + 1, until + 1):
         live = step(process, sampler, generation, sites, live, tallies)
-        control[DONE] = (generation - process.first) / (last + 1 - process.first)
+        if last:
+            control[DONE] = (generation - process.first) / (last + 1 - process.first)
         if control[STOP]:
             break
-        if generation < 0:
+        if generation < until:
             sites, live = mutate(process, generator, generation, sites, live, tallies, owners)
-    # What is lost or fixed by now counts for nothing.
-    tallies[:] = 0
+    return sites, live
+
+
+@jit
+def open_books(process: Process, sites: Array, live: int, tallies: Array) -> tuple[Array, int]:
+    """Begin generation 0: what is lost or fixed by now counts for nothing, and the known variants are added."""
+    tallies[:], owners = 0, np.arange(tallies.shape[1])
     for site in range(live):
         sites[RANK, site] = STANDING
         tallies[MUTATIONS, int(sites[OWNER, site])] += 1
@@ -208,7 +229,7 @@ def _initial_variation(
             _place(sites, live, copies, effect, process.variant_dominance, owner, STANDING)
             tallies[MUTATIONS, owner] += 1
             if copies == process.size:
-                _tally_fixed(process.size, sites, live, tallies)
+                tally_fixed(process.size, sites, live, tallies)
             else:
                 live += 1
     _set_fitnesses(process, 0, sites, standing, live)
@@ -228,13 +249,16 @@ def start_of_block(
     # The paper's model does not wait for the rest to be compiled.
     if process.first == 0 and not len(process.variant_effects):
         return sampler, no_sites(process), 0, tallies
-    return sampler, *_initial_variation(process, table, generator, sampler, tallies, control, int(last)), tallies
+    sites, live = standing_until(process, table, generator, sampler, tallies, control, 0, int(last))
+    return sampler, *open_books(process, sites, live, tallies), tallies
 
 
 @jit_borrowing
 def counted_copies(sites: Array, site: int, size: float) -> float:
     """The number of additive copies that would add as much to the mean."""
     copies = sites[COPIES, site]
+    if len(sites) > HOMOZYGOTES and sites[DOMINANCE, site] != 0.5:
+        return 2 * sites[HOMOZYGOTES, site] + 2 * sites[DOMINANCE, site] * (copies - 2 * sites[HOMOZYGOTES, site])
     return copies * (copies + 2 * sites[DOMINANCE, site] * (size - copies)) / size if len(sites) > DOMINANCE else copies
 
 

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastpath._runtime.arrays import Array
-from fastpath._runtime.jit import jit, jit_lanes
+from fastpath._runtime.jit import jit, jit_borrowing, jit_lanes
 
 LANES = 64
-State = NDArray[np.uint64]
+Words = NDArray[np.uint64]
+State = Words
 
 # These are the Taylor coefficients of artanh(t)/t, sin(x)/x and cos(x), in powers of the argument's square.
 ARTANH_SERIES = np.array([1 / (2 * k + 1) for k in range(16)])
@@ -48,6 +49,16 @@ def _rotated(bits: np.uint64, places: int) -> np.uint64:
     return bits << np.uint64(places) | bits >> np.uint64(64 - places)
 
 
+@jit_borrowing
+def _next_word(state: State, lane: int) -> np.uint64:
+    a, b, c, d = state[lane], state[LANES + lane], state[2 * LANES + lane], state[3 * LANES + lane]
+    bits = _rotated(a + d, 23) + a
+    c, d = c ^ a, d ^ b
+    state[lane], state[LANES + lane] = a ^ d, b ^ c
+    state[2 * LANES + lane], state[3 * LANES + lane] = c ^ b << np.uint64(17), _rotated(d, 45)
+    return bits
+
+
 @jit_lanes
 def fill_uniform(state: State, out: Array, count: int) -> None:
     """Fill `out` with at least `count` uniform numbers strictly between 0 and 1.
@@ -57,12 +68,16 @@ def fill_uniform(state: State, out: Array, count: int) -> None:
     for start in range(0, count, LANES):
         strip = out[start:]
         for lane in range(LANES):
-            a, b, c, d = state[lane], state[LANES + lane], state[2 * LANES + lane], state[3 * LANES + lane]
-            bits = _rotated(a + d, 23) + a
-            c, d = c ^ a, d ^ b
-            state[lane], state[LANES + lane] = a ^ d, b ^ c
-            state[2 * LANES + lane], state[3 * LANES + lane] = c ^ b << np.uint64(17), _rotated(d, 45)
-            strip[lane] = np.uint64(bits >> np.uint64(12) | _ONE).view(np.float64) - (1 - 2.0**-53)
+            strip[lane] = np.uint64(_next_word(state, lane) >> np.uint64(12) | _ONE).view(np.float64) - (1 - 2.0**-53)
+
+
+@jit_lanes
+def fill_words(state: State, out: Words, count: int) -> None:
+    """Like `fill_uniform`, for words of 64 fair bits."""
+    for start in range(0, count, LANES):
+        strip = out[start:]
+        for lane in range(LANES):
+            strip[lane] = _next_word(state, lane)
 
 
 @jit_lanes
@@ -72,6 +87,14 @@ def _logarithm(u: float) -> float:
     mantissa = np.uint64((shifted & _MANTISSA) + _ROOT_HALF).view(np.float64)  # from √½ to √2
     t = (mantissa - 1) / (mantissa + 1)
     return exponent * math.log(2) + 2 * t * polynomial(ARTANH_SERIES, 10, t * t)
+
+
+@jit_lanes
+def fill_exponential(state: State, out: Array) -> None:
+    """Fill `out`, whose length is a multiple of LANES, with exponential numbers of mean 1."""
+    fill_uniform(state, out, len(out))
+    for i in range(len(out)):
+        out[i] = -_logarithm(out[i])
 
 
 @jit_lanes

@@ -15,7 +15,7 @@ from fastpath.simulation._process import block_size_for
 from fastpath.simulation.stopping import stopping_blocks
 from fastpath.simulation.trait import trait_averages, trait_blocks
 from reference.model import AccuracyError, Model
-from reference.model.runs import QUANTITIES, check_run, check_stopping
+from reference.model.runs import OF_INDIVIDUALS, QUANTITIES, check_run, check_stopping, quantities_of
 
 __all__ = [
     "merge_stopping",
@@ -31,7 +31,7 @@ __all__ = [
 
 Sums = dict[str, Array]  # the fields of `Moments`
 # These are the rows of a stored piece, to which later releases have added at the end.
-_AT_THE_END = (*QUANTITIES[:6], "time", *QUANTITIES[6:])
+_AT_THE_END = (*QUANTITIES[:6], "time", *QUANTITIES[6:], *OF_INDIVIDUALS)
 
 
 def split_replicates(model: Model, replicates: int, at_least: float) -> list[range]:
@@ -77,7 +77,8 @@ def stopping_piece(model: Model, target: float, max_generations: int, seed: int,
                 f"a replicate had not reached a mean of {target:g} in generation {max_generations}, so the "
                 "averages would be biased. Raise max_generations."
             )
-        return Moments.of(ends[[(*QUANTITIES, "time").index(name) for name in _AT_THE_END]])
+        names = (*quantities_of(model), "time")
+        return Moments.of(ends[[names.index(name) for name in _AT_THE_END if name in names]])
 
     blocks = stopping_blocks(model, target, max_generations, len(replicates), seed, None, first_block=first)
     return _sums(moments(ends) for ends, _ in blocks)

@@ -21,25 +21,27 @@ from fastpath.simulation._sites import (
     census,
     counted_copies,
     mutate,
+    offer_as_oldest,
     remove,
     size_in,
     start_of_block,
     step,
 )
+from fastpath.simulation.individuals.replicates import block_runner
 from reference.model import Model
 from reference.model.docstrings import documented_by_reference
-from reference.model.runs import COUNTS, MAX_GENERATIONS, QUANTITIES, REACHED, check_stopping, warn_of_cap
+from reference.model.runs import (
+    COUNTS,
+    MAX_GENERATIONS,
+    QUANTITIES,
+    REACHED,
+    check_stopping,
+    quantities_of,
+    warn_of_cap,
+)
 from reference.model.spellings import takes_until_mean
 
 _ENDS = len(QUANTITIES) + 2
-
-
-@jit
-def _offer(ranks: Array, frequencies: Array, rank: float, frequency: float) -> None:
-    """Insert a site among the oldest so far, if it is one of them. Standing variation has no rank."""
-    for place in range(len(ranks) if rank >= 0 else 0):
-        if rank < ranks[place]:
-            rank, ranks[place], frequency, frequencies[place] = ranks[place], rank, frequencies[place], frequency
 
 
 @jit
@@ -64,7 +66,7 @@ def _run_block(
         before, live = live, step(process, sampler, generation, sites, live, tallies) if generation else live
         for site in range(live, before):
             if sites[COPIES, site] == size:
-                _offer(ranks[int(sites[OWNER, site])], oldest[int(sites[OWNER, site])], sites[RANK, site], 1.0)
+                offer_as_oldest(ranks[int(sites[OWNER, site])], oldest[int(sites[OWNER, site])], sites[RANK, site], 1.0)
         sites, live = mutate(process, generator, generation, sites, live, tallies, owners)
         if generation == 0:
             census(process, generation, sites, live, tallies)
@@ -88,7 +90,7 @@ def _run_block(
             for site in range(live - 1, -1, -1):
                 home = int(sites[OWNER, site])
                 if ended[home]:
-                    _offer(ranks[home], oldest[home], sites[RANK, site], sites[COPIES, site] / size)
+                    offer_as_oldest(ranks[home], oldest[home], sites[RANK, site], sites[COPIES, site] / size)
                     live = remove(sites, site, live)
             owners = owners[~ended[owners]]
         control[DONE] = max(1 - len(owners) / replicates, generation / (cap + 1))
@@ -113,9 +115,13 @@ def stopping_blocks(
     process, block_size = process_of(model), min(block_size_for(model), replicates)
     threads = min(thread_count(threads), -(-replicates // block_size))
     require_memory(threads * block_size * site_bytes(model, cap), "Lower theta.")
-    table = table_for(model, process)
+    table, latest = table_for(model, process), np.array([cap])
+    of_individuals = block_runner(model, latest, threads, target=float(target), oldest=oldest) if model.genome else None
 
     def run(generator: np.random.Generator, count: int, control: Array) -> tuple[Array, Array]:
+        if of_individuals:
+            block = of_individuals(generator, count, control)
+            return np.vstack([block.censuses[:, 0].T, block.ends.T]), block.oldest
         frequencies = np.full((count, oldest), np.nan)
         start = start_of_block(process, table, generator, count, control, cap)
         return _run_block(process, generator, *start, float(target), cap, frequencies, control), frequencies
@@ -151,7 +157,7 @@ def simulate_until_mean(
     blocks = list(stopping_blocks(model, target, cap, replicates, seed, threads, oldest=oldest, progress=progress))
     *quantities, generation, reached = np.concatenate([ends for ends, _ in blocks], axis=1)
     result = {"generation": generation.astype(np.int64)}
-    for name, values in zip(QUANTITIES, quantities, strict=True):
+    for name, values in zip(quantities_of(model), quantities, strict=True):
         result[name] = values.astype(np.int64) if name in COUNTS else values
     warn_of_cap(int(replicates - reached.sum()), replicates, cap)
     return result | {"reached": reached > 0, "frequency": np.concatenate([frequencies for _, frequencies in blocks])}

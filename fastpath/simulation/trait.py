@@ -25,9 +25,10 @@ from fastpath.simulation._sites import (
     start_of_block,
     step,
 )
+from fastpath.simulation.individuals.replicates import block_runner
 from reference.model import Model
 from reference.model.docstrings import documented_by_reference
-from reference.model.runs import QUANTITIES, SITES, check_run
+from reference.model.runs import OF_INDIVIDUALS, QUANTITIES, SITES, check_run, quantities_of
 
 
 @jit
@@ -97,14 +98,19 @@ def trait_blocks(
     threads = min(thread_count(threads), -(-replicates // block_size))
     require_memory(
         threads * (block_size * site_bytes(model, recorded[-1]) + 400 * len(recorded))
-        + (100 * math.log2(replicates) + BYTES_PER_NUMBER * (kept * len(QUANTITIES) + ranks) * replicates)
+        + (100 * math.log2(replicates) + BYTES_PER_NUMBER * (kept * len(quantities_of(model)) + ranks) * replicates)
         * len(recorded),
         "Lower theta, or keep fewer replicates or generations.",
     )
 
     table = table_for(model, process)
+    of_individuals = block_runner(model, recorded, threads, ranks=ranks) if model.genome else None
 
     def run(generator: np.random.Generator, count: int, control: Array) -> tuple[Moments, Array, Array]:
+        if of_individuals:
+            block = of_individuals(generator, count, control)
+            censuses = block.censuses.transpose(2, 0, 1)
+            return Moments.of(censuses.swapaxes(1, 2)), censuses[:, : count if kept else 0], block.followed
         singles = np.empty((len(QUANTITIES), count if kept else 0, len(recorded)))
         followed = np.empty((count, len(recorded), ranks))
         start = start_of_block(process, table, generator, count, control, recorded[-1])
@@ -123,10 +129,12 @@ def trait_blocks(
 
 
 def trait_averages(total: Moments) -> dict[str, Array]:
-    """The pieces of a study from an earlier release lack the last QUANTITIES."""
-    result = dict(zip(QUANTITIES, total.mean, strict=False))
+    """Independent sites lack the last quantities, and so do the pieces of a study from an earlier release."""
+    result = dict(zip(QUANTITIES + OF_INDIVIDUALS, total.mean, strict=False))
     result |= {"variance_of_mean": total.variance[MEAN], "variance_of_variance": total.variance[VARIANCE]}
-    return result | {f"{name}_se": error for name, error in zip(QUANTITIES, total.standard_error, strict=False)}
+    return result | {
+        f"{name}_se": error for name, error in zip(QUANTITIES + OF_INDIVIDUALS, total.standard_error, strict=False)
+    }
 
 
 @documented_by_reference
@@ -155,7 +163,7 @@ def simulate_trait(
             yield block
 
     result = {name: values[position] for name, values in trait_averages(merge_pairwise(moments())).items()}
-    for index, name in enumerate(QUANTITIES if keep_replicates else ()):
+    for index, name in enumerate(quantities_of(model) if keep_replicates else ()):
         result[f"replicate_{name}"] = np.concatenate([kept[index][:, position] for kept, _ in singles])
     if ranks:
         result["site_frequency"] = np.concatenate([followed[:, position] for _, followed in singles])

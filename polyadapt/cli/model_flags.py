@@ -15,7 +15,9 @@ from polyadapt.inputs.parts import check_options_apply, options_of, read_table
 from polyadapt.settings import (
     KEYS,
     REQUIRED,
+    SWITCHES,
     FileOption,
+    Switch,
     default_kind,
     part_from,
     part_settings,
@@ -53,6 +55,8 @@ def _option(key: str, heading: str = "Model", ending: str = "", *, hidden: bool 
         named = [kind for kind in declared.kinds if not _comes_from_file(key, kind)]
         meaning = f"{declared.meaning}: {', '.join(named)}. Default {default_kind(key)}."
         return Option(flag_of(key), metavar="NAME", help=meaning, **common)
+    if isinstance(declared, Switch):
+        return Option(flag_of(key), help=declared.meaning, **common)
     if isinstance(declared, FileOption):
         return Option(flag_of(key), metavar=declared.symbol or None, help=declared.meaning, **common)
     return Option(flag_of(key), metavar="FILE", help=declared.meaning, **common)
@@ -71,17 +75,20 @@ def _flag(key: str, heading: str, default: Any, *, shown: bool) -> tuple[str, An
         elif key in REQUIRED:
             ending = " Required, here or in --model."
     kind: Any = float if isinstance(declared, Parameter) else Path if isinstance(declared, Column | Rows) else str
-    kind = declared.kind if isinstance(declared, FileOption) else kind
+    kind = declared.kind if isinstance(declared, FileOption) else bool if isinstance(declared, Switch) else kind
     return key, Annotated[kind | None, _option(key, heading, ending, hidden=not shown)]
 
 
 def _part_flags(part: str, honoured: frozenset[str]) -> Iterator[tuple[str, Any]]:
     declared = PARTS[part]
     choices = [kind for kind in declared.kinds if f"{kind} {part}" in honoured]
-    yield _flag(part, declared.heading, None, shown=bool(choices))
+    yield _flag(part, declared.heading, None, shown=bool(choices) and not declared.chosen_by)
     for key in KEYS:
         if any(key in settings_taken(part, kind) for kind in declared.kinds) and not isinstance(KEYS[key], Members):
             yield _flag(key, declared.heading, None, shown=KEYS[key].setting in honoured)
+    for key, kind in declared.chosen_by.items():
+        if key in SWITCHES:
+            yield _flag(key, declared.heading, None, shown=kind in choices)
 
 
 def _table_flags(name: str, *, shown: bool) -> Iterator[tuple[str, Any]]:
@@ -127,10 +134,9 @@ def _tell_what_was_read(model: Model, settings: dict[str, Any]) -> None:
         tell(f"read {describe_history(table_settings(history))} from {settings['history']}{remark}")
     if variants := model.variants:
         absent = sum(0 < frequency * model.gene_copies < 0.5 for frequency in variants.frequencies)
-        remark = f"; {absent:,} are too rare for one copy, and so absent" * bool(absent)
-        tell(
-            f"read {describe_variants(table_settings(variants))} from {settings['variants_file']}, as unlinked{remark}"
-        )
+        remark = f"; too rare for one copy, and so absent: {absent:,}" * bool(absent)
+        linkage = "at random places and in linkage equilibrium" if model.genome else "as unlinked"
+        tell(f"read {describe_variants(table_settings(variants))} from {settings['variants_file']}, {linkage}{remark}")
 
 
 def _built(settings: dict[str, Any], defaults: dict[str, Any], output: Path | None) -> Model:
@@ -169,9 +175,12 @@ def with_model(*scopes: Scope, **defaults: float) -> Callable[[Command], Command
     """
     honoured = frozenset().union(*(scope.honoured for scope in scopes))
     flags = {"model_file": Annotated[Path | None, _MODEL_FILE]}
-    flags |= dict(_flag(key, "Model", defaults.get(key), shown=key in honoured) for key in PARAMETERS)
-    flags |= dict(flag for part in PARTS for flag in _part_flags(part, honoured))
+    own = dict(_flag(key, one.heading, defaults.get(key), shown=key in honoured) for key, one in PARAMETERS.items())
+    flags |= {key: flag for key, flag in own.items() if PARAMETERS[key].heading == "Model"}
+    # The help's panels come in this order, so the parts of real individuals go last.
+    flags |= dict(flag for part in PARTS if not PARTS[part].chosen_by for flag in _part_flags(part, honoured))
     flags |= dict(flag for name in TABLES for flag in _table_flags(name, shown=name in honoured))
+    flags |= dict(flag for part in PARTS if PARTS[part].chosen_by for flag in _part_flags(part, honoured)) | own
     return _in_place_of("model", flags, functools.partial(_model, defaults))
 
 

@@ -1,5 +1,6 @@
 """The commands for the trait's response through time."""
 
+import dataclasses
 from typing import Annotated
 
 from typer import Option
@@ -23,7 +24,7 @@ from polyadapt.cli.options import (
 from polyadapt.cli.running import deliver
 from polyadapt.generations import generation_rows
 from reference.model import Model
-from reference.model.scopes import EXACT, SIMULATION, THEORY
+from reference.model.scopes import EXACT, OTHER_FITNESS, SIMULATION, THEORY
 
 Method = Annotated[
     str,
@@ -60,12 +61,25 @@ Oldest = Annotated[
         rich_help_panel="Simulation",
     ),
 ]
+ComparedReplicates = Annotated[
+    int | None,
+    Option(
+        "--replicates",
+        metavar="R",
+        parser=float,
+        help="Number of independent populations. Default 20000, or 200 with real individuals.",
+        rich_help_panel="Simulation",
+    ),
+]
 KeepReplicates = Annotated[
     bool,
     Option(
         "--keep-replicates", help="Add each replicate's own values to files and pipes.", rich_help_panel="Simulation"
     ),
 ]
+
+# Other forms of fitness have no exact curve, so `compare` does not offer them.
+_LINKAGE = dataclasses.replace(SIMULATION, honoured=SIMULATION.honoured - OTHER_FITNESS)
 
 
 @with_model(EXACT, THEORY)
@@ -117,12 +131,12 @@ def simulate(
         )
 
 
-@with_model(EXACT, population_size=10_000, selection=0.1, theta=0.5)
+@with_model(EXACT, _LINKAGE, population_size=10_000, selection=0.1, theta=0.5)
 def compare(
     model: Model,
     generations: Last = 300,
     every: Every = None,
-    replicates: Replicates = 20_000,
+    replicates: ComparedReplicates = None,
     seed: Seed = None,
     threads: Threads = None,
     output: Output = None,
@@ -130,13 +144,15 @@ def compare(
 ) -> None:
     """The exact expectation, the paper's approximations and simulation, side by side.
 
-    The defaults are the paper's main case.
+    The defaults are the paper's main case. With --morgans or --asexual, the simulation has real individuals, and
+    its gap to the exact curve is the effect of linkage.
     """
+    count = (200 if model.genome else 20_000) if replicates is None else replicates
     rows = generation_rows(generations, every, most_steps=20)
     deliver(
         "comparing",
         lambda progress: polyadapt.compare(
-            model, rows, replicates=replicates, seed=seed, threads=threads, progress=progress
+            model, rows, replicates=count, seed=seed, threads=threads, progress=progress
         ),
         output,
         plot,

@@ -14,7 +14,8 @@ from rich.text import Text
 
 from polyadapt.files import spreadsheet_safe, tidy_parts
 from polyadapt.results import LABELS, starts_with_variation, without_responses
-from polyadapt.titles import describe
+from polyadapt.titles import describe, gap_of
+from reference.model.runs import OF_INDIVIDUALS
 
 _MOST_ROWS = 200
 
@@ -46,6 +47,8 @@ def _heading(name: str, quantity: str | None) -> str:
             return heading
     if quantity and name == "generation":
         return "gen."
+    if name.startswith("linkage_"):
+        return "effect of\nlinkage"
     return name.removesuffix(f"_{quantity}").replace("_of_", "\nof ").replace("_from_", "\nfrom\n").replace("_", "\n")
 
 
@@ -57,7 +60,9 @@ def _print_table(console: Console, frame: pd.DataFrame, rows: int, quantity: str
     key, *others = frame.columns
     pages = [[key]]
     for name in others:
-        if len(pages[-1]) > 1 and sum(widths[shown] for shown in [*pages[-1], name]) > console.width:
+        # A value and its standard error stay on one page.
+        needed = sum(widths.get(shown, 0) for shown in [*pages[-1], name, f"{name}_se"])
+        if len(pages[-1]) > 1 and needed > console.width:
             pages.append([key])
         pages[-1].append(name)
     for page in pages:
@@ -94,4 +99,10 @@ def print_tables(result: xr.Dataset) -> None:
     for quantity in (name.removeprefix("exact_") for name in frame if name.startswith("exact_")):
         columns = [name for name in frame if re.fullmatch(f"[a-z]+_{quantity}(_error|_se|_z)?", name)]
         _print_table(console, frame[["generation", *columns]], rows, quantity)
+    if own := [name for name in frame if name.removeprefix("simulated_").removesuffix("_se") in OF_INDIVIDUALS]:
+        _print_table(
+            console, frame[["generation", *own]].rename(columns=lambda name: name.removeprefix("simulated_")), rows
+        )
     console.print("\nerror: relative to exact. z: distance from exact, in standard errors.")
+    if own:
+        console.print(f"{gap_of(result.attrs)}: simulated individuals less the exact value for independent sites.")

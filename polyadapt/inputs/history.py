@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from polyadapt.inputs import workbook
-from polyadapt.inputs.named import MAX_BYTES, named_columns
+from polyadapt.inputs.named import MAX_BYTES, named_columns, warn_of_unused_settings
 from polyadapt.inputs.text import decode, naming, read_bytes
 from reference.model import History, InputError
 from reference.model.domains import POPULATION_SIZE, SELECTION
@@ -43,6 +43,8 @@ def _table(data: bytes) -> History:
             f"the history's column {others[0][:60]!r} is not used. Name it '{constant}' if that is what it holds.",
             stacklevel=3,
         )
+    else:
+        warn_of_unused_settings(others)
     return History(columns["generation"], columns.get("size"), columns.get("selection"))  # type: ignore[arg-type]
 
 

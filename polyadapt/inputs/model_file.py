@@ -10,7 +10,18 @@ from polyadapt.inputs.keys import STUDY_KEYS, check_known, usual_word
 from polyadapt.inputs.parts import check_options_apply, mixture_text, options_of, read_table, with_effects_read
 from polyadapt.inputs.text import naming
 from polyadapt.inputs.toml import read_toml
-from polyadapt.settings import FIELDS_OF_PART, KEYS, REQUIRED, key_of, model_from, settings_taken, table_settings
+from polyadapt.settings import (
+    FIELDS_OF_PART,
+    KEYS,
+    REQUIRED,
+    default_kind,
+    key_of,
+    model_from,
+    settings_taken,
+    supplied_by,
+    table_settings,
+    with_kinds_chosen,
+)
 from reference.model import InputError, Model
 from reference.model.parameters import Column, Members, Rows
 from reference.model.population import FROM_HISTORY, PARTS, TABLES
@@ -32,10 +43,13 @@ def _model_section(given: dict[str, Any]) -> Mapping[str, Any]:
 def _kept(written: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """An override that chooses another kind of a part drops the file's settings that this kind does not take."""
     replaced = {*overrides, *(option for key in overrides for option in options_of(key))}
+    kinds = {"fitness": default_kind("fitness")} if "selection" in overrides else {}
+    kinds |= with_kinds_chosen(overrides) | ({"effects": "table"} if "effects_file" in overrides else {})
     for part, declared in PARTS.items():
-        kind = "table" if part == "effects" and "effects_file" in overrides else overrides.get(part)
-        if isinstance(kind, str) and kind in declared.kinds:
-            replaced |= {part, *map(key_of, FIELDS_OF_PART[part].values())} - set(settings_taken(part, kind))
+        if isinstance(kind := kinds.get(part), str) and kind in declared.kinds:
+            own = {part, *declared.chosen_by, *map(key_of, FIELDS_OF_PART[part].values())}
+            replaced |= own - set(settings_taken(part, kind))
+    replaced |= set(supplied_by(kinds))
     return {key: value for key, value in written.items() if key not in replaced}
 
 
@@ -75,11 +89,12 @@ def model_with_files(
     The `defaults` fill in what neither the settings nor their history have.
     """
     check_options_apply(settings)
-    complete = ({"effects": "mixture"} if "mixture" in settings else {}) | with_effects_read(settings, spelled)
+    complete = {"effects": "mixture"} if "mixture" in settings else {}
+    complete |= with_effects_read(with_kinds_chosen(settings), spelled)
     for key in (rows.file_setting for rows in TABLES.values() if rows.file_setting in settings):
         complete |= table_settings(read_table(key, settings[key], settings))
         complete = {name: value for name, value in complete.items() if name not in options_of(key)}
-    supplied = [key for key, column in FROM_HISTORY.items() if f"history_{column}" in complete]
+    supplied = supplied_by(complete)
     complete = {key: value for key, value in defaults.items() if key not in supplied} | complete
     if missing := [spelled(key) for key in REQUIRED if key not in complete and key not in supplied]:
         where = "; got none" if spelled is str else ", as a flag or in the file that --model names"

@@ -1,6 +1,7 @@
 """Reading columns of numbers by their headings, from text or a workbook."""
 
 import reprlib
+import warnings
 from collections.abc import Mapping, Sequence
 
 from polyadapt.inputs import cautions, workbook
@@ -10,6 +11,7 @@ from polyadapt.inputs.rows import DELIMITERS, cells_of, is_comment, numbered_lin
 from polyadapt.inputs.text import decode
 from reference.model import InputError
 from reference.model.domains import Domain
+from reference.model.population import PARAMETERS
 
 MAX_BYTES = 200 * 10**6
 MAX_LINES = 2 * 10**6
@@ -94,3 +96,11 @@ def named_columns(data: bytes, wanted: Wanted, needs: str) -> tuple[dict[str, li
                 raise domain.refusal(f"line {line}: the {name}", value)
     used = {places[0] for places in _places(header.names, wanted).values()}
     return columns.values, [name for place, name in enumerate(header.names) if name and place not in used]
+
+
+def warn_of_unused_settings(headings: Sequence[str]) -> None:
+    """A column that is named like a model's parameter looks as if it set that parameter row by row."""
+    parameters = {plain_name(name): name for name in PARAMETERS} | {"h": "dominance"}
+    for heading in headings:
+        if meant := parameters.get(plain_name(heading)):
+            warnings.warn(f"the column {heading!r} is not used; every row takes the model's {meant}.", stacklevel=4)

@@ -14,9 +14,11 @@ import xarray as xr
 from polyadapt.escaping import unguarded
 from polyadapt.files import row_order
 from polyadapt.inputs.text import decode, read_bytes
+from polyadapt.records import INFINITY
 from polyadapt.results import check_format
-from polyadapt.settings import TABLE_SETTINGS
+from polyadapt.settings import SETTINGS, TABLE_SETTINGS
 from reference.model import InputError
+from reference.model.parameters import Parameter
 
 MAX_BYTES = 8 * 10**9
 _NETCDF_4 = b"\x89HDF"
@@ -36,7 +38,11 @@ def _dataset(description: dict[str, Any]) -> xr.Dataset:
             for name, entry in description[group].items()
         }
 
-    return xr.Dataset(variables("data_vars"), variables("coords"), description["attrs"])
+    attributes = {
+        name: math.inf if value == INFINITY and isinstance(SETTINGS.get(name), Parameter) else value
+        for name, value in description["attrs"].items()
+    }
+    return xr.Dataset(variables("data_vars"), variables("coords"), attributes)
 
 
 def _from_netcdf(data: bytes) -> xr.Dataset:

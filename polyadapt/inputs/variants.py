@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from polyadapt.inputs.named import MAX_BYTES, named_columns
+from polyadapt.inputs.named import MAX_BYTES, named_columns, warn_of_unused_settings
 from polyadapt.inputs.text import naming, read_bytes
 from reference.model import Variants
 from reference.model.effects import EFFECT
@@ -39,5 +39,6 @@ def read_variants(path: str | Path) -> Variants:
     >>> folder.cleanup()
     """
     with naming(path):
-        columns, _ = named_columns(read_bytes(path, MAX_BYTES), _COLUMNS, "the columns 'effect' and 'frequency'")
+        columns, others = named_columns(read_bytes(path, MAX_BYTES), _COLUMNS, "the columns 'effect' and 'frequency'")
+        warn_of_unused_settings(others)
         return Variants(columns["effect"], columns["frequency"])

@@ -33,7 +33,8 @@ def typical_effect(model: Model) -> float:
 
 def typical_strength(model: Model) -> float:
     """Roughly the rate at which selection and drift together decide a mutation's fate."""
-    return abs(model.selection) * typical_effect(model) + 1 / model.gene_copies
+    # Truncation and an optimum have no fixed gradient, so a usual one stands in.
+    return (0.1 if model.fitness else abs(model.selection) * typical_effect(model)) + 1 / model.gene_copies
 
 
 class Question(NamedTuple):

@@ -1,11 +1,11 @@
-"""The method that averages replicate Wright-Fisher populations with independent sites."""
+"""The method that averages replicate Wright-Fisher populations, of independent sites or of real individuals."""
 
 import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from polyadapt.methods.interface import Arrays, Method, Question, Sample, typical_strength
-from reference.model import Model
+from reference.model import Asexual, Model
 from reference.model.scopes import SIMULATION
 
 if TYPE_CHECKING:
@@ -42,7 +42,12 @@ class Simulation(Method):
         standing = (
             2 * model.theta * math.log(model.gene_copies) * (past + min(horizon, 1 / strength)) * bool(model.standing)
         )
-        return _SECONDS_PER_SITE_GENERATION * (horizon * sites + standing)
+        if not model.genome:
+            return _SECONDS_PER_SITE_GENERATION * (horizon * sites + standing)
+        sites += 2 * model.theta * math.log(model.gene_copies) * bool(model.standing)
+        by_clones = isinstance(model.genome, Asexual) and not model.environmental_variance
+        each = 130e-9 * sites if by_clones else model.gene_copies * (6e-9 + 0.07e-9 * sites)
+        return _SECONDS_PER_SITE_GENERATION * standing + (horizon + model.burn_in) * (4e-6 + each)
 
     def split(self, model: Model, replicates: int, at_least: float) -> list[range]:
         from fastpath.simulation.split_runs import split_replicates

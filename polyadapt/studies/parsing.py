@@ -22,9 +22,11 @@ from polyadapt.settings import (
     REQUIRED,
     SCALARS,
     default_kind,
+    needed_with,
     part_from,
     settings_taken,
     table_from,
+    with_kinds_chosen,
 )
 from polyadapt.studies.plan import Plan, reading_key
 from polyadapt.studies.values import MAX_CASES, values_of
@@ -69,10 +71,11 @@ def _check_keys(given: Mapping[str, Any]) -> None:
         check_known("key in [model],", key, list(KEYS))
 
 
-def _type_of(key: str) -> type:
+def _values(key: str, given: Any) -> Any:
     if isinstance(declared := KEYS[key], Parameter):
-        return int if declared.domain.whole else float
-    return FILE_OPTIONS[key].kind if key in FILE_OPTIONS else str
+        domain = declared.domain
+        return values_of(key, given, kind=int if domain.whole else float, takes_infinity=domain.takes_infinity)
+    return values_of(key, given, kind=FILE_OPTIONS[key].kind if key in FILE_OPTIONS else str)
 
 
 def _kinds_of(part: str, model: Mapping[str, Any]) -> list[str]:
@@ -85,7 +88,7 @@ def _model(given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
         if given.keys() & {"effects_file", "mixture"}
         else {}
     )
-    given = _RECORDED_DEFAULTS | implied | dict(given)
+    given = _RECORDED_DEFAULTS | implied | with_kinds_chosen(given)
     given |= {"mixture": mixture_text(given["mixture"], folder)} if "mixture" in given else {}
     check_options_apply(given)
     try:
@@ -93,26 +96,23 @@ def _model(given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
             check_known("effects", kind, list(PARTS["effects"].kinds))
     except InputError as error:
         raise InputError(f"{error} Sizes of effects go in mean_effect, or in an effects_file.") from None
-    model = {key: values_of(key, given[key], kind=_type_of(key)) for key in KEYS if key in given}
+    model = {key: _values(key, given[key]) for key in KEYS if key in given}
     used = [*SCALARS, *PARTS, *FILE_OPTIONS]
     for part, declared in PARTS.items():
         for kind in _kinds_of(part, model):
             check_known(part, kind, list(declared.kinds))
             used += settings_taken(part, kind)
     required = [key for key in REQUIRED if key not in FROM_HISTORY or "history" not in model]
+    required = [key for key in required if key != "selection" or default_kind("fitness") in _kinds_of("fitness", model)]
     for key in (*required, *(key for key in used if isinstance(KEYS.get(key), Column | Members))):
         if key not in model:
             raise InputError(f"[model] needs {key}; got none.")
     for key in model:
         if key not in used and key not in (rows.file_setting for rows in TABLES.values()):
             other = ', or add "table" to the effects' * (key == "effects_file")
-            owner = next(
-                PARTS[part].noun or part
-                for part in PARTS
-                for kind in PARTS[part].kinds
-                if key in settings_taken(part, kind)
-            )
-            raise InputError(f"{key} applies to none of this study's {owner}. Leave it out{other}.")
+            part = next(part for part in PARTS for kind in PARTS[part].kinds if key in settings_taken(part, kind))
+            misplaced = f"{key} applies to none of this study's {PARTS[part].noun or part}. Leave it out{other}."
+            raise InputError(needed_with(part, key) or misplaced)
     return model
 
 

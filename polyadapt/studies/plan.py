@@ -13,7 +13,16 @@ from typing import Any
 from polyadapt.escaping import printable
 from polyadapt.inputs.parts import options_of
 from polyadapt.methods import METHODS, Question
-from polyadapt.settings import default_kind, part_from, part_settings, settings_taken, table_settings
+from polyadapt.records import INFINITY
+from polyadapt.settings import (
+    check_genome,
+    default_kind,
+    part_from,
+    part_settings,
+    settings_taken,
+    supplied_by,
+    table_settings,
+)
 from reference.model import Model, Table
 from reference.model.population import PARAMETERS, PARTS, TABLES
 
@@ -45,6 +54,12 @@ def label_of(value: Any) -> Any:
 def reading_key(key: str, settings: Mapping[str, Any]) -> str:
     """Names one reading of a history's or the variants' file: the file, and the options with which it is read."""
     return json.dumps({name: settings[name] for name in (key, *options_of(key)) if name in settings})
+
+
+def _finite(values: Any) -> Any:
+    if isinstance(values, list):
+        return [_finite(value) for value in values]
+    return INFINITY if values == math.inf else values
 
 
 def _digest(value: Any) -> str:
@@ -110,7 +125,11 @@ class Plan:
         parts = {name: self._part(name, settings) for name in PARTS}
         parts |= {name: self._table(rows.file_setting, settings) for name, rows in TABLES.items()}
         numbers = {declared.field: settings[name] for name, declared in PARAMETERS.items() if name in settings}
+        # On a grid of several forms of fitness, the selection belongs to the exponential one.
+        for name in supplied_by(settings) if default_kind("fitness") in self.axes.get("fitness", ()) else ():
+            numbers.pop(name, None)
         model = Model(**numbers, **{_PARTS_AND_TABLES[name].field: made for name, (made, _) in parts.items()})
+        check_genome(settings, model)
 
         def hashed(name: str) -> Any:
             return parts[name][1] if name in parts else getattr(model, PARAMETERS[name].field)
@@ -131,6 +150,7 @@ class Plan:
     def record(self) -> dict[str, Any]:
         """The plan as a study file would give it, but with the rows of its `tables` and `files`."""
         fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+        fields["model"] = {name: _finite(values) for name, values in self.model.items()}
         fields["tables"] = {name: part_settings("effects", table) for name, table in self.tables.items()}
         fields["files"] = {name: table_settings(table) for name, table in self.files.items()} or None
         return {name: value for name, value in fields.items() if value is not None}

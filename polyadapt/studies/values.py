@@ -8,6 +8,7 @@ from pathlib import PurePath
 from typing import Any
 
 from polyadapt.inputs.keys import check_known
+from polyadapt.records import INFINITY
 from reference.model import InputError
 from reference.model.domains import ANY, POSITIVE, Domain
 
@@ -54,7 +55,7 @@ def _range(name: str, given: Mapping[str, Any], whole: bool) -> list[Any]:
     return list(dict.fromkeys(round(value) if whole else float(f"{value:.12g}") for value in values))
 
 
-def values_of(name: str, given: Any, *, kind: type) -> Any:
+def values_of(name: str, given: Any, *, kind: type, takes_infinity: bool = False) -> Any:
     """One value of `kind` (str, bool, float, or int for a whole number), or a list of them for a list or a range."""
 
     def one(value: Any) -> Any:
@@ -62,6 +63,8 @@ def values_of(name: str, given: Any, *, kind: type) -> Any:
             if not isinstance(given, bool):
                 raise InputError(f"{name} must be true or false; got {reprlib.repr(given)}.")
             return value
+        if takes_infinity and isinstance(value, str | float) and value in (INFINITY, math.inf):
+            return math.inf
         if kind is not str:
             return Domain(whole=True).integer(name, value) if kind is int else ANY.real(name, value)
         if not isinstance(value, str | PurePath):

@@ -14,6 +14,7 @@ from reference.model.effects import (
 )
 from reference.model.errors import AccuracyError, AccuracyWarning, InputError, RangeWarning
 from reference.model.history import History
+from reference.model.individuals import Asexual, Optimum, Recombining, Truncation
 from reference.model.offspring import (
     POISSON,
     Binomial,
@@ -31,6 +32,7 @@ __all__ = [
     "POISSON",
     "AccuracyError",
     "AccuracyWarning",
+    "Asexual",
     "Binomial",
     "Component",
     "Deleterious",
@@ -51,9 +53,12 @@ __all__ = [
     "Neutral",
     "Normal",
     "Offspring",
+    "Optimum",
     "Poisson",
     "RangeWarning",
+    "Recombining",
     "Stabilizing",
     "Table",
+    "Truncation",
     "Variants",
 ]

@@ -19,15 +19,16 @@ class Domain:
     above_low: bool = False
     whole: bool = False
     remedy: str = ""
+    takes_infinity: bool = False
 
     def holds(self, value: Any) -> Any:
         """Whether `value` is inside; elementwise for an array, and false for NaN."""
         inside = (value > self.low) if self.above_low else (value >= self.low)
-        inside = inside & (value <= self.high) & (abs(value) < math.inf)
+        inside = inside & (value <= self.high) & ((abs(value) < math.inf) | self.takes_infinity)
         return inside & (value % 1 == 0) if self.whole else inside
 
     def refusal(self, name: str, value: object) -> InputError:
-        rule = "a whole number" if self.whole else "a finite number"
+        rule = "a whole number" if self.whole else "a number" if self.takes_infinity else "a finite number"
         limits = []
         if self.low > -math.inf:
             limits.append(f"{'above' if self.above_low else 'at least'} {self.low:.16g}")

@@ -2,6 +2,7 @@
 
 import math
 import reprlib
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -80,6 +81,12 @@ def _sizes(line: list[_Stretch], onset: float, unit: float) -> Iterator[tuple[fl
                         "Remove it from the model."
                     )
             first, after = first_generation_after(epoch.start_time), first_generation_after(max(epoch.end_time, end))
+            if first == after and epoch.end_time >= end:
+                warnings.warn(
+                    f"the epoch of the deme {deme.name!r} that ends at {epoch.end_time:g} falls between two "
+                    "generations, and so has no effect. Check the units of time.",
+                    stacklevel=4,
+                )
             if epoch.start_size == epoch.end_size:
                 yield from [(first, _half_up(deme, epoch.end_size))] if first < after else []
                 continue

@@ -38,6 +38,7 @@ class Parameter(Declared):
     domain: Domain
     symbol: str
     label: str = ""
+    heading: str = "Model"
     short_flag: str = ""
     words: Mapping[int, str] | None = None
 
@@ -88,6 +89,8 @@ class Part(Declared):
     in_every_title: bool = False
     # Titles and messages call it this, if not by its setting.
     noun: str = ""
+    # By setting: the kind that giving it chooses. Such a part needs no flag of its own.
+    chosen_by: Mapping[str, str] = dataclasses.field(default_factory=dict)
 
     @functools.cached_property
     def _names(self) -> dict[type, str]:

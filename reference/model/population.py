@@ -21,6 +21,7 @@ from reference.model.effects import (
 )
 from reference.model.errors import InputError
 from reference.model.history import History
+from reference.model.individuals import FITNESS, GENOMES, Fitness, Genome, Recombining, Truncation
 from reference.model.offspring import OFFSPRING, POISSON, Haldane, Offspring
 from reference.model.parameters import Checked, Parameter, Part, Rows, check_declarations, declare, fields_of
 from reference.model.standing import STANDING, Standing, Variants
@@ -78,6 +79,17 @@ class Model(Checked):
         The selection under which the same mutations have arisen for ever before generation 0.
     variants : Variants, optional
         Known variants that are present in generation 0. With `theta=0` there are no others.
+    genome : Recombining or Asexual, optional
+        With one, `simulate` follows real individuals, whose sites are linked. By default sites are independent.
+    fitness : Truncation or Optimum, optional
+        It takes the place of `selection` and e^(sP), for the phenotype P. It needs real individuals, which recombine
+        freely unless there is a `genome`.
+    environmental_variance : float
+        The variance of the normal noise that each individual's phenotype adds to its genotypic value; 0 by default.
+        Any other value needs real individuals, as `fitness` does.
+    burn_in : int
+        The generations before 0 in which standing variation is already carried by real individuals; 0 by default, so
+        that they start in linkage equilibrium.
 
     Examples
     --------
@@ -171,9 +183,50 @@ class Model(Checked):
             examples="Variants(effects, frequencies)",
         )
     )
+    genome: Genome | None = declare(
+        Part(
+            kinds=GENOMES,
+            default=None,
+            heading="Real individuals",
+            chosen_by={"morgans": "recombining", "asexual": "asexual"},
+            meaning="How sites are inherited",
+            examples="None, Recombining(morgans=...) or Asexual()",
+        )
+    )
+    fitness: Fitness | None = declare(
+        Part(
+            kinds=FITNESS,
+            default=None,
+            heading="Real individuals",
+            chosen_by={"truncation": "truncation", "optimum": "optimum"},
+            meaning="The form of selection",
+            examples="None, Truncation(share=...) or Optimum(start=..., width=...)",
+        )
+    )
+    environmental_variance: float = declare(
+        Parameter(
+            domain=Domain(0, 1e60, remedy="It is a variance, in squared units of the trait."),
+            default=0.0,
+            symbol="V",
+            label="environmental variance",
+            heading="Real individuals",
+            meaning="The variance of the normal noise in each individual's phenotype.",
+        )
+    )
+    burn_in: int = declare(
+        Parameter(
+            domain=Domain(0, 1e8, whole=True, remedy="It is a number of generations."),
+            default=0,
+            symbol="G",
+            label="burn-in",
+            heading="Real individuals",
+            meaning="With --standing: the generations before 0 in which linkage builds up.",
+        )
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        self._settle_individuals()
         for name, column in FROM_HISTORY.items():
             self._settle(name, column)
         parts = self.effects.components if isinstance(self.effects, Mixture) else ()
@@ -193,6 +246,29 @@ class Model(Checked):
                     "own selection. Give those rows a selection of 0, or shift the generations.",
                     stacklevel=3,
                 )
+
+    def _settle_individuals(self) -> None:
+        if self.fitness:
+            if self.selection or (self.history and self.history.selection):
+                raise InputError("truncation and an optimum take the place of selection; got both. Leave one out.")
+            object.__setattr__(self, "selection", 0.0)
+        if self.genome is None and (self.fitness or self.environmental_variance):
+            object.__setattr__(self, "genome", Recombining(morgans=math.inf))
+        if self.burn_in and not (self.genome and self.standing and self.theta):
+            raise InputError("a burn-in needs real individuals, standing variation and theta above 0. Leave it out.")
+        history = self.history
+        sizes = history.sizes[history.row_in(0) :] if history and history.sizes else [self.population_size or 10**10]
+        if isinstance(self.fitness, Truncation) and not self.fitness.kept(min(sizes)):
+            raise InputError(f"truncation must keep an individual; {self.fitness.share:g} of {min(sizes)} is none.")
+
+    def with_independent_sites(self) -> "Model":
+        """The same without real individuals. It must have exponential fitness."""
+        if self.fitness:
+            raise InputError(
+                "truncation and an optimum have no exact curve to compare with, as they need real individuals. "
+                "Use simulate."
+            )
+        return replace(self, genome=None, environmental_variance=0.0, burn_in=0)
 
     @property
     def _dominance_of_mutations_alone(self) -> bool:

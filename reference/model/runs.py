@@ -30,6 +30,7 @@ Progress = Callable[[float], None]  # called with the share of the work that is 
 COUNTS = ("segregating", "fixed", "mutations", "lost")
 RESPONSES = ("response", "response_from_standing")
 QUANTITIES = ("mean", "variance", *COUNTS, *RESPONSES)
+OF_INDIVIDUALS = ("genic_variance", "gradient", "log_fitness_variance")
 SITES = Domain(0, 10_000, whole=True, remedy="It is a number of sites to follow.")
 MAX_GENERATIONS = 10**6
 # A mean has reached its target at this share of it, so that rounding cannot make 3 × 0.1 fall short of 0.3.
@@ -37,6 +38,10 @@ REACHED = 1 - 1e-13
 
 _MUTATION_RATE = Domain(0, 1, remedy="It is the chance that a resident copy mutates in a generation.")
 _MOST_DESCENDANTS = 1e10
+
+
+def quantities_of(model: Model) -> tuple[str, ...]:
+    return QUANTITIES + (OF_INDIVIDUALS if model.genome else ())
 
 
 def check_replicates(replicates: int, seed: int, threads: int | None) -> tuple[int, int, int | None]:

@@ -60,6 +60,12 @@ class Scope:
                 able = [scope.how_to_ask for scope in SCOPES if scope.honoured >= {name for name, *_ in demands}]
                 default = "" if declared.default in (MISSING, None) else f" The default is {declared.default!r}."
                 remedy = f"Use {' or '.join(able)}." if able else "No method honours all of this model."
+                if able and declared.setting == "genome":
+                    other = ", or compare, which sets them beside the exact curve for independent sites"
+                    return (
+                        f"{self.name} takes sites to be independent, so it cannot honour real individuals. Use "
+                        f"simulate{'' if getattr(value, 'fitness', None) else other}."
+                    )
                 return f"{self.name} cannot honour {_shown(demand, declared, given)}.{default} {remedy}"
         return None
 
@@ -84,10 +90,16 @@ _WIDER_MODEL = _PAPERS_MODEL | frozenset(
     | {"neutral standing", "deleterious standing", "stabilizing standing", "standing_strength"}
     | {"variants", "variant_effects", "variant_frequencies"}
 )
+OTHER_FITNESS = frozenset(
+    {"truncation fitness", "truncation", "optimum fitness", "optimum", "optimum_width", "optimum_speed"}
+)
+_INDIVIDUALS = OTHER_FITNESS | frozenset(
+    {"recombining genome", "morgans", "chromosomes", "asexual genome", "environmental_variance", "burn_in"}
+)
 
 THEORY = Scope("the paper's theory", "the branching or explicit method", _PAPERS_MODEL | _OFFSPRING_LAWS)
 EXACT = Scope("the exact method", "the exact method", _WIDER_MODEL)
-SIMULATION = Scope("the simulation", "the simulation", _WIDER_MODEL)
+SIMULATION = Scope("the simulation", "the simulation", _WIDER_MODEL | _INDIVIDUALS)
 SCOPES = (EXACT, THEORY, SIMULATION)
 
 

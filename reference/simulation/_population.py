@@ -11,7 +11,7 @@ from reference.simulation._fitness import earlier_selection, selected_frequency
 from reference.simulation._standing import draw_equilibrium
 
 
-@dataclass
+@dataclass(eq=False)
 class Site:
     effect: float
     dominance: float
@@ -45,7 +45,7 @@ class Population:
 
     def _live_through_the_past(self) -> None:
         history = self.model.history
-        self.generation = min(history.generations[0], -1) if history else -1
+        self.generation = min(history.generations[0] if history else 0, -1 - self.model.burn_in)
         self.segregating = [Site(*site) for site in draw_equilibrium(self.random, self.model, self.size)]
         while self.generation < -1:
             self.next_generation()
@@ -91,7 +91,7 @@ class Population:
         return math.fsum(share * value for site in sites if site.frequency for share, value in self._genotypes(site))
 
     def _variance(self, site: Site) -> float:
-        mean = self._mean([site])
+        mean = math.fsum(share * value for share, value in self._genotypes(site))
         return math.fsum(share * (value - mean) ** 2 for share, value in self._genotypes(site))
 
     def census(self) -> dict[str, float]:

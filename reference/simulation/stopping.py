@@ -13,7 +13,8 @@ from reference.model.runs import (
 )
 from reference.model.spellings import takes_until_mean
 from reference.simulation._draws import each_replicate
-from reference.simulation._population import Population, first
+from reference.simulation._individuals import new_population
+from reference.simulation._population import first
 
 
 @takes_until_mean
@@ -61,7 +62,7 @@ def simulate_until_mean(
         The values are lists from `reference` and arrays from `fastpath`, with an entry for each replicate:
         `generation`, in which the replicate stopped, counted from 0.
         `mean`, `variance`, `segregating`, `fixed`, `mutations`, `lost`, `response` and `response_from_standing`, its
-        census in that generation.
+        census in that generation, with the three further quantities of real individuals if it has them.
         `reached`, which is false if it was stopped at `max_generations` short of the target.
         `frequency`, the frequencies of its `oldest` mutations that are present, fixed ones included, oldest first. It
         is padded with NaN where there are fewer.
@@ -80,16 +81,17 @@ def simulate_until_mean(
     )
 
     def run(random: Random) -> dict[str, Any]:
-        population, direction = Population(model, random), -1 if target < 0 else 1
+        population, direction = new_population(model, random), -1 if target < 0 else 1
         while not (reached := direction * population.census()["mean"] >= abs(target) * REACHED):
-            # Without mutation and variation, the last generation would be like this one.
-            if population.generation == cap or not (model.theta or population.segregating):
+            if population.generation == cap:
                 break
+            # Without mutation and variation, nothing happens until the last generation.
+            if not (model.theta or population.segregating):
+                population.generation = cap - 1
             population.next_generation()
-        generation = population.generation if reached else cap
         present = [x for x in population.frequencies() if x > 0]
         return {
-            "generation": generation,
+            "generation": population.generation,
             **population.census(),
             "reached": reached,
             "frequency": first(present, oldest),

@@ -7,13 +7,14 @@ from random import Random
 from typing import Any
 
 from reference.model import Model
-from reference.model.runs import QUANTITIES, SITES, check_run
+from reference.model.runs import SITES, check_run, quantities_of
 from reference.simulation._draws import each_replicate
-from reference.simulation._population import Population, first
+from reference.simulation._individuals import new_population
+from reference.simulation._population import first
 
 
 def _history(model: Model, generations: list[int], ranks: int, random: Random) -> list[dict[str, Any]]:
-    population = Population(model, random)
+    population = new_population(model, random)
     wanted = set(generations)
     censuses: dict[int, dict[str, Any]] = {}
     for generation in range(max(generations) + 1):
@@ -53,6 +54,13 @@ def simulate_trait(
         mutations               the sum of these three numbers,
         response                the mean less that of generation 0,
         response_from_standing  the part of that from standing variation and known variants.
+
+    A model with a genome has real individuals instead, which start in linkage equilibrium. `mean` and `variance` are
+    then those of their genotypic values, with the divisor N, and the census adds
+
+        genic_variance          the sum over sites above, which leaves out linkage disequilibrium,
+        gradient                the regression of relative fitness on the phenotype, or 0 if that does not vary,
+        log_fitness_variance    the variance of ln w. Under truncation it is ln(1 + var(w)/w̄²), or −ln(share kept).
 
     Parameters
     ----------
@@ -99,7 +107,7 @@ def simulate_trait(
     histories = each_replicate(lambda random: _history(model, rows, ranks, random), replicates, seed, progress)
 
     result: dict[str, Any] = {}
-    for name in QUANTITIES:
+    for name in quantities_of(model):
         samples = [[history[row][name] for history in histories] for row in range(len(rows))]
         variances = [_sample_variance(sample) for sample in samples]
         result[name] = [statistics.fmean(sample) for sample in samples]

@@ -13,6 +13,8 @@ AT_THE_START = [
 ]
 WIDER = [*AT_THE_START, "model.negative_share", "model.dominance"]
 WIDER += ["model.history.generations", "model.history.sizes", "model.history.selection"]
+INDIVIDUALS = ["model.genome.morgans", "model.genome.chromosomes", "model.environmental_variance", "model.burn_in"]
+INDIVIDUALS += [f"model.fitness.{name}" for name in ("share", "start", "width", "speed")]
 THEORY = [
     f"{function}-{method}" if method else function
     for function, method in SUBJECTS
@@ -25,6 +27,9 @@ EXCLUSIONS = {
         (ANY_FUNCTION, ["seed", "threads", "progress", "tolerance", "chain"]),
     ],
     "The paper's theory refuses the wider model.": [(THEORY, WIDER)],
+    "Only the simulation takes real individuals.": [
+        ([function for function, _ in SUBJECTS if not function.startswith("simulate_")], INDIVIDUALS)
+    ],
     "The long run has forgotten how it started, and when the history changed.": [
         (["exact_stationary"], [*AT_THE_START, "model.history.generations"]),
     ],

@@ -95,7 +95,7 @@ def files(tmp_path, monkeypatch):
 def test_every_flag_reaches_the_model_and_is_stored(command, suffix):
     outcome = run(f"{command} {FLAGS} -o r.{suffix}")
     assert outcome.exit_code == 0, outcome.stderr
-    assert "1 are too rare for one copy" in outcome.stderr
+    assert "too rare for one copy, and so absent: 1" in outcome.stderr
     result = polyadapt.load(f"r.{suffix}")
     assert polyadapt.model_of(result) == MODEL
     xr.testing.assert_identical(polyadapt.repeat(result), result)
@@ -104,7 +104,7 @@ def test_every_flag_reaches_the_model_and_is_stored(command, suffix):
 
 def test_the_title_has_the_whole_model():
     assert describe(polyadapt.predict(MODEL, [1]).attrs) == (
-        "N = 12 diploids, s = 0.2, Θ = 0.5, negative share = 0.3, dominance = 0.2, equal effects (mean 1), deleterious "
+        "diploids, Θ = 0.5, negative share = 0.3, dominance = 0.2, equal effects (mean 1), deleterious "
         "standing variation (strength 0.1), a history with N from 5 to 12 and s from -0.1 to 0.2, 3 known variants"
     )
 
@@ -177,6 +177,45 @@ def test_a_mixture_is_read_from_a_model_file_and_stored():
     Path("mixture.toml").write_text(FILES["mixture.toml"] + "theta = 2")
     with pytest.raises(InputError, match="component 2 of the mixture, theta belongs to the model"):
         polyadapt.read_model("mixture.toml")
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"standing": Neutral()}, "with theta 0 there are none"),
+        ({"negative_share": 1, "variants": Variants([1], [0.5])}, "mirrors only"),
+        ({"variants": Variants([1], [0.004])}, "too rare for one copy"),
+    ],
+)
+def test_a_part_that_can_have_no_effect_gets_a_warning(changes, message):
+    model = Model(population_size=100, selection=0.1, theta=0, **changes)
+    with pytest.warns(UserWarning, match=message):
+        polyadapt.predict(model, [3])
+    with pytest.warns(UserWarning, match=message):
+        polyadapt.simulate(model, [3], replicates=2)
+
+
+def test_a_column_that_looks_like_a_parameter_is_not_dropped_in_silence():
+    Path("v.csv").write_text("id,effect,frequency,dominance\na,1,0.3,0")
+    with pytest.warns(UserWarning, match="takes the model's dominance"):
+        polyadapt.read_variants("v.csv")
+    Path("h.csv").write_text("generation,size,selection,theta\n0,100,0.1,1")
+    with pytest.warns(UserWarning, match="takes the model's theta"):
+        polyadapt.read_history("h.csv")
+
+
+def test_a_mean_that_only_levels_off_at_its_target_gets_a_warning():
+    model = Model(population_size=100, selection=0.2, theta=0, variants=Variants([1], [0.5]))
+    with pytest.warns(polyadapt.AccuracyWarning, match="levels off at 1"):
+        polyadapt.pattern(model, 1)
+    assert polyadapt.pattern(model, 0.99)["time"].item() < 40
+
+
+def test_an_epoch_between_two_generations_gets_a_warning():
+    epochs = "[{start_size: 99, end_time: 1010}, {start_size: 2, end_time: 1001}, {start_size: 99}]"
+    graph = demes.loads(f"{{time_units: years, generation_time: 25, demes: [{{name: a, epochs: {epochs}}}]}}")
+    with pytest.warns(UserWarning, match="ends at 1001 falls between two generations"):
+        assert set(History.from_demes(graph, onset=2000).sizes) == {99}
 
 
 def test_selection_before_generation_0_is_not_dropped_in_silence():

@@ -41,7 +41,7 @@ def test_a_model_is_rebuilt_from_its_settings(model):
     assert model_from(settings_of(model)) == model
 
 
-@pytest.mark.parametrize("extra", [{"epistasis": 0.1}, {"fitness": "truncation"}, {"effects_file": "unread.csv"}])
+@pytest.mark.parametrize("extra", [{"epistasis": 0.1}, {"mating": "selfing"}, {"effects_file": "unread.csv"}])
 def test_an_unknown_setting_is_refused(extra):
     with pytest.raises(InputError, match=f"does not know '{next(iter(extra))}'"):
         model_from(SCALARS | extra)
@@ -61,10 +61,10 @@ def test_a_later_releases_result_is_not_repeated_as_another_model(make):
     assert repeat(result.assign_attrs(note="mine")).equals(result)
     with pytest.raises(InputError, match="'epistasis'"):
         repeat(result.assign_attrs(epistasis=0.1))
-    with pytest.raises(InputError, match=r"'fitness'.*Upgrade polyadapt"):
-        repeat(result.assign_attrs(fitness="truncation", later_settings="fitness"))
-    with pytest.raises(InputError, match=r"'fitness'.*Upgrade to 99\.0"):
-        repeat(result.assign_attrs(fitness="truncation", version="99.0"))
+    with pytest.raises(InputError, match=r"'mating'.*Upgrade polyadapt"):
+        repeat(result.assign_attrs(mating="selfing", later_settings="mating"))
+    with pytest.raises(InputError, match=r"'mating'.*Upgrade to 99\.0"):
+        repeat(result.assign_attrs(mating="selfing", version="99.0"))
 
 
 def test_text_that_a_user_adds_to_a_result_only_warns():
@@ -86,8 +86,7 @@ def test_titles():
     )
     assert describe({"ploidy": 2, "effects": "lognormal"}, {"replicate": 3}) == "diploids, lognormal effects"
     assert (
-        describe({"theta": 1, "run": 3, "fitness": "optimum", "later_settings": "fitness"})
-        == "Θ = 1, fitness = 'optimum'"
+        describe({"theta": 1, "run": 3, "mating": "selfing", "later_settings": "mating"}) == "Θ = 1, mating = 'selfing'"
     )
 
 

@@ -1,0 +1,195 @@
+"""One replicate of individuals that are kept as rows of bits."""
+
+import math
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array
+from fastpath._runtime.jit import jit
+from fastpath.simulation._process import Process
+from fastpath.simulation._sites import COPIES, DOMINANCE, HOMOZYGOTES, PLACE, SLOT, mutate, open_books, remove, size_in
+from fastpath.simulation._streams import LANES, State, Words, fill_normal
+from fastpath.simulation.individuals import _haplotypes as haplotypes
+from fastpath.simulation.individuals._haplotypes import NONE, ONE
+from fastpath.simulation.individuals._meiosis import Meiosis, fill_masks, new_meiosis
+from fastpath.simulation.individuals._parents import STRIP, Places, draw_parents, fill_fitness, fill_truncated, total
+from fastpath.simulation.individuals._record import (
+    Classes,
+    Record,
+    fixed_value,
+    needs_census,
+    next_generation,
+    retire,
+    take_census,
+)
+from fastpath.simulation.individuals._rules import Rules, copy_values, fitness_curve, is_truncated, kept_of, tie_within
+
+
+@jit
+def _reproduce(
+    rules: Rules,
+    meiosis: Meiosis,
+    ploidy: int,
+    size: int,
+    sites: Array,
+    live: int,
+    parents: Places,
+    old: Words,
+    new: Words,
+) -> None:
+    """Fill `new` with `size` haplotypes."""
+    slots, chances, words = np.empty(live, np.int64), np.full(live, 0.5), 0
+    order = np.argsort(sites[PLACE, :live].copy()) if rules.morgans_each < math.inf else np.arange(live)
+    for index in range(live):
+        slots[index], place = sites[SLOT, order[index]], sites[PLACE, order[index]]
+        words, before = max(words, slots[index] // 64 + 1), sites[PLACE, order[index - 1]]
+        if index and int(place) == int(before) and rules.morgans_each < math.inf:
+            chances[index] = -math.expm1(-2 * rules.morgans_each * (place - before)) / 2
+    if live and not rules.is_asexual:
+        fill_masks(meiosis, slots, chances, size, new)
+    for word in range(words):
+        if rules.is_asexual:
+            haplotypes.copy_parents(old[word], parents, ploidy, new[word, :size])
+        else:
+            haplotypes.recombine(old[word], parents, ploidy, new[word, :size])
+
+
+@jit
+def _retire_absorbed(
+    process: Process,
+    record: Record,
+    generation: int,
+    sites: Array,
+    live: int,
+    tallies: Array,
+    rows: Words,
+    in_use: Words,
+) -> int:
+    size, fixed = int(size_in(process, generation)), np.zeros(len(in_use), np.uint64)
+    for word in range(len(in_use)):
+        if in_use[word]:
+            present, fixed[word] = haplotypes.present_and_fixed(rows[word, :size])
+            in_use[word] = present & ~fixed[word]
+    for site in range(live - 1, -1, -1):
+        word, bit = int(sites[SLOT, site]) // 64, ONE << np.uint64(int(sites[SLOT, site]) % 64)
+        if not in_use[word] & bit:
+            retire(process, record, generation, sites, site, fixed[word] & bit != NONE, tallies)
+            live = remove(sites, site, live)
+    return live
+
+
+@jit
+def _place_new(
+    rules: Rules,
+    generator: np.random.Generator,
+    size: int,
+    sites: Array,
+    placed: int,
+    live: int,
+    rows: Words,
+    in_use: Words,
+) -> None:
+    """Give the sites from `placed` on the lowest free slots, places on the map, and random carriers."""
+    slot = 0
+    for site in range(placed, live):
+        while in_use[slot // 64] >> np.uint64(slot % 64) & ONE:
+            slot += 1
+        word, bit = slot // 64, ONE << np.uint64(slot % 64)
+        if not in_use[word]:
+            rows[word, :size] = NONE
+        in_use[word] |= bit
+        sites[SLOT, site], sites[PLACE, site] = slot, rules.chromosomes * generator.random()
+        haplotypes.scatter(generator, rows[word, :size], bit, int(sites[COPIES, site]))
+
+
+@jit
+def _wider(rows: Words, in_use: Words, live: int) -> tuple[Words, Words]:
+    words = (live + live // 4) // 64 + 1
+    more_rows, more_in_use = np.empty((words, rows.shape[1]), np.uint64), np.zeros(words, np.uint64)
+    for word in range(len(rows)):
+        more_in_use[word] = in_use[word]
+        for haplotype in range(rows.shape[1]):
+            more_rows[word, haplotype] = rows[word, haplotype]
+    return more_rows, more_in_use
+
+
+@jit
+def _fill_values(
+    by_site: Array, sites: Array, size: int, rows: Words, in_use: Words, tables: Array, values: Array
+) -> None:
+    by_slot = np.zeros((64 * len(in_use), 2))
+    for site in range(by_site.shape[1]):
+        by_slot[int(sites[SLOT, site]), 0], by_slot[int(sites[SLOT, site]), 1] = by_site[0, site], by_site[1, site]
+    values[:] = 0
+    for word in range(len(in_use)):
+        haplotypes.add_values(rows[word, :size], in_use[word], by_slot[64 * word : 64 * word + 64], tables, values)
+
+
+@jit
+def _count_genotypes(sites: Array, live: int, size: int, rows: Words, in_use: Words) -> None:
+    copies, homozygotes = np.empty(64 * len(in_use), np.int64), np.zeros(64 * len(in_use), np.int64)
+    in_both = np.empty(size // 2 if (sites[DOMINANCE, :live] != 0.5).any() else 0, np.uint64)
+    for word in range(len(in_use)):
+        if in_use[word]:
+            haplotypes.count_copies(rows[word, :size], copies[64 * word : 64 * word + 64])
+            for one in range(len(in_both)):
+                in_both[one] = rows[word, 2 * one] & rows[word, 2 * one + 1]
+            haplotypes.count_copies(in_both, homozygotes[64 * word : 64 * word + 64])
+    for site in range(live):
+        slot = int(sites[SLOT, site])
+        sites[COPIES, site], sites[HOMOZYGOTES, site] = copies[slot], homozygotes[slot]
+
+
+@jit
+def run_bit_rows(
+    process: Process,
+    rules: Rules,
+    record: Record,
+    generator: np.random.Generator,
+    state: State,
+    most_copies: int,
+    sites: Array,
+    live: int,
+    tallies: Array,
+) -> None:
+    """The `live` sites are those of the first generation, before its own mutations."""
+    ploidy, meiosis, owners, row, placed = int(process.ploidy), new_meiosis(state), np.arange(1), 0, 0
+    most, room = most_copies // ploidy, -(-most_copies // 64) * 64
+    rows, spare, in_use = np.empty((1, room), np.uint64), np.empty((1, room), np.uint64), np.zeros(1, np.uint64)
+    numbers, fitnesses, tables = np.empty((2, most + 2 * LANES)), np.empty(2 * most + 1), np.empty((2, 8, 256))
+    columns, parents, weights = np.empty(2 * most + 1, np.uint32), np.empty(2 * most + STRIP, np.uint32), fitnesses[:0]
+    generation = rules.start
+    while generation <= record.generations[-1]:
+        size = int(size_in(process, generation))
+        count = size // ploidy
+        if generation > rules.start and live:
+            draw_parents(state, len(weights), fitnesses, columns, count if rules.is_asexual else 2 * count, parents)
+            _reproduce(rules, meiosis, ploidy, size, sites, live, parents, rows, spare)
+            rows, spare = spare, rows
+            placed = live = _retire_absorbed(process, record, generation, sites, live, tallies, rows, in_use)
+        if generation == 0:
+            sites, live = open_books(process, sites, live, tallies)
+        sites, live = mutate(process, generator, generation, sites, live, tallies, owners)
+        if live > 64 * len(in_use):
+            spare = rows  # This frees the old spare rows before the new ones are made.
+            rows, in_use = _wider(rows, in_use, live)
+            spare = np.empty_like(rows)
+        _place_new(rules, generator, size, sites, placed, live, rows, in_use)
+        by_site, values, weights = copy_values(process, generation, sites, live), numbers[0, :count], fitnesses[:count]
+        _fill_values(by_site, sites, size, rows, in_use, tables, values)
+        phenotypes, mean, fixed = values, total(values) / count, fixed_value(process, tallies)
+        if rules.noise and generation >= 0:
+            fill_normal(state, numbers[1], count)
+            phenotypes = numbers[1, :count]
+            for one in range(count):
+                phenotypes[one] = values[one] + rules.noise * phenotypes[one]
+        if is_truncated(rules, generation):
+            fill_truncated(generator, phenotypes, int(kept_of(rules, float(count))), tie_within(by_site), weights)
+        else:
+            slope, curvature, centre = fitness_curve(process, rules, generation, fixed, mean)
+            fill_fitness(phenotypes, slope, curvature, centre, weights)
+        if needs_census(record, generation, row, fixed + mean):
+            _count_genotypes(sites, live, size, rows, in_use)
+            classes = Classes(numbers[0, :0], values, phenotypes, weights)
+            row = take_census(process, rules, record, generation, row, sites, live, tallies, classes)
+        generation = next_generation(process, record, rules.start, generation, row, live)

@@ -1,0 +1,136 @@
+"""Haplotypes as bits. A live site has any free *slot*, which is the bit slot % 64 of rows[slot // 64, haplotype].
+
+A diploid's two haplotypes lie side by side.
+"""
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array, Counts
+from fastpath._runtime.jit import jit, jit_borrowing
+from fastpath._runtime.vectors import count_ones
+from fastpath.simulation._streams import Words
+from fastpath.simulation.individuals._parents import Places
+
+ONE, NONE = np.uint64(1), np.uint64(0)
+_BYTE, _EVERY_BYTE = np.uint64(255), np.uint64(0x0101010101010101)
+# With at most this many distinct effects, counting the bits of each is faster than looking up every byte.
+_FEW_EFFECTS = 3
+
+
+@jit_borrowing
+def recombine(old: Words, parents: Places, ploidy: int, new: Words) -> None:
+    """For one word of sites, turn each gamete's mask in `new` into the gamete."""
+    if ploidy == 2:
+        for gamete in range(len(new)):
+            parent = np.uint64(2) * parents[gamete]
+            first = old[parent]
+            new[gamete] = first ^ ((first ^ old[parent + ONE]) & new[gamete])
+    else:
+        for gamete in range(len(new)):
+            first = old[parents[2 * gamete]]
+            new[gamete] = first ^ ((first ^ old[parents[2 * gamete + 1]]) & new[gamete])
+
+
+@jit_borrowing
+def copy_parents(old: Words, parents: Places, ploidy: int, new: Words) -> None:
+    for one in range(len(new) // ploidy):
+        for haplotype in range(ploidy):
+            new[ploidy * one + haplotype] = old[ploidy * parents[one] + haplotype]
+
+
+@jit_borrowing
+def present_and_fixed(words: Words) -> tuple[np.uint64, np.uint64]:
+    """Clears the fixed bits, so that their slots are free."""
+    present, fixed = NONE, ~NONE
+    for haplotype in range(len(words)):
+        present, fixed = present | words[haplotype], fixed & words[haplotype]
+    for haplotype in range(len(words) if fixed else 0):
+        words[haplotype] &= ~fixed
+    return present, fixed
+
+
+@jit_borrowing
+def scatter(generator: np.random.Generator, words: Words, bit: np.uint64, copies: int) -> None:
+    """Give a free bit to so many haplotypes, chosen at random. Of a common allele it is the others that are chosen."""
+    is_common = 2 * copies > len(words)
+    for haplotype in range(len(words) if is_common else 0):
+        words[haplotype] |= bit
+    left = len(words) - copies if is_common else copies
+    while left:
+        haplotype = int(generator.random() * len(words))
+        if (words[haplotype] & bit != NONE) == is_common:
+            words[haplotype], left = words[haplotype] ^ bit, left - 1
+
+
+@jit
+def count_copies(words: Words, copies: Counts) -> None:
+    """Fill the copies of each of the 64 bits. The eight bytes of a word count side by side, each up to 255."""
+    copies[:] = 0
+    for start in range(0, len(words), 224):
+        strip = words[start : start + 224]
+        for bit in range(8):
+            sums = NONE
+            for haplotype in range(len(strip)):
+                sums += (strip[haplotype] >> np.uint64(bit)) & _EVERY_BYTE
+            for byte in range(8):
+                copies[8 * byte + bit] += np.int64((sums >> np.uint64(8 * byte)) & _BYTE)
+
+
+@jit_borrowing
+def _add_by_counting(words: Words, mask: np.uint64, first: float, second: float, values: Array) -> None:
+    if len(words) == len(values):
+        for one in range(len(values)):
+            values[one] += first * count_ones(words[one] & mask)
+    else:
+        for one in range(len(values)):
+            a, b = words[2 * one] & mask, words[2 * one + 1] & mask
+            values[one] += first * count_ones(a | b) + second * count_ones(a & b)
+
+
+@jit_borrowing
+def _looked_up(tables: Array, copy: int, word: np.uint64, is_short: bool) -> float:
+    value = tables[copy, 0, word & _BYTE] + tables[copy, 1, (word >> np.uint64(8)) & _BYTE]
+    value += tables[copy, 2, (word >> np.uint64(16)) & _BYTE] + tables[copy, 3, (word >> np.uint64(24)) & _BYTE]
+    if not is_short:
+        value += tables[copy, 4, (word >> np.uint64(32)) & _BYTE] + tables[copy, 5, (word >> np.uint64(40)) & _BYTE]
+        value += tables[copy, 6, (word >> np.uint64(48)) & _BYTE] + tables[copy, 7, word >> np.uint64(56)]
+    return value
+
+
+@jit_borrowing
+def _add_by_tables(words: Words, in_use: np.uint64, by_slot: Array, tables: Array, values: Array) -> None:
+    is_short, ploidy = in_use >> np.uint64(32) == NONE, len(words) // len(values)
+    for copy in range(ploidy):
+        for byte in range(4 if is_short else 8):
+            table = tables[copy, byte]
+            table[0] = 0
+            for bit in range(8):
+                for lower in range(1 << bit):
+                    table[np.uint64((1 << bit) + lower)] = table[lower] + by_slot[8 * byte + bit, copy]
+    if ploidy == 1:
+        for one in range(len(values)):
+            values[one] += _looked_up(tables, 0, words[one], is_short)
+    else:
+        for one in range(len(values)):
+            a, b = words[2 * one], words[2 * one + 1]
+            values[one] += _looked_up(tables, 0, a | b, is_short) + _looked_up(tables, 1, a & b, is_short)
+
+
+@jit
+def add_values(words: Words, in_use: np.uint64, by_slot: Array, tables: Array, values: Array) -> None:
+    """Add one word of sites to each individual's value. `by_slot` has what a first and a second copy add."""
+    masks, examples, kinds = np.zeros(_FEW_EFFECTS + 1, np.uint64), np.empty(_FEW_EFFECTS + 1, np.int64), 0
+    for slot in range(64):
+        if in_use >> np.uint64(slot) & ONE and kinds <= _FEW_EFFECTS:
+            kind = 0
+            while kind < kinds and (by_slot[examples[kind], 0], by_slot[examples[kind], 1]) != (
+                by_slot[slot, 0],
+                by_slot[slot, 1],
+            ):
+                kind += 1
+            masks[kind], examples[kind], kinds = masks[kind] | ONE << np.uint64(slot), slot, max(kinds, kind + 1)
+    if kinds > _FEW_EFFECTS:
+        _add_by_tables(words, in_use, by_slot, tables, values)
+        return
+    for kind in range(kinds):
+        _add_by_counting(words, masks[kind], by_slot[examples[kind], 0], by_slot[examples[kind], 1], values)

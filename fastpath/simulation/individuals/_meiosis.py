@@ -1,0 +1,118 @@
+"""Which of two haplotypes each gamete takes at each site, for all gametes of a generation at once.
+
+Poisson crossovers make the switches between neighbouring sites independent, with Haldane's chances. So each interval
+draws one bit for every gamete, 64 to a word, and a running XOR along the map gives each site's choices. A transposition
+then turns these rows of gametes into words of sites. No chance is rounded.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array, Counts
+from fastpath._runtime.jit import jit, jit_borrowing, jit_lanes
+from fastpath.simulation._streams import LANES, State, Words, fill_exponential, fill_words
+
+_MOST_PLANES = 10
+# A single switch costs about as much as this many random words.
+_WORDS_PER_SWITCH = 6.0
+_CHUNK = 256  # Words of gametes are worked on this many at a time, so that they stay in the first-level cache.
+_ONE = np.uint64(1)
+
+
+class Meiosis(NamedTuple):
+    state: State
+    words: Words
+    switches: Words
+    choices: Words
+    waits: Array
+
+
+@jit
+def new_meiosis(state: State) -> Meiosis:
+    words = np.empty(_MOST_PLANES * _CHUNK + LANES, np.uint64)
+    return Meiosis(state, words, np.empty(_CHUNK, np.uint64), np.empty(_CHUNK, np.uint64), np.empty(8 * LANES))
+
+
+@jit_borrowing
+def split_chance(chance: float) -> tuple[int, int, float]:
+    """A chance as that of either of two events: one of numerator/2^planes, and a rare one of Poisson rate `rate`.
+
+    The first takes one random word for each plane, and the second some work for each switch. Their sum is made least.
+    """
+    planes, numerator, rest, least = 0, 0, chance, math.inf
+    for trial in range(_MOST_PLANES + 1):
+        whole = np.floor(chance * (1 << trial))
+        left = (chance * (1 << trial) - whole) / ((1 << trial) - whole)
+        if trial + 64 * _WORDS_PER_SWITCH * left < least:
+            planes, numerator, rest, least = trial, int(whole), left, trial + 64 * _WORDS_PER_SWITCH * left
+    return planes, numerator, -math.log1p(-rest)
+
+
+@jit_borrowing
+def _draw_switches(meiosis: Meiosis, planes: int, numerator: int, rate: float, count: int, used: int) -> int:
+    """Fill `count` words of switches. `used` counts the waiting times that are spent, and is returned anew."""
+    state, words, switches, _, waits = meiosis
+    fill_words(state, words, planes * count)
+    for word in range(count):
+        switches[word] = 0
+    # From the last binary digit of the chance to the first, OR with a fair bit adds a 1, and AND adds a 0.
+    for plane in range(planes):
+        start, digit = np.uint64(plane * count), np.uint64(-(numerator >> plane & 1))
+        for word in range(np.uint64(count)):
+            fair = words[start + word]
+            switches[word] = (switches[word] & fair) | (digit & (switches[word] | fair))
+    place, end, mean_wait = 0.0, 64.0 * count, 1 / rate
+    while rate > 1e-300:
+        if used == len(waits):
+            fill_exponential(state, waits)
+            used = 0
+        place, used = place + mean_wait * waits[np.uint64(used)], used + 1
+        if place >= end:
+            break
+        bit = np.uint64(np.int64(place))
+        switches[bit >> np.uint64(6)] |= _ONE << (bit & np.uint64(63))
+    return used
+
+
+@jit_lanes
+def _swap(low: Words, high: Words, distance: np.uint64, mask: np.uint64) -> None:
+    for word in range(len(low)):
+        moved = ((low[word] >> distance) ^ high[word]) & mask
+        low[word], high[word] = low[word] ^ (moved << distance), high[word] ^ moved
+
+
+@jit_borrowing
+def _transpose(rows: Words, length: int) -> None:
+    """In 64 rows of `length` words, exchange each bit's row with its place in the word."""
+    distance, mask = 32, np.uint64(0xFFFFFFFF)
+    while distance:
+        for start in range(0, 64 * length, 2 * distance * length):
+            middle = start + distance * length
+            _swap(rows[start:middle], rows[middle : middle + distance * length], np.uint64(distance), mask)
+        distance //= 2
+        mask ^= mask << np.uint64(distance)
+
+
+@jit
+def fill_masks(meiosis: Meiosis, slots: Counts, chances: Array, gametes: int, masks: Words) -> None:
+    """Set the bit `slot` of masks[slot // 64, gamete] where the gamete takes its second haplotype.
+
+    The `slots` are in the order of the map, and `chances` are those of a switch just before each. The bits of other
+    slots are left as they fall. There must be room for a multiple of 64 gametes.
+    """
+    length, used, switches, choices = -(-gametes // 64), len(meiosis.waits), meiosis.switches, meiosis.choices
+    parts = [split_chance(chance) for chance in chances]
+    for start in range(0, length, _CHUNK):
+        count = min(_CHUNK, length - start)
+        choices[:] = 0
+        for index in range(len(slots)):
+            planes, numerator, rate = parts[index]
+            used = _draw_switches(meiosis, planes, numerator, rate, count, used)
+            column, place = np.uint64(slots[index] // 64), np.uint64(64 * start + slots[index] % 64 * count)
+            for word in range(np.uint64(count)):
+                choices[word] ^= switches[word]
+                masks[column, place + word] = choices[word]
+        for of_sites in range(slots.max() // 64 + 1):
+            _transpose(masks[of_sites, 64 * start : 64 * (start + count)], count)

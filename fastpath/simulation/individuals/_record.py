@@ -1,0 +1,141 @@
+"""What is noted of one replicate, whichever way its individuals are kept."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array, Counts
+from fastpath._runtime.jit import jit, jit_borrowing
+from fastpath.simulation._blocks import DONE, STOP
+from fastpath.simulation._process import Process
+from fastpath.simulation._sites import (
+    COPIES,
+    EFFECT,
+    LOST,
+    MEAN,
+    RANK,
+    VARIANCE,
+    census,
+    offer_as_oldest,
+    size_in,
+    tally_fixed,
+)
+from fastpath.simulation.individuals._rules import Rules, fitness_curve, is_truncated, kept_of
+from reference.model.runs import QUANTITIES, REACHED
+
+GENIC_VARIANCE, GRADIENT, LOG_FITNESS_VARIANCE = range(len(QUANTITIES), len(QUANTITIES) + 3)
+
+
+class Record(NamedTuple):
+    """Unless `target` is NaN, the run ends when its mean reaches that, or else in the one recorded generation."""
+
+    generations: Counts
+    target: float
+    censuses: Array  # by recorded generation and quantity
+    followed: Array  # by recorded generation and rank
+    first: Array  # by rank: the frequency now
+    oldest: Array  # the ranks, and the frequencies, of the oldest new mutations present
+    end: Array  # the generation in which the run ended, and whether it reached the target
+    control: Array
+    progress: tuple[float, float]  # the share of the block that was done before, and this replicate's share
+
+
+class Classes(NamedTuple):
+    """The individuals of a generation, or its clones. Values and phenotypes leave out the fixed sites."""
+
+    counts: Array  # empty if each class is one individual
+    values: Array
+    phenotypes: Array
+    weights: Array  # in proportion to the expected offspring of the whole class
+
+
+@jit_borrowing
+def fixed_value(process: Process, tallies: Array) -> float:
+    return process.ploidy * tallies[MEAN, 0] / process.size
+
+
+@jit_borrowing
+def retire(
+    process: Process, record: Record, generation: int, sites: Array, site: int, is_fixed: bool, tallies: Array
+) -> None:
+    """Enter a site that is lost or fixed. What happens until generation 0 counts for nothing."""
+    if generation > 0:
+        if 0 <= sites[RANK, site] < len(record.first):
+            record.first[int(sites[RANK, site])] = is_fixed
+        if is_fixed:
+            tally_fixed(process.size, sites, site, tallies)
+            offer_as_oldest(record.oldest[0], record.oldest[1], sites[RANK, site], 1.0)
+        else:
+            tallies[LOST, 0] += 1
+
+
+@jit_borrowing
+def next_generation(process: Process, record: Record, start: int, generation: int, row: int, live: int) -> int:
+    """It is beyond the last recorded one if the run is over. Without mutation and variation, it skips to a census."""
+    before, share = record.progress
+    record.control[DONE] = before + share * (generation - start) / (record.generations[-1] + 1 - start)
+    if row == len(record.generations) or record.control[STOP] != 0:
+        return record.generations[-1] + 1
+    return record.generations[row] if live + process.theta == 0 else generation + 1
+
+
+@jit_borrowing
+def needs_census(record: Record, generation: int, row: int, mean: float) -> bool:
+    """`mean` may be off by rounding, so it only tells whether the target could be reached."""
+    could_reach = (-mean if record.target < 0 else mean) >= abs(record.target) * (1 - 1e-9) - 1e-12
+    return generation == 0 or generation == record.generations[row] or (generation > 0 and could_reach)
+
+
+@jit
+def _moments(counts: Array, values: Array) -> tuple[float, float]:
+    """The mean and the variance. They are summed from the first value, so that equal values have no variance."""
+    total, first, second = 0.0, 0.0, 0.0
+    for one in range(len(values)):
+        count = counts[one] if len(counts) else 1.0
+        total, first = total + count, first + count * (values[one] - values[0])
+    for one in range(len(values)):
+        second += (counts[one] if len(counts) else 1.0) * (values[one] - values[0] - first / total) ** 2
+    return values[0] + first / total, second / total
+
+
+@jit
+def take_census(
+    process: Process,
+    rules: Rules,
+    record: Record,
+    generation: int,
+    row: int,
+    sites: Array,
+    live: int,
+    tallies: Array,
+    classes: Classes,
+) -> int:
+    """The sites' copies and homozygotes must be up to date. Returns the number of recorded generations done."""
+    size, counted = size_in(process, generation), census(process, generation, sites, live, tallies)[:, 0]
+    reached = (-counted[MEAN] if record.target < 0 else counted[MEAN]) >= abs(record.target) * REACHED
+    if not (generation == record.generations[row] or reached):
+        return row
+    result = record.censuses[row]
+    for quantity in range(len(counted)):
+        result[quantity] = counted[quantity]
+    mean, spread = _moments(classes.counts, classes.phenotypes)
+    result[GENIC_VARIANCE], result[VARIANCE] = counted[VARIANCE], _moments(classes.counts, classes.values)[1]
+    # A spread that is only rounding would give any gradient at all.
+    rounding = (2.0**-44 * np.abs(sites[EFFECT, :live]).sum()) ** 2
+    shift = _moments(classes.weights, classes.phenotypes)[0] - mean
+    result[GRADIENT] = shift / spread if spread > rounding else 0.0
+    if is_truncated(rules, generation):
+        result[LOG_FITNESS_VARIANCE] = math.log(size / process.ploidy / kept_of(rules, size / process.ploidy))
+    else:
+        slope, curvature, centre = fitness_curve(process, rules, generation, fixed_value(process, tallies), mean)
+        distances = classes.phenotypes - centre
+        result[LOG_FITNESS_VARIANCE] = _moments(classes.counts, distances * (slope - curvature * distances))[1]
+    for site in range(live):
+        if 0 <= sites[RANK, site] < len(record.first):
+            record.first[int(sites[RANK, site])] = sites[COPIES, site] / size
+        offer_as_oldest(record.oldest[0], record.oldest[1], sites[RANK, site], sites[COPIES, site] / size)
+    for rank in range(len(record.first)):
+        record.followed[row, rank] = record.first[rank]
+    record.end[0], record.end[1] = generation, reached
+    return row + 1

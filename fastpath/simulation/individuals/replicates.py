@@ -1,0 +1,84 @@
+"""Blocks of replicates of real individuals, for `simulate_trait` and `simulate_until_mean`."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array, Counts
+from fastpath._runtime.resources import free_memory, require_memory
+from fastpath.simulation._blocks import STOP
+from fastpath.simulation._process import expected_sites, follows_clones, most_copies, process_of, table_for
+from fastpath.simulation._sampler import new_sampler
+from fastpath.simulation._sites import DOMINANCE, HOMOZYGOTES, TALLIES, standing_until
+from fastpath.simulation.individuals._bit_rows import run_bit_rows
+from fastpath.simulation.individuals._clones import run_clones
+from fastpath.simulation.individuals._record import Record
+from fastpath.simulation.individuals._rules import rules_of
+from reference.model import InputError, Model
+from reference.model.runs import quantities_of
+
+_BYTES_PER_CLONE = 400
+_MOST_COPIES = 2**31 - 64
+
+
+class Block(NamedTuple):
+    """Each has the replicates along its first axis."""
+
+    censuses: Array  # by recorded generation and quantity
+    followed: Array  # by recorded generation and rank
+    oldest: Array
+    ends: Array  # the generation, and whether the target was reached
+
+
+def _check_room(model: Model, last: int, threads: int) -> None:
+    sites = expected_sites(model, last)
+    if follows_clones(model):
+        require_memory(threads * _BYTES_PER_CLONE * sites, "Lower theta, or use fewer threads.")
+        return
+    remedy = "Lower the population size or theta, or use fewer threads."
+    remedy += (
+        " Without environmental variance, asexuals need no memory for each individual." * rules_of(model).is_asexual
+    )
+    require_memory(threads * (most_copies(model) * (60 + sites / 3) + 300 * sites), remedy)
+    if most_copies(model) > _MOST_COPIES:
+        raise InputError(f"individuals may have at most {_MOST_COPIES:,} gene copies; got {most_copies(model):,}.")
+
+
+def block_runner(
+    model: Model, generations: Counts, threads: int, *, target: float = math.nan, ranks: int = 0, oldest: int = 0
+) -> Callable[[np.random.Generator, int, Array], Block]:
+    """For `run_blocks`. With a `target`, the one entry of `generations` is the latest end."""
+    _check_room(model, int(generations[-1]), threads)
+    process, rules, copies = process_of(model)._replace(has_dominance=True), rules_of(model), most_copies(model)
+    table, quantities = table_for(model, process), len(quantities_of(model))
+    most_nodes = int(free_memory()[0] / threads / _BYTES_PER_CLONE) if follows_clones(model) else 0
+
+    def run(generator: np.random.Generator, count: int, control: Array) -> Block:
+        block = Block(
+            np.zeros((count, len(generations), quantities)),
+            np.zeros((count, len(generations), ranks)),
+            np.full((count, 2, oldest), [[np.inf], [np.nan]]),
+            np.zeros((count, 2)),
+        )
+        sampler = new_sampler(generator)
+        for index, (censuses, followed, eldest, end) in enumerate(zip(*block, strict=True)):
+            if control[STOP]:
+                break
+            sites, live, tallies = np.empty((HOMOZYGOTES + 1, 64)), 0, np.zeros((TALLIES, 1))
+            if process.first < 0:
+                independent, live = standing_until(process, table, generator, sampler, tallies, control, rules.start, 0)
+                sites = np.empty((HOMOZYGOTES + 1, independent.shape[1]))
+                sites[: DOMINANCE + 1] = independent[: DOMINANCE + 1]
+            shares = index / count, 1 / count
+            record = Record(
+                generations, target, censuses, followed, np.full(ranks, np.nan), eldest, end, control, shares
+            )
+            if most_nodes:
+                run_clones(process, rules, record, generator, most_nodes, sites, live, tallies)
+            else:
+                run_bit_rows(process, rules, record, generator, sampler.state, copies, sites, live, tallies)
+        return block._replace(oldest=block.oldest[:, 1])
+
+    return run
