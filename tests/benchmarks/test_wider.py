@@ -1,17 +1,12 @@
 """The wider model at 100 generations, and the paper's main case beside the first release, timed in the same run."""
 
 import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
-ROOT, RELEASE = Path(__file__).parents[2], "5f6b100"
-START = """
-import numpy as np, timeit, fastpath
-from reference.model import *
-main, times = Model(population_size=1e4, selection=0.1, theta=0.5), np.arange(1, 101)
-"""
+from tests.benchmarks.programs import ROOT, defined, in_a_process, megabytes_of
+
+RELEASE = "5f6b100"
 TWO_SIDED = """
 model = Model(population_size={}, ploidy=2, selection=0.1, theta=0.5, negative_share=0.5, dominance=0.2,
               standing=Deleterious(strength=0.01))
@@ -31,17 +26,6 @@ SIMULATION = """
 model = Model(population_size=1e4, ploidy=2, selection=0.1, theta=0.5, {})
 call = lambda: fastpath.simulate_trait(model, 3 * times[9::10], replicates=20_000, seed=1)
 """
-
-
-def defined(program):
-    names = {}
-    exec(START + program, names)
-    return names["call"]
-
-
-def in_a_process(program, printed, folder=ROOT):
-    script = f"{START}{program}\nprint({printed})"
-    return float(subprocess.run([sys.executable, "-c", script], cwd=folder, capture_output=True, check=True).stdout)
 
 
 @pytest.fixture(scope="module")
@@ -82,9 +66,7 @@ def test_beside_the_first_release(timed, release, call, rounds, wanted):
     ids=["two-sided 1e4", "two-sided 1e9", "growth", "a million variants"],
 )
 def test_exact_wider(timed, program, target):
-    call = defined(program)
-    call()  # The child process then finds it compiled.
-    megabytes = in_a_process(program + "call()", "open('/proc/self/status').read().split('VmHWM:')[1].split()[0]") / 1e3
+    call, megabytes = defined(program), megabytes_of(program)
     note = f"{megabytes:.0f} MB as a process, {megabytes / 500:.0%} of target"
     timed(call, target=target, rounds=5 if target < 1 else 1, note=note)
 

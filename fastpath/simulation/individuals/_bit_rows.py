@@ -82,6 +82,7 @@ def _retire_absorbed(
 def _place_new(
     rules: Rules,
     generator: np.random.Generator,
+    state: State,
     size: int,
     sites: Array,
     placed: int,
@@ -99,7 +100,7 @@ def _place_new(
             rows[word, :size] = NONE
         in_use[word] |= bit
         sites[SLOT, site], sites[PLACE, site] = slot, rules.chromosomes * generator.random()
-        haplotypes.scatter(generator, rows[word, :size], bit, int(sites[COPIES, site]))
+        haplotypes.scatter(generator, state, rows[word, :size], bit, int(sites[COPIES, site]))
 
 
 @jit
@@ -174,7 +175,7 @@ def run_bit_rows(
             spare = rows  # This frees the old spare rows before the new ones are made.
             rows, in_use = _wider(rows, in_use, live)
             spare = np.empty_like(rows)
-        _place_new(rules, generator, size, sites, placed, live, rows, in_use)
+        _place_new(rules, generator, state, size, sites, placed, live, rows, in_use)
         by_site, values, weights = copy_values(process, generation, sites, live), numbers[0, :count], fitnesses[:count]
         _fill_values(by_site, sites, size, rows, in_use, tables, values)
         phenotypes, mean, fixed = values, total(values) / count, fixed_value(process, tallies)

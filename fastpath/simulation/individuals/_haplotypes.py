@@ -8,8 +8,8 @@ import numpy as np
 from fastpath._runtime.arrays import Array, Counts
 from fastpath._runtime.jit import jit, jit_borrowing
 from fastpath._runtime.vectors import count_ones
-from fastpath.simulation._streams import Words
-from fastpath.simulation.individuals._parents import Places
+from fastpath.simulation._streams import State, Words, fill_uniform
+from fastpath.simulation.individuals._parents import STRIP, Places
 
 ONE, NONE = np.uint64(1), np.uint64(0)
 _BYTE, _EVERY_BYTE = np.uint64(255), np.uint64(0x0101010101010101)
@@ -49,17 +49,22 @@ def present_and_fixed(words: Words) -> tuple[np.uint64, np.uint64]:
     return present, fixed
 
 
-@jit_borrowing
-def scatter(generator: np.random.Generator, words: Words, bit: np.uint64, copies: int) -> None:
-    """Give a free bit to so many haplotypes, chosen at random. Of a common allele it is the others that are chosen."""
-    is_common = 2 * copies > len(words)
-    for haplotype in range(len(words) if is_common else 0):
-        words[haplotype] |= bit
-    left = len(words) - copies if is_common else copies
-    while left:
-        haplotype = int(generator.random() * len(words))
-        if (words[haplotype] & bit != NONE) == is_common:
-            words[haplotype], left = words[haplotype] ^ bit, left - 1
+@jit
+def scatter(generator: np.random.Generator, state: State, words: Words, bit: np.uint64, copies: int) -> None:
+    """Give a free bit to so many haplotypes, chosen at random: by trial if they are few, and else in one pass."""
+    left = copies
+    if 6 * copies < len(words):
+        while left:
+            haplotype = int(generator.random() * len(words))
+            words[haplotype], left = words[haplotype] | bit, left - int(words[haplotype] & bit == NONE)
+        return
+    uniforms = np.empty(STRIP)
+    for start in range(0, len(words), STRIP):
+        strip = words[start : start + STRIP]
+        fill_uniform(state, uniforms, len(strip))
+        for haplotype in range(len(strip)):
+            is_chosen = int(uniforms[haplotype] * (len(words) - start - haplotype)) < left
+            strip[haplotype], left = strip[haplotype] | bit * np.uint64(is_chosen), left - int(is_chosen)
 
 
 @jit

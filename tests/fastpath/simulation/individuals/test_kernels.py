@@ -14,7 +14,7 @@ from scipy import stats
 
 from fastpath.simulation._sampler import new_sampler
 from fastpath.simulation.individuals._clones import choose
-from fastpath.simulation.individuals._haplotypes import add_values, count_copies
+from fastpath.simulation.individuals._haplotypes import add_values, count_copies, scatter
 from fastpath.simulation.individuals._meiosis import fill_masks, new_meiosis, split_chance
 from fastpath.simulation.individuals._parents import STRIP, draw_parents, fill_truncated
 from tests.statistics import assert_fits, assert_within_error
@@ -77,6 +77,17 @@ def test_clones_are_sampled_without_replacement(counts):
     drawn = np.array([choose(random, np.array(counts, float), float(wanted)) for _ in range(5000)], int)
     assert (drawn.sum(axis=1) == wanted).all()
     assert_fits(np.bincount(drawn[:, 2], minlength=6), stats.hypergeom.pmf(range(6), sum(counts), counts[2], wanted))
+
+
+@pytest.mark.parametrize("copies", [100, 400, 1199])
+def test_carriers_are_a_random_sample(copies):
+    random, words = np.random.default_rng(6), np.ones((3000, 1200), np.uint64)
+    state = new_sampler(random).state
+    for row in words:
+        scatter(random, state, row, np.uint64(4), copies)
+    assert (np.sort(words, axis=1) == [1] * (1200 - copies) + [5] * copies).all()
+    law = stats.hypergeom.pmf(range(601), 1200, copies, 600)
+    assert_fits(np.bincount((words[:, :600] == 5).sum(axis=1), minlength=601), law)
 
 
 @pytest.mark.parametrize("ploidy", [1, 2])
