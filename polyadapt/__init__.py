@@ -45,6 +45,8 @@ from reference.model import (
 if TYPE_CHECKING:
     from polyadapt.comparison import compare
     from polyadapt.files import save
+    from polyadapt.fitted.catalogue import from_stdpopsim
+    from polyadapt.fitted.scaled import from_dadi, from_fastdfe, from_polydfe
     from polyadapt.inputs.effects import read_effects
     from polyadapt.inputs.history import read_history
     from polyadapt.inputs.model_file import read_model
@@ -65,6 +67,8 @@ __version__ = "0.1.0"
 _LAZY = {
     "comparison": ("compare",),
     "files": ("save",),
+    "fitted.catalogue": ("from_stdpopsim",),
+    "fitted.scaled": ("from_dadi", "from_fastdfe", "from_polydfe"),
     "lineages": ("simulate_absorption", "simulate_branching", "simulate_locus", "surviving_distribution"),
     "locus": ("absorbed", "absorption"),
     "plots": ("plot",),
@@ -114,6 +118,10 @@ __all__ = [
     "absorption",
     "compare",
     "estimate_study",
+    "from_dadi",
+    "from_fastdfe",
+    "from_polydfe",
+    "from_stdpopsim",
     "load",
     "model_of",
     "pattern",

@@ -1,5 +1,7 @@
 """Writing results as CSV, JSON or netCDF."""
 
+import contextlib
+import hashlib
 import io
 import json
 import math
@@ -14,11 +16,13 @@ import pandas as pd
 import xarray as xr
 
 from polyadapt.escaping import guarded
+from polyadapt.records import RECORD_DIGEST, RECORD_FILE, RECORD_SUFFIX, SPLIT_FORMAT
 from polyadapt.safe_writing import RESULT_SUFFIXES, check_target, replacing
 from reference.model import InputError
 
 PROVENANCE_BELOW = "below"
 _ROWS_AT_ONCE = 100_000
+_LONGEST_RECORD = 30_000  # A cell of Excel holds 32,767 letters.
 
 
 def row_order(dimensions: Any) -> list[Any]:
@@ -62,7 +66,7 @@ def _plain(value: Any) -> Any:
         value = value.tolist()
     if isinstance(value, dict):
         return {key: _plain(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple) and not (set(map(type, value)) == {float} and math.isfinite(sum(value))):
         return [_plain(entry) for entry in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else json.dumps(value)
@@ -111,7 +115,26 @@ def _write_json(result: xr.Dataset, path: Path) -> None:
         file.write(end + "\n")
 
 
-def _write_csv(result: xr.Dataset, path: Path) -> None:
+def _short_record(result: xr.Dataset, target: Path, drafts: contextlib.ExitStack) -> str:
+    """The record for a CSV. If it would outgrow a spreadsheet's cell, the whole of it goes to a file beside that."""
+    bare = result.copy()
+    bare.attrs = {}
+    description = _description(bare)
+    texts = {name: _as_json(value) for name, value in result.attrs.items()}
+    if len(_as_json(description)) + sum(map(len, texts.values())) <= _LONGEST_RECORD:
+        return _as_json(description | {"attrs": result.attrs})
+    whole = ("{" + ", ".join(f"{json.dumps(name)}: {text}" for name, text in texts.items()) + "}\n").encode()
+    drafts.enter_context(replacing(beside := target.with_name(target.name + RECORD_SUFFIX))).write_bytes(whole)
+    short = {name: value for name, value in result.attrs.items() if len(texts[name]) <= _LONGEST_RECORD // 50}
+    short |= {
+        "format_version": SPLIT_FORMAT,
+        RECORD_FILE: beside.name,
+        RECORD_DIGEST: hashlib.sha256(whole).hexdigest(),
+    }
+    return _as_json(description | {"attrs": short})
+
+
+def _write_csv(result: xr.Dataset, path: Path, record: str) -> None:
     # The record goes in a column, because a comment line would stop a plain read_csv. It is in the last row, because
     # R takes minutes over a long cell near the top. The other rows are filled, or they would look like missing data.
     rows_left = math.prod(result.sizes.values())
@@ -119,7 +142,7 @@ def _write_csv(result: xr.Dataset, path: Path) -> None:
         for number, part in enumerate(tidy_parts(result)):
             table, rows_left = spreadsheet_safe(part).assign(provenance=PROVENANCE_BELOW), rows_left - len(part)
             if not rows_left:
-                table.loc[max(len(table) - 1, 0), "provenance"] = _as_json(_description(result))
+                table.loc[max(len(table) - 1, 0), "provenance"] = record
             table.to_csv(file, index=False, header=not number)
 
 
@@ -141,7 +164,7 @@ def save(result: xr.Dataset, path: str | Path) -> None:
         A result, or a selection from one, with its attributes.
     path : str or Path
         The file, whose suffix picks the format: .csv, .json or .nc (netCDF). An older file is replaced only when the
-        new one is whole.
+        new one is whole. Beside a CSV whose model has a long table, NAME.csv.record.json holds the whole record.
 
     Examples
     --------
@@ -163,9 +186,10 @@ def save(result: xr.Dataset, path: str | Path) -> None:
         )
     target = check_target(path, RESULT_SUFFIXES)
     suffix = Path(path).suffix.lower()
-    with replacing(target) as draft:
+    with contextlib.ExitStack() as drafts:
+        draft = drafts.enter_context(replacing(target))
         if suffix == ".csv":
-            _write_csv(result, draft)
+            _write_csv(result, draft, _short_record(result, target, drafts))
         elif suffix == ".json":
             _write_json(result, draft)
         else:

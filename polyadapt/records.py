@@ -15,6 +15,9 @@ from reference.model import InputError
 LATER_SETTINGS = "later_settings"
 # JSON has no infinite number, so this text stands for it.
 INFINITY = "Infinity"
+# A CSV of format 2 has only the short part of its record, and these keys for the file beside it that has the whole.
+SPLIT_FORMAT = 2
+RECORD_FILE, RECORD_DIGEST, RECORD_SUFFIX = "record_file", "record_sha256", ".record.json"
 # These say how a result was computed, and change no model.
 RUN_KEYS = (
     *("kind", "method", "version", "libraries", "format_version", "tolerance", "estimated_error", "replicates"),
@@ -49,8 +52,17 @@ def _check_one_model(record: Mapping[str, Any]) -> None:
         raise InputError(f"this study has several models, as it varies {varied[0]}. Select one, and use model_of.")
 
 
+def check_whole(record: Mapping[str, Any]) -> None:
+    if RECORD_FILE in record:
+        raise InputError(
+            f"the rows of this model's tables are in {reprlib.repr(record[RECORD_FILE])}, which was not found beside "
+            "the result, or is another result's. Put it there, and load the result again."
+        )
+
+
 def check_understood(record: Mapping[str, Any], settings: Collection[str]) -> None:
     """Refuses a record that cannot be rebuilt from `settings` alone."""
+    check_whole(record)
     if record.get("kind") == "study" and "study" in record:
         _check_one_model(record)
     later = from_later_release(record, settings)

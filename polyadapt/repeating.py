@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 import polyadapt
-from polyadapt.records import check_understood
+from polyadapt.records import check_understood, check_whole
 from polyadapt.results import check_format, without_responses
 from polyadapt.settings import COLUMNS_OF_TABLE, FIELDS_OF_PART, model_from, part_from, table_from
 from polyadapt.studies.parsing import plan_of_result
@@ -68,6 +68,7 @@ def model_of(result: xr.Dataset) -> Model:
     True
     """
     recorded = getattr(result, "attrs", {})
+    check_whole(recorded)
     return _selected_model(result) if recorded.get("kind") == "study" else model_from(recorded)
 
 
@@ -119,6 +120,7 @@ def repeat(result: xr.Dataset) -> xr.Dataset:
 def _computed_again(result: xr.Dataset) -> xr.Dataset:
     recorded = dict(getattr(result, "attrs", {}))
     check_format(recorded)
+    check_whole(recorded)
     kind = recorded["kind"]
     if kind == "study":
         from polyadapt.studies.running import repeat_study

@@ -10,11 +10,12 @@ import numpy as np
 import xarray as xr
 
 from polyadapt import __version__
-from polyadapt.records import LATER_SETTINGS
+from polyadapt.records import LATER_SETTINGS, RECORD_FILE, SPLIT_FORMAT
 from polyadapt.settings import FORMAT_1_SETTINGS, KEYS, SETTINGS
 from reference.model import InputError
 from reference.model.domains import SEED
 
+# A result is stored in format 1 wherever that will do, so that earlier releases open it.
 FORMAT_VERSION = 1
 
 LABELS = {
@@ -71,10 +72,9 @@ def run_settings(replicates: int, seed: int) -> dict[str, Any]:
 def check_format(attributes: Mapping[str, Any]) -> None:
     if "format_version" not in attributes or "kind" not in attributes:
         raise InputError("a result of polyadapt records its kind and format_version; this has no such record.")
-    if (version := np.asarray(attributes["format_version"]).tolist()) not in range(1, FORMAT_VERSION + 1):
-        raise InputError(
-            f"this polyadapt knows formats up to version {FORMAT_VERSION}; got version {version!r}. Upgrade it."
-        )
+    known = SPLIT_FORMAT if RECORD_FILE in attributes else FORMAT_VERSION
+    if (version := np.asarray(attributes["format_version"]).tolist()) != known:
+        raise InputError(f"this polyadapt does not know the file's format; got version {version!r}. Upgrade it.")
 
 
 def _labelled(

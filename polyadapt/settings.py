@@ -28,21 +28,34 @@ FORMAT_1_SETTINGS = (
 
 @dataclass(frozen=True, kw_only=True)
 class FileOption(Declared):
-    """It says how to read the file that the key `of_file` names. The model has only what was read."""
+    """It says how to read the files that the keys `of_files` name. The model has only what was read."""
 
-    of_file: str
+    of_files: tuple[str, ...]
     kind: type
     symbol: str = ""
 
 
+_HISTORY, _EFFECTS, _VARIANTS = ("history",), ("effects_file",), ("variants_file",)
+_BOTH = _EFFECTS + _VARIANTS
 FILE_OPTIONS = {
-    name: FileOption(field=name, setting=name, of_file="history", kind=kind, symbol=symbol, meaning=meaning)
-    for name, kind, symbol, meaning in (
-        ("deme", str, "NAME", "Demes: the deme to follow back, if several last to the end."),
-        ("onset", float, "TIME", "Demes: how long before the present selection starts, in the file's units."),
-        ("ignore_migration", bool, "", "Demes: use the deme's sizes, though it receives migrants."),
+    name: FileOption(field=name, setting=name, of_files=files, kind=kind, symbol=symbol, meaning=meaning)
+    for name, files, kind, symbol, meaning in (
+        ("deme", _HISTORY, str, "NAME", "Demes: the deme to follow back, if several last to the end."),
+        ("onset", _HISTORY, float, "TIME", "Demes: how long before the present selection starts, in the file's units."),
+        ("ignore_migration", _HISTORY, bool, "", "Demes: use the deme's sizes, though it receives migrants."),
+        ("effect_column", _BOTH, str, "NAME", "The column of effects, by its heading or its number from 1."),
+        ("weight_column", _EFFECTS, str, "NAME", "The column of the effects' chances, or none."),
+        ("frequency_column", _VARIANTS, str, "NAME", "The column of the effect allele's frequency."),
+        ("where", _BOTH, str, "COLUMN=VALUE", "Keep only these rows; != leaves them out. May be repeated."),
+        ("log_effects", _BOTH, bool, "", "Take logarithms of ratios, such as fitnesses or odds ratios; or do not."),
+        ("skip_missing", _BOTH, bool, "", "Leave out the rows that lack a needed value."),
     )
 }
+
+
+def options_of(key: str) -> list[str]:
+    """Those that say how to read the file that this key names."""
+    return [name for name, option in FILE_OPTIONS.items() if key in option.of_files]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,6 +109,7 @@ KEYS: dict[str, Declared] = _in_order(
 COMPONENT_KEYS = (
     *(declared.setting for declared in fields_of(Component)),
     *dict.fromkeys(key_of(one) for one in FIELDS_OF_PART["effects"].values() if not isinstance(one, Members)),
+    *options_of("effects_file"),
 )
 SCALARS = tuple(PARAMETERS)
 TABLE_SETTINGS = tuple(name for name, declared in SETTINGS.items() if isinstance(declared, Column))

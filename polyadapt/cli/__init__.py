@@ -1,11 +1,13 @@
 """The command line. Commands import the numerical libraries only when they run."""
 
+import contextlib
 import functools
+import logging
 import os
 import signal
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any
 
 import typer
@@ -67,6 +69,25 @@ def _raise_terminated(*_: object) -> None:
     raise _Terminated
 
 
+class _Telling(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage())
+
+
+@contextlib.contextmanager
+def _telling_information() -> Iterator[None]:
+    """The readers log which columns and rows they used."""
+    log, handler = logging.getLogger("polyadapt"), _Telling()
+    level = log.level
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+
+
 def _reporting(command: Callable[..., None]) -> Callable[..., None]:
     """Turn a command's warnings and failures into one line each, and an exit status."""
 
@@ -80,7 +101,7 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
                 tell(f"warning: {message}")
 
         try:
-            with warnings.catch_warnings():
+            with warnings.catch_warnings(), _telling_information():
                 warnings.simplefilter("always", UserWarning)
                 warnings.showwarning = warn
                 command(**values)

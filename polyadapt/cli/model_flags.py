@@ -11,14 +11,16 @@ from typing import Annotated, Any
 from typer import Option
 
 from polyadapt.cli.running import tell
-from polyadapt.inputs.parts import check_options_apply, options_of, read_table
+from polyadapt.inputs.parts import check_options_apply, read_table
 from polyadapt.settings import (
+    FILE_OPTIONS,
     KEYS,
     REQUIRED,
     SWITCHES,
     FileOption,
     Switch,
     default_kind,
+    options_of,
     part_from,
     part_settings,
     settings_taken,
@@ -58,7 +60,8 @@ def _option(key: str, heading: str = "Model", ending: str = "", *, hidden: bool 
     if isinstance(declared, Switch):
         return Option(flag_of(key), help=declared.meaning, **common)
     if isinstance(declared, FileOption):
-        return Option(flag_of(key), metavar=declared.symbol or None, help=declared.meaning, **common)
+        name = flag_of(key) + f"/{flag_of(f'no_{key}')}" * (key == "log_effects")
+        return Option(name, metavar=declared.symbol or None, help=declared.meaning, **common)
     return Option(flag_of(key), metavar="FILE", help=declared.meaning, **common)
 
 
@@ -76,6 +79,7 @@ def _flag(key: str, heading: str, default: Any, *, shown: bool) -> tuple[str, An
             ending = " Required, here or in --model."
     kind: Any = float if isinstance(declared, Parameter) else Path if isinstance(declared, Column | Rows) else str
     kind = declared.kind if isinstance(declared, FileOption) else bool if isinstance(declared, Switch) else kind
+    kind = list[str] if key == "where" else kind
     return key, Annotated[kind | None, _option(key, heading, ending, hidden=not shown)]
 
 
@@ -93,7 +97,7 @@ def _part_flags(part: str, honoured: frozenset[str]) -> Iterator[tuple[str, Any]
 
 def _table_flags(name: str, *, shown: bool) -> Iterator[tuple[str, Any]]:
     rows = TABLES[name]
-    for key in (rows.file_setting, *options_of(rows.file_setting)):
+    for key in (rows.file_setting, *(options_of(name) if name == "history" else ())):
         yield _flag(key, rows.heading, None, shown=shown)
 
 
@@ -111,7 +115,7 @@ def _in_place_of(
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def with_flags(**values: Any) -> None:
-            given = {flag: value for flag in flags if (value := values.pop(flag)) is not None}
+            given = {flag: value for flag in flags if (value := values.pop(flag)) not in (None, [], ())}
             command(**{name: build(given, values.get("output"))}, **values)
 
         keyword = inspect.Parameter.KEYWORD_ONLY
@@ -135,7 +139,8 @@ def _tell_what_was_read(model: Model, settings: dict[str, Any]) -> None:
     if variants := model.variants:
         absent = sum(0 < frequency * model.gene_copies < 0.5 for frequency in variants.frequencies)
         remark = f"; too rare for one copy, and so absent: {absent:,}" * bool(absent)
-        linkage = "at random places and in linkage equilibrium" if model.genome else "as unlinked"
+        linkage = "at random places" if model.genome else "as unlinked"
+        remark += ". Hits of a GWAS that are in linkage disequilibrium must be pruned first"
         tell(f"read {describe_variants(table_settings(variants))} from {settings['variants_file']}, {linkage}{remark}")
 
 
@@ -180,6 +185,8 @@ def with_model(*scopes: Scope, **defaults: float) -> Callable[[Command], Command
     # The help's panels come in this order, so the parts of real individuals go last.
     flags |= dict(flag for part in PARTS if not PARTS[part].chosen_by for flag in _part_flags(part, honoured))
     flags |= dict(flag for name in TABLES for flag in _table_flags(name, shown=name in honoured))
+    of_tables = [key for key, option in FILE_OPTIONS.items() if "history" not in option.of_files]
+    flags |= dict(_flag(key, "Reading effects and variants", None, shown=True) for key in of_tables)
     flags |= dict(flag for part in PARTS if PARTS[part].chosen_by for flag in _part_flags(part, honoured)) | own
     return _in_place_of("model", flags, functools.partial(_model, defaults))
 

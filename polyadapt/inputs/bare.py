@@ -6,7 +6,8 @@ import reprlib
 import warnings
 from collections.abc import Sequence
 
-from polyadapt.inputs.numerals import Cell, Columns, is_number, parse_columns
+from polyadapt.inputs.columns import Columns, parse_columns
+from polyadapt.inputs.numerals import Cell, is_missing, is_number
 from reference.model import InputError
 
 _NO_TITLE = re.compile(
@@ -19,7 +20,7 @@ _SPACED = re.compile(r"[^#]*[0-9] [0-9]")
 _ADD_A_HEADER = "Add a header that names the columns, such as 'effect' or 'effect,weight'."
 
 
-def single_column(lines: Sequence[Cell]) -> Columns:
+def single_column(lines: Sequence[Cell], name: str = "effect") -> Columns:
     # Spreadsheets pad a column with delimiters, on the left as well if it is not the first.
     padding = "\t;," if any("." in text for _, text in lines) else "\t;"
     cells, indents = [], set()
@@ -34,7 +35,7 @@ def single_column(lines: Sequence[Cell]) -> Columns:
                 "head each column."
             )
         cells.append((line, body.rstrip("\t;, ")))
-    return Columns([line for line, _ in lines], parse_columns({"effect": cells}, None))
+    return parse_columns({name: cells}, None)
 
 
 def _is_title(line: Cell) -> bool:
@@ -53,7 +54,7 @@ def bare_column(content: Sequence[Cell]) -> Columns:
         begins = f" Line {content[0][0]} is {content[0][1][:60]!r}; name its column of effects so." if content else ""
         raise InputError(f"the file must hold a column of numbers, bare or headed 'effect'; found none.{begins}")
     line, first = lines[0][0], lines[0][1].strip("\t;, ")
-    if not is_number(first):
+    if not (is_number(first) or is_missing(first)):
         raise InputError(
             f"line {line}: without a column headed 'effect', each line must be one number; got {reprlib.repr(first)}. "
             f"{_ADD_A_HEADER} If the line is a title, begin it with #."

@@ -1,14 +1,14 @@
-"""Refusals and warnings for parts of a table that would be misread, such as a row of totals or misnamed weights."""
+"""Refusals and warnings for parts of a table that would be misread, such as a row of totals."""
 
-import difflib
 import re
 import reprlib
 import warnings
 from collections.abc import Sequence
 
-from polyadapt.inputs.header import COLUMNS, Header, places_of, plain_name
+from polyadapt.inputs.header import Header
 from polyadapt.inputs.numerals import Cell, is_number
-from polyadapt.inputs.rows import Row, cells_of
+from polyadapt.inputs.request import NO_COLUMN, flag_and_key
+from polyadapt.inputs.rows import Row, cells_of, is_comment
 from reference.model import InputError
 
 _SUMMARY = re.compile(
@@ -18,15 +18,12 @@ _SUMMARY = re.compile(
 )
 _AFTER_A_SUMMARY = re.compile(r"(n|count|s\W?[de]m?|st(d|andard)?\W*(dev|err)\w*|std|var\w*|min\w*|max\w*)\W*", re.I)
 _LAST_ROWS = 10  # Only this many rows at the end are searched for a summary, such as a total.
-_LIKE_WEIGHTS = re.compile(
-    "w|wt|counts?|freq|frequenc(y|ies)|prob|probabilit(y|ies)|proportions?|density|share|gewichte?|poids|pesos?"
-)
 
 
 def _effect_in(header: Header, text: str) -> str:
     """The line's cell in the column of effects, or "" unless the line has one cell for each heading."""
     named, cells = [name for name in header.names if name], [cell for cell in cells_of(text, header.delimiter) if cell]
-    return cells[places_of(named, "effect")[0]] if len(cells) == len(named) else ""
+    return cells[header._replace(names=named).key_place] if len(cells) == len(named) else ""
 
 
 def _looks_like_a_row(header: Header, text: str, row: str) -> bool:
@@ -40,19 +37,30 @@ def _looks_like_a_row(header: Header, text: str, row: str) -> bool:
     return is_number(effect) and not (counts_a_word and not usual.isdigit())
 
 
-def check_header(header: Header, above: Sequence[Cell], first_row: str) -> None:
-    for column in COLUMNS:
-        if len(found := places_of(header.names, column)) > 1:
+def above(header: Header, lines: Sequence[Cell]) -> tuple[str, ...]:
+    return tuple(text for line, text in lines if line < header.line)
+
+
+def check_header(header: Header, lines: Sequence[Cell], first_row: str) -> None:
+    request = header.request
+    for column, wanted in request.columns.items():
+        if len(found := header.places(column)) > 1:
+            remedy = f"Choose by its number, with {flag_and_key(f'{column}_column')}"
             raise InputError(
-                f"line {header.line}: one column may be named {column}; got {len(found)}. Rename the others."
+                f"line {header.line}: one column may be named {column}; got {len(found)}. "
+                f"{'Rename the others' if request.skip_missing is None else remedy}."
             )
-    for line, text in above:
+        if not found and (wanted.is_needed or request.chosen.get(column, NO_COLUMN) != NO_COLUMN):
+            raise request.lacking(column, header.names)
+    if len(set(header.used.values())) < len(header.used):
+        raise InputError(f"one column cannot be both the {' and the '.join(header.used)}. Choose another for one.")
+    for line, text in (line for line in lines if line[0] < header.line and not is_comment(line[1])):
         if _looks_like_a_row(header, text, first_row):
             raise InputError(
                 f"line {line} looks like data, but stands above the header in line {header.line}. "
                 "Move it below, or begin it with # to leave it out."
             )
-    if header.is_sentence and not header.weighted and all(map(is_number, cells_of(first_row, header.delimiter))):
+    if header.is_sentence and not header.is_telling and all(map(is_number, cells_of(first_row, header.delimiter))):
         raise InputError(
             f"line {header.line}: {reprlib.repr(header.text)} could be a title, or the names of the columns. "
             "Head them with plain names, such as 'effect' and 'weight'."
@@ -73,18 +81,6 @@ def refuse_summaries(header: Header, rows: Sequence[Row]) -> None:
                     f"line {line}: {label!r} looks like a summary of the rows above. Delete it, or change its label."
                 )
         at_the_end &= any(map(_AFTER_A_SUMMARY.fullmatch, own))
-
-
-def warn_of_unused_weights(header: Header) -> None:
-    for name in [] if header.weighted else header.names:
-        key = plain_name(name)
-        misspelt = key != "height" and difflib.get_close_matches(key, ["weight"], cutoff=0.8)
-        if "weight" in key or misspelt or _LIKE_WEIGHTS.fullmatch(key):
-            warnings.warn(
-                f"the column {reprlib.repr(name)} is not used, so all effects are equally likely. "
-                "Name it 'weight' if it holds their weights.",
-                stacklevel=2,
-            )
 
 
 def warn_of_comments_like_rows(header: Header, comments: Sequence[Cell], row: str) -> None:

@@ -1,62 +1,50 @@
 """A user's table of effects."""
 
-import re
 from pathlib import Path
 
-from polyadapt.inputs import workbook
-from polyadapt.inputs.header import find_header
-from polyadapt.inputs.layout import find_columns
-from polyadapt.inputs.rows import numbered_lines
-from polyadapt.inputs.text import decode, naming, read_bytes
-from reference.model import InputError, Table
-from reference.model.effects import EFFECT, WEIGHT
+from polyadapt.inputs.meaning import EFFECTS, check_weights, read_with_effects
+from polyadapt.inputs.request import Wanted, Where, request_for
+from polyadapt.inputs.table import MAX_BYTES, MAX_LINES
+from polyadapt.inputs.text import naming
+from reference.model import Table
+from reference.model.effects import WEIGHT
 
-MAX_BYTES = 200 * 10**6
-MAX_LINES = 2 * 10**6
-_CELL_WITH_NUMBER = re.compile(r"(^|[\t,;]) *(=|[-+]?[.,]?[0-9])", re.MULTILINE)
+__all__ = ["MAX_BYTES", "MAX_LINES", "read_effects"]
 
-
-def _table(text: str, *, in_sheet: bool = False) -> Table:
-    if (lines := text.count("\n")) > MAX_LINES:
-        raise InputError(
-            f"a table may have at most {MAX_LINES:,} lines; got {lines:,}. Merge like effects, with weights."
-        )
-    columns = find_columns(text, in_sheet=in_sheet)
-    for name, values in columns.values.items():
-        domain = {"effect": EFFECT, "weight": WEIGHT}[name]
-        for line, value in zip(columns.lines, values, strict=True):
-            if not domain.low <= value <= domain.high:
-                raise domain.refusal(f"line {line}: the {name}", value)
-    return Table(columns.values["effect"], columns.values.get("weight"))
+_COLUMNS = {"effect": EFFECTS, "weight": Wanted(WEIGHT, (("weight", "weights"),), is_needed=False)}
 
 
-def _from_workbook(data: bytes) -> Table:
-    sheets = workbook.sheets(data)
-    headed = [name for name, text in sheets.items() if find_header(numbered_lines(text))]
-    candidates = headed or list(sheets)
-    # A sheet of notes may have a heading "effect" too, so only sheets with numbers under it count.
-    chosen = [name for name in candidates if _CELL_WITH_NUMBER.search(sheets[name])] or candidates
-    if len(chosen) != 1:
-        found = f"got {', '.join(map(repr, chosen))}. Save that one as a file of its own" if chosen else "all are empty"
-        raise InputError(f"the effects must be on one sheet, headed 'effect' if there are others; {found}.")
-    try:
-        return _table(sheets[chosen[0]], in_sheet=True)
-    except InputError as error:
-        raise InputError(f"sheet {chosen[0]!r}, {error}") from None
-
-
-def read_effects(path: str | Path) -> Table:
+def read_effects(
+    path: str | Path,
+    *,
+    effect_column: str | int | None = None,
+    weight_column: str | int | None = None,
+    where: Where | None = None,
+    log_effects: bool | None = None,
+    skip_missing: bool = False,
+) -> Table:
     """Read a distribution of mutational effects from a text file or an xlsx workbook.
 
     docs/files.md lists the forms that are understood. Anything that could be read in two ways raises `InputError`,
-    which names the line.
+    which names the line. The logger "polyadapt" says, as information, which columns were used.
 
     Parameters
     ----------
     path : str or Path
         A file with a column `effect` and optionally `weight`, or with a bare column of effects. The content decides
         the format, whatever the name. An effect is that of one gene copy, in units of the trait, of either sign.
-        A weight is the relative chance that a new mutation has that effect.
+        A weight is the relative chance that a new mutation has that effect. The file may be packed by gzip, bzip2 or
+        xz, and "-" is standard input.
+    effect_column, weight_column : str or int, optional
+        The column's heading, or its number from 1. By default it is found by its usual headings.
+        A `weight_column` of "none" makes all effects equally likely.
+    where : str, list of str or dict, optional
+        Keeps the rows that meet conditions such as "trait_id=0" or "is_dominant!=true".
+    log_effects : bool, optional
+        Whether to take natural logarithms, for fitnesses and ratios. By default only the ratios of GWAS-SSF are
+        converted, and any other table that says it holds ratios is refused or warned of.
+    skip_missing : bool
+        Whether to leave out the rows that lack a needed value; false by default, so that they are refused.
 
     Returns
     -------
@@ -75,6 +63,8 @@ def read_effects(path: str | Path) -> Table:
     ((0.5, 2.5), 1.0)
     >>> folder.cleanup()
     """
+    request = request_for(_COLUMNS, where, skip_missing, effect=effect_column, weight=weight_column)
     with naming(path):
-        data = read_bytes(path, MAX_BYTES)
-        return _from_workbook(data) if workbook.is_workbook(data) else _table(decode(data).content)
+        columns = read_with_effects(path, request, log_effects)
+        check_weights(columns)
+        return Table(*(values.tolist() for values in columns.values.values()))

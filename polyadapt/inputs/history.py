@@ -6,16 +6,18 @@ from pathlib import Path
 from typing import Any
 
 from polyadapt.inputs import workbook
-from polyadapt.inputs.named import MAX_BYTES, named_columns, warn_of_unused_settings
+from polyadapt.inputs.meaning import warn_of_unused_settings
+from polyadapt.inputs.request import Request, Wanted
+from polyadapt.inputs.table import MAX_BYTES, from_bytes
 from polyadapt.inputs.text import decode, naming, read_bytes
 from reference.model import History, InputError
 from reference.model.domains import POPULATION_SIZE, SELECTION
 from reference.model.history import ANY_GENERATION
 
 _COLUMNS = {
-    "generation": (ANY_GENERATION, ("generation", "generations", "gen")),
-    "size": (POPULATION_SIZE, ("size", "sizes", "populationsize", "n", "ne")),
-    "selection": (SELECTION, ("selection", "s")),
+    "generation": Wanted(ANY_GENERATION, (("generation", "generations", "gen"),)),
+    "size": Wanted(POPULATION_SIZE, (("size", "sizes", "populationsize", "n", "ne"),), is_needed=False),
+    "selection": Wanted(SELECTION, (("selection", "s"),), is_needed=False),
 }
 _MAX_DEMES_BYTES = 10 * 10**6
 _DEMES_KEY = re.compile(r"""(^|[{,])\s*["']?(demes|time_units)["']?\s*:""", re.MULTILINE)
@@ -36,7 +38,13 @@ def _graph(text: str) -> Any:
 
 
 def _table(data: bytes) -> History:
-    columns, others = named_columns(data, _COLUMNS, "the column 'generation', and 'size', 'selection' or both")
+    table = from_bytes(data, Request(_COLUMNS))
+    assert table.header is not None
+    columns, others = {name: values.tolist() for name, values in table.values.items()}, table.header.others
+    if len(columns) == 1:
+        raise InputError(
+            f"a history needs a column 'size', 'selection' or both. Its columns are {table.header.listed}."
+        )
     if others and len(columns) < len(_COLUMNS):
         constant = "selection" if "size" in columns else "size"
         warnings.warn(
@@ -44,8 +52,8 @@ def _table(data: bytes) -> History:
             stacklevel=3,
         )
     else:
-        warn_of_unused_settings(others)
-    return History(columns["generation"], columns.get("size"), columns.get("selection"))  # type: ignore[arg-type]
+        warn_of_unused_settings(table.header)
+    return History(columns["generation"], columns.get("size"), columns.get("selection"))
 
 
 def read_history(

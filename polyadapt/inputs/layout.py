@@ -1,15 +1,19 @@
-"""Finding the effects and weights in a table: under a header, or as a bare column."""
+"""Finding the wanted columns in a table: under a header, or as a bare column."""
 
 import collections
+import itertools
 import re
 from collections.abc import Sequence
 
 from polyadapt.inputs import cautions
 from polyadapt.inputs.bare import bare_column, single_column
-from polyadapt.inputs.header import COLUMNS, Header, find_header, places_of
-from polyadapt.inputs.numerals import Cell, Columns, is_number, parse_columns
+from polyadapt.inputs.columns import Columns, parse_columns
+from polyadapt.inputs.header import Header, by_shape, find_header
+from polyadapt.inputs.numerals import Cell, is_number
+from polyadapt.inputs.request import Request
 from polyadapt.inputs.row_names import has_row_names, may_hide_row_names
 from polyadapt.inputs.rows import DELIMITERS, SPACES, Row, cells_of, is_comment, numbered_lines, split_rows
+from polyadapt.inputs.selection import Tallies, check_labels, kept_rows, label_places
 from reference.model import InputError
 
 # R puts quotes around a row's number, but not around the numbers that are data.
@@ -51,6 +55,10 @@ def _has_only_notes_beside(header: Header, rows: Sequence[Row]) -> bool:
     return 2 * len(beside) <= len(rows) and not any(map(is_number, beside))
 
 
+def _cell(cells: Sequence[str], place: int) -> str:
+    return cells[place] if place < len(cells) else ""
+
+
 def _under(header: Header, lines: Sequence[Cell], *, in_sheet: bool) -> Columns:
     rows = list(split_rows(lines, header.delimiter))
     named = has_row_names(header, rows, lines)
@@ -62,21 +70,22 @@ def _under(header: Header, lines: Sequence[Cell], *, in_sheet: bool) -> Columns:
             "could be a row name or a value. Give every column a heading"
             + (", or remove the delimiter that ends each row." if hidden else ".")
         )
+    is_single = len(header.names) == 1 and not header.request.conditions
     if named or hidden:
         header = header._replace(names=["", *header.names])
-    elif len(header.names) == 1 and not (in_sheet and all(is_number(cells[0]) for _, cells in rows if cells)):
-        return single_column(lines)
+    elif is_single and not (in_sheet and all(is_number(cells[0]) for _, cells in rows if cells)):
+        return single_column(lines, header.request.key)._replace(header=header)
     if not (in_sheet and _has_only_notes_beside(header, rows)):
         _check_widths(header, rows)
+    tallies, places = Tallies(), header.used
+    labels = {place: [_cell(cells, place) for _, cells in rows] for place in label_places(header)}
+    rows = list(itertools.compress(rows, kept_rows(header, labels, len(rows), tallies)))
     cautions.refuse_summaries(header, rows)
-    places = {column: found[0] for column in COLUMNS if (found := places_of(header.names, column))}
-    cells_by_column: dict[str, Sequence[Cell]] = {
-        column: [(line, cells[place] if place < len(cells) else "") for line, cells in rows]
-        for column, place in places.items()
-    }
+    check_labels(header, tallies, len(rows))
+    cells_by_column = {name: [(line, _cell(cells, place)) for line, cells in rows] for name, place in places.items()}
     if "weight" in places and all(text.endswith("%") for _, text in cells_by_column["weight"]):
         cells_by_column["weight"] = [(line, text[:-1]) for line, text in cells_by_column["weight"]]
-    return Columns([line for line, _ in rows], parse_columns(cells_by_column, header.delimiter))
+    return parse_columns(cells_by_column, header.delimiter)._replace(header=header)
 
 
 def _delimiters(header: Header, lines: Sequence[Cell]) -> list[str]:
@@ -98,7 +107,7 @@ def _headed(header: Header, content: Sequence[Cell], *, in_sheet: bool) -> Colum
     lines = lines[1:] if lines and _UNDERLINE.fullmatch(lines[0][1].strip()) else lines
     if not lines:
         raise InputError(f"line {header.line} is a header, but no row follows it.")
-    cautions.check_header(header, [line for line in content if line[0] < header.line], lines[0][1])
+    cautions.check_header(header, content, lines[0][1])
     # A sheet may also hold pasted text, with a whole line in each cell.
     in_sheet = in_sheet and header.delimiter == "\t"
     refusals = []
@@ -111,14 +120,37 @@ def _headed(header: Header, content: Sequence[Cell], *, in_sheet: bool) -> Colum
     raise refusals[0]
 
 
-def find_columns(text: str, *, in_sheet: bool) -> Columns:
-    """The effects and weights in a table's text. With `in_sheet` it is a workbook's sheet, with tabs between cells."""
+def _without_header(lines: Sequence[Cell], content: Sequence[Cell], request: Request) -> Columns:
+    """Only effects may be a bare column. A refusal names any columns that the table has instead."""
+    refusal = InputError(
+        f"the table needs a header with the column {request.chosen.get(request.key, request.key)!r}; found none."
+    )
+    others = [name for name, wanted in request.columns.items() if wanted.is_needed and name != "effect"]
+    if not (others or request.chosen or request.conditions):
+        try:
+            columns = bare_column(content)
+            return columns._replace(titles=tuple(text for line, text in lines if line < columns.lines[0]))
+        except InputError as error:
+            refusal = error
+    header = by_shape(lines, request)
+    if header and header.places(request.key):  # It read like a title, so it was not trusted.
+        raise refusal
+    if header and header.text.strip(header.delimiter) and (len(header.names) > 1 or request.chosen):
+        raise request.lacking(request.key, header.names)
+    if header and len(header.names) > 1 and request.skip_missing is not None:
+        raise InputError(f"{refusal} Or choose the columns by number, as in --effect-column 2.")
+    raise refusal
+
+
+def find_columns(text: str, request: Request, *, in_sheet: bool) -> Columns:
+    """With `in_sheet` the text is a workbook's sheet, with tabs between cells."""
     lines = numbered_lines(text)
     content = [line for line in lines if not is_comment(line[1])]
-    if not (header := find_header(lines)):
-        return bare_column(content)
-    columns = _headed(header, content, in_sheet=in_sheet)
-    cautions.warn_of_unused_weights(header)
+    if not (header := find_header(lines, request)):
+        return _without_header(lines, content, request)
+    if not header.places(request.key):
+        raise request.lacking(request.key, header.names)
+    columns = _headed(header._replace(above=cautions.above(header, lines)), content, in_sheet=in_sheet)
     if len(content) < len(lines):
         cautions.warn_of_comments_like_rows(header, [line for line in lines if is_comment(line[1])], content[-1][1])
     return columns

@@ -1,17 +1,17 @@
 """Reading a model from a TOML file, whose keys are those of a study's [model]."""
 
-import os
 import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from polyadapt.inputs.keys import STUDY_KEYS, check_known, usual_word
-from polyadapt.inputs.parts import check_options_apply, mixture_text, options_of, read_table, with_effects_read
+from polyadapt.inputs.parts import beside, check_options_apply, mixture_text, read_table, with_effects_read
 from polyadapt.inputs.text import naming
 from polyadapt.inputs.toml import read_toml
 from polyadapt.settings import (
     FIELDS_OF_PART,
+    FILE_OPTIONS,
     KEYS,
     REQUIRED,
     default_kind,
@@ -42,13 +42,17 @@ def _model_section(given: dict[str, Any]) -> Mapping[str, Any]:
 
 def _kept(written: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """An override that chooses another kind of a part drops the file's settings that this kind does not take."""
-    replaced = {*overrides, *(option for key in overrides for option in options_of(key))}
+    replaced = set(overrides)
     kinds = {"fitness": default_kind("fitness")} if "selection" in overrides else {}
     kinds |= with_kinds_chosen(overrides) | ({"effects": "table"} if "effects_file" in overrides else {})
     for part, declared in PARTS.items():
         if isinstance(kind := kinds.get(part), str) and kind in declared.kinds:
             own = {part, *declared.chosen_by, *map(key_of, FIELDS_OF_PART[part].values())}
             replaced |= own - set(settings_taken(part, kind))
+    # The options for reading a file go with it, unless another file that stays is read with them too.
+    for name, option in FILE_OPTIONS.items():
+        if (files := written.keys() & option.of_files) and files <= replaced:
+            replaced.add(name)
     replaced |= set(supplied_by(kinds))
     return {key: value for key, value in written.items() if key not in replaced}
 
@@ -69,12 +73,12 @@ def read_settings(path: str | Path, overrides: Mapping[str, Any]) -> tuple[dict[
         for key, value in settings.items():
             if isinstance(KEYS[key], Members):
                 settings[key] = mixture_text(value, Path(path).parent)
-            elif isinstance(value, list | Mapping):
+            elif isinstance(value, list | Mapping) and key != "where":
                 raise InputError(f"{key} must have one value; got a list or a range. For several, run a study.")
             if isinstance(KEYS[key], Column | Rows):
                 if not isinstance(value, str):
                     raise InputError(f"{key} must be a file's name in quotes; got {value!r}.")
-                settings[key] = Path(path).parent / os.path.expanduser(value)
+                settings[key] = beside(Path(path).parent, value)
     if written is not given and (unused := [key for key in given if key not in ("model", "name")]):
         warnings.warn(f"only the [model] of {str(path)!r} is used, and not its {', '.join(unused)}.", stacklevel=3)
     yielding = {key: settings.pop(key) for key in FROM_HISTORY if key in settings and "history" in overrides}
@@ -88,12 +92,12 @@ def model_with_files(
 
     The `defaults` fill in what neither the settings nor their history have.
     """
-    check_options_apply(settings)
+    check_options_apply(settings, spelled)
     complete = {"effects": "mixture"} if "mixture" in settings else {}
     complete |= with_effects_read(with_kinds_chosen(settings), spelled)
     for key in (rows.file_setting for rows in TABLES.values() if rows.file_setting in settings):
         complete |= table_settings(read_table(key, settings[key], settings))
-        complete = {name: value for name, value in complete.items() if name not in options_of(key)}
+    complete = {name: value for name, value in complete.items() if name not in FILE_OPTIONS}
     supplied = supplied_by(complete)
     complete = {key: value for key, value in defaults.items() if key not in supplied} | complete
     if missing := [spelled(key) for key in REQUIRED if key not in complete and key not in supplied]:

@@ -2,17 +2,12 @@
 
 import re
 import reprlib
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
 from reference.model import InputError
 
+MISSING = ("", ".", "NA", "#NA", "N/A", "#N/A", "n/a", "na", "NaN", "nan", "NAN", "NR", "NULL", "null", "None")
 Cell = tuple[int, str]  # a line's number, and text from it
-
-
-class Columns(NamedTuple):
-    lines: list[int]
-    values: dict[str, list[float]]  # "effect", and perhaps "weight"
 
 
 _EXPONENT = r"(?:[eE][+-]?[0-9]+)?"
@@ -37,6 +32,10 @@ def _is_tidy_number(text: str) -> bool:
 
 def is_number(text: str) -> bool:
     return _is_tidy_number(_tidied(text))
+
+
+def is_missing(text: str) -> bool:
+    return text.strip() in MISSING
 
 
 def _proven_mark(cells: Sequence[Cell]) -> str | None:
@@ -71,7 +70,7 @@ def _value(line: int, text: str, mark: str | None, thousands: bool) -> float:
     return float(text.replace(",", "."))
 
 
-def parse_columns(columns: dict[str, Sequence[Cell]], delimiter: str | None) -> dict[str, list[float]]:
+def to_numbers(columns: Mapping[str, Sequence[Cell]], delimiter: str | None) -> dict[str, list[float]]:
     """Convert each column's cells to numbers. The columns come from one file, so they must share a decimal mark."""
     usual = _PLAIN_WITH_COMMA if delimiter == ";" else _PLAIN
     if all(usual.fullmatch(text) for cells in columns.values() for _, text in cells):

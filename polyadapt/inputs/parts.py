@@ -7,44 +7,49 @@ from pathlib import Path
 from typing import Any
 
 from polyadapt.inputs.keys import check_known
-from polyadapt.settings import COMPONENT_KEYS, FILE_OPTIONS, KEYS, component_from, part_settings
+from polyadapt.inputs.text import STANDARD_INPUT
+from polyadapt.settings import COMPONENT_KEYS, FILE_OPTIONS, KEYS, component_from, options_of, part_settings
 from reference.model import InputError, Mixture
+
+_OWN = ("weight", "negative_share", "dominance")  # A component may have these beside a file of effects.
+_FILES = ("effects_file", "history", "variants_file")
 
 
 def read_table(key: str, path: str | Path, settings: Mapping[str, Any]) -> Any:
-    """The history or the variants in a file, read with those of the `settings` that say how."""
+    """The effects, the history or the variants in a file, read with those of the `settings` that say how."""
+    from polyadapt.inputs.effects import read_effects
     from polyadapt.inputs.history import read_history
     from polyadapt.inputs.variants import read_variants
 
-    reader: Any = {"history": read_history, "variants_file": read_variants}[key]
+    reader: Any = {"effects_file": read_effects, "history": read_history, "variants_file": read_variants}[key]
     return reader(path, **{name: settings[name] for name in options_of(key) if name in settings})
 
 
-def options_of(key: str) -> list[str]:
-    return [name for name, option in FILE_OPTIONS.items() if option.of_file == key]
+def beside(folder: Path, name: str | Path) -> Path:
+    """Where to find a file that another in this folder names."""
+    return Path(name) if name == STANDARD_INPUT and not (folder / name).exists() else folder / os.path.expanduser(name)
 
 
-def check_options_apply(settings: Mapping[str, Any]) -> None:
+def check_options_apply(settings: Mapping[str, Any], spelled: Any = str) -> None:
     for name, option in FILE_OPTIONS.items():
-        if name in settings and option.of_file not in settings:
-            raise InputError(f"{name} applies only with a Demes model as the {option.of_file}. Leave it out.")
+        if name in settings and not settings.keys() & option.of_files:
+            needed = ("a Demes model as the history" if key == "history" else spelled(key) for key in option.of_files)
+            raise InputError(f"{spelled(name)} applies only with {' or '.join(needed)}. Leave it out.")
+    files = [key for key in _FILES if str(settings.get(key)) == STANDARD_INPUT]
+    if len(files) > 1:
+        raise InputError(f"standard input can be read once; got it for {' and '.join(map(spelled, files))}.")
 
 
 def with_effects_read(settings: Mapping[str, Any], spelled: Any = str) -> dict[str, Any]:
     """The settings, with the rows of any `effects_file`. Refusals show keys as `spelled`."""
     if "effects_file" not in settings:
         return dict(settings)
-    from polyadapt.inputs.effects import read_effects
-
-    for key in ("effects", *(name for name in COMPONENT_KEYS if name not in _OWN), "mixture"):
+    for key in ("effects", *(name for name in COMPONENT_KEYS if name not in (*_OWN, *FILE_OPTIONS)), "mixture"):
         if key != "effects_file" and settings.get(key, "table") != "table":
             raise InputError(
                 f"{spelled(key)} cannot go with {spelled('effects_file')}, which has all the effects. Leave one out."
             )
-    return {**settings, **part_settings("effects", read_effects(settings["effects_file"]))}
-
-
-_OWN = ("weight", "negative_share", "dominance")
+    return {**settings, **part_settings("effects", read_table("effects_file", settings["effects_file"], settings))}
 
 
 def mixture_text(listed: Any, folder: Path) -> str:
@@ -64,10 +69,9 @@ def mixture_text(listed: Any, folder: Path) -> str:
                 check_known("key", key, COMPONENT_KEYS)
                 if key == "effects_file" and not isinstance(value, str | Path):
                     raise InputError(f"effects_file must be a file's name in quotes; got {reprlib.repr(value)}.")
-            beside = (
-                {"effects_file": folder / os.path.expanduser(entry["effects_file"])} if "effects_file" in entry else {}
-            )
-            components.append(component_from(with_effects_read({**entry, **beside})))
+            check_options_apply(entry)
+            file = {"effects_file": beside(folder, entry["effects_file"])} if "effects_file" in entry else {}
+            components.append(component_from(with_effects_read({**entry, **file})))
         except InputError as error:
             raise InputError(f"in component {number} of the mixture, {error}") from None
     return part_settings("effects", Mixture(tuple(components)))["mixture"]

@@ -1,9 +1,11 @@
 """Opening the files that polyadapt writes."""
 
+import hashlib
 import io
 import json
 import math
 import re
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,7 @@ import xarray as xr
 from polyadapt.escaping import unguarded
 from polyadapt.files import row_order
 from polyadapt.inputs.text import decode, read_bytes
-from polyadapt.records import INFINITY
+from polyadapt.records import INFINITY, RECORD_DIGEST, RECORD_FILE, RECORD_SUFFIX
 from polyadapt.results import check_format
 from polyadapt.settings import SETTINGS, TABLE_SETTINGS
 from reference.model import InputError
@@ -25,6 +27,13 @@ _NETCDF_4 = b"\x89HDF"
 _TYPES = {"bool": np.bool_, "int64": np.int64, "float64": np.float64, "str": object}
 _HEADER = re.compile(r"^(?=[^,;\t\n]*([,;\t])).*\bprovenance\b", re.MULTILINE)
 _NO_PROVENANCE = "the file does not say how it was made, as all that polyadapt saves do. Was it written by -o?"
+
+
+def _attributes(stored: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: math.inf if value == INFINITY and isinstance(SETTINGS.get(name), Parameter) else value
+        for name, value in stored.items()
+    }
 
 
 def _dataset(description: dict[str, Any]) -> xr.Dataset:
@@ -38,11 +47,7 @@ def _dataset(description: dict[str, Any]) -> xr.Dataset:
             for name, entry in description[group].items()
         }
 
-    attributes = {
-        name: math.inf if value == INFINITY and isinstance(SETTINGS.get(name), Parameter) else value
-        for name, value in description["attrs"].items()
-    }
-    return xr.Dataset(variables("data_vars"), variables("coords"), attributes)
+    return xr.Dataset(variables("data_vars"), variables("coords"), _attributes(description["attrs"]))
 
 
 def _from_netcdf(data: bytes) -> xr.Dataset:
@@ -130,7 +135,28 @@ def _from_csv(text: str) -> xr.Dataset:
     return _dataset(description)
 
 
+def _with_whole_record(result: xr.Dataset, path: Path) -> xr.Dataset:
+    """The record is looked for under the name that it was given, and under the one that the result now has."""
+    for name in (Path(str(result.attrs[RECORD_FILE])).name, path.name + RECORD_SUFFIX):
+        if (beside := path.parent / name).is_file():
+            whole = read_bytes(beside, MAX_BYTES)
+            if hashlib.sha256(whole).hexdigest() == result.attrs.get(RECORD_DIGEST):
+                result.attrs = _attributes(json.loads(whole))
+                return result
+    warnings.warn(
+        f"{result.attrs[RECORD_FILE]!r} is not beside {str(path)!r}, or is another result's. The numbers are whole, "
+        "but the record lacks the rows of the model's tables.",
+        stacklevel=4,
+    )
+    return result
+
+
 def load_file(path: str | Path) -> xr.Dataset:
+    result = _stored(path)
+    return _with_whole_record(result, Path(path).expanduser().resolve()) if RECORD_FILE in result.attrs else result
+
+
+def _stored(path: str | Path) -> xr.Dataset:
     data = read_bytes(path, MAX_BYTES)
     try:
         if data.startswith(_NETCDF_4):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from polyadapt.inputs.header import COLUMNS, Header, places_of
+from polyadapt.inputs.header import Header
 from polyadapt.inputs.numerals import Cell, is_number
 from polyadapt.inputs.rows import SPACES, Row, split_rows
 
@@ -32,14 +32,12 @@ def has_row_names(header: Header, rows: Sequence[Row], lines: Sequence[Cell]) ->
         return True
     # Any other first cells are row names only if none is a number, and the first row's effect would otherwise not be a
     # number.
-    return not any(is_number(cells[0]) for _, cells in rows) and not is_number(
-        rows[0][1][places_of(header.names, "effect")[0]]
-    )
+    return not any(is_number(cells[0]) for _, cells in rows) and not is_number(rows[0][1][header.key_place])
 
 
 def may_hide_row_names(header: Header, lines: Sequence[Cell]) -> bool:
     """Whether the rows, which end in a delimiter, could also be read as having row names and an empty last cell."""
-    used = [place for column in COLUMNS for place in places_of(header.names, column)]
+    used = header.used.values()
     if header.delimiter == SPACES or header.text.rstrip(" ").endswith(header.delimiter):
         return False
     first = next(split_rows(lines, header.delimiter, trim=False))[1]

@@ -1,10 +1,17 @@
-"""From a file's name to its text, whatever its encoding and line ends."""
+"""From a file's name to its text, whatever its packing, encoding and line ends."""
 
+import bz2
 import codecs
 import contextlib
+import gzip
+import io
+import lzma
+import re
+import sys
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, Any, NamedTuple
 
 from reference.model import InputError
 
@@ -15,9 +22,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PACKED: dict[bytes, Any] = {rb"\x1f\x8b": gzip.open, rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open, rb"\xfd7zXZ": lzma.open}
+STANDARD_INPUT = "-"
 _NOT_TEXT = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook",
-    b"\x1f\x8b": "compressed",
+    b"\x1f\x8b": "compressed twice",
+    b"\x28\xb5\x2f\xfd": "compressed by zstd",
     b"PK\x03\x04": "a zip archive",
     b"\x89HDF": "HDF5 or netCDF",
     b"%PDF": "a PDF",
@@ -41,22 +51,59 @@ def naming(path: str | Path) -> Iterator[None]:
         raise InputError(f"{str(path)!r}: {error}") from None
 
 
-def read_bytes(path: str | Path, most: int) -> bytes:
-    too_large = InputError(f"this kind of file may have at most {most / 1e6:,g} MB; got more. Is it the right file?")
+def too_large(most: int) -> InputError:
+    return InputError(f"this kind of file may have at most {most / 1e6:,g} MB, once unpacked. Is it the right file?")
+
+
+def _source(path: str | Path, most: int) -> contextlib.AbstractContextManager[Any]:
+    source = Path(path).expanduser()
+    if str(path) == STANDARD_INPUT and not source.exists():
+        if sys.stdin is None or not hasattr(sys.stdin, "buffer"):
+            raise InputError("standard input is closed. Give a file's name.")
+        return contextlib.nullcontext(sys.stdin.buffer)
+    if source.stat().st_size > most:
+        raise too_large(most)
+    return source.open("rb")
+
+
+class _Rejoined(io.RawIOBase):
+    """A stream with its first bytes put back, as a pipe cannot be rewound."""
+
+    def __init__(self, start: bytes, rest: IO[bytes]) -> None:
+        self._start, self._rest = start, rest
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data, self._start = self._start[: len(buffer)] or self._rest.read(len(buffer)), self._start[len(buffer) :]
+        buffer[: len(data)] = data
+        return len(data)
+
+
+@contextlib.contextmanager
+def opened(path: str | Path, most: int) -> Iterator[IO[bytes]]:
+    """A file or standard input, unpacked if its first bytes say that it is packed."""
     try:
-        source = Path(path).expanduser()
-        if source.stat().st_size > most:
-            raise too_large
-        with source.open("rb") as file:
-            # A pipe's size is not known in advance, so reading stops one byte past the limit.
-            data = file.read() if source.is_file() else file.read(most + 1)
+        with _source(path, most) as source:
+            file = io.BufferedReader(_Rejoined(start := source.read(10), source))
+            yield next((unpack(file) for mark, unpack in _PACKED.items() if re.match(mark, start, re.DOTALL)), file)
     except InputError:
         raise
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}. Check the name.") from None
-    if len(data) > most:
-        raise too_large
-    return data
+    except (OSError, ValueError, RuntimeError, EOFError, zlib.error, lzma.LZMAError) as error:
+        if getattr(error, "strerror", None) or isinstance(error, ValueError | RuntimeError):
+            raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}. Check the name.") from None
+        raise InputError(f"the packed file is damaged or cut short ({error}). Fetch it again.") from None
+
+
+def read_bytes(path: str | Path, most: int) -> bytes:
+    parts, size = [], 0
+    with opened(path, most) as file:
+        while part := file.read(10**7):
+            parts.append(part)
+            if (size := size + len(part)) > most:
+                raise too_large(most)
+    return b"".join(parts)
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -68,6 +115,10 @@ def _wide_encoding(data: bytes) -> str | None:
     if 8 * max(even, odd) > len(data[:4096]):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def is_wide(data: bytes) -> bool:
+    return _wide_encoding(data) is not None
 
 
 def decode(data: bytes) -> Text:

@@ -1,27 +1,48 @@
 """A user's table of known variants."""
 
+import warnings
 from pathlib import Path
 
-from polyadapt.inputs.named import MAX_BYTES, named_columns, warn_of_unused_settings
-from polyadapt.inputs.text import naming, read_bytes
+from polyadapt.inputs.meaning import EFFECTS, read_with_effects, warn_of_unused_settings
+from polyadapt.inputs.request import Wanted, Where, plain_name, request_for
+from polyadapt.inputs.text import naming
 from reference.model import Variants
-from reference.model.effects import EFFECT
 from reference.model.standing import FREQUENCY
 
-_COLUMNS = {
-    "effect": (EFFECT, ("effect", "effects", "effectsize", "effectsizes")),
-    "frequency": (FREQUENCY, ("frequency", "frequencies", "freq")),
-}
+# After our own come the headings of GWAS-SSF, of the PGS Catalog's scoring files, and of tstrait.
+_FREQUENCIES = ("frequency", "frequencies", "freq"), ("effectallelefrequency", "allelefrequencyeffect", "allelefreq")
+_COLUMNS = {"effect": EFFECTS, "frequency": Wanted(FREQUENCY, _FREQUENCIES)}
 
 
-def read_variants(path: str | Path) -> Variants:
+def read_variants(
+    path: str | Path,
+    *,
+    effect_column: str | int | None = None,
+    frequency_column: str | int | None = None,
+    where: Where | None = None,
+    log_effects: bool | None = None,
+    skip_missing: bool = False,
+) -> Variants:
     """Read known variants from a text file or an xlsx workbook.
+
+    Variants are taken to be unlinked, so the hits of a GWAS must be pruned first. The logger "polyadapt" says, as
+    information, which columns were used.
 
     Parameters
     ----------
     path : str or Path
-        A file with the columns `effect` and `frequency`, and perhaps others. An effect is that of one copy of the
-        allele whose frequency is given, in units of the trait.
+        A file with the columns `effect` and `frequency`, or one of GWAS-SSF, the PGS Catalog or tstrait. An effect is
+        that of one copy of the allele whose frequency is given, in units of the trait. The file may be packed by gzip,
+        bzip2 or xz, and "-" is standard input.
+    effect_column, frequency_column : str or int, optional
+        The column's heading, or its number from 1. By default it is found by its usual headings.
+    where : str, list of str or dict, optional
+        Keeps the rows that meet conditions such as "trait_id=0" or "is_dominant!=true".
+    log_effects : bool, optional
+        Whether to take natural logarithms, for fitnesses and ratios. By default only the ratios of GWAS-SSF are
+        converted, and any other table that says it holds ratios is refused or warned of.
+    skip_missing : bool
+        Whether to leave out the rows that lack a needed value; false by default, so that they are refused.
 
     Returns
     -------
@@ -38,7 +59,13 @@ def read_variants(path: str | Path) -> Variants:
     Variants(effects=(-0.5,), frequencies=(0.2,))
     >>> folder.cleanup()
     """
+    request = request_for(_COLUMNS, where, skip_missing, effect=effect_column, frequency=frequency_column)
     with naming(path):
-        columns, others = named_columns(read_bytes(path, MAX_BYTES), _COLUMNS, "the columns 'effect' and 'frequency'")
-        warn_of_unused_settings(others)
-        return Variants(columns["effect"], columns["frequency"])
+        columns = read_with_effects(path, request, log_effects)
+        assert columns.header is not None
+        warn_of_unused_settings(columns.header)
+        if plain_name(heading := columns.header.heading("frequency")).startswith(("maf", "minor")):
+            warnings.warn(
+                f"{heading!r} is the minor allele's, which need not be the one with the effect.", stacklevel=2
+            )
+        return Variants(*(values.tolist() for values in columns.values.values()))

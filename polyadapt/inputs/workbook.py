@@ -65,7 +65,7 @@ def sheets(data: bytes) -> dict[str, str]:
         if unpacked > MAX_UNPACKED_BYTES:
             raise InputError(
                 f"a workbook may unpack to at most {MAX_UNPACKED_BYTES // 10**6} MB; "
-                f"got {unpacked / 1e6:,.0f}. Save the effects as CSV."
+                f"got {unpacked / 1e6:,.0f}. Save the table as CSV."
             )
         with warnings.catch_warnings():
             # It warns of styles and extensions, which do not affect the values.

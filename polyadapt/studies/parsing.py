@@ -3,15 +3,13 @@
 import dataclasses
 import itertools
 import json
-import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from polyadapt.generations import generation_rows
-from polyadapt.inputs.effects import read_effects
 from polyadapt.inputs.keys import STUDY_KEYS, check_known, usual_word
-from polyadapt.inputs.parts import check_options_apply, mixture_text, options_of, read_table
+from polyadapt.inputs.parts import beside, check_options_apply, mixture_text, read_table
 from polyadapt.inputs.text import naming
 from polyadapt.inputs.toml import read_toml
 from polyadapt.methods import METHODS
@@ -23,6 +21,7 @@ from polyadapt.settings import (
     SCALARS,
     default_kind,
     needed_with,
+    options_of,
     part_from,
     settings_taken,
     table_from,
@@ -30,7 +29,7 @@ from polyadapt.settings import (
 )
 from polyadapt.studies.plan import Plan, reading_key
 from polyadapt.studies.values import MAX_CASES, values_of
-from reference.model import InputError, Table
+from reference.model import InputError
 from reference.model.domains import ANY, GENERATION, REPLICATES, SEED, check_generations
 from reference.model.parameters import Column, Members, Parameter
 from reference.model.population import FROM_HISTORY, PARAMETERS, PARTS, TABLES
@@ -41,6 +40,7 @@ if TYPE_CHECKING:
 
 MAX_ROWS = 10**7
 _MAX_NAME = 500
+_Reader = Callable[[str, dict[str, Any]], Any]  # from the key of a file, and its settings, to its table
 
 # A study's record has always spelled out these defaults. It leaves out those of later settings.
 _RECORDED_DEFAULTS = {
@@ -71,10 +71,16 @@ def _check_keys(given: Mapping[str, Any]) -> None:
         check_known("key in [model],", key, list(KEYS))
 
 
+def _as_text(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
 def _values(key: str, given: Any) -> Any:
     if isinstance(declared := KEYS[key], Parameter):
         domain = declared.domain
         return values_of(key, given, kind=int if domain.whole else float, takes_infinity=domain.takes_infinity)
+    if key.endswith("_column"):  # A column's number is kept as text, like its name.
+        given = [_as_text(one) for one in given] if isinstance(given, list) else _as_text(given)
     return values_of(key, given, kind=FILE_OPTIONS[key].kind if key in FILE_OPTIONS else str)
 
 
@@ -174,25 +180,14 @@ def _check_values(plan: Plan) -> None:
         raise InputError(f"until_mean must be above 0, as no effect lowers the trait; got {plan.until_mean:g}.")
 
 
-def _files(model: Mapping[str, Any], table_of: Callable[[str, dict[str, Any]], Any]) -> dict[str, Any]:
-    """Each history and each table of variants, under every combination of the options that it is read with."""
-    files = {}
-    for name, rows in TABLES.items():
-        varied = {
-            key: _listed(model[key]) for key in (rows.file_setting, *options_of(rows.file_setting)) if key in model
-        }
-        for values in itertools.product(*varied.values()) if varied else ():
-            settings = dict(zip(varied, values, strict=True))
-            files[reading_key(rows.file_setting, settings)] = table_of(name, settings)
-    return files
+def _readings(model: Mapping[str, Any], key: str, read: _Reader) -> dict[str, Any]:
+    """Each file that the key names, under every combination of the options that it is read with."""
+    varied = {name: _listed(model[name]) for name in (key, *options_of(key)) if name in model}
+    each = (dict(zip(varied, values, strict=True)) for values in itertools.product(*varied.values()) if key in model)
+    return {reading_key(key, settings): read(key, settings) for settings in each}
 
 
-def _plan(
-    given: Mapping[str, Any],
-    folder: Path,
-    effects_of: Callable[[str], Table],
-    table_of: Callable[[str, dict[str, Any]], Any],
-) -> Plan:
+def _plan(given: Mapping[str, Any], folder: Path, read: _Reader) -> Plan:
     _check_keys(given)
     if not isinstance(name := given.get("name", ""), str) or len(name) > _MAX_NAME:
         raise InputError(f"name must be text in quotes, of at most {_MAX_NAME} letters; got another.")
@@ -202,18 +197,14 @@ def _plan(
     model = _model(given["model"], folder)
     plan = Plan(name=name, methods=methods, model=model, tables={}, **_time(given), **_sampling(given, methods))
     _check_size(plan)
-    tables = {file: effects_of(file) for file in _listed(model.get("effects_file", []))}
-    plan = dataclasses.replace(plan, tables=tables, files=_files(model, table_of))
+    files = {name: one for rows in TABLES.values() for name, one in _readings(model, rows.file_setting, read).items()}
+    plan = dataclasses.replace(plan, tables=_readings(model, "effects_file", read), files=files)
     _check_values(plan)
     return plan
 
 
 def _plan_beside(given: Mapping[str, Any], folder: Path) -> Plan:
-    def table_of(name: str, settings: dict[str, Any]) -> Any:
-        key = TABLES[name].file_setting
-        return read_table(key, folder / os.path.expanduser(settings[key]), settings)
-
-    return _plan(given, folder, lambda file: read_effects(folder / os.path.expanduser(file)), table_of)
+    return _plan(given, folder, lambda key, settings: read_table(key, beside(folder, settings[key]), settings))
 
 
 def read_plan(source: str | Path | Mapping[str, Any]) -> Plan:
@@ -230,10 +221,13 @@ def plan_of_record(record: Mapping[str, Any]) -> Plan:
     given = dict(record)
     tables, files = given.pop("tables"), given.pop("files", {})
 
-    def table_of(name: str, settings: dict[str, Any]) -> Any:
-        return table_from(name, files[reading_key(TABLES[name].file_setting, settings)])
+    def read(key: str, settings: dict[str, Any]) -> Any:
+        if key == "effects_file":
+            return part_from("effects", tables[reading_key(key, settings)])
+        name = next(name for name, rows in TABLES.items() if rows.file_setting == key)
+        return table_from(name, files[reading_key(key, settings)])
 
-    return _plan(given, Path(), lambda file: part_from("effects", tables[file]), table_of)
+    return _plan(given, Path(), read)
 
 
 def plan_of_result(result: "xr.Dataset") -> Plan:

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from polyadapt.escaping import printable
-from polyadapt.inputs.parts import options_of
 from polyadapt.methods import METHODS, Question
 from polyadapt.records import INFINITY
 from polyadapt.settings import (
     check_genome,
     default_kind,
+    options_of,
     part_from,
     part_settings,
     settings_taken,
@@ -52,8 +52,10 @@ def label_of(value: Any) -> Any:
 
 
 def reading_key(key: str, settings: Mapping[str, Any]) -> str:
-    """Names one reading of a history's or the variants' file: the file, and the options with which it is read."""
-    return json.dumps({name: settings[name] for name in (key, *options_of(key)) if name in settings})
+    """Names one reading of a file: the file, and the options with which it is read."""
+    reading = {name: settings[name] for name in (key, *options_of(key)) if name in settings}
+    # Stored studies know effects that were read without options by the file's name alone.
+    return settings[key] if list(reading) == ["effects_file"] else json.dumps(reading)
 
 
 def _finite(values: Any) -> Any:
@@ -76,7 +78,7 @@ class Plan:
     seed: int | None
     max_generations: int | None
     model: dict[str, Any]  # by setting: a value, or a list of them
-    tables: dict[str, Table]  # by effects_file
+    tables: dict[str, Table]  # effects, by `reading_key`
     files: dict[str, Any] = dataclasses.field(default_factory=dict)  # histories and variants, by `reading_key`
 
     @functools.cached_property
@@ -108,6 +110,7 @@ class Plan:
         """One part of a model, and its digest. Settings that belong to the grid's other kinds are passed over."""
         kind = settings.get(part) or default_kind(part)
         own = {part: kind} | {name: settings[name] for name in settings_taken(part, kind) if name in settings}
+        own |= {"effects_file": reading_key("effects_file", settings)} if "effects_file" in own else {}
         if (known := tuple(own.items())) not in self._parts:
             made = self.tables[own["effects_file"]] if "effects_file" in own else part_from(part, own)
             self._parts[known] = made, _digest(part_settings(part, made))

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 import reprlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -37,7 +38,9 @@ class Domain:
         if limits:
             rule += ", " + " and ".join(limits)
         shown = f"{value:.16g}" if isinstance(value, float) else reprlib.repr(value)
-        return InputError(f"{name} must be {rule}; got {shown}. {self.remedy}".rstrip())
+        is_quoted = isinstance(value, str) and re.fullmatch(r"\s*[-+]?[0-9.]+([eE][-+]?[0-9]+)?\s*", value[:100])
+        remedy = "That is text; remove the quotes." if is_quoted else self.remedy
+        return InputError(f"{name} must be {rule}; got {shown}. {remedy}".rstrip())
 
     def real(self, name: str, value: Any) -> float:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
@@ -114,7 +117,11 @@ def check_column(one: str, several: str, values: Any, domain: Domain) -> tuple[A
     if isinstance(values, str | dict) or not isinstance(values, Iterable):
         raise InputError(f"{several} must be a list of numbers; got a {type(values).__name__}.")
     kind, check = (int, domain.integer) if domain.whole else (float, domain.real)
-    # The shortcut is for long tables.
+    # The shortcuts are for long tables. A sum is NaN if any entry is, and `or` turns −0 into 0 and copies nothing.
+    values = values if isinstance(values, list | tuple) else list(values)
+    is_plain = not domain.whole and set(map(type, values)) == {float} and not math.isnan(sum(values))
+    if is_plain and domain.holds(min(values)) and domain.holds(max(values)):
+        return tuple([value or 0.0 for value in values])
     return tuple(
         kind(value) + 0
         if isinstance(value, kind) and domain.low < value < domain.high and value is not True and value is not False

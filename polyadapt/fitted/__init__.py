@@ -1,0 +1,1 @@
+"""Models from the distributions of fitness effects that other programs fit. The trait is then log fitness."""

@@ -1,0 +1,34 @@
+"""A table's wanted columns as numbers, with what is known of where they stood."""
+
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polyadapt.inputs.header import Header
+from polyadapt.inputs.numerals import Cell, is_missing, to_numbers
+
+
+class Columns(NamedTuple):
+    lines: NDArray[np.int64]
+    values: dict[str, NDArray[np.float64]]  # NaN where a value is missing
+    header: Header | None = None
+    gaps: Mapping[tuple[int, str], str] = MappingProxyType({})  # by line and column: what stands for a missing value
+    titles: tuple[str, ...] = ()  # of a table without a header
+
+
+def parse_columns(columns: Mapping[str, Sequence[Cell]], delimiter: str | None) -> Columns:
+    gaps = {
+        (line, name): repr(text.strip()) if text.strip() else "an empty cell"
+        for name, cells in columns.items()
+        for line, text in cells
+        if is_missing(text)
+    }
+    filled = {name: [cell for cell in cells if (cell[0], name) not in gaps] for name, cells in columns.items()}
+    lines = np.array([line for line, _ in next(iter(columns.values()))], np.int64)
+    values = {name: np.full(len(lines), np.nan) for name in columns}
+    for name, numbers in to_numbers(filled, delimiter).items():
+        values[name][np.searchsorted(lines, [line for line, _ in filled[name]])] = numbers
+    return Columns(lines, values, gaps=gaps)

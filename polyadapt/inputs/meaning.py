@@ -1,0 +1,120 @@
+"""What a table's headings and metadata say that its numbers are, so that ratios never pass for effects."""
+
+import difflib
+import re
+import reprlib
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from polyadapt.inputs.columns import Columns
+from polyadapt.inputs.header import Header
+from polyadapt.inputs.request import NO_COLUMN, Request, Wanted, check_switch, flag_and_key, plain_name
+from polyadapt.inputs.table import LOG, check_domain, from_file
+from reference.model import InputError
+from reference.model.domains import Domain
+from reference.model.effects import EFFECT
+from reference.model.population import PARAMETERS
+
+# After our own come the headings of tstrait, of the PGS Catalog's scoring files, and of GWAS-SSF.
+_STANDARD_RATIOS = ("oddsratio", "hazardratio")
+EFFECTS = Wanted(
+    EFFECT, (("effect", "effects"), ("effectsize", "effectsizes"), ("effectweight",), ("beta",), _STANDARD_RATIOS)
+)
+_RATIO = Domain(0, above_low=True, remedy="Only a ratio above 0 has a logarithm.")
+_OF_RATIOS = re.compile(
+    r"(?i:fitness(es)?|(?<![a-z])ratios?(?![a-z])|odds|hazard|fold.?change|relative.risk)|\b[OHR]R\b|^(?i:or|hr)$"
+)
+_OF_LOGARITHMS = re.compile(r"(?<![a-z])(log|ln|beta)", re.IGNORECASE)
+_FILLERS = re.compile(r"(?i:relative|absolute|mean|effects?|sizes?|weight.type)|[\W_]")
+_OF_OTHER_THINGS = re.compile(r"#+\s*(?!weight_type|effect|unit|scale)\w+=", re.IGNORECASE)
+_OF_ASSOCIATIONS = re.compile("se|stderr|standarderror|z|zscore|p|pval|pvalue")
+_LIKE_WEIGHTS = re.compile(
+    "w|wt|counts?|freq|frequenc(y|ies)|prob|probabilit(y|ies)|proportions?|density|share|gewichte?|poids|pesos?"
+)
+
+
+def _descriptions(columns: Columns) -> Iterator[str]:
+    """The heading of the effects, and the titles and comments above them that may be about their scale."""
+    heading = columns.header.heading("effect") if columns.header else ""
+    above = columns.header.above if columns.header else columns.titles
+    yield heading
+    # A scoring file's weight_type is about its weights, and not about another column that the user has chosen.
+    is_own = not (columns.header and "effect" in columns.header.request.chosen) or heading == "effect_weight"
+    yield from (text[:300].strip("\t;, ") for text in above if is_own and not _OF_OTHER_THINGS.match(text))
+
+
+def _is_standard_ratio(header: Header | None) -> bool:
+    return bool(header and plain_name(header.heading("effect")) in _STANDARD_RATIOS and "effect_allele" in header.names)
+
+
+def _check_no_ratios(columns: Columns) -> None:
+    values = columns.values["effect"]
+    for text in _descriptions(columns):
+        if _OF_RATIOS.search(text) and not _OF_LOGARITHMS.search(text):
+            message = (
+                f"{text!r} speaks of ratios or fitnesses, which multiply, but effects add up. Take their logarithms by "
+                f"{flag_and_key('log_effects')}, or keep them as they are by --no-log-effects (log_effects false)."
+            )
+            says_only_that = not _FILLERS.sub("", _OF_RATIOS.sub("", text))
+            if says_only_that and values.min() >= 0 and 0.5 <= np.median(values) <= 2:
+                raise InputError(message)
+            if says_only_that or values.min() >= 0:
+                warnings.warn(message, stacklevel=4)
+                return
+
+
+def read_with_effects(path: str | Path, request: Request, log_effects: bool | None) -> Columns:
+    """The columns, with the effects on the scale on which they add up."""
+    check_switch("log_effects", log_effects or False)
+    columns = from_file(path, request)
+    if log_effects is None and _is_standard_ratio(columns.header):
+        log_effects = True
+        warnings.warn("these summary statistics are ratios, so their logarithms are the effects.", stacklevel=3)
+    elif log_effects is None:
+        _check_no_ratios(columns)
+    elif log_effects and _OF_LOGARITHMS.search(heading := next(_descriptions(columns))):
+        warnings.warn(f"{heading!r} may hold logarithms already, yet log_effects takes them again.", stacklevel=3)
+    if log_effects:
+        check_domain(columns, "effect", _RATIO)
+        columns.values["effect"] = np.log(columns.values["effect"])
+    if header := columns.header:
+        used = " and ".join(f"the {name} from the column {header.heading(name)!r}" for name in columns.values)
+        LOG.info(f"{str(path)!r}: took {'the logarithm of ' * bool(log_effects)}{used}")
+    return columns
+
+
+def check_weights(columns: Columns) -> None:
+    """Points out a column that may be meant as weights and is not used, or is used and may be a sample size."""
+    if not (header := columns.header) or "weight" in header.request.chosen:
+        return
+    flag = flag_and_key("weight_column")
+    if "weight" not in columns.values:
+        for name in header.others if header.heading("effect") != "effect_weight" else ():
+            key = plain_name(name)
+            misspelt = key != "height" and difflib.get_close_matches(key, ["weight"], cutoff=0.8)
+            if "weight" in key or misspelt or _LIKE_WEIGHTS.fullmatch(key):
+                warnings.warn(
+                    f"the column {reprlib.repr(name)} is not used, so all effects are equally likely. "
+                    f"If it holds their weights, choose it by {flag}.",
+                    stacklevel=3,
+                )
+    elif columns.values["weight"].min() >= 30 and any(_OF_ASSOCIATIONS.fullmatch(plain_name(n)) for n in header.others):
+        message = (
+            f"beside an association's statistics, the column {header.heading('weight')!r} may be a sample size, and "
+            f"not the chance of each effect. Say which by {flag}: its name, or {NO_COLUMN}."
+        )
+        # These are the headings of METAL, whose Weight is a sample size for certain.
+        if "Weight" in header.names and {"StdErr", "Zscore"} & set(header.names):
+            raise InputError(message)
+        warnings.warn(message, stacklevel=3)
+
+
+def warn_of_unused_settings(header: Header) -> None:
+    """A column that is named like a model's parameter looks as if it set that parameter row by row."""
+    parameters = {plain_name(name): name for name in PARAMETERS} | {"h": "dominance"}
+    for heading in header.others:
+        if meant := parameters.get(plain_name(heading)):
+            warnings.warn(f"the column {heading!r} is not used; every row takes the model's {meant}.", stacklevel=4)

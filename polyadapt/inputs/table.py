@@ -1,0 +1,140 @@
+"""Columns of numbers from a user's file, whether it is short or long, text or a workbook, packed or not."""
+
+import logging
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from polyadapt.inputs import cautions, workbook
+from polyadapt.inputs.columns import Columns
+from polyadapt.inputs.header import Header, find_header
+from polyadapt.inputs.layout import find_columns
+from polyadapt.inputs.request import Request, flag_and_key
+from polyadapt.inputs.rows import numbered_lines
+from polyadapt.inputs.text import decode, is_wide, opened, too_large
+from reference.model import InputError
+
+# The first two limits hold for a table that needs interpreting, and the third for one that `bulk` can take.
+MAX_BYTES, MAX_LINES, MAX_BULK_BYTES = 200 * 10**6, 2 * 10**6, 4 * 10**9
+BLOCK_BYTES = 8 * 10**6
+SHORT_BYTES = 500_000
+LOG = logging.getLogger("polyadapt")
+_CELL_WITH_NUMBER = re.compile(r"(^|[\t,;]) *(=|[-+]?[.,]?[0-9])", re.MULTILINE)
+
+
+def _from_text(text: str, request: Request, *, in_sheet: bool = False, why: str = "") -> Columns:
+    if (lines := text.count("\n")) > MAX_LINES:
+        raise InputError(f"a table may have at most {MAX_LINES:,} lines; got {lines:,}.{why}")
+    return find_columns(text, request, in_sheet=in_sheet)
+
+
+def _header_of(sheet: str, request: Request) -> Header | None:
+    header = find_header(numbered_lines(sheet), request)
+    return header if header and header.places(request.key) else None
+
+
+def _from_workbook(data: bytes, request: Request) -> Columns:
+    sheets = workbook.sheets(data)
+    headers = {name: header for name, text in sheets.items() if (header := _header_of(text, request))}
+    # Our own heading goes before another program's, such as "beta" on a sheet of raw data.
+    own = [name for name, header in headers.items() if request.key in header.heading(request.key).casefold()]
+    candidates = own or list(headers or sheets)
+    # A sheet of notes may have the same heading, so only sheets with numbers under it count.
+    chosen = [name for name in candidates if _CELL_WITH_NUMBER.search(sheets[name])] or candidates
+    if len(chosen) != 1:
+        found = f"got {', '.join(map(repr, chosen))}. Save that one as a file of its own" if chosen else "all are empty"
+        raise InputError(f"the table must be on one sheet, headed {request.key!r} if there are others; {found}.")
+    try:
+        return _checked(_from_text(sheets[chosen[0]], request, in_sheet=True), request)
+    except InputError as error:
+        raise InputError(f"sheet {chosen[0]!r}, {error}") from None
+
+
+def from_bytes(data: bytes, request: Request, why: str = "") -> Columns:
+    """A refusal of its length ends with `why` it could not be read in bulk."""
+    if workbook.is_workbook(data):
+        return _from_workbook(data, request)
+    return _checked(_from_text(decode(data).content, request, why=why), request)
+
+
+def _plain_header(start: bytes, request: Request) -> Header | None:
+    """The header at the start of a long file, if the rows below it could be read in bulk."""
+    if workbook.is_workbook(start) or is_wide(start) or re.search(rb"\r(?!\n|\Z)", start):
+        return None
+    lines = numbered_lines(decode(start).content)[:-1]
+    if not (header := find_header(lines, request)) or header.delimiter == ";":
+        return None
+    below = [line for line in lines if line[0] > header.line]
+    cautions.check_header(header, lines, below[0][1] if below else "")
+    return header._replace(above=cautions.above(header, lines))
+
+
+def _blocks(start: bytes, file: IO[bytes], raw: list[bytes]) -> Iterator[bytes]:
+    """Whole lines, without empty ones at the end. `raw` keeps what is read, while that stays within MAX_BYTES."""
+    rest, size = start, len(raw[0])
+    while more := file.read(BLOCK_BYTES):
+        size += len(more)
+        raw += [more] * (size - len(more) <= MAX_BYTES)
+        if size > MAX_BULK_BYTES or len(rest) > MAX_BYTES:
+            raise too_large(MAX_BULK_BYTES)
+        rest += more
+        # The last lines stay together, as a summary of the table is looked for among them.
+        if end := rest.rfind(b"\n", 0, max(len(rest.rstrip(b"\r\n")) - SHORT_BYTES // 10, 0)) + 1:
+            yield rest[:end]
+            rest = rest[end:]
+    yield rest.rstrip(b"\r\n") + b"\n"
+
+
+def from_file(path: str | Path, request: Request) -> Columns:
+    with opened(path, MAX_BULK_BYTES) as file:
+        raw, why = [file.read(SHORT_BYTES)], " A longer one needs a header, UTF-8, and tabs, commas or spaces."
+        if len(raw[0]) == SHORT_BYTES and (header := _plain_header(raw[0], request)):
+            from polyadapt.inputs.bulk import IrregularError, bulk_columns
+
+            try:
+                below = raw[0].split(b"\n", header.line)[-1]
+                return _checked(bulk_columns(header, _blocks(below, file, raw)), request)
+            except IrregularError as error:
+                why = f" A longer one must have plain rows, but {error}."
+        raw.append(file.read(max(MAX_BYTES + 1 - sum(map(len, raw)), 0)))
+    if sum(map(len, raw)) > MAX_BYTES:
+        raise InputError(f"a table may have at most {MAX_BYTES / 1e6:g} MB, once unpacked; got more.{why}")
+    return from_bytes(b"".join(raw), request, why)
+
+
+def _without_gaps(columns: Columns, request: Request) -> Columns:
+    gaps = {name: np.isnan(values) for name, values in columns.values.items()}
+    if not (lacking := np.any(list(gaps.values()), axis=0)).any():
+        return columns
+    count, first = f"{lacking.sum():,} of {len(lacking):,} rows", int(lacking.argmax())
+    if request.skip_missing and not lacking.all():
+        LOG.info(f"left out {count}, which lack a value")
+        return columns._replace(
+            lines=columns.lines[~lacking], values={name: values[~lacking] for name, values in columns.values.items()}
+        )
+    name = next(name for name in gaps if gaps[name][first])
+    remedy = f" Leave those out by {flag_and_key('skip_missing')}." * (request.skip_missing is not None)
+    if lacking.all() and columns.header:
+        remedy = f" The columns are {columns.header.listed}."
+    got = columns.gaps.get((int(columns.lines[first]), name), "none")
+    raise InputError(
+        f"line {columns.lines[first]}: the {name} must be a number; got {got}. {count} lack a value.{remedy}"
+    )
+
+
+def check_domain(columns: Columns, name: str, domain: Any) -> None:
+    with np.errstate(invalid="ignore"):
+        inside = domain.holds(columns.values[name])
+    if not inside.all():
+        first = int(inside.argmin())
+        raise domain.refusal(f"line {columns.lines[first]}: the {name}", float(columns.values[name][first]))
+
+
+def _checked(columns: Columns, request: Request) -> Columns:
+    columns = _without_gaps(columns, request)
+    for name in columns.values:
+        check_domain(columns, name, request.columns[name].domain)
+    return columns
