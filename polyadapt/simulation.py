@@ -1,6 +1,9 @@
 """The response in replicate Wright-Fisher populations."""
 
-from collections.abc import Callable, Iterable
+import math
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 import xarray as xr
 
@@ -9,11 +12,24 @@ from polyadapt.idle import warn_of_idle_parts
 from polyadapt.notebooks import shown_in_notebooks
 from polyadapt.results import by_generation, by_replicate, chosen_seed, provenance, run_settings
 from polyadapt.settings import settings_of
-from reference.model import Model
+from reference.model import AccuracyWarning, Model, Truncation
 from reference.model.domains import check_generations
 from reference.model.population import check_type
 from reference.model.runs import MAX_GENERATIONS, OF_INDIVIDUALS, RESPONSES
 from reference.model.spellings import takes_until_mean
+
+
+def _warn_of_wild_gradient(model: Model, columns: Mapping[str, Any], replicates: int) -> None:
+    """Truncation selects as hard on the tiniest difference, so without noise its gradient has no bound."""
+    if isinstance(model.fitness, Truncation) and not model.environmental_variance:
+        spread = columns["gradient_se"] * math.sqrt(replicates)
+        if (spread > 3 * abs(columns["gradient"])).any():
+            warnings.warn(
+                "a few replicates with almost no variance dominate the average gradient, so it and its standard error "
+                "are unreliable. Keep the replicates and take their median, or add environmental variance.",
+                AccuracyWarning,
+                stacklevel=4,
+            )
 
 
 @shown_in_notebooks("simulating")
@@ -84,6 +100,7 @@ def simulate(
         first_sites=first_sites,
         progress=progress,
     )
+    _warn_of_wild_gradient(model, columns, replicates)
     # The responses go last, so that the other columns are where they have always been.
     columns = dict(sorted(columns.items(), key=lambda column: "response" in column[0]))
     return by_generation(columns, rows, provenance("simulation", settings_of(model) | run_settings(replicates, seed)))

@@ -73,6 +73,10 @@ def _genome(settings: Mapping[str, Any]) -> str:
 def _part(part: str, settings: Mapping[str, Any]) -> str:
     kind = settings.get(part)
     # Without new mutations, the distribution of their effects means nothing.
+    if kind is None and PARTS[part].chosen_by:  # A study varies the kind.
+        return ", ".join(
+            f"{key.replace('_', ' ')} {settings[key]:g}" for key in FIELDS_OF_PART[part] if key in settings
+        )
     if kind is None or (part == "effects" and "variant_effects" in settings and not settings.get("theta")):
         return ""
     if kind == default_kind(part) and not PARTS[part].in_every_title and not _values(part, settings):

@@ -159,9 +159,14 @@ def faults_of(function, method, anchors):
         return lambda call, arguments: with_scaled_field(call(arguments), name, factor)
 
     def in_argument(name, distort):
-        return lambda call, arguments: call(
-            arguments if arguments[name] is None else arguments | {name: distort(arguments[name])}
-        )
+        def apply(call, arguments):
+            if arguments[name] is None or np.array_equal(distorted := distort(arguments[name]), arguments[name]):
+                if "seed" in parameters:
+                    raise LookupError("This anchor cannot show the fault, and simulating it would only take long.")
+                return call(arguments)
+            return call(arguments | {name: distorted})
+
+        return apply
 
     # Only a result shows its fields, so a function without an anchor counts as having one field.
     results = [anchor.result("fastpath") for anchor in anchors if "fastpath" in anchor.twins] or [None]

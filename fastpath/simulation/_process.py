@@ -110,21 +110,35 @@ def table_for(model: Model, process: Process) -> EquilibriumTable:
     return table._replace(cumulative=table.cumulative[position])
 
 
-def most_copies(model: Model) -> int:
-    """The most gene copies that the population has in a generation of its individuals or new mutations."""
+def most_copies(model: Model, last: float = math.inf) -> int:
+    """The most gene copies that the population has until then, in a generation of its individuals or new mutations."""
     history = model.history
     if not (history and history.sizes):
         return model.gene_copies
-    return model.ploidy * max(history.sizes[history.row_in(-model.burn_in) if model.genome else 0 :])
+    first = history.row_in(-model.burn_in) if model.genome else 0
+    return model.ploidy * max(history.sizes[first : history.row_in(int(min(last, 1e16))) + 1])
+
+
+def first_clones(model: Model) -> float:
+    """Roughly how many genotypes the variation at the start makes: e to the sum of its sites' entropies."""
+    shares = np.clip(model.variants.frequencies if model.variants else [], 1e-300, 1 - 1e-16)
+    entropy = -float(shares @ np.log(shares) + (1 - shares) @ np.log1p(-shares))
+    if model.standing:
+        # The neutral spectrum 2Θ/x gives Θπ²/3, and selection against the mutants keeps them rare.
+        power = 2 if isinstance(model.standing, Stabilizing) else 1
+        against = getattr(model.standing, "strength", 0) * (largest_effect(model) / 50) ** power
+        entropy += model.theta * math.pi**2 / 3 / (1 + model.gene_copies * against / 10)
+    return math.exp(min(model.ploidy * entropy, 700))
 
 
 def follows_clones(model: Model) -> bool:
-    """With environmental variance, the individuals of a clone differ in fitness."""
-    return isinstance(model.genome, Asexual) and not model.environmental_variance
+    """Environmental variance sets the members of a clone apart, and much variation leaves each clone too few."""
+    is_clonal = isinstance(model.genome, Asexual) and not model.environmental_variance
+    return is_clonal and first_clones(model) < max(1e4, model.population_size / 1000)
 
 
-def _most_new_mutations(model: Model) -> float:
-    return model.theta * (most_copies(model) / model.gene_copies)
+def _most_new_mutations(model: Model, last: float = math.inf) -> float:
+    return model.theta * (most_copies(model, last) / model.gene_copies)
 
 
 def _variants(model: Model) -> int:
@@ -145,7 +159,7 @@ def block_size_for(model: Model) -> int:
 def expected_sites(model: Model, generations: float) -> float:
     """A generous estimate of the sites that segregate in one replicate."""
     lifetime = min(math.inf if model.standing else generations + 1, 4 * math.log(model.gene_copies) + 4)
-    return _most_new_mutations(model) * lifetime + _variants(model)
+    return _most_new_mutations(model, generations) * lifetime + _variants(model)
 
 
 def site_bytes(model: Model, generations: float) -> float:

@@ -48,13 +48,16 @@ def _check_shape(block: _Block, header: Header) -> None:
         marks, wanted = np.flatnonzero(filled[:-1] > filled[1:]), len(header.names)
     else:
         marks, wanted = np.flatnonzero(codes == ord(header.delimiter)), len(header.names) - 1
-    if (odd := np.diff(np.searchsorted(marks, ends), prepend=0) != wanted).any():
+    quotes = np.flatnonzero(codes == ord('"')) if b'"' in block.data else ends[:0]
+    marks = marks[np.searchsorted(quotes, marks, "right") % 2 == 0] if len(quotes) else marks
+    odd = (np.diff(np.searchsorted(marks, ends), prepend=0) != wanted) | (np.searchsorted(quotes, ends) % 2 == 1)
+    if odd.any():
         raise block.irregular(f"not the {len(header.names)} cells of the header", int(odd.argmax()))
     starts = np.append(0, ends[:-1] + 1)
-    # A comment may be indented or quoted, so such lines are searched if the block has any mark of one.
+    # The search is slow, so it is made only if some line begins as a comment or an empty row could.
     could_be = np.isin(codes[starts], _COMMENT_MARKS).any() or np.isin(codes[starts], list(b' \t,;"')).any()
-    if could_be and re.search(rb'\n[ \t,;]*"?(#(?!NA\b)|%|//|```)', b"\n" + block.data):
-        raise block.irregular("a comment")
+    if could_be and re.search(rb'\n[ \t,;"]*(#(?!NA\b)|%|//|```|\r?\n)', b"\n" + block.data):
+        raise block.irregular("a comment, or only empty cells")
     if b"\0" in block.data or (header.delimiter == SPACES and re.search(rb"[ \t]#(?!NA\b)", block.data)):
         raise block.irregular("binary data or a comment")
 
@@ -80,8 +83,8 @@ def _frame(block: _Block, header: Header, places: list[int], labels: list[int]) 
     if len(frame) != block.lines:
         raise block.irregular("no cell, or a quoted line end")
     for place in places:
-        if frame[place].dtype.kind not in "if":
-            odd = pd.to_numeric(frame[place], errors="coerce").isna() & frame[place].notna()
+        if frame[place].dtype.kind not in "if" or np.isinf(frame[place]).any():
+            odd = ~np.isfinite(pd.to_numeric(frame[place], errors="coerce")) & frame[place].notna()
             raise block.irregular(f"no plain number under {header.names[place]!r}", int(odd.argmax()))
     return frame
 

@@ -19,8 +19,8 @@ from reference.model import InputError
 
 # The first two limits hold for a table that needs interpreting, and the third for one that `bulk` can take.
 MAX_BYTES, MAX_LINES, MAX_BULK_BYTES = 200 * 10**6, 2 * 10**6, 4 * 10**9
-BLOCK_BYTES = 8 * 10**6
-SHORT_BYTES = 500_000
+# A file is long from SHORT_BYTES on. It is then read in blocks, of which the last has at least LAST_BYTES.
+SHORT_BYTES, BLOCK_BYTES, LAST_BYTES = 500_000, 8 * 10**6, 20_000
 LOG = logging.getLogger("polyadapt")
 _CELL_WITH_NUMBER = re.compile(r"(^|[\t,;]) *(=|[-+]?[.,]?[0-9])", re.MULTILINE)
 
@@ -64,7 +64,7 @@ def _plain_header(start: bytes, request: Request) -> Header | None:
     """The header at the start of a long file, if the rows below it could be read in bulk."""
     if workbook.is_workbook(start) or is_wide(start) or re.search(rb"\r(?!\n|\Z)", start):
         return None
-    lines = numbered_lines(decode(start).content)[:-1]
+    lines = numbered_lines(decode(start[: start.rfind(b"\n") + 1]).content)
     if not (header := find_header(lines, request)) or header.delimiter == ";":
         return None
     below = [line for line in lines if line[0] > header.line]
@@ -82,7 +82,7 @@ def _blocks(start: bytes, file: IO[bytes], raw: list[bytes]) -> Iterator[bytes]:
             raise too_large(MAX_BULK_BYTES)
         rest += more
         # The last lines stay together, as a summary of the table is looked for among them.
-        if end := rest.rfind(b"\n", 0, max(len(rest.rstrip(b"\r\n")) - SHORT_BYTES // 10, 0)) + 1:
+        if end := rest.rfind(b"\n", 0, max(len(rest.rstrip(b"\r\n")) - LAST_BYTES, 0)) + 1:
             yield rest[:end]
             rest = rest[end:]
     yield rest.rstrip(b"\r\n") + b"\n"

@@ -3,6 +3,7 @@
 import dataclasses
 import itertools
 import json
+import math
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 
 MAX_ROWS = 10**7
 _MAX_NAME = 500
+_FREE_RECOMBINATION = {"genome": "recombining", "morgans": math.inf}
 _Reader = Callable[[str, dict[str, Any]], Any]  # from the key of a file, and its settings, to its table
 
 # A study's record has always spelled out these defaults. It leaves out those of later settings.
@@ -103,6 +105,10 @@ def _model(given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     except InputError as error:
         raise InputError(f"{error} Sizes of effects go in mean_effect, or in an effects_file.") from None
     model = {key: _values(key, given[key]) for key in KEYS if key in given}
+    # If some cases need individuals, all get them, or a variance of 0 would be another model than one just above it.
+    needs = any(_listed(model.get("environmental_variance", 0))) or _kinds_of("fitness", model) != ["exponential"]
+    if needs and "genome" not in model:
+        model = {key: value for key in KEYS if (value := (model | _FREE_RECOMBINATION).get(key)) is not None}
     used = [*SCALARS, *PARTS, *FILE_OPTIONS]
     for part, declared in PARTS.items():
         for kind in _kinds_of(part, model):

@@ -129,7 +129,10 @@ def _curves(result: xr.Dataset, varied: list[str]) -> Figure:
         )
     if _outside(result).any():
         handles.append(Line2D([], [], color="none", label=f"* {_OUTSIDE}"))
-    figure.legend(handles=handles, loc="outside lower center", ncols=4)
+    longest = max(len(str(handle.get_label())) for handle in handles)
+    figure.legend(
+        handles=handles, loc="outside lower center", ncols=min(max(11 * int(figure.get_figwidth()) // longest, 1), 4)
+    )
     return figure
 
 

@@ -254,8 +254,9 @@ class Model(Checked):
             object.__setattr__(self, "selection", 0.0)
         if self.genome is None and (self.fitness or self.environmental_variance):
             object.__setattr__(self, "genome", Recombining(morgans=math.inf))
-        if self.burn_in and not (self.genome and self.standing and self.theta):
-            raise InputError("a burn-in needs real individuals, standing variation and theta above 0. Leave it out.")
+        needed = {"a genome": self.genome, "standing variation": self.standing, "theta above 0": self.theta}
+        if self.burn_in and (lacking := [name for name, value in needed.items() if not value]):
+            raise InputError(f"a burn-in needs {' and '.join(lacking)}. Add that, or leave the burn-in out.")
         history = self.history
         sizes = history.sizes[history.row_in(0) :] if history and history.sizes else [self.population_size or 10**10]
         if isinstance(self.fitness, Truncation) and not self.fitness.kept(min(sizes)):

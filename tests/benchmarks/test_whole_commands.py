@@ -1,5 +1,6 @@
 """Commands as whole processes, long tables, and studies."""
 
+import gzip
 import subprocess
 import sys
 import tempfile
@@ -9,6 +10,7 @@ import pytest
 
 import polyadapt
 from polyadapt import Model, Table
+from tests.benchmarks.programs import defined, megabytes_of
 from tests.polyadapt.commands import COMMAND
 
 MAIN_CASE = {"population_size": 10**4, "selection": 0.1, "theta": 0.5}
@@ -58,6 +60,27 @@ def test_reading_a_long_table(timed, suffix, tmp_path):
     write, read = (table.to_csv, pd.read_csv) if suffix == "csv" else (table.to_excel, pd.read_excel)
     write(path, index=False)
     timed(lambda: polyadapt.read_effects(path), rounds=2, baseline=("pandas", lambda: read(path), 1))
+
+
+@pytest.mark.parametrize("suffix", ["tsv", "tsv.gz"])
+def test_reading_summary_statistics(timed, suffix, tmp_path):
+    """Ten million rows, beside pandas on the same two columns."""
+    import pandas as pd
+
+    names = "chromosome base_pair_location effect_allele other_allele beta standard_error effect_allele_frequency"
+    numbers = np.random.default_rng(1).random((10**5, 4)).tolist()
+    rows = "".join(
+        f"1\t{10**8 + n}\tA\tG\t{a - 0.5:.6g}\t{b:.6g}\t{c:.6g}\t{d:.3E}\t1_{10**8 + n}_A_G\trs{n}\t#NA\n"
+        for n, (a, b, c, d) in enumerate(numbers)
+    )
+    pack, path = gzip.compress if suffix.endswith("gz") else bytes, tmp_path / f"statistics.{suffix}"
+    header = "\t".join([*names.split(), "p_value", "variant_id", "rsid", "ref_allele\n"])
+    path.write_bytes(pack(header.encode()) + pack(rows.encode()) * 100)
+    program = f"import polyadapt\ncall = lambda: polyadapt.read_variants({str(path)!r})\n"
+    megabytes, plain = megabytes_of(program), lambda: pd.read_csv(path, sep="\t", usecols=[4, 6])
+    note = f"{megabytes:.0f} MB as a process, {megabytes / 2000:.0%} of target"
+    timed(defined(program), target=30, rounds=1, baseline=("pandas", plain, 1), note=note)
+    path.unlink()
 
 
 def test_study(timed):

@@ -69,7 +69,7 @@ def test_titles_have_the_genome_and_the_fitness():
         ("simulate --replicates 2 --optimum 2", "needs optimum_width"),
         ("simulate --replicates 2 --truncation 0.01", "must keep an individual"),
         ("simulate --replicates 2 --truncation 0.5 --genome independent", "need real individuals"),
-        ("simulate --replicates 2 -s 0.1 --morgans 1 --burn-in 5", "needs real individuals, standing variation"),
+        ("simulate --replicates 2 -s 0.1 --morgans 1 --burn-in 5", "needs standing variation"),
         ("simulate --replicates 2 -s 0.1 --morgans 1 -N 1e10", "must fit in the"),
     ],
 )
@@ -128,3 +128,31 @@ def test_a_study_does_not_call_free_recombination_independent():
     grid = BASE | {"genome": ["independent", "asexual"], "truncation": 0.5}
     with pytest.raises(InputError, match="need real individuals"):
         polyadapt.study({"methods": "simulation", "replicates": 5, "generations": 3, "model": grid}, "out")
+
+
+def test_a_study_gives_individuals_to_its_control_without_noise():
+    grid = BASE | {"selection": 0.1, "environmental_variance": [0, 1]}
+    result = polyadapt.study(
+        {"methods": "simulation", "replicates": 2, "generations": 3, "model": grid}, "o", workers=1
+    )
+    assert polyadapt.model_of(result.sel(environmental_variance=0)).genome == Recombining(morgans=math.inf)
+
+
+def test_a_gradient_that_a_few_replicates_dominate_gets_a_warning():
+    model = Model(population_size=100, theta=0.5, fitness=Truncation(share=0.2), effects=polyadapt.Gamma(shape=0.3))
+    with pytest.warns(polyadapt.AccuracyWarning, match="dominate the average gradient"):
+        polyadapt.simulate(model, [10], replicates=500, seed=1)
+
+
+def test_a_far_optimum_acts_as_exponential_selection():
+    variants, far = polyadapt.Variants([1], [0.5]), Optimum(start=1e17, width=1e9)
+    result = polyadapt.simulate(Model(population_size=100, theta=0, variants=variants, fitness=far), [0], replicates=2)
+    assert result["gradient"].item() == pytest.approx(2 * math.tanh(0.05))
+
+
+def test_memory_is_checked_at_once_and_only_for_the_generations_that_are_run():
+    model = Model(population_size=1e10, selection=0.01, theta=10, standing=Neutral(), genome=Asexual())
+    with pytest.raises(InputError, match="little variation at the start"):
+        polyadapt.simulate(model, [5], replicates=2)
+    growing = Model(history=polyadapt.History([0, 5000], [100, 1e10]), theta=1, selection=0.1, environmental_variance=1)
+    assert polyadapt.simulate(growing, [10], replicates=2)["mutations"].item() < 50

@@ -244,11 +244,11 @@ def test_a_table_of_history_in_the_usual_forms(text):
         (read_history, "generation,size\n0,10.5", "line 2: the size must be a whole number"),
         (read_history, "generation,size\n0,10\n5,", "line 3: the size must be a number"),
         (read_history, "generation,size\n0,10,000", "line 2: a row must have the 2 columns"),
-        (read_history, "time,size\n0,10", "needs a header with the column 'generation'"),
+        (read_history, "time,size\n0,10", "no column 'generation'. Its columns are 'time', 'size'"),
         (read_history, "time_units: years\ndemes: 5", "no valid Demes model"),
         (read_variants, "effect,frequency\n1,30", "line 2: the frequency .* not a percentage"),
-        (read_variants, "effect,frequency,freq\n1,0.3,0.7", "one column may be the frequency"),
-        (read_variants, "effect\n1", "needs a header"),
+        (read_variants, "effect,frequency,freq\n1,0.3,0.7", "one column may be named frequency"),
+        (read_variants, "effect\n1", "no column 'frequency'"),
     ],
 )
 def test_a_faulty_table_is_refused(reader, text, message):

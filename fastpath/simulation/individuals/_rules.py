@@ -68,12 +68,13 @@ def fitness_curve(
 ) -> tuple[float, float, float]:
     """Log fitness is slope·d − curvature·d², where d is the value of the segregating sites less the centre.
 
+    That is their mean, as distances from a far optimum would round their differences away.
     `fixed` is what the fixed sites add to the trait, and `mean` is the mean value of the others.
     """
     if generation < 0:
         return process.harm, process.stabilizing / 2, mean
     if rules.width:
-        return 0.0, 0.5 / rules.width**2, rules.optimum + rules.speed * generation - fixed
+        return (rules.optimum + rules.speed * generation - fixed - mean) / rules.width**2, 0.5 / rules.width**2, mean
     return process.schedule.selection[row_in(process.schedule, generation)], 0.0, mean
 
 

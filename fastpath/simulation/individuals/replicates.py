@@ -9,7 +9,14 @@ import numpy as np
 from fastpath._runtime.arrays import Array, Counts
 from fastpath._runtime.resources import free_memory, require_memory
 from fastpath.simulation._blocks import STOP
-from fastpath.simulation._process import expected_sites, follows_clones, most_copies, process_of, table_for
+from fastpath.simulation._process import (
+    expected_sites,
+    first_clones,
+    follows_clones,
+    most_copies,
+    process_of,
+    table_for,
+)
 from fastpath.simulation._sampler import new_sampler
 from fastpath.simulation._sites import DOMINANCE, HOMOZYGOTES, TALLIES, standing_until
 from fastpath.simulation.individuals._bit_rows import run_bit_rows
@@ -33,17 +40,16 @@ class Block(NamedTuple):
 
 
 def _check_room(model: Model, last: int, threads: int) -> None:
-    sites = expected_sites(model, last)
+    sites, copies = expected_sites(model, last), most_copies(model, last)
     if follows_clones(model):
-        require_memory(threads * _BYTES_PER_CLONE * sites, "Lower theta, or use fewer threads.")
+        require_memory(threads * _BYTES_PER_CLONE * (sites + first_clones(model)), "Lower theta, or use fewer threads.")
         return
     remedy = "Lower the population size or theta, or use fewer threads."
-    remedy += (
-        " Without environmental variance, asexuals need no memory for each individual." * rules_of(model).is_asexual
-    )
-    require_memory(threads * (most_copies(model) * (60 + sites / 3) + 300 * sites), remedy)
-    if most_copies(model) > _MOST_COPIES:
-        raise InputError(f"individuals may have at most {_MOST_COPIES:,} gene copies; got {most_copies(model):,}.")
+    if rules_of(model).is_asexual:
+        remedy += " Asexuals need far less without environmental variance, and with little variation at the start."
+    require_memory(threads * (copies * (60 + sites / 3) + 300 * sites), remedy)
+    if copies > _MOST_COPIES:
+        raise InputError(f"individuals may have at most {_MOST_COPIES:,} gene copies; got {copies:,}.")
 
 
 def block_runner(
@@ -51,7 +57,8 @@ def block_runner(
 ) -> Callable[[np.random.Generator, int, Array], Block]:
     """For `run_blocks`. With a `target`, the one entry of `generations` is the latest end."""
     _check_room(model, int(generations[-1]), threads)
-    process, rules, copies = process_of(model)._replace(has_dominance=True), rules_of(model), most_copies(model)
+    process, rules = process_of(model)._replace(has_dominance=True), rules_of(model)
+    copies = most_copies(model, generations[-1])
     table, quantities = table_for(model, process), len(quantities_of(model))
     most_nodes = int(free_memory()[0] / threads / _BYTES_PER_CLONE) if follows_clones(model) else 0
 
