@@ -47,9 +47,18 @@ class Header(NamedTuple):
         return listing(self.names)
 
     @property
+    def has_own_heading(self) -> bool:
+        """Our own goes before another program's, such as "beta", which may be in a title or on another sheet."""
+        return self.request.key in self.heading(self.request.key).casefold()
+
+    @property
     def is_telling(self) -> bool:
         """Whether it has two of the wanted headings, or one that the user named, as a title hardly would."""
         return len(self.used) > 1 or self.request.key in self.request.chosen
+
+    @property
+    def is_doubtful(self) -> bool:
+        return not self.is_telling and (self.is_sentence or (self.may_be_prose and not self.has_own_heading))
 
     @property
     def may_be_prose(self) -> bool:
@@ -153,10 +162,9 @@ def _by_heading(lines: Sequence[Cell], request: Request) -> Header | None:
     # The second line of a title, such as "March 2024", may look like a row by chance. So a header that reads like a
     # sentence must be followed by two lines that fit it.
     fitting = [
-        header
-        for header, below in candidates
-        if all(_fits(header, row) for row in below[: 2 if header.is_sentence and not header.is_telling else 1])
+        header for header, below in candidates if all(_fits(header, row) for row in below[: 1 + header.is_doubtful])
     ]
+    fitting.sort(key=lambda header: not header.has_own_heading)
     # A line that is plainly a header counts even if the row below it is faulty, so that the fault is reported.
     evident = [header for header, below in candidates if _is_evident(header, below[0])]
     if fitting or evident or not content:

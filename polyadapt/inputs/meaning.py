@@ -59,7 +59,15 @@ def _check_no_ratios(columns: Columns) -> None:
                 f"{flag_and_key('log_effects')}, or keep them as they are by --no-log-effects (log_effects false)."
             )
             says_only_that = not _FILLERS.sub("", _OF_RATIOS.sub("", text))
-            if says_only_that and values.min() >= 0 and 0.5 <= np.median(values) <= 2:
+            # A title may be about anything, and "fitness effects" are usually selection coefficients.
+            is_heading = not columns.header or text in columns.header.names or "weight_type" in text
+            if (
+                says_only_that
+                and is_heading
+                and "fitness effect" not in text.casefold()
+                and values.min() >= 0
+                and 0.5 <= np.median(values) <= 2
+            ):
                 raise InputError(message)
             if says_only_that or values.min() >= 0:
                 warnings.warn(message, stacklevel=4)

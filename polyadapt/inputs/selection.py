@@ -32,7 +32,7 @@ def _guarded(header: Header) -> list[int]:
     if header.request.key != "effect":
         return []
     plain = [plain_name(name) for name in header.names]
-    headings = (*_OF_TRAITS, *(["accession", *_NOT_ADDITIVE] if "effectweight" in plain else []))
+    headings = (*_OF_TRAITS, *(["accession", *_NOT_ADDITIVE] if plain[header.key_place] == "effectweight" else []))
     chosen = [_place_of(header, condition.column) for condition in header.request.conditions]
     return [place for place, name in enumerate(plain) if name in headings and place not in chosen]
 

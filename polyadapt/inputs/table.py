@@ -39,8 +39,7 @@ def _header_of(sheet: str, request: Request) -> Header | None:
 def _from_workbook(data: bytes, request: Request) -> Columns:
     sheets = workbook.sheets(data)
     headers = {name: header for name, text in sheets.items() if (header := _header_of(text, request))}
-    # Our own heading goes before another program's, such as "beta" on a sheet of raw data.
-    own = [name for name, header in headers.items() if request.key in header.heading(request.key).casefold()]
+    own = [name for name, header in headers.items() if header.has_own_heading]
     candidates = own or list(headers or sheets)
     # A sheet of notes may have the same heading, so only sheets with numbers under it count.
     chosen = [name for name in candidates if _CELL_WITH_NUMBER.search(sheets[name])] or candidates

@@ -77,6 +77,7 @@ def test_the_ratios_of_summary_statistics_are_converted_and_said_to_be():
         ("id,effect,se\na,NA,1\nb,0.5,NA\nc,,1\nd,2,", {"skip_missing": True}),
         ("0.5\nNA\n2", {"skip_missing": True}),
         ("trait,effect\n1.75,0.5\n1.92,2", {}),
+        ("alpha beta\nTable 1\neffect;n\n0.5;1\n2;1", {}),
         ("log fitness\n0.5\n2", {}),
         (METAL, {"weight_column": "none"}),
         (SCORE.replace("=beta", "=log(OR)"), {}),
@@ -129,7 +130,7 @@ def test_refusals(text, options, message):
     ("text", "options", "message"),
     [
         ("Effects on the sex ratio\n0.5\n2", {}, "speaks of ratios"),
-        ("Fitness effects\n0.01\n0.02", {}, "speaks of ratios"),
+        ("Fitness effects\n0.5\n2", {}, "speaks of ratios"),
         ("effect,weight,se\n0.5,900,1\n2,800,1", {}, "may be a sample size"),
         ("beta\n0.5\n2", {"log_effects": True}, "may hold logarithms already"),
     ],
