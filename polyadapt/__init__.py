@@ -56,6 +56,7 @@ if TYPE_CHECKING:
     from polyadapt.locus import absorbed, absorption
     from polyadapt.plots import plot
     from polyadapt.prediction import predict
+    from polyadapt.prices import assumptions
     from polyadapt.repeating import model_of, repeat
     from polyadapt.simulation import simulate, simulate_until_mean
     from polyadapt.studies.running import estimate_study, study
@@ -72,6 +73,7 @@ _LAZY = {
     "lineages": ("simulate_absorption", "simulate_branching", "simulate_locus", "surviving_distribution"),
     "locus": ("absorbed", "absorption"),
     "plots": ("plot",),
+    "prices": ("assumptions",),
     "prediction": ("predict",),
     "inputs.effects": ("read_effects",),
     "inputs.history": ("read_history",),
@@ -116,6 +118,7 @@ __all__ = [
     "Variants",
     "absorbed",
     "absorption",
+    "assumptions",
     "compare",
     "estimate_study",
     "from_dadi",

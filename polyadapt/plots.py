@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from polyadapt import style
+from polyadapt.price_plot import draw_prices
 from polyadapt.results import LABELS, starts_with_variation
 from polyadapt.studies.plan import METHOD
 from polyadapt.studies.plots import draw_study
@@ -134,6 +135,7 @@ _PLOTTERS = {
     **dict.fromkeys(("locus", "branching"), (_lineages, ["replicate", "generation", "copies"])),
     "spectrum": (_spectrum, ["copies", "sites"]),
     "stopping": (_stopping, ["replicate", "generation", "reached"]),
+    "assumptions": (draw_prices, ["assumption", "generation", "method_name"]),
     "study": (draw_study, [METHOD]),
 }
 
@@ -154,7 +156,7 @@ def plot(result: xr.Dataset, path: str | Path | None = None) -> Figure:
     ----------
     result : xarray.Dataset
         A result of `predict`, `simulate`, `compare`, `simulate_until_mean`, `simulate_locus`, `simulate_branching`,
-        `spectrum` or `study`, or a selection from one.
+        `spectrum`, `assumptions` or `study`, or a selection from one.
     path : str or Path, optional
         A file to save the plot to, ending in .png, .pdf or .svg. By default nothing is saved.
 

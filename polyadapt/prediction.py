@@ -2,14 +2,18 @@
 
 import warnings
 from collections.abc import Iterable
+from typing import Any
 
+import numpy as np
 import xarray as xr
 
 import fastpath
 from polyadapt.idle import warn_of_idle_parts
 from polyadapt.notebooks import shown_in_notebooks
+from polyadapt.records import SHORTFALL
 from polyadapt.results import by_generation, provenance
 from polyadapt.settings import settings_of
+from polyadapt.shortfall import estimated_shortfall
 from reference.model import POISSON, AccuracyWarning, Model, RangeWarning
 from reference.model.domains import check_choice, check_generations
 from reference.model.exact import TOLERANCE, check_tolerance
@@ -18,6 +22,7 @@ from reference.model.population import check_type, require_selection
 from reference.model.scopes import THEORY
 
 STRONGEST = 0.5  # the sα up to which the paper's theory is meant
+_STEPS = 16
 APPROXIMATIONS = {
     "branching": (fastpath.branching_mean, fastpath.branching_variance, fastpath.branching_segregating),
     "explicit": (fastpath.explicit_mean, fastpath.explicit_variance, fastpath.explicit_segregating),
@@ -42,6 +47,48 @@ def warn_of_no_sites(model: Model, stacklevel: int = 4) -> None:
         AccuracyWarning,
         stacklevel=stacklevel,
     )
+
+
+def expectation(
+    model: Model, generations: Iterable[int], method: str = "exact", tolerance: float = TOLERANCE
+) -> xr.Dataset:
+    """`predict` without the estimate of the shortfall."""
+    check_type("model", model)
+    check_choice("method", method, PREDICTIONS)
+    rows, tolerance = check_generations(generations), check_tolerance(tolerance)
+    warn_of_idle_parts(model, stacklevel=5)
+    settings = settings_of(model) | {"method": method}
+    if method == "exact":
+        exact = dict(vars(fastpath.exact_trajectory(model, rows, tolerance=tolerance)))
+        settings |= {"tolerance": tolerance, "estimated_error": float(exact.pop("error").max())}
+        return by_generation(exact, rows, provenance("prediction", settings))
+    THEORY.check(model)
+    require_selection(model)
+    warn_outside_range(model, stacklevel=5)
+    mean, variance, segregating = APPROXIMATIONS[method]
+    columns = {"mean": mean(model, rows), "variance": variance(model, rows)}
+    if model.offspring == POISSON:
+        columns["segregating"] = segregating(model, rows)
+    else:
+        warn_of_no_sites(model, stacklevel=5)
+    return by_generation(columns, rows, provenance("prediction", settings))
+
+
+def _shortfall(model: Model, result: xr.Dataset, method: str) -> float:
+    """The result's own rows serve if they trace the whole course, and otherwise a rough course is computed."""
+    times, first = np.unique(result["generation"].values, return_index=True)
+    if np.diff(times, prepend=0).max() <= max(times[-1] / _STEPS, 1) and times[0] == 0:
+        course: dict[str, Any] = {str(name): result[name].values[first] for name in result}
+    else:
+        times = np.unique(np.linspace(0, times[-1], _STEPS + 1).round().astype(np.int64))
+        with warnings.catch_warnings(action="ignore"):
+            if method == "exact":
+                course = vars(fastpath.exact_trajectory(model, times, tolerance=0.01))
+            else:
+                mean, variance, _ = APPROXIMATIONS[method]
+                course = {"mean": mean(model, times), "variance": variance(model, times)}
+    theory = {"response": course["mean"], "response_from_standing": 0.0}
+    return round(estimated_shortfall(model, times, theory | course), 3) + 0.0
 
 
 @shown_in_notebooks("predicting")
@@ -72,6 +119,9 @@ def predict(
         `third_cumulant` and `fourth_cumulant`. It also adds the `response`, which is the mean less that of
         generation 0, and `response_from_standing`, the part of it from standing variation and known variants.
 
+        Exact is not the same as true of a population. The attribute `estimated_shortfall` is a rough estimate of the
+        share of the last response that real individuals would lack, even with free recombination.
+
     Examples
     --------
     >>> from polyadapt import Equal, Model, predict
@@ -81,22 +131,5 @@ def predict(
     >>> predict(model, [50, 200], method="branching")["mean"].values.round(3).tolist()
     [0.47, 13.075]
     """
-    check_type("model", model)
-    check_choice("method", method, PREDICTIONS)
-    rows, tolerance = check_generations(generations), check_tolerance(tolerance)
-    warn_of_idle_parts(model)
-    settings = settings_of(model) | {"method": method}
-    if method == "exact":
-        exact = dict(vars(fastpath.exact_trajectory(model, rows, tolerance=tolerance)))
-        settings |= {"tolerance": tolerance, "estimated_error": float(exact.pop("error").max())}
-        return by_generation(exact, rows, provenance("prediction", settings))
-    THEORY.check(model)
-    require_selection(model)
-    warn_outside_range(model)
-    mean, variance, segregating = APPROXIMATIONS[method]
-    columns = {"mean": mean(model, rows), "variance": variance(model, rows)}
-    if model.offspring == POISSON:
-        columns["segregating"] = segregating(model, rows)
-    else:
-        warn_of_no_sites(model)
-    return by_generation(columns, rows, provenance("prediction", settings))
+    result = expectation(model, generations, method, tolerance)
+    return result.assign_attrs({SHORTFALL: _shortfall(model, result, method)})

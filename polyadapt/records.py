@@ -18,10 +18,12 @@ INFINITY = "Infinity"
 # A CSV of format 2 has only the short part of its record, and these keys for the file beside it that has the whole.
 SPLIT_FORMAT = 2
 RECORD_FILE, RECORD_DIGEST, RECORD_SUFFIX = "record_file", "record_sha256", ".record.json"
+SHORTFALL = "estimated_shortfall"
 # These say how a result was computed, and change no model.
 RUN_KEYS = (
     *("kind", "method", "version", "libraries", "format_version", "tolerance", "estimated_error", "replicates"),
     *("seed", "until_mean", "oldest", "max_generations", "generation", "survivors", "study", LATER_SETTINGS),
+    *(SHORTFALL, "papers_selection", "seconds"),
 )
 # These are for users' own text.
 NOTE_KEYS = ("name", "title", "comment", "note", "notes", "description", "author")

@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 import polyadapt
-from polyadapt.records import check_understood, check_whole
+from polyadapt.records import SHORTFALL, check_understood, check_whole
 from polyadapt.results import check_format, without_responses
 from polyadapt.settings import COLUMNS_OF_TABLE, FIELDS_OF_PART, model_from, part_from, table_from
 from polyadapt.studies.parsing import plan_of_result
@@ -20,6 +20,7 @@ _CALLS = {
     "prediction": ("predict", ("model", "generations"), ("method", "tolerance")),
     "simulation": ("simulate", ("model", "generations"), (*_RUN, "keep_replicates", "first_sites")),
     "comparison": ("compare", ("model", "generations"), _RUN),
+    "assumptions": ("assumptions", ("model", "generations"), (*_RUN, "seconds")),
     "stopping": ("simulate_until_mean", ("model", "until_mean"), (*_RUN, "oldest", "max_generations")),
     "stationary": ("stationary", ("model",), ("tolerance",)),
     "spectrum": ("spectrum", ("model",), ("generation", "tolerance")),
@@ -86,6 +87,8 @@ def _call(kind: str, recorded: Mapping[str, Any], from_data: Mapping[str, Any]) 
         known["history"] = table_from("history", recorded)
         known["offspring"] = part_from("offspring", recorded)
     known |= {"seed": int(recorded["seed"])} if "seed" in recorded else {}
+    if "seconds" in known:  # They decided the replicates, and whether there were individuals at all.
+        del known["replicates"]
     options = {name: known[name] for name in keywords if name in known}
     return getattr(polyadapt, function)(*(known[name] for name in positional), **options)
 
@@ -113,7 +116,9 @@ def repeat(result: xr.Dataset) -> xr.Dataset:
     True
     """
     again = _computed_again(result)
-    # A result of the first release has no response, and is given back with the variables that it had.
+    # A result of the first release has no response and no shortfall, and is given back with what it had.
+    if SHORTFALL not in result.attrs:
+        again.attrs.pop(SHORTFALL, None)
     return again if any("response" in str(name) for name in result) else without_responses(again)
 
 

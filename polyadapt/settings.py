@@ -46,7 +46,7 @@ FILE_OPTIONS = {
         ("effect_column", _BOTH, str, "NAME", "The column of effects, by its heading or its number from 1."),
         ("weight_column", _EFFECTS, str, "NAME", "The column of the effects' chances, or none."),
         ("frequency_column", _VARIANTS, str, "NAME", "The column of the effect allele's frequency."),
-        ("where", _BOTH, str, "COLUMN=VALUE", "Keep only these rows; != leaves them out. May be repeated."),
+        ("where", _BOTH, str, "COLUMN=VALUE", "Keep only these rows. Also !=, < and >. May be repeated."),
         ("log_effects", _BOTH, bool, "", "Take logarithms of ratios, such as fitnesses or odds ratios; or do not."),
         ("skip_missing", _BOTH, bool, "", "Leave out the rows that lack a needed value."),
     )

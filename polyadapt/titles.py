@@ -99,6 +99,18 @@ def _values(part: str, settings: Mapping[str, Any]) -> str:
     return ", ".join(f"{fields[key].field} {settings[key]:g}" for key in keys if key in settings and key in fields)
 
 
+def lifted_label(assumption: str) -> str:
+    """What a row of `assumptions` has, in place of the assumption that it is named after."""
+    return {
+        "one sign": "+ both signs",
+        "no dominance": "+ dominance",
+        "no standing variation": "+ standing variation",
+        "constant size and selection": "+ history",
+        "independent sites": "+ linkage",
+        "exponential fitness": "+ other fitness",
+    }.get(assumption, assumption)
+
+
 def gap_of(record: Mapping[str, Any]) -> str:
     """What sets a comparison's real individuals apart from its independent sites."""
     return "effect of linkage" + " and environmental variance" * bool(record.get("environmental_variance"))

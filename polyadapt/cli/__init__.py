@@ -119,22 +119,27 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-for _command in (
-    response.predict,
-    response.simulate,
-    response.compare,
-    studies.study,
-    summaries.stationary,
-    summaries.absorption,
-    summaries.spectrum,
-    summaries.pattern,
-    lineages.simulate_locus,
-    lineages.simulate_branching,
-    paper.verify,
-    paper.series,
-    paper.figures,
-):
-    app.command(cls=_Command)(_reporting(_command))
+_MODEL = "-N 1e4 -s 0.1 --theta 0.5"
+# By command: the arguments of the example that ends its help.
+EXAMPLES: dict[Callable[..., None], str] = {
+    response.predict: f"{_MODEL} --generations 300",
+    response.simulate: f"{_MODEL} --generations 300 --replicates 1000",
+    response.compare: "--theta 5 --plot compare.png",
+    response.assumptions: f"{_MODEL} --ploidy 2 --negative-share 0.5 --morgans 10 --generations 200",
+    studies.study: "map.toml -o map",
+    summaries.stationary: _MODEL,
+    summaries.absorption: "-N 1e4 --advantage 0.01",
+    summaries.spectrum: f"{_MODEL} --plot spectrum.png",
+    summaries.pattern: f"{_MODEL} --until-mean 1",
+    lineages.simulate_locus: "-N 1e4 --advantage 0.1 --generations 80 --replicates 100",
+    lineages.simulate_branching: "--log-fitness 0.1 --generations 50 --replicates 100",
+    paper.verify: "B.9",
+    paper.series: "survival --order 4",
+    paper.figures: "4.2 -o figures",
+}
+for _command, _example in EXAMPLES.items():
+    _name = _command.__name__.replace("_", "-")
+    app.command(cls=_Command, epilog=f"Example: polyadapt {_name} {_example}")(_reporting(_command))
 
 
 def main() -> None:

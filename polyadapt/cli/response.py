@@ -71,6 +71,25 @@ ComparedReplicates = Annotated[
         rich_help_panel="Simulation",
     ),
 ]
+PricedReplicates = Annotated[
+    int | None,
+    Option(
+        "--replicates",
+        metavar="R",
+        parser=float,
+        help="In place of --seconds: the populations in each simulated row.",
+        rich_help_panel="Simulation",
+    ),
+]
+Seconds = Annotated[
+    float | None,
+    Option(
+        "--seconds",
+        metavar="S",
+        help="Roughly how long to simulate, on two cores. Default 60.",
+        rich_help_panel="Simulation",
+    ),
+]
 KeepReplicates = Annotated[
     bool,
     Option(
@@ -157,3 +176,20 @@ def compare(
         output,
         plot,
     )
+
+
+@with_model(SIMULATION)
+def assumptions(
+    model: Model,
+    generations: Last,
+    seconds: Seconds = None,
+    replicates: PricedReplicates = None,
+    seed: Seed = None,
+    threads: Threads = None,
+    output: Output = None,
+    plot: Plot = None,
+) -> None:
+    """What each of the paper's assumptions costs for your model: lifted alone, and all together."""
+    last = generation_rows(generations, None)[-1]
+    run = those_set(seconds=seconds, replicates=replicates, seed=seed, threads=threads)
+    deliver("pricing", lambda progress: polyadapt.assumptions(model, last, progress=progress, **run), output, plot)

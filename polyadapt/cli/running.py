@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, TypeVar
 from polyadapt.cli.progress import shown_progress
 from polyadapt.cli.streams import require_standard_output
 from polyadapt.escaping import printable
+from polyadapt.records import SHORTFALL
 from polyadapt.safe_writing import PLOT_SUFFIXES, RESULT_SUFFIXES, check_target
 from reference.model.runs import Progress
 
 if TYPE_CHECKING:
     import xarray as xr
 
+NOTABLE_SHORTFALL = 0.05
 Result = TypeVar("Result")
 
 
@@ -56,6 +58,11 @@ def deliver(
 
     if "seed" in result.attrs:
         tell(f"seed: {result.attrs['seed']}")
+    if (shortfall := result.attrs.get(SHORTFALL, 0)) > NOTABLE_SHORTFALL:
+        tell(
+            f"note: real individuals would respond roughly {shortfall:.0%} less than these independent sites, even "
+            "with free recombination; see `polyadapt assumptions`."
+        )
     try:
         if output is not None:
             polyadapt.save(result, output)

@@ -14,7 +14,7 @@ from rich.text import Text
 
 from polyadapt.files import spreadsheet_safe, tidy_parts
 from polyadapt.results import LABELS, starts_with_variation, without_responses
-from polyadapt.titles import describe, gap_of
+from polyadapt.titles import describe, gap_of, lifted_label
 from reference.model.runs import OF_INDIVIDUALS
 
 _MOST_ROWS = 200
@@ -42,7 +42,7 @@ def _cell(name: str, value: Any) -> str:
 
 
 def _heading(name: str, quantity: str | None) -> str:
-    for suffix, heading in (("_se", "± s.e."), ("_error", "error"), ("_z", "z")):
+    for suffix, heading in (("_se", "± s.e."), ("_error", "error"), ("_z", "z"), ("_change", "")):
         if name.endswith(suffix):
             return heading
     if quantity and name == "generation":
@@ -80,9 +80,36 @@ def _print_table(console: Console, frame: pd.DataFrame, rows: int, quantity: str
         console.print(f"... and {rows - _MOST_ROWS:,} more rows. Use -o or a pipe for all of them.")
 
 
+def _price(value: float, error: float) -> str:
+    if not error > 0:
+        return f"{value:.4g}"
+    decimals = 1 - math.floor(math.log10(error))
+    return f"{value:.{max(decimals, 0)}f}±{error:.{max(decimals, 0)}f}" if decimals < 5 else f"{value:.2g}±{error:.1g}"
+
+
+def _print_prices(console: Console, result: xr.Dataset) -> None:
+    last = result.isel(generation=-1).to_dataframe()
+    frame = pd.DataFrame({f"generation {last['generation'].iloc[0]}": list(map(lifted_label, last.index))})
+    holds = (last["method_name"] == "holds").tolist()
+    for name, heading in (("response", "response"), ("variance", "variance"), ("segregating", "sites")):
+        cells = map(_price, last[name], last[f"{name}_se"])
+        changes = (f"{change:+z.0%}" if change and not math.isnan(change) else "" for change in last[f"{name}_change"])
+        frame[heading] = ["holds" if same else cell for same, cell in zip(holds, cells, strict=True)]
+        frame[f"{name}_change"] = list(changes)
+    _print_table(console, frame, len(frame))
+    console.print(
+        f"\nEach + lifts one assumption of the paper's model, which has s = {result.attrs['papers_selection']:.3g}; "
+        f"changes are relative to it. ± is the standard error of {result.attrs['replicates']:,} replicates. "
+        "holds: your model meets this assumption."
+    )
+
+
 def print_tables(result: xr.Dataset) -> None:
     console = Console(highlight=False, markup=False)
     console.print(f"{describe(result.attrs)}: {result.attrs['method']}", style="bold")
+    if result.attrs["kind"] == "assumptions":
+        _print_prices(console, result)
+        return
     # Without variation at the start, the response is the mean over again.
     result = result if starts_with_variation(result.attrs) else without_responses(result)
     summarised = "generation" in result.dims and any("replicate" not in result[name].dims for name in result)

@@ -1,39 +1,22 @@
-"""A density as a weighted table, and the model of diploids whose trait is log fitness."""
+"""The model of diploids whose trait is log fitness."""
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
-from scipy import special
 
 from reference.model import Component, InputError, Mixture, Model
 
-Rows = tuple[NDArray[np.float64], NDArray[np.float64]]  # values, and their probabilities
-
-_TAIL = 1e-12
-_SIZES = np.exp(np.arange(-32, 28, 0.4))
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
-
-
-def tabulated(law: Any, cuts: Iterable[float] = ()) -> Rows:
-    """A scipy distribution as three Gaussian nodes, in probability, for each bin. No bin lies across one of the `cuts`.
-
-    A mutation's fate is smooth in the logarithm of its effect, so the bins are even in that, on both sides of 0. More
-    edges at even log-odds resolve a narrow distribution, and the tails.
-    """
-    by_size = law.cdf(np.concatenate([-_SIZES, [0], _SIZES, list(cuts)]))
-    edges = np.unique(np.clip([*by_size, *special.expit(np.arange(-28, 29))], _TAIL, 1 - _TAIL))
-    widths = np.diff(edges)[:, None]
-    chances = (widths * _WEIGHTS).ravel()
-    return law.ppf((edges[:-1, None] + widths * (_NODES + 1) / 2).ravel()), chances / math.fsum(chances)
+_SETTINGS = ("population_size", "theta", "history", "standing", "variants", "genome", "burn_in")
 
 
 def check_settings(settings: Mapping[str, Any]) -> None:
-    for name in ("selection", "effects", "ploidy", "negative_share", "dominance", "fitness"):
-        if name in settings:
-            raise InputError(f"{name} follows from the fitted distribution. Leave it out.")
+    for name in settings:
+        if name not in _SETTINGS:
+            hint = " Dominance is the fit's h." * (name in ("h", "dominance"))
+            raise InputError(f"beside the fitted distribution, a model takes {', '.join(_SETTINGS)}; got {name}.{hint}")
+    if "theta" not in settings:
+        raise InputError("a model needs theta, which is 2NμL for the L sites that have this distribution; got none.")
+    if getattr(settings.get("history"), "selection", None):
+        raise InputError("the fitted distribution sets the selection, so a history may have only sizes.")
 
 
 def model_with(components: Sequence[Component], settings: Mapping[str, Any]) -> Model:

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from polyadapt.fitted._common import Rows, model_with, tabulated
+from polyadapt.fitted._common import model_with
+from polyadapt.tabulating import Rows, tabulated
 from reference.model import Component, InputError, Model, Table
 from reference.model.domains import DOMINANCE
 

@@ -8,7 +8,8 @@ from typing import Any
 
 from scipy import stats
 
-from polyadapt.fitted._common import check_settings, model_with, tabulated
+from polyadapt.fitted._common import check_settings, model_with
+from polyadapt.tabulating import tabulated
 from reference.model import Component, Equal, Exponential, Gamma, InputError, Model, Table
 from reference.model.domains import ANY, DOMINANCE, NOT_NEGATIVE, POSITIVE, PROBABILITY, Domain, check_choice
 

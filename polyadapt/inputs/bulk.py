@@ -14,7 +14,7 @@ from polyadapt.inputs.columns import Columns
 from polyadapt.inputs.header import Header
 from polyadapt.inputs.numerals import MISSING
 from polyadapt.inputs.rows import SPACES, split_rows
-from polyadapt.inputs.selection import Tallies, check_labels, kept_rows, label_places
+from polyadapt.inputs.selection import Tallies, checked_labels, kept_rows, label_places
 from reference.model import InputError
 
 MAX_ROWS = 20 * 10**6
@@ -91,7 +91,7 @@ def _frame(block: _Block, header: Header, places: list[int], labels: list[int]) 
 
 def bulk_columns(header: Header, blocks: Iterator[bytes]) -> Columns:
     """The `blocks` are whole lines, from the one below the header on."""
-    places, labels, tallies = header.used, label_places(header), Tallies()
+    places, labels, tallies = header.used, label_places(header), Tallies({}, {})
     line, rows, parts = header.line + 1, 0, []
     for data in blocks:
         block = _Block(data, line, data.count(b"\n"))
@@ -104,6 +104,6 @@ def bulk_columns(header: Header, blocks: Iterator[bytes]) -> Columns:
             raise InputError(f"a table may have at most {MAX_ROWS:,} rows; got more. Prune it, or choose by --where.")
     last = list(enumerate(data.decode(errors="replace").split("\n")[:-1], start=block.first_line))
     cautions.refuse_summaries(header, list(itertools.compress(split_rows(last, header.delimiter), kept)))
-    check_labels(header, tallies, rows)
+    header = checked_labels(header, tallies, rows)
     lines, *values = map(np.concatenate, zip(*parts, strict=True))
     return Columns(lines, dict(zip(places, values, strict=True)), header)

@@ -83,6 +83,18 @@ def refuse_summaries(header: Header, rows: Sequence[Row]) -> None:
         at_the_end &= any(map(_AFTER_A_SUMMARY.fullmatch, own))
 
 
+def warn_of_short_rows(header: Header, rows: Sequence[Row], lines: Sequence[Cell]) -> None:
+    """A row may end early. But where the last column has numbers, the cell that it lacks could be any."""
+    width, texts = len(header.names), dict(lines)
+    short = [line for line, cells in rows if len(cells) < width and texts[line].count(header.delimiter) < width - 1]
+    full = (cells[width - 1] for _, cells in rows if len(cells) >= width)
+    if short and width - 1 not in header.used.values() and any(map(is_number, full)):
+        warnings.warn(
+            f"line {short[0]} lacks a cell, which is taken to be its last. If it is another, the row is misread.",
+            stacklevel=2,
+        )
+
+
 def warn_of_comments_like_rows(header: Header, comments: Sequence[Cell], row: str) -> None:
     """Warn of comments that look like rows, as a row whose label is "#12" or "% fat" is skipped as a comment."""
     if rows := [(line, text) for line, text in comments if line > header.line and _looks_like_a_row(header, text, row)]:

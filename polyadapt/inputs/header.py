@@ -93,6 +93,10 @@ def _as_header(line: int, text: str, request: Request) -> Header | None:
     return None
 
 
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or bool(cell and is_missing(cell))
+
+
 def _fits(header: Header, following: str) -> bool:
     """Whether the line `following` has a number in the first wanted column, allowing for a row name in front."""
     place, width = header.key_place, len(header.names)
@@ -105,7 +109,7 @@ def _fits(header: Header, following: str) -> bool:
     if header.delimiter == SPACES and len(cells) - width not in (0, 1):
         return False
     own = cells[place : place + 1 + (len(cells) > width)]
-    return any(is_number(cell) or (header.is_telling and cell and is_missing(cell)) for cell in own)
+    return any(map(_is_value if header.is_telling else is_number, own))
 
 
 def _is_evident(header: Header, following: str) -> bool:
@@ -125,7 +129,7 @@ def by_shape(lines: Sequence[Cell], request: Request) -> Header | None:
     mark = next(mark for mark in DELIMITERS if mark in content[-1][1] or mark == SPACES)
     rows = [cells_of(text, mark) for _, text in content]
     width = max(map(len, rows[len(rows) // 2 :]))
-    first = next((row for row, cells in enumerate(rows) if 2 * len(cells) > width and any(map(is_number, cells))), 0)
+    first = next((row for row, cells in enumerate(rows) if 2 * len(cells) > width and any(map(_is_value, cells))), 0)
     for line, text in reversed([line for line in lines[:_LINES_SEARCHED] if line[0] < content[first][0]][-1:]):
         if width - 1 <= len(names := _names(text.lstrip("#/% "), mark)) and len(names) >= min(width, 2):
             return Header(line, text, mark, names, request)

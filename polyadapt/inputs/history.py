@@ -45,6 +45,8 @@ def _table(data: bytes) -> History:
         raise InputError(
             f"a history needs a column 'size', 'selection' or both. Its columns are {table.header.listed}."
         )
+    if re.search(r"(?i)before|\bago\b|\bBP\b", heading := table.header.heading("generation")):
+        raise InputError(f"{heading!r} counts backwards, but generations count forwards from the start of selection.")
     if others and len(columns) < len(_COLUMNS):
         constant = "selection" if "size" in columns else "size"
         warnings.warn(

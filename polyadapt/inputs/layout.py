@@ -13,7 +13,7 @@ from polyadapt.inputs.numerals import Cell, is_number
 from polyadapt.inputs.request import Request
 from polyadapt.inputs.row_names import has_row_names, may_hide_row_names
 from polyadapt.inputs.rows import DELIMITERS, SPACES, Row, cells_of, is_comment, numbered_lines, split_rows
-from polyadapt.inputs.selection import Tallies, check_labels, kept_rows, label_places
+from polyadapt.inputs.selection import Tallies, checked_labels, kept_rows, label_places
 from reference.model import InputError
 
 # R puts quotes around a row's number, but not around the numbers that are data.
@@ -77,11 +77,13 @@ def _under(header: Header, lines: Sequence[Cell], *, in_sheet: bool) -> Columns:
         return single_column(lines, header.request.key)._replace(header=header)
     if not (in_sheet and _has_only_notes_beside(header, rows)):
         _check_widths(header, rows)
-    tallies, places = Tallies(), header.used
+    if not in_sheet:
+        cautions.warn_of_short_rows(header, rows, lines)
+    tallies, places = Tallies({}, {}), header.used
     labels = {place: [_cell(cells, place) for _, cells in rows] for place in label_places(header)}
     rows = list(itertools.compress(rows, kept_rows(header, labels, len(rows), tallies)))
     cautions.refuse_summaries(header, rows)
-    check_labels(header, tallies, len(rows))
+    header = checked_labels(header, tallies, len(rows))
     cells_by_column = {name: [(line, _cell(cells, place)) for line, cells in rows] for name, place in places.items()}
     if "weight" in places and all(text.endswith("%") for _, text in cells_by_column["weight"]):
         cells_by_column["weight"] = [(line, text[:-1]) for line, text in cells_by_column["weight"]]

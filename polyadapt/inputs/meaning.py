@@ -25,9 +25,10 @@ EFFECTS = Wanted(
 )
 _RATIO = Domain(0, above_low=True, remedy="Only a ratio above 0 has a logarithm.")
 _OF_RATIOS = re.compile(
-    r"(?i:fitness(es)?|(?<![a-z])ratios?(?![a-z])|odds|hazard|fold.?change|relative.risk)|\b[OHR]R\b|^(?i:or|hr)$"
+    r"(?i:fitness(es)?|(?<![a-z])ratios?(?![a-z])|odds|hazard|fold.?change|relative.risk|exp.(beta|coef)\w*)"
+    r"|(?<![A-Za-z])[OHR]R(?![A-Za-z])|^(?i:or|hr)$"
 )
-_OF_LOGARITHMS = re.compile(r"(?<![a-z])(log|ln|beta)", re.IGNORECASE)
+_OF_LOGARITHMS = re.compile(r"(?<![a-z])(log(?!istic)|ln)", re.IGNORECASE)
 _FILLERS = re.compile(r"(?i:relative|absolute|mean|effects?|sizes?|weight.type)|[\W_]")
 _OF_OTHER_THINGS = re.compile(r"#+\s*(?!weight_type|effect|unit|scale)\w+=", re.IGNORECASE)
 _OF_ASSOCIATIONS = re.compile("se|stderr|standarderror|z|zscore|p|pval|pvalue")
@@ -78,12 +79,13 @@ def read_with_effects(path: str | Path, request: Request, log_effects: bool | No
     """The columns, with the effects on the scale on which they add up."""
     check_switch("log_effects", log_effects or False)
     columns = from_file(path, request)
+    heading = next(_descriptions(columns))
     if log_effects is None and _is_standard_ratio(columns.header):
         log_effects = True
         warnings.warn("these summary statistics are ratios, so their logarithms are the effects.", stacklevel=3)
     elif log_effects is None:
         _check_no_ratios(columns)
-    elif log_effects and _OF_LOGARITHMS.search(heading := next(_descriptions(columns))):
+    elif log_effects and (_OF_LOGARITHMS.search(heading) or plain_name(heading) == "beta"):
         warnings.warn(f"{heading!r} may hold logarithms already, yet log_effects takes them again.", stacklevel=3)
     if log_effects:
         check_domain(columns, "effect", _RATIO)
@@ -109,13 +111,16 @@ def check_weights(columns: Columns) -> None:
                     f"If it holds their weights, choose it by {flag}.",
                     stacklevel=3,
                 )
-    elif columns.values["weight"].min() >= 30 and any(_OF_ASSOCIATIONS.fullmatch(plain_name(n)) for n in header.others):
+        return
+    # These are the headings of METAL, whose Weight is a sample size for certain.
+    is_metal = "Weight" in header.names and bool({"StdErr", "Zscore"} & set(header.names))
+    has_statistics = any(_OF_ASSOCIATIONS.fullmatch(plain_name(name)) for name in header.others)
+    if is_metal or (has_statistics and np.median(columns.values["weight"]) >= 30):
         message = (
             f"beside an association's statistics, the column {header.heading('weight')!r} may be a sample size, and "
             f"not the chance of each effect. Say which by {flag}: its name, or {NO_COLUMN}."
         )
-        # These are the headings of METAL, whose Weight is a sample size for certain.
-        if "Weight" in header.names and {"StdErr", "Zscore"} & set(header.names):
+        if is_metal:
             raise InputError(message)
         warnings.warn(message, stacklevel=3)
 

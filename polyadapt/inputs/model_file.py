@@ -52,6 +52,8 @@ def _kept(written: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str,
     # The options for reading a file go with it, unless another file that stays is read with them too.
     for name, option in FILE_OPTIONS.items():
         if (files := written.keys() & option.of_files) and files <= replaced:
+            if name in written and name not in overrides and files & overrides.keys():
+                warnings.warn(f"{name} is not used, as the file that it was given for is replaced.", stacklevel=2)
             replaced.add(name)
     replaced |= set(supplied_by(kinds))
     return {key: value for key, value in written.items() if key not in replaced}

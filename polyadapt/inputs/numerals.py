@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from reference.model import InputError
 
-MISSING = ("", ".", "NA", "#NA", "N/A", "#N/A", "n/a", "na", "NaN", "nan", "NAN", "NR", "NULL", "null", "None")
+MISSING = ("", ".", "NA", "#NA", "N/A", "#N/A", "n/a", "na", "NaN", "nan", "-nan", "NAN", "NR", "NULL", "null", "None")
 Cell = tuple[int, str]  # a line's number, and text from it
 
 

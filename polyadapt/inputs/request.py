@@ -1,5 +1,6 @@
 """What is to be read from a table: its columns, by their usual headings or by the user's choice, and its rows."""
 
+import math
 import re
 import reprlib
 from collections.abc import Iterable, Mapping, Sequence
@@ -29,7 +30,7 @@ class Wanted(NamedTuple):
 class Condition(NamedTuple):
     column: str
     value: str
-    excludes: bool
+    relation: str  # =, !=, <, <=, > or >=
 
 
 def plain_name(name: str) -> str:
@@ -45,6 +46,13 @@ def flag_and_key(key: str) -> str:
 
 def listing(names: Iterable[str]) -> str:
     return ", ".join(repr(name[:200]) for name in list(names)[:200] if name)
+
+
+def number_or_nan(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
 
 
 def is_column_number(choice: str) -> bool:
@@ -94,13 +102,16 @@ class Request:
 
 def _conditions(where: Any) -> Iterable[Condition]:
     if isinstance(where, Mapping):
-        yield from (Condition(str(column), str(value), False) for column, value in where.items())
+        for column, values in where.items():
+            each = values if isinstance(values, list | tuple | set) else [values]
+            yield from (Condition(str(column), str(value), "=") for value in each)
         return
     texts = where if isinstance(where, list | tuple) else [] if where is None else [where]
-    for text in (part for whole in texts for part in str(whole).split(AND)):
-        if not (found := re.fullmatch(r"(.*?[^!=\s])\s*(!?)==?(.*)", text.strip())):
-            raise InputError(f"where must be COLUMN=VALUE or COLUMN!=VALUE; got {reprlib.repr(text)}.")
-        yield Condition(found[1], found[3].strip(), bool(found[2]))
+    for text in (part.strip() for whole in texts for part in re.split(r" & |&(?=[^&=<>]+[=<>])", str(whole))):
+        found = re.fullmatch(r"([^!=<>]+?)\s*(!=|<=|>=|==?|<|>)\s*([^=<>].*|)", text)
+        if not found or (found[2][0] in "<>" and math.isnan(number_or_nan(found[3]))):
+            raise InputError(f"where must be COLUMN=VALUE, or use !=, or < or > a number; got {reprlib.repr(text)}.")
+        yield Condition(found[1], found[3].strip("\"'"), found[2].replace("==", "="))
 
 
 def check_switch(name: str, value: Any) -> None:

@@ -117,7 +117,7 @@ def _without_gaps(columns: Columns, request: Request) -> Columns:
     name = next(name for name in gaps if gaps[name][first])
     remedy = f" Leave those out by {flag_and_key('skip_missing')}." * (request.skip_missing is not None)
     if lacking.all() and columns.header:
-        remedy = f" The columns are {columns.header.listed}."
+        remedy = f" The columns are {columns.header.listed}." + f" Choose by --{name}-column." * bool(remedy)
     got = columns.gaps.get((int(columns.lines[first]), name), "none")
     raise InputError(
         f"line {columns.lines[first]}: the {name} must be a number; got {got}. {count} lack a value.{remedy}"

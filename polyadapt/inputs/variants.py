@@ -1,12 +1,13 @@
 """A user's table of known variants."""
 
+import re
 import warnings
 from pathlib import Path
 
 from polyadapt.inputs.meaning import EFFECTS, read_with_effects, warn_of_unused_settings
-from polyadapt.inputs.request import Wanted, Where, plain_name, request_for
+from polyadapt.inputs.request import Wanted, Where, request_for
 from polyadapt.inputs.text import naming
-from reference.model import Variants
+from reference.model import InputError, Variants
 from reference.model.standing import FREQUENCY
 
 # After our own come the headings of GWAS-SSF, of the PGS Catalog's scoring files, and of tstrait.
@@ -64,8 +65,10 @@ def read_variants(
         columns = read_with_effects(path, request, log_effects)
         assert columns.header is not None
         warn_of_unused_settings(columns.header)
-        if plain_name(heading := columns.header.heading("frequency")).startswith(("maf", "minor")):
+        if re.search(r"(?i)maf|minor", heading := columns.header.heading("frequency")):
             warnings.warn(
                 f"{heading!r} is the minor allele's, which need not be the one with the effect.", stacklevel=2
             )
+        if "%" in heading:
+            raise InputError(f"{heading!r} has percentages. Give frequencies from 0 to 1, under another heading.")
         return Variants(*(values.tolist() for values in columns.values.values()))

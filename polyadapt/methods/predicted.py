@@ -31,9 +31,9 @@ class _Prediction(Method):
     curves_per_search: int
 
     def through_time(self, model: Model, generations: list[int], **sampling: Any) -> "xr.Dataset":
-        from polyadapt.prediction import predict
+        from polyadapt.prediction import expectation
 
-        return predict(model, generations, self.name, **sampling)
+        return expectation(model, generations, self.name, **sampling)
 
     def _curve_seconds(self, model: Model, question: Question) -> float:
         rows = len(question.generations or range(64))

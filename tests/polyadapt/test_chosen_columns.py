@@ -73,7 +73,8 @@ def test_the_ratios_of_summary_statistics_are_converted_and_said_to_be():
         ("k,effect\n1.0,0.5\n2,x\n1,2", {"where": "k=1"}),
         ("k,effect\na,0.5\nb,7\nC,2", {"where": ["k=a", "k = c"]}),
         ("k,j,effect\na,1,0.5\nb,1,7\na,2,7\n,1,2", {"where": "k!=b & 2=1"}),
-        ("k,effect\na,0.5\nb,7\na,2", {"where": {"k": "a"}}),
+        ("k,effect\na,0.5\nb,7\nc,2", {"where": {"k": ["a", "c"]}}),
+        ("p,beta\n1e-9,0.5\n0.5,7\nNA,7\n0.05,2\n0,7", {"where": "p<=0.05&p>0"}),
         ("id,effect,se\na,NA,1\nb,0.5,NA\nc,,1\nd,2,", {"skip_missing": True}),
         ("0.5\nNA\n2", {"skip_missing": True}),
         ("trait,effect\n1.75,0.5\n1.92,2", {}),
@@ -96,8 +97,8 @@ def test_chosen_weights_frequencies_and_logarithms():
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        (TSTRAIT, {}, "'trait_id' tells 2 traits or scores apart: '0', '1'.* --where 'trait_id=0'"),
-        (TSTRAIT, {"where": "trait_id=2"}, "no row meets .* 'trait_id' has '0', '1'"),
+        (TSTRAIT, {}, "'trait_id' tells 2 traits, scores or tests apart: '0', '1'.* --where 'trait_id=0'"),
+        (TSTRAIT, {"where": "trait_id=2"}, "no row meets .*'trait_id' has '0', '1'"),
         (TSTRAIT, {"where": "trait=0"}, "where needs one column 'trait'; the columns are 'position', "),
         (TSTRAIT, {"where": "trait_id"}, "must be COLUMN=VALUE"),
         (TSTRAIT, {"where": "trait_id=1"}, "line 5: .* got 'NA'. 1 of 2 rows lack a value.* --skip-missing"),
@@ -108,6 +109,14 @@ def test_chosen_weights_frequencies_and_logarithms():
         ("id\tEffect (OR)\na\t1.1\nb\t1.3", {}, r"'Effect \(OR\)' speaks of ratios"),
         ("id,OR\na,1.1\nb,1.3", {"effect_column": "OR"}, "'OR' speaks of ratios"),
         ("effect\n1\n0", {"log_effects": True}, "line 3: .* Only a ratio above 0"),
+        ("trait_id,effect\n0,1\n1,2\n2,3", {"where": "trait_id!=0"}, "tells 2 traits"),
+        ("TEST,BETA\nADD,0.1\nSEX,5", {}, "--where 'TEST=ADD'"),
+        ("trait,beta\n250.2,0.1\n401.1,3", {}, "tells 2 traits"),
+        ("effect_weight,weight_type\n1.1,OR\n0.9,OR", {}, "'weight_type=OR' speaks of ratios"),
+        ("id,exp(beta)\na,1.1", {"effect_column": 2}, "speaks of ratios"),
+        ("rs0\tNA\nrs1\t0.1\nrs2\t0.3", {"effect_column": 2}, "line 1: .* got 'NA'"),
+        ("p,beta\n0.1,1", {"where": "p<x"}, "< or > a number"),
+        (METAL.replace("90000", "2").replace("10000", "3"), {}, "may be a sample size"),
         (METAL, {}, "'Weight' may be a sample size.* --weight-column"),
         ("a_long_heading,and_another_long_heading\nx,1", {}, "'and_another_long_heading'.* --effect-column"),
         ("id,beta,odds_ratio\na,NA,1.2", {"skip_missing": True}, "1 of 1 rows lack a value. The columns are"),
@@ -132,6 +141,9 @@ def test_refusals(text, options, message):
         ("Effects on the sex ratio\n0.5\n2", {}, "speaks of ratios"),
         ("Fitness effects\n0.5\n2", {}, "speaks of ratios"),
         ("effect,weight,se\n0.5,900,1\n2,800,1", {}, "may be a sample size"),
+        ("id,OR_A1\na,1.1", {"effect_column": 2}, "speaks of ratios"),
+        ("k,effect\n0,1", {"where": "k!=O"}, "no row has k = O"),
+        ("info\tbeta\tse\n0.9\t0.1\t0.03\n-0.4\t0.06", {}, "line 3 lacks a cell"),
         ("beta\n0.5\n2", {"log_effects": True}, "may hold logarithms already"),
     ],
 )
@@ -174,7 +186,8 @@ def test_model_files_and_mixtures_take_the_options():
     start = "population_size = 9\nselection = 0.1\ntheta = 1\n"
     model = polyadapt.read_model(saved(f'{start}effects_file = "t"\nwhere = "trait_id=0"\neffect_column = 4', "m.toml"))
     assert model.effects == EFFECTS
-    assert polyadapt.read_model("m.toml", effects_file="r", log_effects=True).effects == LOGARITHMS
+    with pytest.warns(UserWarning, match="is not used, as the file that it was given for is replaced"):
+        assert polyadapt.read_model("m.toml", effects_file="r", log_effects=True).effects == LOGARITHMS
     assert polyadapt.read_model("m.toml", effects="equal").effects == polyadapt.Equal()
     saved(f'{start}[[mixture]]\neffects_file = "r"\nlog_effects = true', "m.toml")
     assert polyadapt.read_model("m.toml").components[0].effects == LOGARITHMS

@@ -128,7 +128,7 @@ def test_a_known_slip_of_the_catalogue_gets_a_warning():
         (lambda: from_polydfe(MODEL_C | {"S_d": 400}, "C", **POPULATION), "with its sign"),
         (lambda: from_polydfe(MODEL_C, "D", **POPULATION), "unknown family"),
         (lambda: from_fastdfe(MODEL_C, theta=1, history=History([0], [50])), "give the effective_size"),
-        (lambda: from_fastdfe(MODEL_C, selection=2, **POPULATION), "follows from the fitted"),
+        (lambda: from_fastdfe(MODEL_C, selection=2, **POPULATION), "got selection"),
         (lambda: from_dadi([0.2, 100, 0.1], "gamma", **POPULATION), "pairs of a share"),
         (lambda: from_stdpopsim("Gamma_K17", **POPULATION), "must be a stdpopsim.DFE"),
         (lambda: from_stdpopsim(dfe(("s", ["return 1;"], 0.5)), **POPULATION), "is not known"),

@@ -1,0 +1,117 @@
+"""The paper's version of a realistic model, and that version with each of the paper's assumptions lifted."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from polyadapt.tabulating import Rows, tabulated
+from reference.model import (
+    Component,
+    Equal,
+    Exponential,
+    Gamma,
+    HalfNormal,
+    History,
+    LogNormal,
+    Mixture,
+    Model,
+    Normal,
+    Optimum,
+    Recombining,
+    Table,
+    Variants,
+)
+
+FREE = Recombining(morgans=math.inf)
+
+
+def mirrored(model: Model) -> Model:
+    """The same population, with the trait counted downwards."""
+    changes: dict[str, Any] = {"selection": -model.selection, "negative_share": 1 - model.negative_share}
+    if isinstance(model.effects, Mixture):
+        parts = (Component(one.effects, one.weight, 1 - one.negative_share, one.dominance) for one in model.components)
+        changes |= {"effects": Mixture(tuple(parts)), "negative_share": 0.0}
+        changes |= {} if model.variants else {"dominance": 0.5}
+    if (history := model.history) and history.selection:
+        changes["history"] = History(history.generations, history.sizes, [-one for one in history.selection])
+    if model.variants:
+        changes["variants"] = Variants([-one for one in model.variants.effects], model.variants.frequencies)
+    if isinstance(fitness := model.fitness, Optimum):
+        changes["fitness"] = replace(fitness, start=-fitness.start, speed=-fitness.speed)
+    return replace(model, **changes)
+
+
+def rows_of(effects: Any) -> Rows:
+    if isinstance(effects, Table):
+        return np.array(effects.effects), np.array(effects.weights) / math.fsum(effects.weights)
+    if isinstance(effects, Equal):
+        return np.array([effects.mean]), np.ones(1)
+    from scipy import stats
+
+    if isinstance(effects, Normal):
+        return tabulated(stats.norm(effects.mean, effects.sd))
+    if isinstance(effects, LogNormal):
+        variance = math.log1p((effects.sd / effects.mean) ** 2)
+        return tabulated(stats.lognorm(math.sqrt(variance), scale=effects.mean * math.exp(-variance / 2)))
+    if isinstance(effects, HalfNormal):
+        return tabulated(stats.halfnorm(scale=effects.mean * math.sqrt(math.pi / 2)))
+    shape = getattr(effects, "shape", 1)
+    return tabulated(stats.gamma(shape, scale=effects.mean / shape))
+
+
+def _raising(model: Model) -> Iterator[Component]:
+    """The mutations that raise the trait, each class with its share of all mutations as its weight."""
+    for effects, weight, negative_share, dominance in model.components:
+        if isinstance(effects, Normal) and not effects.mean:
+            yield Component(HalfNormal(mean=effects.sd * math.sqrt(2 / math.pi)), weight / 2, 0, dominance)
+        elif isinstance(effects, Normal | Table):
+            values, chances = rows_of(effects)
+            chances = chances * np.where(values > 0, 1 - negative_share, negative_share) * (values != 0)
+            if (kept := chances > 0).any():
+                table = Table(np.abs(values[kept]).tolist(), chances[kept].tolist())
+                yield Component(table, weight * math.fsum(chances), 0, dominance)
+        elif negative_share < 1:
+            yield Component(effects, weight * (1 - negative_share), 0, dominance)
+
+
+def _as_one(parts: list[Component]) -> Any:
+    """A distribution that the paper's theory takes."""
+    if len(parts) == 1 and isinstance(parts[0].effects, Equal | Exponential | HalfNormal | Gamma | Table):
+        return parts[0].effects
+    rows = [(values, part.weight * chances) for part in parts for values, chances in [rows_of(part.effects)]]
+    return Table(*np.hstack(rows).tolist()) if rows else Exponential()
+
+
+def papers_version(model: Model, selection: float) -> Model:
+    """Only the mutations that raise the trait, additive, from no variation, at the size of generation 0."""
+    parts = list(_raising(model))
+    theta = model.theta * min(math.fsum(part.weight for part in parts), 1)
+    size, ploidy = model.population_size, model.ploidy
+    return Model(population_size=size, ploidy=ploidy, selection=selection, theta=theta, effects=_as_one(parts))
+
+
+def each_lifted(model: Model, paper: Model) -> dict[str, Model]:
+    """By assumption, the paper's version with what the model has in its place. It is `paper` if that is nothing."""
+    parts, history = list(_raising(model)), model.history
+    additive = Mixture(tuple(Component(one.effects, one.weight, one.negative_share) for one in model.components))
+    has_dominance = any(part.dominance != 0.5 for part in parts)
+    by_history = {"selection": None} if history and history.selection else {}
+    by_fitness = {"selection": 0} if model.fitness else {}
+    return {
+        "one sign": replace(paper, theta=model.theta, effects=additive) if paper.theta < model.theta else paper,
+        "no dominance": replace(paper, effects=Mixture(tuple(parts))) if has_dominance and paper.theta else paper,
+        "no standing variation": replace(
+            paper, standing=model.standing if paper.theta else None, variants=model.variants
+        ),
+        "constant size and selection": replace(paper, history=history, **by_history),  # type: ignore[arg-type]
+        "independent sites": replace(paper, genome=model.genome or FREE),
+        "exponential fitness": replace(
+            paper,
+            fitness=model.fitness,
+            environmental_variance=model.environmental_variance,
+            **by_fitness,  # type: ignore[arg-type]
+        ),
+    }
