@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 HOLDS, CONVENTION, ERRATUM, FAILED = "holds", "convention", "erratum", "failed"
+CONJECTURE = "conjecture"
 # The strength of the evidence. A grid is no proof.
 PROOF, SYMBOLIC, PRECISE, SAMPLED = "proof", "symbolic identity", "high-precision value", "sampled grid"
 # What an erratum does, from the gravest to the slightest.
@@ -23,7 +24,8 @@ class Finding:
     """What `verify` found of one statement of the paper. Every field is text, and empty where it does not apply.
 
     `location` and `statement` say where and what it is, `printed` is the paper's form, and `derived` is ours.
-    `verdict` is "holds", "convention" or "erratum", or "failed" if the check itself broke down.
+    `verdict` is "holds", "convention" or "erratum", or "failed" if the check itself broke down. What the paper only
+    expects is a "conjecture", which is mapped and not judged.
     `method` is the evidence for what is true: the printed statement, its reading, or its correction.
     `correction` is the whole corrected statement, and `change` only what differs.
     Errata with the same `cause` are one slip, and `effect` says what it means for a user of the paper.

@@ -31,6 +31,7 @@ GROUPS = (
     "appendix_d_variance",
     "appendix_d_initial",
     "accuracy",
+    "outlook",
 )
 
 

@@ -7,7 +7,18 @@ import json
 from collections.abc import Mapping, Sequence
 
 from derivations.errata import ranked
-from derivations.findings import CONVENTION, ERRATUM, FAILED, HOLDS, PRECISE, PROOF, SAMPLED, SYMBOLIC, Finding
+from derivations.findings import (
+    CONJECTURE,
+    CONVENTION,
+    ERRATUM,
+    FAILED,
+    HOLDS,
+    PRECISE,
+    PROOF,
+    SAMPLED,
+    SYMBOLIC,
+    Finding,
+)
 from derivations.unchecked import UNCHECKED
 
 MANUSCRIPT = (
@@ -42,6 +53,7 @@ def tally(findings: Sequence[Finding]) -> str:
         collections.Counter(getattr(finding, name) for finding in findings) for name in ("verdict", "method")
     )
     failed = f" The check itself failed for {verdicts[FAILED]}." * bool(verdicts[FAILED])
+    failed = f" Conjectures mapped: {verdicts[CONJECTURE]}." * bool(verdicts[CONJECTURE]) + failed
     return (
         f"Claims checked: {len(findings)}. True as printed: {verdicts[HOLDS]}. True under a convention: "
         f"{verdicts[CONVENTION]}. Errata: {len(ranked(findings))}, in {verdicts[ERRATUM]} of the claims.{failed} "
@@ -74,6 +86,8 @@ def summary(findings: Sequence[Finding]) -> str:
         lines.append("")
     lines.append("Under a convention")
     lines += [f"  {finding.id}: {finding.convention}" for finding in _with(findings, CONVENTION)]
+    lines += ["", "Conjectures"] * bool(_with(findings, CONJECTURE))
+    lines += [f"  {finding.statement}: {finding.derived}" for finding in _with(findings, CONJECTURE)]
     return "\n".join([*lines, "", tally(findings), MANUSCRIPT])
 
 
@@ -140,7 +154,7 @@ def accuracy_page(findings: Sequence[Finding]) -> str:
         "outside the range in which the claim holds. A grid is no proof.",
     ]
     for finding in findings:
-        if finding.details:
+        if finding.details and finding.verdict != CONJECTURE:
             reading = f" It holds {finding.convention}." if finding.convention else ""
             lines += ["", f"## ({finding.location}) {_escaped(finding.statement)}", ""]
             lines += [_escaped(f"Claimed: {finding.printed}. Found: {finding.derived}.{reading}"), ""]
@@ -149,4 +163,17 @@ def accuracy_page(findings: Sequence[Finding]) -> str:
     return "\n".join(lines) + "\n"
 
 
-PAGES = {"errata.md": errata_page, "accuracy.md": accuracy_page}
+def outlook_page(findings: Sequence[Finding]) -> str:
+    lines = ["# The paper's outlook, measured", "", _GENERATED, ""]
+    lines += [
+        "The paper closes with what it expects beyond its model. These are conjectures, so a miss is no erratum. A map",
+        "gives, in percent, how far what was found lies from that expectation. `polyadapt study FILE -o FOLDER` runs a",
+        "map's study again in a few minutes at most, and [`assumptions`](assumptions.md) measures your own case.",
+    ]
+    for finding in _with(findings, CONJECTURE):
+        lines += ["", f"## {finding.statement}", "", f"{finding.printed}: {finding.derived}.", ""]
+        lines += [finding.details, "", finding.remark]
+    return "\n".join(lines) + "\n"
+
+
+PAGES = {"errata.md": errata_page, "accuracy.md": accuracy_page, "outlook.md": outlook_page}

@@ -2,7 +2,7 @@
 
 A new mutation's offspring inherit half of its background's luck, their offspring a quarter, and so on. With a
 variance v of log fitness, that lowers its chance of fixation by e^(−Q²v), where Q is 2 for a slow sweep (Weissman and
-Barton 2012).
+Barton 2012). Nothing in it is fitted, and docs/assumptions.md gives its error.
 """
 
 import math
@@ -13,9 +13,6 @@ import numpy as np
 from scipy.special import lambertw
 
 from reference.model import Equal, Model, Table
-
-# These two were fitted to simulations, and docs/assumptions.md gives the error on other cases.
-_STRENGTH, _LAG = 1.0, 1.0
 
 
 def _decisive_effect(model: Model) -> float:
@@ -45,10 +42,10 @@ def estimated_shortfall(model: Model, times: Any, course: Mapping[str, Any]) -> 
     if not (total and selection.any() and len(times) > 1):
         return 0.0
     # What counts is the variance while a mutation is rare, which is long before it adds to the response.
-    lag = _LAG * math.log1p(model.gene_copies * min(strength, 1)) / strength
+    lag = math.log1p(model.gene_copies * min(strength, 1)) / strength
     middles = (times[1:] + times[:-1]) / 2
     variance = np.interp(np.maximum(middles - lag, middles / 4), times, selection**2 * course["variance"])
-    crowding = np.maximum(_STRENGTH * variance / (1 - math.exp(-strength) / 2) ** 2, 1e-300)
+    crowding = np.maximum(variance / (1 - math.exp(-strength) / 2) ** 2, 1e-300)
     # Fewer sweeps make less variance, so the share that is kept solves kept = e^(−crowding·kept).
     lost = 1 - lambertw(crowding).real / crowding
     return float(np.diff(course["response"] - course["response_from_standing"]) @ lost / total)

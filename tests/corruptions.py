@@ -154,6 +154,8 @@ def trials(id):
 
 if __name__ == "__main__":
     ids = ledger.select(sys.argv[1:]) if sys.argv[1:] else list(ledger.claims())
+    # A conjecture has no verdict to flip. tests/derivations/test_outlook.py checks its study instead.
+    ids = [id for id in ids if ledger.recorded()[id] != "conjecture"]
     with multiprocessing.get_context("spawn").Pool() as pool:
         by_claim = pool.map(trials, ids, chunksize=4)
     every = [trial for results in by_claim for trial in results]

@@ -2,6 +2,7 @@
 
 from derivations.claims.accuracy import ACCURATE, HIGHLY, Accuracy
 from derivations.claims.base import Claim, Correction, Reading, Slip
+from derivations.claims.conjecture import Conjecture
 from derivations.claims.identity import Identity
 from derivations.claims.number import Number
 from derivations.claims.order import Order
@@ -12,6 +13,7 @@ __all__ = [
     "HIGHLY",
     "Accuracy",
     "Claim",
+    "Conjecture",
     "Correction",
     "Identity",
     "Number",

@@ -7,7 +7,7 @@ from html import escape
 from importlib.resources import files
 
 from derivations.errata import ranked
-from derivations.findings import CONVENTION, ERRATUM, Finding
+from derivations.findings import CONJECTURE, CONVENTION, ERRATUM, Finding
 from derivations.ledger import claims
 from derivations.notation.glossary import LEGEND
 from derivations.notation.parsing import parse_expression
@@ -24,6 +24,7 @@ _GUIDE = {
     "convention": "True under a reading that the paper's text supports. This is no error.",
     "erratum": "False under every such reading. The correction is true, and a second method confirms the "
     "counter-example.",
+    "conjecture": "What the paper expects beyond its model. It is mapped, and not judged.",
     "proof": "The computer has proved the statement wherever its conditions hold. For an erratum, that is the "
     "correction.",
     "symbolic identity": "Computer algebra reduces the difference from a derivation to 0.",
@@ -68,7 +69,7 @@ def _order_in_paper(finding: Finding) -> tuple[bool, str, bool, list[int]]:
 
 
 def _the_rest(findings: Sequence[Finding]) -> Iterator[str]:
-    rest = [finding for finding in findings if finding.verdict not in (ERRATUM, CONVENTION)]
+    rest = [finding for finding in findings if finding.verdict not in (ERRATUM, CONVENTION, CONJECTURE)]
     in_order = sorted(rest, key=_order_in_paper)
     for part, found in itertools.groupby(in_order, key=_part_of_paper):
         yield f"<h3>{part}</h3>{_entries(list(found))}"
@@ -80,6 +81,7 @@ def as_html(findings: Sequence[Finding]) -> str:
     sections = {
         "Errata": _overview(findings) + "\n".join(_errata(findings)),
         "Conventions": _entries([finding for finding in findings if finding.verdict == CONVENTION]),
+        "Conjectures": _entries([finding for finding in findings if finding.verdict == CONJECTURE]),
         "Series": "\n".join(map(series_entry, SERIES)),
         "The other claims": "\n".join(_the_rest(findings)),
         "Nothing to check": _definitions({f"({number})": reason for number, reason in UNCHECKED.items()}),

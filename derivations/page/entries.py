@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from html import escape
 
-from derivations.claims import Claim
+from derivations.claims import Claim, Conjecture
 from derivations.findings import FAILED, Finding
 from derivations.notation.typesetting import LATEX
 from derivations.page.mathml import prose, typeset
@@ -45,7 +45,10 @@ def claim_entry(finding: Finding, claim: Claim) -> str:
     def version(changes: Mapping[str, str]) -> str:
         return formula(LATEX.statement(claim.version(changes)))
 
-    rows = {"Printed": version({}) + prose(claim.qualifier()), "Symbols": prose(finding.symbols)}
+    if isinstance(claim, Conjecture):
+        rows = {"Measured": prose(claim.printed)}
+    else:
+        rows = {"Printed": version({}) + prose(claim.qualifier()), "Symbols": prose(finding.symbols)}
     for reading in claim.readings:
         if reading.meaning == finding.convention:
             rows["True"] = prose(reading.meaning) + version(reading.changes)

@@ -33,7 +33,8 @@ def test_corrupting_what_is_printed_flips_the_verdict(id):
 
 
 def test_every_claim_can_be_corrupted():
-    assert [id for id, claim in CLAIMS.items() if not corruptions.corruptions(claim)] == []
+    judged = [id for id, verdict in ledger.recorded().items() if verdict != "conjecture"]
+    assert [id for id in judged if not corruptions.corruptions(CLAIMS[id])] == []
 
 
 def test_a_check_that_ignores_its_text_is_reported(monkeypatch):

@@ -1,6 +1,6 @@
 """Measures the estimate of the shortfall against simulated individuals, on random models.
 
-Run by hand: `python -m tests.polyadapt.measure_shortfall SEED CASES`. The estimate was fitted on seed 1.
+Run by hand: `python -m tests.polyadapt.measure_shortfall SEED CASES`. Seed 1 was used to choose its form.
 """
 
 import math
@@ -51,6 +51,8 @@ if __name__ == "__main__":
     random = np.random.default_rng(seed)
     estimates, truths, errors = np.array([measured(*random_case(random), seed) for _ in range(cases)]).T
     gaps = estimates - truths
-    print(f"shortfalls from {truths.min():.1%} to {truths.max():.1%}, with a median standard error of {np.median(errors):.1%}")
-    print(f"error: mean {gaps.mean():+.1%}, root mean square {np.sqrt(np.mean(gaps**2)):.1%}, worst {gaps[np.abs(gaps).argmax()]:+.1%}")
+    print(f"shortfalls: {truths.min():.1%} to {truths.max():.1%}")
+    print(f"standard errors: median {np.median(errors):.1%}, root mean square {np.sqrt(np.mean(errors**2)):.1%}")
+    print(f"error of the estimate: mean {gaps.mean():+.1%}, root mean square {np.sqrt(np.mean(gaps**2)):.1%}")
+    print(f"worst error: {gaps[np.abs(gaps).argmax()]:+.1%} ± {errors[np.abs(gaps).argmax()]:.1%}")
     print(f"on the right side of 5%: {((estimates > 0.05) == (truths > 0.05)).sum()} of {cases}")

@@ -1,0 +1,45 @@
+"""Builds the manual's site from these pages, the docstrings and the ledger: `sphinx-build -W docs site`."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from latex2mathml.converter import convert
+
+project = html_title = "polyadapt"
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+source_suffix = {".md": "markdown", ".myst": "markdown"}
+html_theme, html_show_copyright, html_copy_source = "furo", False, False
+myst_enable_extensions, myst_heading_anchors = ["dollarmath"], 3
+default_role, highlight_language, smartquotes = "literal", "text", False
+autodoc_typehints, napoleon_use_ivar, napoleon_use_rtype = "none", True, False
+html_math_renderer = "mathml"
+
+
+def _typeset(translator: Any, node: nodes.Element) -> None:
+    """MathML needs no script, so the site works without a network."""
+    translator.body.append(convert(node.astext(), display="block" if isinstance(node, nodes.math_block) else "inline"))
+    raise nodes.SkipNode
+
+
+def _as_markup(app: Any, what: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:
+    """Docstrings are plain text, in which | and * are mathematics, and an indented paragraph is a displayed formula."""
+    text, mark, examples = "\n".join(lines).partition("\nExamples\n")
+    text = re.sub(r"`[^`\n]*`|([|*]|(?<=\S)_(?!\w))", lambda found: "\\" * bool(found[1]) + found[0], text)
+    about, heading, rest = re.split(r"(\n(?:Parameters|Attributes)\n|\Z)", text, maxsplit=1)
+    about = re.sub(r"\n\n((?: {4}.*\n?)+)", lambda found: "\n\n::\n\n" + found[1].replace("\\", ""), about)
+    lines[:] = (about + heading + rest + mark + examples).split("\n")
+
+
+def _write_ledger(app: Any, error: Exception | None) -> None:
+    from polyadapt.cli import app as command
+
+    if not error and command(["verify", "-o", str(Path(app.outdir, "ledger.html"))], standalone_mode=False):
+        raise RuntimeError("the ledger does not have its recorded verdicts.")
+
+
+def setup(app: Any) -> None:
+    app.add_html_math_renderer("mathml", (_typeset, None), (_typeset, None))
+    app.connect("autodoc-process-docstring", _as_markup, priority=400)
+    app.connect("build-finished", _write_ledger)
