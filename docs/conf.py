@@ -1,5 +1,7 @@
 """Builds the manual's site from these pages, the docstrings and the ledger: `sphinx-build -W docs site`."""
 
+import contextlib
+import io
 import re
 from pathlib import Path
 from typing import Any
@@ -35,8 +37,10 @@ def _as_markup(app: Any, what: str, name: str, thing: Any, options: Any, lines: 
 def _write_ledger(app: Any, error: Exception | None) -> None:
     from polyadapt.cli import app as command
 
-    if not error and command(["verify", "-o", str(Path(app.outdir, "ledger.html"))], standalone_mode=False):
-        raise RuntimeError("the ledger does not have its recorded verdicts.")
+    with contextlib.redirect_stdout(io.StringIO()) as summary:
+        failed = not error and command(["verify", "-o", str(Path(app.outdir, "ledger.html"))], standalone_mode=False)
+    if failed:
+        raise RuntimeError(f"the ledger does not have its recorded verdicts.\n{summary.getvalue()}")
 
 
 def setup(app: Any) -> None:

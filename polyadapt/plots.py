@@ -67,6 +67,10 @@ def _trajectories(result: xr.Dataset) -> Figure:
             _course(axes, result, prefix + quantity, source)
             if quantity == "response":
                 _course(axes, result, f"{prefix}response_from_standing", source, style.SKY)
+        if quantity == "mean" and "variance_of_mean" in result:
+            mean, spread = result["mean"], result["variance_of_mean"].clip(0) ** 0.5
+            band: dict[str, Any] = {"color": "0.88", "linewidth": 0, "label": "±1 standard deviation of populations"}
+            axes.fill_between(result["generation"], mean - spread, mean + spread, zorder=0, **band)
         if f"linkage_{quantity}" in result and f"exact_{quantity}" in result:
             exact, gap = result[f"exact_{quantity}"], result[f"linkage_{quantity}"]
             shade: dict[str, Any] = {"color": style.VERMILION, "alpha": 0.15, "linewidth": 0}

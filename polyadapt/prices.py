@@ -15,7 +15,7 @@ from polyadapt.notebooks import shown_in_notebooks
 from polyadapt.prediction import expectation
 from polyadapt.results import LABELS, chosen_seed, provenance, storable_seed
 from polyadapt.settings import settings_of
-from polyadapt.versions import FREE, each_lifted, mirrored, papers_version
+from polyadapt.versions import FREE, STANDING, each_lifted, mirrored, papers_version
 from reference.model import AccuracyWarning, InputError, Model
 from reference.model.domains import POSITIVE, REPLICATES, check_generations
 from reference.model.runs import check_progress, check_replicates
@@ -23,6 +23,7 @@ from reference.model.scopes import SIMULATION
 
 QUANTITIES = ("response", "variance", "segregating")
 APPROXIMATION, BASE, ALL = "paper's approximation", "paper's model", "all together"
+_SUMS = "all but linkage", ALL
 _FEWEST, _MOST, _CORES = 8, 2000, 2
 _GRADIENT_REPLICATES = 16
 
@@ -64,7 +65,7 @@ def _versions(model: Model, selection: float, last: int, seconds: float | None) 
             stacklevel=4,
         )
         return {name: one for name, one in versions.items() if not one.genome} | {ALL: model}
-    return versions | ({} if model.fitness else {"all but linkage": model.with_independent_sites()}) | {ALL: real}
+    return versions | ({} if model.fitness else {_SUMS[0]: model.with_independent_sites()}) | {ALL: real}
 
 
 def _replicates_within(seconds: float, each: float) -> int:
@@ -88,13 +89,15 @@ def _tell_part(progress: Callable[[float], None], before: float, share: float, p
     progress(before + share * part)
 
 
-def _dataset(found: dict[str, dict[str, Any]], methods: dict[str, str], rows: list[int], sign: float) -> xr.Dataset:
+def _dataset(
+    found: dict[str, dict[str, Any]], methods: dict[str, str], rows: list[int], sign: float, yardstick: str
+) -> xr.Dataset:
     variables: dict[str, Any] = {"method_name": ("assumption", np.array(list(methods.values()), object))}
     axes = "assumption", "generation"
     for name in QUANTITIES:
         values = np.array([one[name] for one in found.values()]) * (sign if name == "response" else 1) + 0.0
         errors = np.array([one.get(f"{name}_se", np.zeros(len(rows))) for one in found.values()])
-        base = values[list(found).index(BASE)]
+        base = values[list(found).index(yardstick)]
         changes = np.divide(values - base, base, out=np.full(values.shape, np.nan), where=base != 0)
         variables |= {name: (axes, values, {"long_name": LABELS[name]}), f"{name}_se": (axes, errors)}
         variables[f"{name}_change"] = axes, changes
@@ -140,8 +143,9 @@ def assumptions(
     -------
     xarray.Dataset
         By `assumption` and `generation`: the `response`, the `variance` and the `segregating` sites, each with its
-        standard error `_se`, which is 0 unless simulated, and its `_change` relative to the row "paper's model", which
-        is NaN where that has 0. `method_name` is "holds" where the model meets an assumption anyway. The attribute
+        standard error `_se`, which is 0 unless simulated, and its `_change`. That is relative to the row which the
+        attribute `relative_to` names, and NaN where that row has 0. It is "paper's model", unless known variants are
+        all that can respond. `method_name` is "not in your model" for a row with nothing to lift. The attribute
         `papers_selection` is the s of the paper's version: the model's first that is not 0, or under truncation or an
         optimum the gradient that it realises on average.
 
@@ -150,8 +154,8 @@ def assumptions(
     >>> from polyadapt import Equal, Model, assumptions
     >>> model = Model(population_size=200, ploidy=2, selection=0.1, theta=1, effects=Equal(), dominance=0.2)
     >>> result = assumptions(model, 100, replicates=50, seed=1).sel(generation=100)
-    >>> round(result["response_change"].sel(assumption="no dominance").item(), 2)
-    -0.5
+    >>> round(result["response_change"].sel(assumption="with dominance").item(), 2)
+    -0.72
     """
     SIMULATION.check(model)
     check_progress(progress)
@@ -168,6 +172,7 @@ def assumptions(
     costs = {one: _seconds_each(one, last) for one in versions.values()}
     count = REPLICATES.integer("replicates", replicates or _replicates_within(seconds, sum(costs.values())))
 
+    yardstick = STANDING if model.variants and not versions[BASE].theta else BASE
     found, methods, known, done = {}, {}, dict[tuple[Model, str], Any](), 0.0
     for name, version in versions.items():
         method = "branching" if name == APPROXIMATION else "simulation" if version.genome else "exact"
@@ -176,15 +181,15 @@ def assumptions(
             told = progress and functools.partial(_tell_part, progress, done, share)
             known[version, method] = _values(version, method, rows, run | {"replicates": count, "progress": told})
             done += share
-        holds = version == versions[BASE] and name not in (APPROXIMATION, BASE)
-        found[name], methods[name] = known[version, method], "holds" if holds else method
+        holds = version == versions[yardstick] and name not in (APPROXIMATION, BASE, yardstick, *_SUMS)
+        found[name], methods[name] = known[version, method], "not in your model" if holds else method
     settings = {
         "method": "assumptions",
         "replicates": count,
         "seed": storable_seed(seed),
         "papers_selection": selection,
     }
-    settings |= {} if replicates else {"seconds": seconds}
-    return _dataset(found, methods, rows, np.sign(selection)).assign_attrs(
+    settings |= {"relative_to": yardstick} | ({} if replicates else {"seconds": seconds})
+    return _dataset(found, methods, rows, np.sign(selection), yardstick).assign_attrs(
         provenance("assumptions", settings_of(model) | settings)
     )

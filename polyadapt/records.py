@@ -23,7 +23,7 @@ SHORTFALL = "estimated_shortfall"
 RUN_KEYS = (
     *("kind", "method", "version", "libraries", "format_version", "tolerance", "estimated_error", "replicates"),
     *("seed", "until_mean", "oldest", "max_generations", "generation", "survivors", "study", LATER_SETTINGS),
-    *(SHORTFALL, "papers_selection", "seconds"),
+    *(SHORTFALL, "papers_selection", "relative_to", "seconds"),
 )
 # These are for users' own text.
 NOTE_KEYS = ("name", "title", "comment", "note", "notes", "description", "author")

@@ -99,16 +99,11 @@ def _values(part: str, settings: Mapping[str, Any]) -> str:
     return ", ".join(f"{fields[key].field} {settings[key]:g}" for key in keys if key in settings and key in fields)
 
 
-def lifted_label(assumption: str) -> str:
-    """What a row of `assumptions` has, in place of the assumption that it is named after."""
-    return {
-        "one sign": "+ both signs",
-        "no dominance": "+ dominance",
-        "no standing variation": "+ standing variation",
-        "constant size and selection": "+ history",
-        "independent sites": "+ linkage",
-        "exponential fitness": "+ other fitness",
-    }.get(assumption, assumption)
+def change_in_words(change: float) -> str:
+    """A large change reads better as a factor."""
+    if change > 2 or -1 < change < -0.75:
+        return f"×{1 + change:,.3g}" if change > 0 else f"÷{1 / (1 + change):,.3g}"
+    return f"{change:+z.0%}".replace("-", "−")
 
 
 def gap_of(record: Mapping[str, Any]) -> str:

@@ -25,6 +25,7 @@ from reference.model import (
     Variants,
 )
 
+STANDING = "with standing variation"
 FREE = Recombining(morgans=math.inf)
 
 
@@ -94,24 +95,25 @@ def papers_version(model: Model, selection: float) -> Model:
 
 
 def each_lifted(model: Model, paper: Model) -> dict[str, Model]:
-    """By assumption, the paper's version with what the model has in its place. It is `paper` if that is nothing."""
+    """The paper's version with one part of the model in its place, for each part. An absent part changes nothing.
+
+    Without favoured mutations nothing happens in the paper's version, so the parts are then added to the variants.
+    """
     parts, history = list(_raising(model)), model.history
+    standing = replace(paper, standing=model.standing if paper.theta else None, variants=model.variants)
+    base = paper if paper.theta else standing
     additive = Mixture(tuple(Component(one.effects, one.weight, one.negative_share) for one in model.components))
-    has_dominance = any(part.dominance != 0.5 for part in parts)
-    by_history = {"selection": None} if history and history.selection else {}
-    by_fitness = {"selection": 0} if model.fitness else {}
+    signs: dict[str, Any] = {"theta": model.theta, "effects": additive} if paper.theta < model.theta else {}
+    dominance: dict[str, Any] = {"dominance": model.dominance} if base.variants else {}
+    if paper.theta and any(part.dominance != 0.5 for part in parts):
+        dominance = {"effects": Mixture(tuple(parts))}
+    in_time: dict[str, Any] = {"history": history} | ({"selection": None} if history and history.selection else {})
+    fitness: dict[str, Any] = {"fitness": model.fitness, "selection": 0} if model.fitness else {}
     return {
-        "one sign": replace(paper, theta=model.theta, effects=additive) if paper.theta < model.theta else paper,
-        "no dominance": replace(paper, effects=Mixture(tuple(parts))) if has_dominance and paper.theta else paper,
-        "no standing variation": replace(
-            paper, standing=model.standing if paper.theta else None, variants=model.variants
-        ),
-        "constant size and selection": replace(paper, history=history, **by_history),  # type: ignore[arg-type]
-        "independent sites": replace(paper, genome=model.genome or FREE),
-        "exponential fitness": replace(
-            paper,
-            fitness=model.fitness,
-            environmental_variance=model.environmental_variance,
-            **by_fitness,  # type: ignore[arg-type]
-        ),
+        "with both signs": replace(base, **signs),
+        "with dominance": replace(base, **dominance),
+        STANDING: standing,
+        "with history": replace(base, **in_time),
+        "with linkage": replace(base, genome=model.genome or FREE),
+        "with other fitness": replace(base, environmental_variance=model.environmental_variance, **fitness),
     }

@@ -81,7 +81,7 @@ _IN_FASTPATH = [
     ("exact/_selection.py", "12 + (36 + (2 if", "2 + (6 + (1 if", "reduced_chain_is_the_whole"),
     ("exact/_variants.py", "raw[FOURTH] - 3 * second", "raw[FOURTH] - 2 * second", "whole_chain_is_the_reference"),
     ("exact/equilibrium_table.py", "(places[index] - 1) / 2", "places[index] / 2", "start_is_drawn"),
-    ("simulation/_sites.py", "generation - 1, schedule.sizes[before]", "generation - 1, size", "simulators_agree"),
+    ("simulation/_sites.py", "generation - 1, schedule.sizes[before]", "generation - 1, size", _ANCHORED),
     # Real individuals
     ("simulation/individuals/_rules.py", "morgans / chromosomes", "1.02 * morgans / chromosomes", _ANCHORED),
     ("simulation/individuals/_bit_rows.py", "int(place) == int(before) and ", "", _ANCHORED),

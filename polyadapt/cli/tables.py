@@ -14,7 +14,7 @@ from rich.text import Text
 
 from polyadapt.files import spreadsheet_safe, tidy_parts
 from polyadapt.results import LABELS, starts_with_variation, without_responses
-from polyadapt.titles import describe, gap_of, lifted_label
+from polyadapt.titles import change_in_words, describe, gap_of
 from reference.model.runs import OF_INDIVIDUALS
 
 _MOST_ROWS = 200
@@ -89,18 +89,21 @@ def _price(value: float, error: float) -> str:
 
 def _print_prices(console: Console, result: xr.Dataset) -> None:
     last = result.isel(generation=-1).to_dataframe()
-    frame = pd.DataFrame({f"generation {last['generation'].iloc[0]}": list(map(lifted_label, last.index))})
-    holds = (last["method_name"] == "holds").tolist()
+    frame = pd.DataFrame({f"generation {last['generation'].iloc[0]}": list(last.index)})
+    holds = (last["method_name"] == "not in your model").tolist()
     for name, heading in (("response", "response"), ("variance", "variance"), ("segregating", "sites")):
         cells = map(_price, last[name], last[f"{name}_se"])
-        changes = (f"{change:+z.0%}" if change and not math.isnan(change) else "" for change in last[f"{name}_change"])
-        frame[heading] = ["holds" if same else cell for same, cell in zip(holds, cells, strict=True)]
+        changes = (
+            change_in_words(change) if change and not math.isnan(change) else "" for change in last[f"{name}_change"]
+        )
+        frame[heading] = ["–" if same else cell for same, cell in zip(holds, cells, strict=True)]
         frame[f"{name}_change"] = list(changes)
     _print_table(console, frame, len(frame))
     console.print(
-        f"\nEach + lifts one assumption of the paper's model, which has s = {result.attrs['papers_selection']:.3g}; "
-        f"changes are relative to it. ± is the standard error of {result.attrs['replicates']:,} replicates. "
-        "holds: your model meets this assumption."
+        "\nEach row 'with' lifts one assumption of the paper's model, which has "
+        f"s = {result.attrs['papers_selection']:.3g}. "
+        f"Changes are relative to the row {result.attrs['relative_to']!r}. ± is the standard error of "
+        f"{result.attrs['replicates']:,} replicates. – is not in your model, and so is not tested."
     )
 
 

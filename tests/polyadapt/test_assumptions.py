@@ -39,12 +39,12 @@ from tests.statistics import assert_within_error
 QUANTITIES = ["response", "variance", "segregating"]
 PAPER = Model(population_size=100, ploidy=2, selection=0.1, theta=0.5, effects=HalfNormal(mean=math.sqrt(2 / math.pi)))
 PARTS = {
-    "one sign": {"theta": 1, "effects": Normal()},
-    "no dominance": {"dominance": 0.2},
-    "no standing variation": {"standing": Deleterious(strength=0.05), "variants": Variants([-1], [0.5])},
-    "constant size and selection": {"history": History([0, 9], [100, 30], [0.1, 0.2])},
-    "independent sites": {"genome": Recombining(morgans=0.1)},
-    "exponential fitness": {"environmental_variance": 4},
+    "with both signs": {"theta": 1, "effects": Normal()},
+    "with dominance": {"dominance": 0.2},
+    "with standing variation": {"standing": Deleterious(strength=0.05), "variants": Variants([-1], [0.5])},
+    "with history": {"history": History([0, 9], [100, 30], [0.1, 0.2])},
+    "with linkage": {"genome": Recombining(morgans=0.1)},
+    "with other fitness": {"environmental_variance": 4},
 }
 REAL = replace(PAPER, **{name: value for part in PARTS.values() for name, value in part.items()})
 
@@ -65,9 +65,18 @@ def test_each_row_is_the_model_that_it_stands_for():
 
 def test_the_papers_own_model_meets_all_but_two():
     result = assumptions(PAPER, 30, replicates=8, seed=1)
-    assert result["method_name"].values.tolist() == [
-        *("branching", "exact", "holds", "holds", "holds", "holds", "simulation", "holds", "holds", "simulation")
-    ]
+    absent = ["not in your model"]
+    methods = ["branching", "exact", *absent * 4, "simulation", *absent, "exact", "simulation"]
+    assert result["method_name"].values.tolist() == methods
+
+
+def test_without_new_mutations_the_parts_are_added_to_the_variants():
+    plain = replace(PAPER, theta=0, variants=Variants([1, -0.5], [0.05, 0.5]))
+    parts = {"with history": {"history": History([0, 1, 9], [100, 5, 100])}, "with dominance": {"dominance": 0.1}}
+    result = assumptions(replace(plain, **parts["with history"], dominance=0.1), 30, replicates=8, seed=1)
+    for name, part in parts.items():
+        ratio = predict(replace(plain, **part), [30])["response"] / predict(plain, [30])["response"]
+        assert_allclose(result["response_change"].sel(assumption=name), ratio - 1)
 
 
 @examples(10)
@@ -78,7 +87,7 @@ def test_mirroring_mirrors_the_response_and_the_papers_version_has_the_favoured_
         paper = papers_version(model, 0.1)
         # In generation 0 the mean is that of the new mutations, and those of the two directions add up to all.
         means = [predict(one, [0])["mean"].item() for one in (paper, papers_version(mirrored(model), 0.1))]
-        both = predict(each_lifted(model, paper)["one sign"], [0])["mean"].item()
+        both = predict(each_lifted(replace(model, variants=None), paper)["with both signs"], [0])["mean"].item()
     assert means[0] - means[1] == pytest.approx(both, abs=1e-9)
 
 
@@ -103,7 +112,7 @@ def test_it_is_stored_repeated_and_drawn(suffix, tmp_path):
     xr.testing.assert_identical(loaded := polyadapt.load(tmp_path / f"r.{suffix}"), result)
     xr.testing.assert_identical(polyadapt.repeat(loaded), result)
     labels = [label.get_text() for label in polyadapt.plot(loaded).axes[0].get_yticklabels()]
-    assert labels[4] == "+ standing variation"
+    assert labels[4] == "with standing variation"
 
 
 def test_a_terminal_gets_one_table():
@@ -111,8 +120,8 @@ def test_a_terminal_gets_one_table():
         "assumptions -N 50 -s 0.2 --theta 1 --negative-share 0.5 --generations 9 --seconds 1"
     )
     with process, terminal:
-        shown = read_until(terminal, "Each + lifts one assumption")
-    assert shown.count("+ both signs") == shown.count("all together") == 1
+        shown = read_until(terminal, "Each row 'with' lifts one assumption")
+    assert shown.count("with both signs") == shown.count("all together") == 1
 
 
 def test_what_would_take_too_long_is_left_out_or_refused():
