@@ -8,6 +8,7 @@ from typing import Any
 
 from docutils import nodes
 from latex2mathml.converter import convert
+from pygments.lexers import TextLexer
 
 project = html_title = "polyadapt"
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
@@ -44,6 +45,7 @@ def _write_ledger(app: Any, error: Exception | None) -> None:
 
 
 def setup(app: Any) -> None:
+    app.add_lexer("csv", TextLexer)
     app.add_html_math_renderer("mathml", (_typeset, None), (_typeset, None))
     app.connect("autodoc-process-docstring", _as_markup, priority=400)
     app.connect("build-finished", _write_ledger)
