@@ -81,6 +81,15 @@ PricedReplicates = Annotated[
         rich_help_panel="Simulation",
     ),
 ]
+PricedEvery = Annotated[
+    float | None,
+    Option(
+        "--every",
+        metavar="K",
+        help="Add generations 0, K, 2K, ... to files and pipes. The table and the plot show LAST.",
+        rich_help_panel="Time",
+    ),
+]
 Seconds = Annotated[
     float | None,
     Option(
@@ -182,6 +191,7 @@ def compare(
 def assumptions(
     model: Model,
     generations: Last,
+    every: PricedEvery = None,
     seconds: Seconds = None,
     replicates: PricedReplicates = None,
     seed: Seed = None,
@@ -190,6 +200,7 @@ def assumptions(
     plot: Plot = None,
 ) -> None:
     """What each of the paper's assumptions costs for your model: lifted alone, and all together."""
-    last = generation_rows(generations, None)[-1]
+    rows = generation_rows(generations, every)
+    rows = rows[-1:] if every is None else rows
     run = those_set(seconds=seconds, replicates=replicates, seed=seed, threads=threads)
-    deliver("pricing", lambda progress: polyadapt.assumptions(model, last, progress=progress, **run), output, plot)
+    deliver("pricing", lambda progress: polyadapt.assumptions(model, rows, progress=progress, **run), output, plot)

@@ -3,6 +3,7 @@
 Each seeded assertion has a false-alarm rate of 1e-5.
 """
 
+import csv
 import math
 import warnings
 from dataclasses import replace
@@ -122,6 +123,12 @@ def test_a_terminal_gets_one_table():
     with process, terminal:
         shown = read_until(terminal, "Each row 'with' lifts one assumption")
     assert shown.count("with both signs") == shown.count("all together") == 1
+
+
+@pytest.mark.parametrize(("flag", "generations"), [("", {"9"}), ("--every 4", {"0", "4", "8", "9"})])
+def test_a_pipe_gets_the_generations_that_were_asked_for(flag, generations):
+    lines = run(f"assumptions -N 50 -s 0.2 --theta 1 --generations 9 --replicates 8 {flag}").stdout.splitlines()
+    assert {row["generation"] for row in csv.DictReader(lines)} == generations
 
 
 def test_what_would_take_too_long_is_left_out_or_refused():
