@@ -38,13 +38,15 @@ def _as_markup(app: Any, what: str, name: str, thing: Any, options: Any, lines: 
 def _write_ledger(app: Any, error: Exception | None) -> None:
     from polyadapt.cli import app as command
 
+    words = ["verify", *app.config.ledger_claims, "-o", str(Path(app.outdir, "ledger.html"))]
     with contextlib.redirect_stdout(io.StringIO()) as summary:
-        failed = not error and command(["verify", "-o", str(Path(app.outdir, "ledger.html"))], standalone_mode=False)
+        failed = not error and command(words, standalone_mode=False)
     if failed:
         raise RuntimeError(f"the ledger does not have its recorded verdicts.\n{summary.getvalue()}")
 
 
 def setup(app: Any) -> None:
+    app.add_config_value("ledger_claims", [], "", description="The claims on the ledger's page; all by default.")
     app.add_lexer("csv", TextLexer)
     app.add_html_math_renderer("mathml", (_typeset, None), (_typeset, None))
     app.connect("autodoc-process-docstring", _as_markup, priority=400)
