@@ -9,6 +9,7 @@ import contextlib
 import dataclasses
 import functools
 import inspect
+import pickle
 import sys
 import warnings
 from collections.abc import Callable
@@ -177,6 +178,12 @@ def faults_of(function, method, anchors):
             yield Fault(function, method, place, in_argument(name, distort))
 
 
+@functools.cache
+def simulated_once(simulator, pickled_arguments):
+    """Each field of a result is distorted in turn, and a seeded simulation would give the same result each time."""
+    return simulator(**pickle.loads(pickled_arguments))
+
+
 def faulty(original, fault):
     signature = inspect.signature(original)
 
@@ -186,6 +193,8 @@ def faulty(original, fault):
         bound.apply_defaults()
         if bound.arguments.get("method") != fault.method:
             return original(*args, **kwargs)
+        if "seed" in bound.arguments and fault.place.startswith("result"):
+            return fault.apply(lambda arguments: simulated_once(original, pickle.dumps(arguments)), bound.arguments)
         return fault.apply(lambda arguments: original(**arguments), bound.arguments)
 
     return slipped

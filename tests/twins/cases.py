@@ -39,6 +39,11 @@ class Case:
     examples: int = 60  # in the quick profile; fewer where the reference is slow
     floor: float = 0.0  # for a formula that passes through 0: errors are relative to at least this
     note: str = ""
+    multiplier: str = ""  # a parameter by which both results are multiplied, so that `floor` is on the formula's scale
+
+    def function_in(self, twin):
+        function = getattr(twin, self.name)
+        return (lambda **point: function(**point) * point[self.multiplier]) if self.multiplier else function
 
     @property
     def id(self):
@@ -203,7 +208,15 @@ CASES = [
     ),
     Case("selective_advantage", {"log_fitness": signed(LOG_FITNESS)}, SPECIAL),
     Case("peak_variance_parameter", {}, SPECIAL, 1),
-    *each_method("peak_variance_time", EXISTING | {"population_size": SIZE}, SPECIAL, examples=15, floor=1),
+    # This time is a logarithm over sα, so one rounding of sα moves it by 2^−53/sα, also where it passes through 0.
+    *each_method(
+        "peak_variance_time",
+        EXISTING | {"population_size": SIZE},
+        SPECIAL,
+        examples=15,
+        floor=1,
+        multiplier="log_fitness",
+    ),
     *_trait_cases("branching_mean"),
     *_trait_cases("branching_variance"),
     *(

@@ -18,7 +18,7 @@ POINTS_PER_EXAMPLE = 3
 
 def measure(index):
     case = CASES[index]
-    twins = getattr(fastpath, case.name), getattr(reference, case.name)
+    twins = case.function_in(fastpath), case.function_in(reference)
     points = POINTS_PER_EXAMPLE * case.examples
     report = check(*twins, case.ranges, tolerance=case.tolerance, points=points, floor=case.floor, digits=case.digits)
     if not report.passed:

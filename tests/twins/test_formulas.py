@@ -23,11 +23,19 @@ def test_twins_agree(case):
     @examples(case.examples)
     @given(st.fixed_dictionaries({name: strategy(span) for name, span in case.domain.items()}))
     def agree(point):
-        twins = getattr(fastpath, case.name), getattr(reference, case.name)
+        twins = case.function_in(fastpath), case.function_in(reference)
         report = check_points(*twins, [point], tolerance=case.tolerance, floor=case.floor, digits=case.digits)
         assert report.passed, str(report)
 
     agree()
+
+
+def test_the_time_of_peak_variance_holds_where_it_passes_through_zero():
+    case = next(case for case in CASES if case.id == "peak_variance_time-survival")
+    points = [{"log_fitness": 0.36 / size, "population_size": size} for size in (10**3, 10**6, 10**9)]
+    twins = case.function_in(fastpath), case.function_in(reference)
+    assert all(abs(twins[0](**point)) < 0.01 for point in points)
+    assert check_points(*twins, points, tolerance=case.tolerance, floor=case.floor, digits=case.digits).passed
 
 
 def public_functions(package):

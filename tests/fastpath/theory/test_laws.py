@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
@@ -39,7 +39,10 @@ def over(*spans):
 def test_frequency_density_integrates_to_its_cdf_and_peaks_at_its_mode(a):
     shares = [0, 0.1, 0.5, 0.9, 0.999, 1 - 1e-12]
     edges = fastpath.frequency_quantile(shares, a)
-    masses = [quad(fastpath.frequency_density, *span, args=(a,), epsabs=1e-11)[0] for span in itertools.pairwise(edges)]
+    masses = [
+        quad(fastpath.frequency_density, *span, args=(a,), epsabs=1e-11, epsrel=1e-11)[0]
+        for span in itertools.pairwise(edges)
+    ]
     assert_allclose(np.cumsum(masses), shares[1:], atol=1e-9)
     assert_allclose(fastpath.frequency_cdf(edges, a), shares, atol=1e-11)
     peak = fastpath.frequency_density(fastpath.frequency_mode(a), a)
@@ -58,13 +61,14 @@ def test_offspring_laws_have_their_mean_variance_and_generating_function(log_fit
 
 @examples(5)
 @over(LogUniform(1, 20, whole=True), LogUniform(0.1, 3))
+@example(7, 0.8766280937080475)
 def test_the_ranked_mutation_has_a_whole_distribution(rank, theta):
     case = (12, rank, 0.3, 30, theta)
-    alive = quad(fastpath.ranked_density, 0, 1, args=case, epsabs=1e-11)[0]
+    alive = quad(fastpath.ranked_density, 0, 1, args=case, epsabs=1e-11, epsrel=1e-11)[0]
     assert alive + fastpath.ranked_extinction(12, rank, 0.3, theta) == pytest.approx(1, abs=1e-9)
     assert quad(lambda x: fastpath.ranked_density(x, *case, surviving=True), 0, 1)[0] == pytest.approx(1, abs=1e-7)
     assert fastpath.ranked_cdf(1, *case) == pytest.approx(1, abs=1e-12)
-    occurred = quad(fastpath.waiting_time_density, 0, 12, args=(rank, theta), epsabs=0)[0]
+    occurred = quad(fastpath.waiting_time_density, 0, 12, args=(rank, theta), epsabs=0, epsrel=1e-11)[0]
     assert occurred == pytest.approx(fastpath.waiting_time_cdf(12, rank, theta), rel=1e-8)
 
 
