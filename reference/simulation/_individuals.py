@@ -58,10 +58,17 @@ class Individuals(Population):
             fixed = super()._mean([site for site in self.sites if site.frequency == 1])
             spread = math.sqrt(self.model.environmental_variance)
             self.values = [self._value(individual) for individual in self.individuals]
-            self.phenotypes = [value + self.random.gauss(0, spread) for value in self.values]
+            self.phenotypes = self._with_ties([value + self.random.gauss(0, spread) for value in self.values])
             log_fitness = self._log_fitness(fixed)
         self.log_fitness, greatest = log_fitness, max(log_fitness)
         self.fitness = [math.exp(value - greatest) for value in log_fitness]
+
+    def _with_ties(self, phenotypes: list[float]) -> list[float]:
+        """Phenotypes that differ only by rounding, such as 0.1 + 0.2 and 0.3, are made equal."""
+        rounding, equal, last = 2.0**-44 * sum(abs(site.effect) for site in self.segregating), {}, -math.inf
+        for phenotype in sorted(phenotypes):
+            last = equal[phenotype] = last if phenotype - last <= rounding else phenotype
+        return [equal[phenotype] for phenotype in phenotypes]
 
     def _earlier_log_fitness(self) -> list[float]:
         standing = self.model.standing

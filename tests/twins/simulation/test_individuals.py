@@ -83,6 +83,16 @@ def test_the_twins_agree(model):
         assert_within_error(slow[name], error + 1e-12, values.mean(axis=0))
 
 
+@pytest.mark.parametrize("twin", [fastpath, reference], ids=["fastpath", "reference"])
+def test_phenotypes_that_differ_by_rounding_are_alike(twin):
+    """Two haploids differ by 0.2 + 0.7 − 0.9, or by 0.4, 1.4 or 1.8. The gradient is 2 over that difference."""
+    model = Model(
+        population_size=2, theta=0, variants=Variants([0.2, 0.7, 0.9], [0.5] * 3), fitness=Truncation(share=0.5)
+    )
+    runs = twin.simulate_trait(model, [0], replicates=200, seed=1, keep_replicates=True)
+    assert set(np.round(runs["replicate_gradient"], 2).ravel()) == {0, 1.11, 1.43, 5}
+
+
 def assert_matches_independent_sites(twin, model, generations, replicates):
     result = twin.simulate_trait(model, generations, replicates=replicates, seed=5)
     exact = fastpath.exact_trajectory(model.with_independent_sites(), generations)
