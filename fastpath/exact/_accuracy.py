@@ -23,7 +23,7 @@ def most_accurate(attempts: Iterable[tuple[Result, float]], tolerance: float) ->
         if error < (best[1] if best else 1e-2):
             best = result, error
     if best is None:
-        raise AccuracyError("the chain cannot resolve this case to even two digits. Try the whole chain.")
+        raise AccuracyError("the chain cannot resolve this case to even two digits.")
     warnings.warn(
         f"the chain's estimated error is {best[1]:.1e}, above the tolerance of {tolerance:g}.",
         AccuracyWarning,

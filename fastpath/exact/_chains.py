@@ -241,6 +241,11 @@ class ReducedBatch(Batch):
 
 
 class WholeChain(Chain):
+    """Up to `deep_until` gene copies, its binomials keep every term that a double can hold."""
+
+    def __init__(self, deep_until: int = 2000) -> None:
+        self.deep_until = deep_until
+
     def frequencies(self, size: int) -> tuple[Array, Array]:
         counts = np.arange(size + 1.0)
         return counts / size, counts[::-1] / size
@@ -249,13 +254,17 @@ class WholeChain(Chain):
         return (copies[:, None] == np.arange(size + 1)).astype(float)
 
     def batch(self, effects: Array, dominance: float) -> Batch:
-        return _WholeBatch(effects, dominance)
+        return _WholeBatch(effects, dominance, self.deep_until)
 
 
 class _WholeBatch(Batch):
+    def __init__(self, effects: Array, dominance: float, deep_until: int) -> None:
+        super().__init__(effects, dominance)
+        self._deep_until = deep_until
+
     def _matrix(self, spell: Spell, index: int) -> Matrix:
         sources, targets = np.arange(spell.size + 1.0), np.arange(spell.next_size + 1.0)
-        force, depth = self.force(spell.regime, index), DEEP if spell.next_size <= 2000 else SHALLOW
+        force, depth = self.force(spell.regime, index), DEEP if spell.next_size <= self._deep_until else SHALLOW
         return transitions_between(sources, float(spell.size), targets, np.ones(len(targets)), force, depth)
 
     def advance(self, spell: Spell, masses: Array, recorded: Counts, terms: Array) -> tuple[Array, Array]:

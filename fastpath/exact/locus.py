@@ -8,17 +8,19 @@ import numpy as np
 from fastpath._runtime.arrays import Array, Counts, by_sorted_chunks, formula
 from fastpath._runtime.vectors import WIDTH
 from fastpath.exact._accuracy import ROUNDING, drop_unresolved, most_accurate
-from fastpath.exact._chains import Chain, refined
+from fastpath.exact._chains import LARGEST_FALLBACK, Chain, WholeChain, refined
 from fastpath.exact._conditioning import loss_statistics
 from fastpath.exact._grid import Grid, grid_pairs
 from fastpath.exact._selection import Force
 from fastpath.exact._timeline import Regime, Spell, locus_spells
-from reference.model import History, InputError
+from reference.model import AccuracyError, History, InputError
 from reference.model.domains import GENE_COPIES
 from reference.model.exact import TOLERANCE, Absorbed, Absorption, check_accuracy, check_copies, check_locus_history
 
 _LOG_UNDERFLOW = -746
 _LONGEST_HISTORY = 10**6
+# The whole chain loses up to this much of a fate's chance to underflow, and where its binomials are cut off.
+_UNDERFLOWED, _CUT_OFF = 1e-303, 1e-22
 
 
 def fate(
@@ -82,11 +84,22 @@ def _fates_through(history: History, force: Force, size: int, copies: float, cha
         return np.column_stack([chance, mean, np.sqrt(np.abs(second / chance - mean**2))])[::-1]
 
     def attempt(finer: Chain, coarser: Chain | None) -> tuple[Array, float]:
-        fine = fields(finer)
-        error = ROUNDING + (np.abs(fine - (fields(coarser) if coarser else fine)) / np.abs(fine[:, [0, 1, 1]])).max()
+        if coarser:
+            fine = fields(finer)
+            error = ROUNDING + (np.abs(fine - fields(coarser)) / np.abs(fine[:, [0, 1, 1]])).max()
+        else:
+            # A rare fate comes about through the far tails of the binomials.
+            fine, largest = fields(WholeChain(LARGEST_FALLBACK)), max([size, *(spell.next_size for spell in spells)])
+            error = ROUNDING + (_UNDERFLOWED if largest <= LARGEST_FALLBACK else _CUT_OFF) / np.abs(fine[:, 0]).min()
         return np.append(fine, error), error
 
-    return refined(size, spells, chain, tolerance, attempt)
+    try:
+        return refined(size, spells, chain, tolerance, attempt)
+    except AccuracyError as error:
+        raise AccuracyError(
+            "one of the two fates is too rare for its time to be found under a history. Leave the history out, or ask "
+            "for the chances of loss and fixation by given generations."
+        ) from error
 
 
 @formula(population_size=GENE_COPIES)
@@ -101,7 +114,7 @@ def exact_absorption(
     tolerance: float = TOLERANCE,
 ) -> Absorption:
     """The error of a standard deviation is relative to the mean of that time. With a history, a fate that is rarer than
-    about 1e-6 of its neutral chance can be resolved only up to 5000 gene copies.
+    about 1e-6 of its neutral chance can be resolved only up to 5000 gene copies, and if its chance exceeds 1e-295.
     """
     check_accuracy(chain, tolerance)
 

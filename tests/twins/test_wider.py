@@ -13,7 +13,19 @@ from numpy.testing import assert_allclose
 import fastpath
 import reference
 from fastpath.exact.equilibrium_table import copies_at, equilibrium_table
-from reference.model import Deleterious, Equal, History, LogNormal, Model, Neutral, Normal, Stabilizing, Variants
+from reference.model import (
+    AccuracyError,
+    AccuracyWarning,
+    Deleterious,
+    Equal,
+    History,
+    LogNormal,
+    Model,
+    Neutral,
+    Normal,
+    Stabilizing,
+    Variants,
+)
 from reference.oracle import Choice, LogUniform, Uniform
 from tests.ranges import DOMINANCE, WIDER_DENSITIES, examples, strategy, wider_models
 from tests.statistics import assert_within_error
@@ -123,6 +135,7 @@ def test_a_long_table_of_variants_is_the_sum_of_its_short_parts(history):
     strategy(DOMINANCE),
     strategy(Choice(None, Uniform(0.1, 3))),
 )
+@example(500, -0.497, 0.5, 1.9)
 def test_reduced_and_whole_chain_agree_on_one_locus(individuals, advantage, dominance, change):
     history = change and History([0, 5, 30], [individuals, round(individuals * change), individuals + 9])
     locus, wider = (advantage, 2 * individuals, 3), {"dominance": dominance, "history": history}
@@ -130,7 +143,16 @@ def test_reduced_and_whole_chain_agree_on_one_locus(individuals, advantage, domi
         (fastpath.exact_absorption, (), 1e-300),
         (fastpath.absorption_by_generation, ([0, 6, 200],), 1e-8),
     ):
-        reduced, whole = (as_arrays(function(*first, *locus, **wider, chain=chain)) for chain in ("reduced", "whole"))
+        try:
+            reduced, whole = (
+                as_arrays(function(*first, *locus, **wider, chain=chain)) for chain in ("reduced", "whole")
+            )
+        except (AccuracyError, AccuracyWarning):
+            # Only a fate whose chance underflows may be refused, and it is rarest at the largest size.
+            if not (history and function is fastpath.exact_absorption):
+                raise
+            assert function(advantage, 2 * max(history.sizes), 3, dominance=dominance).fixation_probability < 1e-295
+            continue
         for name, values in whole.items():
             size = whole[name.removesuffix("_sd")]
             assert (np.abs(reduced[name] - values) <= 1e-8 * size + floor).all(), name
@@ -138,6 +160,19 @@ def test_reduced_and_whole_chain_agree_on_one_locus(individuals, advantage, domi
         fastpath.copy_number_distribution(33, *locus, **wider, chain=chain) for chain in ("reduced", "whole")
     )
     assert_allclose(reduced, whole, rtol=1e-8, atol=1e-108)
+
+
+def test_a_very_rare_fate_under_a_history_is_right_or_says_that_it_is_not():
+    """The size changes only after every fate is sealed, so the answer is that of a constant size."""
+    late = History([0, 400], [2100, 2101])
+    found, truth = (as_arrays(fastpath.exact_absorption(-0.14, 2100, history=history)) for history in (late, None))
+    for name, value in truth.items():
+        assert_allclose(found[name], value, rtol=1e-8, err_msg=name)
+    small = History([0, 5, 30], [300, 560, 318])
+    with pytest.warns(AccuracyWarning, match="estimated error"):
+        fastpath.exact_absorption(-0.65, 300, 3, history=small)
+    with pytest.raises(AccuracyError, match="too rare"):
+        fastpath.exact_absorption(-0.7, 300, 3, history=small)
 
 
 def assert_simulation_agrees(twin, model, generations, replicates):
