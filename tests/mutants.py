@@ -52,7 +52,12 @@ _IN_FASTPATH = [
     ("theory/segregating.py", "ages - 0.5", "ages + 0.5", "branching_segregating-densities"),
     ("theory/_cohorts.py", "max(first - 0.5, 0.0)", "max(first - 1.0, 0.0)", "twins_agree and branching_mean"),
     ("theory/branching.py", "generation - 1, 0)", "generation, 0)", "twins_agree and extinction_by_generation"),
-    ("exact/_stepping.py", "step == recorded[time]", "step >= recorded[time] - 1", "neutral_laws"),
+    (
+        "exact/_stepping.py",
+        "step == recorded[time]",
+        "step >= recorded[time] - 1",
+        "the_reduced_chain_is_the_whole_one",
+    ),
     (
         "exact/_distribution.py",
         "inside = spell.steps - 1",
