@@ -2,6 +2,7 @@
 
 import dataclasses
 import re
+import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -133,6 +134,15 @@ def by_shape(lines: Sequence[Cell], request: Request) -> Header | None:
     for line, text in reversed([line for line in lines[:_LINES_SEARCHED] if line[0] < content[first][0]][-1:]):
         if width - 1 <= len(names := _names(text.lstrip("#/% "), mark)) and len(names) >= min(width, 2):
             return Header(line, text, mark, names, request)
+    if (
+        request.chosen
+        and all(cell.isdigit() for cell in rows[first] if _is_value(cell))
+        and any(map(is_number, rows[first]))
+    ):
+        warnings.warn(
+            f"line {content[first][0]} is read as a row. If its numbers are headings, put a letter in each.",
+            stacklevel=2,
+        )
     return Header(content[first][0] - 1, mark * (width - 1), mark, [f"column {n + 1}" for n in range(width)], request)
 
 

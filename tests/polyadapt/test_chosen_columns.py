@@ -142,6 +142,7 @@ def test_refusals(text, options, message):
         ("Fitness effects\n0.5\n2", {}, "speaks of ratios"),
         ("effect,weight,se\n0.5,900,1\n2,800,1", {}, "may be a sample size"),
         ("id,OR_A1\na,1.1", {"effect_column": 2}, "speaks of ratios"),
+        ("id,2020,2021\na,2,0.5\nb,3,0.7", {"effect_column": 3}, "line 1 is read as a row"),
         ("k,effect\n0,1", {"where": "k!=O"}, "no row has k = O"),
         ("info\tbeta\tse\n0.9\t0.1\t0.03\n-0.4\t0.06", {}, "line 3 lacks a cell"),
         ("beta\n0.5\n2", {"log_effects": True}, "may hold logarithms already"),
