@@ -41,8 +41,17 @@ FILE_OPTIONS = {
     name: FileOption(field=name, setting=name, of_files=files, kind=kind, symbol=symbol, meaning=meaning)
     for name, files, kind, symbol, meaning in (
         ("deme", _HISTORY, str, "NAME", "Demes: the deme to follow back, if several last to the end."),
-        ("onset", _HISTORY, float, "TIME", "Demes: how long before the present selection starts, in the file's units."),
+        ("onset", _HISTORY, float, "TIME", "For a file that counts backwards: how long ago selection started."),
         ("ignore_migration", _HISTORY, bool, "", "Demes: use the deme's sizes, though it receives migrants."),
+        ("time_column", _HISTORY, str, "NAME", "The column of times, by its heading or its number from 1."),
+        ("size_column", _HISTORY, str, "NAME", "The column of sizes."),
+        (
+            "generation_time",
+            _HISTORY,
+            float,
+            "YEARS",
+            "With --onset: the length of a generation, for a table in years.",
+        ),
         ("effect_column", _BOTH, str, "NAME", "The column of effects, by its heading or its number from 1."),
         ("weight_column", _EFFECTS, str, "NAME", "The column of the effects' chances, or none."),
         ("frequency_column", _VARIANTS, str, "NAME", "The column of the effect allele's frequency."),

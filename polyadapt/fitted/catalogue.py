@@ -57,14 +57,27 @@ def _coefficients(mutation_type: Any, cuts: list[float]) -> Rows:
     return sign * values, chances
 
 
+def _check_acts_on_fitness(mutation_type: Any) -> None:
+    """Later versions of stdpopsim let a mutation type act on traits. Earlier ones know only fitness."""
+    traits = getattr(mutation_type, "trait_ids", None) or ["fitness"]
+    if list(traits) != ["fitness"]:
+        raise InputError(
+            f"a mutation type has the trait_ids {reprlib.repr(traits)}, so its effects are not those on fitness alone. "
+            "Give the effects on one trait to a Model yourself, with the selection on that trait."
+        )
+
+
 def _by_dominance(dfe: Any) -> Iterator[tuple[float, Rows]]:
     """SLiM's h, and the s′ that have it, each with its share of all mutations."""
     for mutation_type, share in zip(dfe.mutation_types, dfe.proportions, strict=True):
+        if not share:
+            continue
+        _check_acts_on_fitness(mutation_type)
         listed = getattr(mutation_type, "dominance_coeff_list", None) or [mutation_type.dominance_coeff]
         breaks = list(getattr(mutation_type, "dominance_coeff_breaks", None) or [])
         values, chances = _coefficients(mutation_type, [*breaks, -1, *(-1 / h for h in listed if h)])
         for index, h in enumerate(listed):
-            if share and (own := np.searchsorted(breaks, values, "right") == index).any():
+            if (own := np.searchsorted(breaks, values, "right") == index).any():
                 yield DOMINANCE.real("a mutation type's dominance", h), (values[own], share * chances[own])
 
 
@@ -87,7 +100,8 @@ def from_stdpopsim(dfe: Any, **settings: Any) -> Model:
     """The model of a DFE of stdpopsim, with its mixture and its dominance.
 
     The fitnesses 1, 1 + hs′ and 1 + s′ become the effect α = ln(1 + s′)/2 and the dominance ln(1 + hs′)/ln(1 + s′).
-    A lethal genotype has no logarithm, and gets the fitness 1e-6 instead.
+    A lethal genotype has no logarithm, and gets the fitness 1e-6 instead. Mutation types that act on other traits
+    than fitness are refused.
 
     Parameters
     ----------

@@ -14,7 +14,7 @@ from polyadapt.inputs.columns import Columns
 from polyadapt.inputs.header import Header
 from polyadapt.inputs.numerals import MISSING
 from polyadapt.inputs.rows import SPACES, split_rows
-from polyadapt.inputs.selection import Tallies, checked_labels, kept_rows, label_places
+from polyadapt.inputs.selection import Selection
 from reference.model import InputError
 
 MAX_ROWS = 20 * 10**6
@@ -91,19 +91,19 @@ def _frame(block: _Block, header: Header, places: list[int], labels: list[int]) 
 
 def bulk_columns(header: Header, blocks: Iterator[bytes]) -> Columns:
     """The `blocks` are whole lines, from the one below the header on."""
-    places, labels, tallies = header.used, label_places(header), Tallies({}, {})
+    places, selection = header.used, Selection(header)
     line, rows, parts = header.line + 1, 0, []
     for data in blocks:
         block = _Block(data, line, data.count(b"\n"))
         _check_shape(block, header)
-        frame = _frame(block, header, list(places.values()), labels)
-        kept = kept_rows(header, {place: frame[place].tolist() for place in labels}, block.lines, tallies)
+        frame = _frame(block, header, list(places.values()), selection.places)
+        labels = {place: frame[place].tolist() for place in selection.places}
+        kept = selection.kept_rows(labels, line + np.arange(block.lines))
         parts.append([line + np.flatnonzero(kept), *(frame[place].to_numpy(float)[kept] for place in places.values())])
         line, rows = line + block.lines, rows + int(kept.sum())
         if rows > MAX_ROWS:
             raise InputError(f"a table may have at most {MAX_ROWS:,} rows; got more. Prune it, or choose by --where.")
     last = list(enumerate(data.decode(errors="replace").split("\n")[:-1], start=block.first_line))
     cautions.refuse_summaries(header, list(itertools.compress(split_rows(last, header.delimiter), kept)))
-    header = checked_labels(header, tallies, rows)
     lines, *values = map(np.concatenate, zip(*parts, strict=True))
-    return Columns(lines, dict(zip(places, values, strict=True)), header)
+    return selection.finish(Columns(lines, dict(zip(places, values, strict=True)), header))

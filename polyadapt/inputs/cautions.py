@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Sequence
 
 from polyadapt.inputs.header import Header
+from polyadapt.inputs.lacking import lacking
 from polyadapt.inputs.numerals import Cell, is_number
 from polyadapt.inputs.request import NO_COLUMN, flag_and_key
 from polyadapt.inputs.rows import Row, cells_of, is_comment
@@ -45,13 +46,12 @@ def check_header(header: Header, lines: Sequence[Cell], first_row: str) -> None:
     request = header.request
     for column, wanted in request.columns.items():
         if len(found := header.places(column)) > 1:
-            remedy = f"Choose by its number, with {flag_and_key(f'{column}_column')}"
-            raise InputError(
-                f"line {header.line}: one column may be named {column}; got {len(found)}. "
-                f"{'Rename the others' if request.skip_missing is None else remedy}."
+            remedy = (
+                f"Choose by its number, with {flag_and_key(wanted.option)}" if wanted.option else "Rename the others"
             )
+            raise InputError(f"line {header.line}: one column may be named {column}; got {len(found)}. {remedy}.")
         if not found and (wanted.is_needed or request.chosen.get(column, NO_COLUMN) != NO_COLUMN):
-            raise request.lacking(column, header.names)
+            raise lacking(header.with_first_rows(lines), column)
     if len(set(header.used.values())) < len(header.used):
         raise InputError(f"one column cannot be both the {' and the '.join(header.used)}. Choose another for one.")
     for line, text in (line for line in lines if line[0] < header.line and not is_comment(line[1])):

@@ -16,10 +16,10 @@ class Columns(NamedTuple):
     values: dict[str, NDArray[np.float64]]  # NaN where a value is missing
     header: Header | None = None
     gaps: Mapping[tuple[int, str], str] = MappingProxyType({})  # by line and column: what stands for a missing value
-    titles: tuple[str, ...] = ()  # of a table without a header
+    titles: tuple[str, ...] = ()  # and comments, from above the table
 
 
-def parse_columns(columns: Mapping[str, Sequence[Cell]], delimiter: str | None) -> Columns:
+def parse_columns(columns: Mapping[str, Sequence[Cell]], header: Header | None) -> Columns:
     gaps = {
         (line, name): repr(text.strip()) if text.strip() else "an empty cell"
         for name, cells in columns.items()
@@ -29,6 +29,7 @@ def parse_columns(columns: Mapping[str, Sequence[Cell]], delimiter: str | None) 
     filled = {name: [cell for cell in cells if (cell[0], name) not in gaps] for name, cells in columns.items()}
     lines = np.array([line for line, _ in next(iter(columns.values()))], np.int64)
     values = {name: np.full(len(lines), np.nan) for name in columns}
-    for name, numbers in to_numbers(filled, delimiter).items():
+    counts = [name for name in columns if header and header.request.columns[name].is_count]
+    for name, numbers in to_numbers(filled, header.delimiter if header else None, counts).items():
         values[name][np.searchsorted(lines, [line for line, _ in filled[name]])] = numbers
-    return Columns(lines, values, gaps=gaps)
+    return Columns(lines, values, header, gaps)

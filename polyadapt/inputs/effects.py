@@ -2,8 +2,11 @@
 
 from pathlib import Path
 
+from polyadapt.inputs.analyses import Analyses
+from polyadapt.inputs.headings import Wanted
+from polyadapt.inputs.identity import Repeats
 from polyadapt.inputs.meaning import EFFECTS, check_weights, read_with_effects
-from polyadapt.inputs.request import Wanted, Where, request_for
+from polyadapt.inputs.request import Where, request_for
 from polyadapt.inputs.table import MAX_BYTES, MAX_LINES
 from polyadapt.inputs.text import naming
 from reference.model import Table
@@ -11,7 +14,17 @@ from reference.model.effects import WEIGHT
 
 __all__ = ["MAX_BYTES", "MAX_LINES", "read_effects"]
 
-_COLUMNS = {"effect": EFFECTS, "weight": Wanted(WEIGHT, (("weight", "weights"),), is_needed=False)}
+_WEIGHTS = Wanted(
+    "the relative chance of each effect",
+    WEIGHT,
+    (("weight", "weights"),),
+    understood=r"[npf%‰]|per ?cent\w*|counts?|number|relative|share|chance|prob\w*|proportion|freq\w*|mutations?",
+    contrary=r"log|ln|cumulative",
+    option="weight_column",
+    is_needed=False,
+    is_count=True,
+)
+_COLUMNS = {"effect": EFFECTS, "weight": _WEIGHTS}
 
 
 def read_effects(
@@ -63,7 +76,9 @@ def read_effects(
     ((0.5, 2.5), 1.0)
     >>> folder.cleanup()
     """
-    request = request_for(_COLUMNS, where, skip_missing, effect=effect_column, weight=weight_column)
+    request = request_for(
+        _COLUMNS, (Analyses, Repeats), where, skip_missing, effect=effect_column, weight=weight_column
+    )
     with naming(path):
         columns = read_with_effects(path, request, log_effects)
         check_weights(columns)

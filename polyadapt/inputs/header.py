@@ -1,16 +1,19 @@
 """Telling a table's header from the titles and comments around it."""
 
 import dataclasses
+import itertools
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
+from polyadapt.inputs.headings import plain_name
 from polyadapt.inputs.numerals import Cell, is_missing, is_number
-from polyadapt.inputs.request import Request, is_column_number, listing, plain_name
+from polyadapt.inputs.request import Request, is_column_number, listing
 from polyadapt.inputs.rows import DELIMITERS, SPACES, cells_of, is_comment
 
-_LINES_SEARCHED = 1000
+_LINES_SEARCHED = FIRST_ROWS = 1000
 _PART_OF_A_NAME = re.compile(r"(?i:(?<=effect) (?=sizes?\b))| (?=[(\[])| (?=[^()\[\]]*[)\]])")
 _SENTENCE = re.compile(r"(?i:.*\b(of|for|in|on|per|from|the|by|and)\b(?![_.])|.* effect(s| sizes?)$)")
 _SENTENCE_CASE = re.compile(r"[A-Z][a-z]+(,? [a-z]+)+")
@@ -22,7 +25,16 @@ class Header(NamedTuple):
     delimiter: str
     names: list[str]
     request: Request
-    above: tuple[str, ...] = ()  # the titles and comments
+    first_rows: Mapping[int, list[str]] = MappingProxyType({})  # by line; they show what kind of cells a column has
+
+    def with_first_rows(self, lines: Sequence[Cell]) -> "Header":
+        below = (line for line in lines if line[0] > self.line and not is_comment(line[1]))
+        rows = {line: cells_of(text, self.delimiter) for line, text in itertools.islice(below, FIRST_ROWS)}
+        # A row with a cell too many begins with its name.
+        return self._replace(first_rows={line: cells[-len(self.names) :] for line, cells in rows.items()})
+
+    def first_cells(self, place: int) -> list[str]:
+        return [cells[place] for cells in self.first_rows.values() if place < len(cells)]
 
     def places(self, column: str) -> list[int]:
         return self.request.places(self.names, column)

@@ -1,26 +1,27 @@
 """A user's history of size and selection: a table, or a Demes model."""
 
 import re
-import warnings
 from pathlib import Path
 from typing import Any
 
 from polyadapt.inputs import workbook
-from polyadapt.inputs.meaning import warn_of_unused_settings
-from polyadapt.inputs.request import Request, Wanted
-from polyadapt.inputs.table import MAX_BYTES, from_bytes
+from polyadapt.inputs.history_table import history_in_table
+from polyadapt.inputs.table import MAX_BYTES
 from polyadapt.inputs.text import decode, naming, read_bytes
 from reference.model import History, InputError
-from reference.model.domains import POPULATION_SIZE, SELECTION
-from reference.model.history import ANY_GENERATION
 
-_COLUMNS = {
-    "generation": Wanted(ANY_GENERATION, (("generation", "generations", "gen"),)),
-    "size": Wanted(POPULATION_SIZE, (("size", "sizes", "populationsize", "n", "ne"),), is_needed=False),
-    "selection": Wanted(SELECTION, (("selection", "s"),), is_needed=False),
-}
 _MAX_DEMES_BYTES = 10 * 10**6
 _DEMES_KEY = re.compile(r"""(^|[{,])\s*["']?(demes|time_units)["']?\s*:""", re.MULTILINE)
+
+
+def _reasons(error: BaseException | None) -> str:
+    """The library says where a fault is, and leaves what it is to the error that caused its own."""
+    reasons = []
+    while error:
+        reason = error.args[0] if isinstance(error, KeyError) and error.args else error
+        reasons.append(" ".join(str(reason).split())[:300])
+        error = error.__cause__
+    return ": ".join(dict.fromkeys(reasons))
 
 
 def _graph(text: str) -> Any:
@@ -33,33 +34,24 @@ def _graph(text: str) -> Any:
     try:
         return demes.loads(text, format="json" if text.lstrip().startswith('{"') else "yaml")
     except Exception as error:  # The library passes on the errors of its parser and of its checks, of many types.
-        reason = " ".join(str(error.args[0] if isinstance(error, KeyError) else error).split())
-        raise InputError(f"this is no valid Demes model: {reason[:300]}") from None
+        raise InputError(f"this is no valid Demes model: {_reasons(error)}") from None
 
 
-def _table(data: bytes) -> History:
-    table = from_bytes(data, Request(_COLUMNS))
-    assert table.header is not None
-    columns, others = {name: values.tolist() for name, values in table.values.items()}, table.header.others
-    if len(columns) == 1:
-        raise InputError(
-            f"a history needs a column 'size', 'selection' or both. Its columns are {table.header.listed}."
-        )
-    if re.search(r"(?i)before|\bago\b|\bBP\b", heading := table.header.heading("generation")):
-        raise InputError(f"{heading!r} counts backwards, but generations count forwards from the start of selection.")
-    if others and len(columns) < len(_COLUMNS):
-        constant = "selection" if "size" in columns else "size"
-        warnings.warn(
-            f"the history's column {others[0][:60]!r} is not used. Name it '{constant}' if that is what it holds.",
-            stacklevel=3,
-        )
-    else:
-        warn_of_unused_settings(table.header)
-    return History(columns["generation"], columns.get("size"), columns.get("selection"))
+def _refuse_given(kind: str, other: str, **options: Any) -> None:
+    for name, value in options.items():
+        if value is not None and value is not False:
+            raise InputError(f"{name} applies only to {other}, and this is {kind}. Leave it out.")
 
 
 def read_history(
-    path: str | Path, *, deme: str | None = None, onset: float | None = None, ignore_migration: bool = False
+    path: str | Path,
+    *,
+    deme: str | None = None,
+    onset: float | None = None,
+    ignore_migration: bool = False,
+    time_column: str | int | None = None,
+    size_column: str | int | None = None,
+    generation_time: float | None = None,
 ) -> History:
     """Read a history from a table, or from a Demes model as `History.from_demes` does.
 
@@ -67,13 +59,19 @@ def read_history(
     ----------
     path : str or Path
         A text file or xlsx workbook with the column `generation` and either or both of `size` and `selection`, or a
-        Demes model in YAML or JSON. The content decides, whatever the name.
+        Demes model in YAML or JSON. The content decides, whatever the name. Sizes are rounded half up.
     deme : str, optional
         For Demes: the deme to follow back. It may be left out if only one lasts to the end.
     onset : float, optional
-        Needed for Demes: how long before the present selection starts, in the model's units of time.
+        How long before the present selection starts, in the file's units of time. Demes needs it. With it a table
+        counts time before the present, as in `History.from_past`. Without it a table counts forwards, and is refused
+        if it shows a sign of counting backwards.
     ignore_migration : bool
         For Demes: whether to go on as if no migrants arrived; false by default.
+    time_column, size_column : str or int, optional
+        For a table: the column's heading, or its number from 1. By default it is found by its usual headings.
+    generation_time : float, optional
+        For a table with an `onset`: the length of a generation, if the times and the onset are in years.
 
     Returns
     -------
@@ -92,20 +90,18 @@ def read_history(
     """
     with naming(path):
         data = read_bytes(path, MAX_BYTES)
-        text = "" if workbook.is_workbook(data) else decode(data).content
-        if _DEMES_KEY.search(text[:_MAX_DEMES_BYTES]) or Path(path).suffix.lower() in (".yaml", ".yml"):
-            graph = _graph(text)
-            if onset is None:
-                raise InputError(
-                    f"a Demes model needs an onset: how many {graph.time_units} before the present selection starts. "
-                    "Add --onset (onset in files and Python)."
-                )
-            return History.from_demes(graph, onset=onset, deme=deme, ignore_migration=ignore_migration)
-        for name, given in (
-            ("deme", deme is not None),
-            ("onset", onset is not None),
-            ("ignore_migration", ignore_migration),
-        ):
-            if given:
-                raise InputError(f"{name} applies only to a Demes model, and this is a table. Leave it out.")
-        return _table(data)
+        is_workbook = workbook.is_workbook(data)
+        text = "\n".join(workbook.sheets(data).values()) if is_workbook else decode(data).content
+        is_demes = _DEMES_KEY.search(text[:_MAX_DEMES_BYTES]) or Path(path).suffix.lower() in (".yaml", ".yml")
+        of_tables = {"generation_time": generation_time, "time_column": time_column, "size_column": size_column}
+        if is_workbook or not is_demes:
+            _refuse_given("a table", "a Demes model", deme=deme, ignore_migration=ignore_migration)
+            return history_in_table(data, text, onset, generation_time, time_column, size_column)
+        _refuse_given("a Demes model", "a table", **of_tables)
+        graph = _graph(text)
+        if onset is None:
+            raise InputError(
+                f"a Demes model needs an onset: how many {graph.time_units} before the present selection starts. "
+                "Add --onset (onset in files and Python)."
+            )
+        return History.from_demes(graph, onset=onset, deme=deme, ignore_migration=ignore_migration)

@@ -5,15 +5,18 @@ import itertools
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from polyadapt.inputs import cautions
 from polyadapt.inputs.bare import bare_column, single_column
 from polyadapt.inputs.columns import Columns, parse_columns
-from polyadapt.inputs.header import Header, by_shape, find_header
+from polyadapt.inputs.header import FIRST_ROWS, Header, by_shape, find_header
+from polyadapt.inputs.lacking import lacking
 from polyadapt.inputs.numerals import Cell, is_number
-from polyadapt.inputs.request import Request
+from polyadapt.inputs.request import Request, flag_and_key
 from polyadapt.inputs.row_names import has_row_names, may_hide_row_names
 from polyadapt.inputs.rows import DELIMITERS, SPACES, Row, cells_of, is_comment, numbered_lines, split_rows
-from polyadapt.inputs.selection import Tallies, checked_labels, kept_rows, label_places
+from polyadapt.inputs.selection import Selection
 from reference.model import InputError
 
 # R puts quotes around a row's number, but not around the numbers that are data.
@@ -79,15 +82,15 @@ def _under(header: Header, lines: Sequence[Cell], *, in_sheet: bool) -> Columns:
         _check_widths(header, rows)
     if not in_sheet:
         cautions.warn_of_short_rows(header, rows, lines)
-    tallies, places = Tallies({}, {}), header.used
-    labels = {place: [_cell(cells, place) for _, cells in rows] for place in label_places(header)}
-    rows = list(itertools.compress(rows, kept_rows(header, labels, len(rows), tallies)))
+    header = header._replace(first_rows={line: cells[: len(header.names)] for line, cells in rows[:FIRST_ROWS]})
+    selection, places = Selection(header), header.used
+    labels = {place: [_cell(cells, place) for _, cells in rows] for place in selection.places}
+    rows = list(itertools.compress(rows, selection.kept_rows(labels, np.array([line for line, _ in rows]))))
     cautions.refuse_summaries(header, rows)
-    header = checked_labels(header, tallies, len(rows))
     cells_by_column = {name: [(line, _cell(cells, place)) for line, cells in rows] for name, place in places.items()}
     if "weight" in places and all(text.endswith("%") for _, text in cells_by_column["weight"]):
         cells_by_column["weight"] = [(line, text[:-1]) for line, text in cells_by_column["weight"]]
-    return parse_columns(cells_by_column, header.delimiter)._replace(header=header)
+    return selection.finish(parse_columns(cells_by_column, header))
 
 
 def _delimiters(header: Header, lines: Sequence[Cell]) -> list[str]:
@@ -138,9 +141,10 @@ def _without_header(lines: Sequence[Cell], content: Sequence[Cell], request: Req
     if header and header.places(request.key):  # It read like a title, so it was not trusted.
         raise refusal
     if header and header.text.strip(header.delimiter) and (len(header.names) > 1 or request.chosen):
-        raise request.lacking(request.key, header.names)
-    if header and len(header.names) > 1 and request.skip_missing is not None:
-        raise InputError(f"{refusal} Or choose the columns by number, as in --effect-column 2.")
+        raise lacking(header.with_first_rows(lines), request.key)
+    if header and len(header.names) > 1:
+        option = flag_and_key(request.columns[request.key].option)
+        raise InputError(f"{refusal} Or choose the columns by their numbers, as by {option}.")
     raise refusal
 
 
@@ -151,8 +155,8 @@ def find_columns(text: str, request: Request, *, in_sheet: bool) -> Columns:
     if not (header := find_header(lines, request)):
         return _without_header(lines, content, request)
     if not header.places(request.key):
-        raise request.lacking(request.key, header.names)
-    columns = _headed(header._replace(above=cautions.above(header, lines)), content, in_sheet=in_sheet)
+        raise lacking(header.with_first_rows(lines), request.key)
+    columns = _headed(header, content, in_sheet=in_sheet)
     if len(content) < len(lines):
         cautions.warn_of_comments_like_rows(header, [line for line in lines if is_comment(line[1])], content[-1][1])
-    return columns
+    return columns._replace(titles=(*cautions.above(header, lines), *columns.titles))

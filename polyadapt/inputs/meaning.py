@@ -11,17 +11,34 @@ import numpy as np
 
 from polyadapt.inputs.columns import Columns
 from polyadapt.inputs.header import Header
-from polyadapt.inputs.request import NO_COLUMN, Request, Wanted, check_switch, flag_and_key, plain_name
-from polyadapt.inputs.table import LOG, check_domain, from_file
+from polyadapt.inputs.headings import Wanted, plain_name, says
+from polyadapt.inputs.identity import CHROMOSOME, ID, POSITION
+from polyadapt.inputs.request import LOG, NO_COLUMN, Request, check_switch, flag_and_key
+from polyadapt.inputs.table import check_domain, from_file
 from reference.model import InputError
 from reference.model.domains import Domain
 from reference.model.effects import EFFECT
 from reference.model.population import PARAMETERS
 
-# After our own come the headings of tstrait, of the PGS Catalog's scoring files, and of GWAS-SSF.
+# These are the plain names of columns that hold neither an effect nor its frequency.
+NO_ESTIMATE = rf"{ID}|{CHROMOSOME}|{POSITION}|qual|info|n|se|stderr|standarderror|z|zscore|chisq|(log10)?p(val(ue)?)?"
 _STANDARD_RATIOS = ("oddsratio", "hazardratio")
+# A trait may have any unit, and an effect of each copy is additive. Ratios have a check of their own.
+_UNITS = r"[kcdmμnp]?(m|g|l|mol)( [23²³])?|hg|(second|minute|hour|day|week|month|year|inch|pound)e?s?|lbs?|°? ?c"
+_OF_EFFECTS = (
+    r"per(?! s| geno)|sds?|standard deviations?|units?|trait|size|sizes|weight|one|cop(y|ies)|allel(e|ic)|add(itive)?"
+    r"|a( [12])?|α|alpha|β|hm|exposure|outcome|log( 10| 2)?|ln|exp|[ohr]r|odds|hazard|ratios?|relative|risk|fitness"
+)
 EFFECTS = Wanted(
-    EFFECT, (("effect", "effects"), ("effectsize", "effectsizes"), ("effectweight",), ("beta",), _STANDARD_RATIOS)
+    "the effect of one copy",
+    EFFECT,
+    # After our own come the headings of tstrait, of the PGS Catalog's scoring files, and of GWAS-SSF.
+    (("effect", "effects"), ("effectsize", "effectsizes"), ("effectweight",), ("beta",), _STANDARD_RATIOS),
+    understood=f"{_OF_EFFECTS}|{_UNITS}",
+    contrary=r"dosage [012]|homozyg\w+|2 a|(two|2|both) (copies|alleles)",
+    option="effect_column",
+    never_offered=rf"{NO_ESTIMATE}|.*freq.*|[em]?af",
+    advice="docs/files.md shows how for a GWAS-VCF, and for weights by dosage.",
 )
 _RATIO = Domain(0, above_low=True, remedy="Only a ratio above 0 has a logarithm.")
 _OF_RATIOS = re.compile(
@@ -40,11 +57,10 @@ _LIKE_WEIGHTS = re.compile(
 def _descriptions(columns: Columns) -> Iterator[str]:
     """The heading of the effects, and the titles and comments above them that may be about their scale."""
     heading = columns.header.heading("effect") if columns.header else ""
-    above = columns.header.above if columns.header else columns.titles
     yield heading
     # A scoring file's weight_type is about its weights, and not about another column that the user has chosen.
     is_own = not (columns.header and "effect" in columns.header.request.chosen) or heading == "effect_weight"
-    yield from (text[:300].strip("\t;, ") for text in above if is_own and not _OF_OTHER_THINGS.match(text))
+    yield from (text[:300].strip("\t;, ") for text in columns.titles if is_own and not _OF_OTHER_THINGS.match(text))
 
 
 def _is_standard_ratio(header: Header | None) -> bool:
@@ -75,11 +91,21 @@ def _check_no_ratios(columns: Columns) -> None:
                 return
 
 
+def _warn_of_other_genetic_models(columns: Columns) -> None:
+    """Our own tables have the effects of one copy even for recessive mutations, but other programs' may not."""
+    heading, *titles = _descriptions(columns)
+    for title in titles if columns.header and plain_name(heading) not in ("effect", "effects") else ():
+        if says(title, "recessive|dominant") and says(title, "models?|tests?|coding|analysis|type"):
+            warnings.warn(f"{title!r} speaks of dominance, but each effect is taken for one copy's.", stacklevel=4)
+            return
+
+
 def read_with_effects(path: str | Path, request: Request, log_effects: bool | None) -> Columns:
     """The columns, with the effects on the scale on which they add up."""
     check_switch("log_effects", log_effects or False)
     columns = from_file(path, request)
     heading = next(_descriptions(columns))
+    _warn_of_other_genetic_models(columns)
     if log_effects is None and _is_standard_ratio(columns.header):
         log_effects = True
         warnings.warn("these summary statistics are ratios, so their logarithms are the effects.", stacklevel=3)

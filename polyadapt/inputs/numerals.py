@@ -1,8 +1,14 @@
 """Numbers as people write them. Where a mark could separate decimals or thousands, nothing is guessed."""
 
+import contextlib
+import math
 import re
 import reprlib
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
 
 from reference.model import InputError
 
@@ -16,7 +22,11 @@ _PLAIN_WITH_COMMA = re.compile(rf"[+-]?[0-9]+(?:,[0-9]+)?{_EXPONENT}")
 _GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([., '’])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?")
 _TWO_READINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _TYPOGRAPHY = str.maketrans("−–\xa0\u202f\u2009０１２３４５６７８９．，－", "--   0123456789.,-", "\u200b")
-_OTHER_EXPONENTS = re.compile(r"(?<=[0-9.])(?:[dD](?=[+-][0-9])|\*\^)")  # Fortran's and Mathematica's
+# These are the exponents of Fortran, of Mathematica, and of printed tables.
+_OTHER_EXPONENTS = re.compile(r"(?<=[0-9.])(?:[dD](?=[+-][0-9])|\*\^| ?[x×] ?10(?:\^|(?=-[0-9])))")
+_BOUND = re.compile(r"(<=?|>=?|≤|≥)? *(.*)", re.DOTALL)
+_INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
+_GAPS = frozenset(MISSING)
 
 
 def _tidied(text: str) -> str:
@@ -35,20 +45,29 @@ def is_number(text: str) -> bool:
 
 
 def is_missing(text: str) -> bool:
-    return text.strip() in MISSING
+    return text.strip() in _GAPS
+
+
+def _mark_shown_by(text: str) -> str | None:
+    """The decimal mark, if the number shows it beyond doubt, as "0,5" does and "1,250" does not."""
+    if _TWO_READINGS.fullmatch(text):
+        return None
+    if (grouped := _GROUPED.fullmatch(text)) and (grouped[3] or grouped[2] in ".,"):
+        return text[grouped.end(1)] if grouped[3] else {".": ",", ",": "."}[grouped[2]]
+    return next((mark for mark in ",." if mark in text), None)
+
+
+def decimal_mark(texts: Sequence[str]) -> str | None:
+    """The mark that the numbers among the texts show, if they show one only."""
+    marks = set(map(_mark_shown_by, filter(_is_tidy_number, map(_tidied, texts)))) - {None}
+    return marks.pop() if len(marks) == 1 else None
 
 
 def _proven_mark(cells: Sequence[Cell]) -> str | None:
-    """The file's decimal mark, if some cell shows it beyond doubt, as "0,5" does and "1,250" does not."""
     proofs: dict[str, Cell] = {}
     for line, text in cells:
-        if _TWO_READINGS.fullmatch(text):
-            continue
-        if (grouped := _GROUPED.fullmatch(text)) and (grouped[3] or grouped[2] in ".,"):
-            mark = text[grouped.end(1)] if grouped[3] else {".": ",", ",": "."}[grouped[2]]
+        if mark := _mark_shown_by(text):
             proofs.setdefault(mark, (line, text))
-        elif "," in text or "." in text:
-            proofs.setdefault("," if "," in text else ".", (line, text))
     if len(proofs) == 2:
         (first, one), (second, other) = sorted(proofs.values())
         raise InputError(
@@ -70,10 +89,62 @@ def _value(line: int, text: str, mark: str | None, thousands: bool) -> float:
     return float(text.replace(",", "."))
 
 
-def to_numbers(columns: Mapping[str, Sequence[Cell]], delimiter: str | None) -> dict[str, list[float]]:
+def _bounds_of(cell: str, mark: str) -> tuple[float, float]:
+    relation, text = _BOUND.fullmatch(_tidied(cell)).groups()  # type: ignore[union-attr]
+    if _INFINITY.fullmatch(text):
+        return float(text), float(text)
+    if not _is_tidy_number(text):
+        return math.nan, math.nan
+    low = high = _value(0, text, mark, thousands=True)
+    if _TWO_READINGS.fullmatch(text):
+        low, high = sorted([low, float(text.replace(",", "."))])
+    if relation in ("<", "<=", "≤"):
+        return -math.inf, math.nextafter(high, -math.inf) if relation == "<" else high
+    if relation in (">", ">=", "≥"):
+        return math.nextafter(low, math.inf) if relation == ">" else low, math.inf
+    return low, high
+
+
+def bounds(cells: Sequence[str], mark: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The least and the greatest number that each cell can stand for, or NaN if it is no number.
+
+    They differ for a bound such as "<2e-16", and for "1,250" where the decimal `mark` is a point.
+    """
+    if mark == ".":
+        # Long tables have plain numbers and gaps, which are converted at once.
+        filled = ["-nan" if cell in _GAPS else cell for cell in cells]
+        if not re.search(r"[^0-9eE.+-]", "".join(filled).replace("-nan", "")):
+            with contextlib.suppress(ValueError):
+                values = np.array(filled, float)
+                return values, values
+    low, high = np.array([_bounds_of(cell, mark) for cell in cells]).reshape(-1, 2).T
+    return low, high.copy()
+
+
+def number_in(text: str) -> float:
+    """NaN unless the text is one number beyond doubt."""
+    low, high = _bounds_of(text, ".")
+    return low if low == high else math.nan
+
+
+def _warn_of_possible_thousands(cells: Sequence[Cell], mark: str | None) -> None:
+    for line, text in cells:
+        if _TWO_READINGS.fullmatch(text) and text[-4] == mark:
+            warnings.warn(
+                f"line {line}: {text!r} is read as {float(text.replace(',', '.')):g}. If it is "
+                f"{text[:-4] + text[-3:]}, write it without a thousands separator.",
+                stacklevel=2,
+            )
+            return
+
+
+def to_numbers(
+    columns: Mapping[str, Sequence[Cell]], delimiter: str | None, counts: Collection[str] = ()
+) -> dict[str, list[float]]:
     """Convert each column's cells to numbers. The columns come from one file, so they must share a decimal mark."""
     usual = _PLAIN_WITH_COMMA if delimiter == ";" else _PLAIN
-    if all(usual.fullmatch(text) for cells in columns.values() for _, text in cells):
+    may_be_grouped = any(_TWO_READINGS.fullmatch(text) for name in counts for _, text in columns[name])
+    if not may_be_grouped and all(usual.fullmatch(text) for cells in columns.values() for _, text in cells):
         return {name: [float(text.replace(",", ".")) for _, text in cells] for name, cells in columns.items()}
     tidy = {name: [(line, _tidied(text)) for line, text in cells] for name, cells in columns.items()}
     for name, cells in tidy.items():
@@ -86,9 +157,11 @@ def to_numbers(columns: Mapping[str, Sequence[Cell]], delimiter: str | None) -> 
     proven = _proven_mark([cell for cells in tidy.values() for cell in cells])
     commas = any("," in text for cells in tidy.values() for _, text in cells)
     mark = proven or ("," if delimiter == ";" else None if commas else ".")
-    # Once the decimal mark is known to be a point, a weight of 1,250 is read as 1250, as weights are often counts. An
-    # effect of 1,250 is refused, as it could as well be a slip for 1.250. The same holds with the marks swapped.
+    if proven is None:
+        _warn_of_possible_thousands([cell for name in counts for cell in tidy[name]], mark)
+    # Once the decimal mark is known to be a point, a count of 1,250 is read as 1250. An effect of 1,250 is refused, as
+    # it could as well be a slip for 1.250. The same holds with the marks swapped.
     return {
-        name: [_value(line, text, mark, name == "weight" and proven is not None) for line, text in cells]
+        name: [_value(line, text, mark, name in counts and proven is not None) for line, text in cells]
         for name, cells in tidy.items()
     }

@@ -33,8 +33,8 @@ def beside(folder: Path, name: str | Path) -> Path:
 def check_options_apply(settings: Mapping[str, Any], spelled: Any = str) -> None:
     for name, option in FILE_OPTIONS.items():
         if name in settings and not settings.keys() & option.of_files:
-            needed = ("a Demes model as the history" if key == "history" else spelled(key) for key in option.of_files)
-            raise InputError(f"{spelled(name)} applies only with {' or '.join(needed)}. Leave it out.")
+            needed = " or ".join(map(spelled, option.of_files))
+            raise InputError(f"{spelled(name)} applies only with {needed}. Leave it out.")
     files = [key for key in _FILES if str(settings.get(key)) == STANDARD_INPUT]
     if len(files) > 1:
         raise InputError(f"standard input can be read once; got it for {' and '.join(map(spelled, files))}.")

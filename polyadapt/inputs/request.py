@@ -1,30 +1,23 @@
 """What is to be read from a table: its columns, by their usual headings or by the user's choice, and its rows."""
 
+import logging
 import math
 import re
 import reprlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from polyadapt.inputs.headings import Wanted, affixes, plain_name
+from polyadapt.inputs.numerals import number_in
 from reference.model import InputError
-from reference.model.domains import Domain
 
+LOG = logging.getLogger("polyadapt")
 NO_COLUMN = "none"
-AND = " & "  # This joins several conditions in one text.
 Where = str | Sequence[str] | Mapping[str, Any]
 
 _R_DEFAULT_NAMES = (["x"], ["", "x"], ["V1"], ["", "V1"])
-_UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]\s*$")
 _UNCERTAINTY = re.compile(r"[(\[]\W*(s\W?[de]|ci|p|std\w*|err\w*|var\w*)\b", re.IGNORECASE)
-
-
-class Wanted(NamedTuple):
-    """`headings` are in the form of `plain_name`. A later group counts only if no heading is from an earlier one."""
-
-    domain: Domain
-    headings: tuple[tuple[str, ...], ...]
-    is_needed: bool = True
 
 
 class Condition(NamedTuple):
@@ -33,26 +26,12 @@ class Condition(NamedTuple):
     relation: str  # =, !=, <, <=, > or >=
 
 
-def plain_name(name: str) -> str:
-    """A heading in lower case, without spaces, punctuation or a final unit in brackets, for comparing spellings."""
-    plain = re.sub(r"[\W_]", "", _UNIT.sub("", name[:200].casefold()))
-    # Without its underscore, the heading of scoring files would be our own two.
-    return "effect weight" if plain == "effectweight" and "_" not in name else plain
-
-
 def flag_and_key(key: str) -> str:
     return f"--{key.replace('_', '-')} ({key} in files and Python)"
 
 
 def listing(names: Iterable[str]) -> str:
     return ", ".join(repr(name[:200]) for name in list(names)[:200] if name)
-
-
-def number_or_nan(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return math.nan
 
 
 def is_column_number(choice: str) -> bool:
@@ -68,12 +47,13 @@ def places_named(names: Sequence[str], choice: str) -> list[int]:
 
 @dataclass(frozen=True)
 class Request:
-    """The header is found by the first of the `columns`. `skip_missing` is None for a reader without options."""
+    """The header is found by the first of the `columns`. `skip_missing` is None for a reader without that option."""
 
     columns: Mapping[str, Wanted]
     chosen: Mapping[str, str] = field(default_factory=dict)
     conditions: tuple[Condition, ...] = ()
     skip_missing: bool | None = None
+    checks: tuple[Callable[[Any], Any], ...] = ()  # Each makes a `RowCheck` for a header.
 
     @property
     def key(self) -> str:
@@ -90,17 +70,20 @@ class Request:
         found = (
             [place for place, (name, doubtful) in enumerate(plain) if name in spellings and doubtful == last_resort]
             for last_resort in (False, True)
-            for spellings in self.columns[column].headings
+            for spellings in self._spellings(column)
         )
         return next(filter(None, found), [])
 
-    def lacking(self, column: str, names: Sequence[str]) -> InputError:
-        remedy = f" Choose one by {flag_and_key(f'{column}_column')}." * (self.skip_missing is not None)
-        wanted = self.chosen.get(column, column)
-        return InputError(f"the table has no column {wanted!r}. Its columns are {listing(names)}.{remedy}")
+    def _spellings(self, column: str) -> list[tuple[str, ...]]:
+        """The usual headings. Beside a chosen "hm_beta", a needed column is first looked for with the same "hm"."""
+        wanted = self.columns[column]
+        group = affixes(self.chosen.get(self.key, ""), self.columns[self.key].names)
+        if not (wanted.is_needed and any(group)):
+            return list(wanted.headings)
+        return [*(tuple(name.join(group) for name in names) for names in wanted.headings), *wanted.headings]
 
 
-def _conditions(where: Any) -> Iterable[Condition]:
+def parse_conditions(where: Any) -> Iterable[Condition]:
     if isinstance(where, Mapping):
         for column, values in where.items():
             each = values if isinstance(values, list | tuple | set) else [values]
@@ -108,8 +91,8 @@ def _conditions(where: Any) -> Iterable[Condition]:
         return
     texts = where if isinstance(where, list | tuple) else [] if where is None else [where]
     for text in (part.strip() for whole in texts for part in re.split(r" & |&(?=[^&=<>]+[=<>])", str(whole))):
-        found = re.fullmatch(r"([^!=<>]+?)\s*(!=|<=|>=|==?|<|>)\s*([^=<>].*|)", text)
-        if not found or (found[2][0] in "<>" and math.isnan(number_or_nan(found[3]))):
+        found = re.fullmatch(r"([^!=<>]+?)\s*(!=|<=|>=|==?|<|>)\s*([^=<>].*|(?<=!=)[<>].*|)", text)
+        if not found or (found[2][0] in "<>" and math.isnan(number_in(found[3]))):
             raise InputError(f"where must be COLUMN=VALUE, or use !=, or < or > a number; got {reprlib.repr(text)}.")
         yield Condition(found[1], found[3].strip("\"'"), found[2].replace("==", "="))
 
@@ -119,12 +102,18 @@ def check_switch(name: str, value: Any) -> None:
         raise InputError(f"{name} must be true or false; got {reprlib.repr(value)}.")
 
 
-def request_for(columns: Mapping[str, Wanted], where: Where | None, skip_missing: bool, **chosen: Any) -> Request:
+def choices_of(columns: Mapping[str, Wanted], **chosen: Any) -> dict[str, str]:
     """`chosen` has, by column, the user's heading or number for it, or None."""
-    check_switch("skip_missing", skip_missing)
     given = {column: choice for column, choice in chosen.items() if choice is not None}
     for column, choice in given.items():
         if type(choice) not in (str, int) or str(choice).strip() in ("", "0") or (type(choice) is int and choice < 0):
-            raise InputError(f"{column}_column must be a heading, or a number from 1; got {reprlib.repr(choice)}.")
-    choices = {column: str(choice).strip() for column, choice in given.items()}
-    return Request(columns, choices, tuple(_conditions(where)), skip_missing)
+            option = columns[column].option
+            raise InputError(f"{option} must be a heading, or a number from 1; got {reprlib.repr(choice)}.")
+    return {column: str(choice).strip() for column, choice in given.items()}
+
+
+def request_for(
+    columns: Mapping[str, Wanted], checks: tuple[Any, ...], where: Where | None, skip_missing: bool, **chosen: Any
+) -> Request:
+    check_switch("skip_missing", skip_missing)
+    return Request(columns, choices_of(columns, **chosen), tuple(parse_conditions(where)), skip_missing, checks)

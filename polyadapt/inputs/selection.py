@@ -1,124 +1,154 @@
-"""Keeping the rows that the user asks for, and refusing a mixture of rows that mean different things."""
+"""Keeping the rows that meet the user's conditions, and handing them to the reader's checks."""
 
-import collections
+import itertools
+import shlex
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from polyadapt.inputs.columns import Columns
 from polyadapt.inputs.header import Header
-from polyadapt.inputs.request import AND, flag_and_key, listing, number_or_nan, places_named, plain_name
+from polyadapt.inputs.numerals import bounds, decimal_mark, is_missing, number_in
+from polyadapt.inputs.request import LOG, Condition, flag_and_key, listing, parse_conditions, places_named
 from reference.model import InputError
 
-
-class Tallies(NamedTuple):
-    """By a column's place, how many rows have each label."""
-
-    kept: dict[int, collections.Counter[str]]  # in the guarded columns, of the rows that meet the conditions
-    seen: dict[int, collections.Counter[str]]  # in the conditions' columns: those of the first rows, and any named
-
-
+Labels = Mapping[int, Sequence[str]]  # by a column's place, its cells in a block of rows
 _COMPARISONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
-_OF_TRAITS = ("traitid", "trait", "traitname", "pgsid", "scoreid")
-# Beside another program's heading for the effects, these tell analyses apart too. PLINK lists covariates under TEST.
-_OF_ANALYSES = ("test", "pheno", "phenotype", "diseasetrait", "mappedtrait")
-# By a heading of scoring files: the labels of rows whose weight is not the effect of each copy of one allele.
-_NOT_ADDITIVE = {
-    **dict.fromkeys(("isdominant", "isrecessive", "isinteraction", "isdiplotype"), ("true", "t", "1")),
-    "effecttype": ("dominant", "recessive"),
-}
 
 
-def _place_of(header: Header, column: str) -> int:
+class RowCheck(Protocol):
+    """It is shown the kept rows block by block, as the text of a long table is never in memory at once."""
+
+    places: list[int]
+
+    def add(self, labels: Labels) -> None: ...
+
+    def finish(self, columns: Columns) -> Columns: ...
+
+
+def some_of(labels: Sequence[str]) -> str:
+    return listing(labels[:8]) + (", ..." if len(labels) > 8 else "")
+
+
+def place_of(header: Header, column: str) -> int:
     if len(found := places_named(header.names, column)) != 1:
         raise InputError(f"where needs one column {column!r}; the columns are {listing(header.names)}.")
     return found[0]
 
 
-def _guarded(header: Header) -> list[int]:
-    """The columns that tell traits or kinds of effects apart, unless the user has chosen among their labels."""
-    if header.request.key != "effect":
-        return []
-    plain = [plain_name(name) for name in header.names]
-    is_score = plain[header.key_place] == "effectweight"
-    headings = (*_OF_TRAITS, *_OF_ANALYSES * (not header.has_own_heading))
-    headings += ("accession", "weighttype", *_NOT_ADDITIVE) * is_score
-    chosen = [_place_of(header, one.column) for one in header.request.conditions if one.relation == "="]
-    return [place for place, name in enumerate(plain) if name in headings and place not in chosen]
+def chosen_by_label(header: Header) -> list[int]:
+    return [place_of(header, one.column) for one in header.request.conditions if one.relation == "="]
 
 
-def label_places(header: Header) -> list[int]:
-    return sorted({*_guarded(header), *(_place_of(header, one.column) for one in header.request.conditions)})
+def where_flag(conditions: Sequence[Condition]) -> str:
+    """The flag as it can be typed. It is bare if some label would not be read back as it is."""
+    text = " & ".join(f"{column}{relation}{value}" for column, value, relation in conditions)
+    try:
+        if list(parse_conditions(text)) == list(conditions) and len(text) < 300:
+            quoted = shlex.quote(text)
+            return f"--where '{text}'" if quoted == text else f"--where {quoted}"
+    except InputError:
+        pass
+    return flag_and_key("where")
 
 
-def _is_same(label: str, value: str) -> bool:
-    return label.strip().casefold() == value.casefold() or number_or_nan(label) == number_or_nan(value)
+def mark_in(header: Header, place: int) -> str:
+    """A column's decimal mark, as its own first cells show it, or else those of the wanted columns."""
+    of_wanted = [cell for wanted in header.used.values() for cell in header.first_cells(wanted)]
+    usual = "," if header.delimiter == ";" else "."
+    return decimal_mark(header.first_cells(place)) or decimal_mark(of_wanted) or usual
 
 
-def kept_rows(header: Header, labels: Mapping[int, Sequence[str]], rows: int, tallies: Tallies) -> NDArray[np.bool_]:
-    """Which rows meet the conditions. Of several values for one column, any will do. The tallies are added to."""
-    kept, wanted = np.ones(rows, bool), dict[int, NDArray[np.bool_]]()
-    for column, value, relation in header.request.conditions:
-        cells = labels[place := _place_of(header, column)]
-        if relation in _COMPARISONS:
-            kept &= _COMPARISONS[relation](np.fromiter(map(number_or_nan, cells), float, rows), float(value))
-            continue
-        same = {label for label in set(cells) if _is_same(label, value)}
-        tallies.seen.setdefault(place, collections.Counter(cells[:1000])).update(same)
-        matches = np.fromiter(map(same.__contains__, cells), bool, rows)
-        if relation == "=":
-            wanted[place] = wanted.get(place, matches) | matches
-        else:
-            kept &= ~matches
-    kept = np.all([kept, *wanted.values()], axis=0)
-    for place in _guarded(header):
-        tallies.kept.setdefault(place, collections.Counter()).update(np.array(labels[place], object)[kept])
-    return kept
+class Selection:
+    """Of several values for one column, any will do. Every other condition must hold."""
 
+    def __init__(self, header: Header) -> None:
+        self._header = header
+        self._conditions = [(place_of(header, one.column), one) for one in header.request.conditions]
+        self._marks = {place: mark_in(header, place) for place, _ in self._conditions}
+        self._matched: dict[Condition, set[str]] = {
+            one: set() for _, one in self._conditions if one.relation not in _COMPARISONS
+        }
+        self._kept_rows, self._lines_with_gaps = 0, list[int]()
+        self._checks: list[RowCheck] = [make(header) for make in header.request.checks]
+        self._checked_places = {place for check in self._checks for place in check.places}
+        self.places = sorted({*self._marks, *self._checked_places})
 
-def _some(labels: Sequence[str]) -> str:
-    return listing(labels[:8]) + ", ..." * (len(labels) > 8)
+    def _has_label(self, cells: Sequence[str], place: int, condition: Condition) -> NDArray[np.bool_]:
+        distinct, number = list(set(cells)), number_in(condition.value)
+        low, high = bounds(distinct, self._marks[place])
+        same = set(itertools.compress(distinct, (low == number) & (high == number)))
+        same |= {label for label in distinct if label.strip().casefold() == condition.value.casefold()}
+        self._matched[condition] |= same
+        return np.fromiter(map(same.__contains__, cells), bool, len(cells))
 
+    def _by_labels(self, labels: Labels, rows: int) -> NDArray[np.bool_]:
+        kept, wanted = np.ones(rows, bool), dict[int, NDArray[np.bool_]]()
+        for place, condition in self._conditions:
+            if condition.relation == "=":
+                wanted[place] = wanted.get(place, False) | self._has_label(labels[place], place, condition)
+            elif condition.relation == "!=":
+                kept &= ~self._has_label(labels[place], place, condition)
+        return np.all([kept, *wanted.values()], axis=0)
 
-def _check_conditions(header: Header, tallies: Tallies, rows: int) -> None:
-    found = "".join(f" {header.names[place]!r} has {_some(list(seen))}." for place, seen in tallies.seen.items())
-    if not rows and header.request.conditions:
-        raise InputError(f"no row meets the conditions of where.{found}")
-    for column, value, relation in header.request.conditions:
-        seen = tallies.seen.get(_place_of(header, column), ())
-        if relation not in _COMPARISONS and not any(_is_same(label, value) for label in seen):
-            warnings.warn(f"no row has {column} = {value}.{found}", stacklevel=2)
+    def _by_numbers(self, labels: Labels, lines: NDArray[np.int64], kept: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """A cell that cannot be compared matters only in a row that no other condition leaves out."""
+        doubts = []
+        for place, condition in self._conditions:
+            if compare := _COMPARISONS.get(condition.relation):
+                low, high = bounds(labels[place], self._marks[place])
+                at_low, at_high = compare(low, number_in(condition.value)), compare(high, number_in(condition.value))
+                doubtful = np.isnan(low) | (at_low != at_high)
+                kept = kept & (at_low | doubtful)
+                doubts.append((labels[place], condition, doubtful))
+        has_gap = np.zeros(len(lines), bool)
+        for cells, (column, value, relation), doubtful in doubts:
+            for row in np.flatnonzero(doubtful & kept).tolist():
+                if not is_missing(cells[row]):
+                    raise InputError(
+                        f"line {lines[row]}: {cells[row].strip()[:60]!r} does not tell whether {column} {relation} "
+                        f"{value}. Write it as a plain number, or leave such rows out by adding "
+                        f"{where_flag([Condition(column, cells[row].strip(), '!=')])}."
+                    )
+                has_gap[row] = True
+        self._lines_with_gaps += lines[has_gap].tolist()
+        return kept & ~has_gap
 
+    def kept_rows(self, labels: Labels, lines: NDArray[np.int64]) -> NDArray[np.bool_]:
+        kept = self._by_numbers(labels, lines, self._by_labels(labels, len(lines)))
+        self._kept_rows += int(kept.sum())
+        if not kept.all():
+            labels = {place: list(itertools.compress(labels[place], kept.tolist())) for place in self._checked_places}
+        for check in self._checks:
+            check.add(labels)
+        return kept
 
-def checked_labels(header: Header, tallies: Tallies, rows: int) -> Header:
-    """The header comes back with any types of weights that the rows declare, as if they were metadata."""
-    _check_conditions(header, tallies, rows)
-    names = {place: header.names[place] for place in _guarded(header)}
-    if odd := {
-        f"{name}!={label}": count
-        for place, name in names.items()
-        for label, count in tallies.kept[place].items()
-        if label.strip().casefold() in _NOT_ADDITIVE.get(plain_name(name), ())
-    }:
-        counts = " and ".join(f"{condition.replace('!=', ' = ')} in {count:,}" for condition, count in odd.items())
-        raise InputError(
-            f"the weights of some rows are no effects of one copy, as {counts}. "
-            f"Leave them out by --where '{AND.join(odd)}'."
-        )
-    for place, name in names.items():
-        labels = (
-            [] if plain_name(name) in _NOT_ADDITIVE else sorted({label.strip() for label in tallies.kept[place]} - {""})
-        )
-        if plain_name(name) == "weighttype":
-            header = header._replace(above=(*header.above, *(f"weight_type={label}" for label in labels)))
-            continue
-        # In our own tables, a column "trait" of decimal numbers has the trait's values, and not its names.
-        has_values = all("." in label and number_or_nan(label) > -np.inf for label in labels)
-        if len(labels) > 1 and not (has_values and plain_name(name) == "trait" and header.has_own_heading):
-            raise InputError(
-                f"the column {name!r} tells {len(labels):,} traits, scores or tests apart: {_some(labels)}. "
-                f"Choose one by {flag_and_key('where')}, as in --where '{name}={labels[0][:60]}'."
-            )
-    return header
+    def _labels_found(self) -> str:
+        found = {place: list(dict.fromkeys(self._header.first_cells(place))) for place in self._marks}
+        return "".join(f" {self._header.names[place]!r} has {some_of(labels)}." for place, labels in found.items())
+
+    def _check_conditions(self) -> None:
+        if self._conditions and not self._kept_rows:
+            raise InputError(f"no row meets the conditions of where.{self._labels_found()}")
+        for (column, value, _), labels in self._matched.items():
+            if not labels:
+                warnings.warn(f"no row has {column} = {value}.{self._labels_found()}", stacklevel=2)
+            elif number_in(value) % 1 > 0 and len({label.strip() for label in labels}) > 1:
+                # Codes such as 250.1 and 250.10 may name different things.
+                warnings.warn(f"{some_of(sorted(labels))} are all taken for {column} = {value}.", stacklevel=2)
+        if lines := self._lines_with_gaps:
+            left_out = f"where has no number to compare in {len(lines):,} of the rows, first in line {lines[0]}"
+            if self._header.request.skip_missing:
+                LOG.info(f"{left_out}, so those are left out")
+            else:
+                remedy = f"{flag_and_key('skip_missing')} says that this is meant."
+                warnings.warn(f"{left_out}, so those are left out. {remedy}", stacklevel=2)
+
+    def finish(self, columns: Columns) -> Columns:
+        self._check_conditions()
+        for check in self._checks:
+            columns = check.finish(columns)
+        return columns

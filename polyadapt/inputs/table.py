@@ -1,7 +1,7 @@
 """Columns of numbers from a user's file, whether it is short or long, text or a workbook, packed or not."""
 
-import logging
 import re
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
@@ -10,10 +10,12 @@ import numpy as np
 
 from polyadapt.inputs import cautions, workbook
 from polyadapt.inputs.columns import Columns
-from polyadapt.inputs.header import Header, find_header
+from polyadapt.inputs.header import FIRST_ROWS, Header, find_header
+from polyadapt.inputs.headings import check_words
+from polyadapt.inputs.lacking import LackingColumnError, remedy_for
 from polyadapt.inputs.layout import find_columns
-from polyadapt.inputs.request import Request, flag_and_key
-from polyadapt.inputs.rows import numbered_lines
+from polyadapt.inputs.request import LOG, Request, flag_and_key
+from polyadapt.inputs.rows import is_comment, numbered_lines
 from polyadapt.inputs.text import decode, is_wide, opened, too_large
 from reference.model import InputError
 
@@ -21,7 +23,6 @@ from reference.model import InputError
 MAX_BYTES, MAX_LINES, MAX_BULK_BYTES = 200 * 10**6, 2 * 10**6, 4 * 10**9
 # A file is long from SHORT_BYTES on. It is then read in blocks, of which the last has at least LAST_BYTES.
 SHORT_BYTES, BLOCK_BYTES, LAST_BYTES = 500_000, 8 * 10**6, 20_000
-LOG = logging.getLogger("polyadapt")
 _CELL_WITH_NUMBER = re.compile(r"(^|[\t,;]) *(=|[-+]?[.,]?[0-9])", re.MULTILINE)
 
 
@@ -59,16 +60,30 @@ def from_bytes(data: bytes, request: Request, why: str = "") -> Columns:
     return _checked(_from_text(decode(data).content, request, why=why), request)
 
 
-def _plain_header(start: bytes, request: Request) -> Header | None:
-    """The header at the start of a long file, if the rows below it could be read in bulk."""
+def _refuse_lacking_column(start: str, request: Request) -> None:
+    """Any other fault of a file's start may not be one of the whole file."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            find_columns(start, request, in_sheet=False)
+    except LackingColumnError:
+        raise
+    except InputError:
+        return
+
+
+def _plain_start(start: bytes, request: Request) -> tuple[Header, tuple[str, ...]] | None:
+    """The header of a long file and the titles above it, if the rows below it could be read in bulk."""
     if workbook.is_workbook(start) or is_wide(start) or re.search(rb"\r(?!\n|\Z)", start):
         return None
-    lines = numbered_lines(decode(start[: start.rfind(b"\n") + 1]).content)
-    if not (header := find_header(lines, request)) or header.delimiter == ";":
+    lines = numbered_lines(text := decode(start[: start.rfind(b"\n") + 1]).content)
+    header = find_header(lines, request)
+    if not header and sum(not is_comment(line) for _, line in lines) > FIRST_ROWS:
+        _refuse_lacking_column(text, request)
+    if not header or header.delimiter == ";":
         return None
     below = [line for line in lines if line[0] > header.line]
     cautions.check_header(header, lines, below[0][1] if below else "")
-    return header._replace(above=cautions.above(header, lines))
+    return header.with_first_rows(lines), cautions.above(header, lines)
 
 
 def _blocks(start: bytes, file: IO[bytes], raw: list[bytes]) -> Iterator[bytes]:
@@ -90,12 +105,13 @@ def _blocks(start: bytes, file: IO[bytes], raw: list[bytes]) -> Iterator[bytes]:
 def from_file(path: str | Path, request: Request) -> Columns:
     with opened(path, MAX_BULK_BYTES) as file:
         raw, why = [file.read(SHORT_BYTES)], " A longer one needs a header, UTF-8, and tabs, commas or spaces."
-        if len(raw[0]) == SHORT_BYTES and (header := _plain_header(raw[0], request)):
+        if len(raw[0]) == SHORT_BYTES and (start := _plain_start(raw[0], request)):
             from polyadapt.inputs.bulk import IrregularError, bulk_columns
 
+            header, titles = start
             try:
-                below = raw[0].split(b"\n", header.line)[-1]
-                return _checked(bulk_columns(header, _blocks(below, file, raw)), request)
+                columns = bulk_columns(header, _blocks(raw[0].split(b"\n", header.line)[-1], file, raw))
+                return _checked(columns._replace(titles=(*titles, *columns.titles)), request)
             except IrregularError as error:
                 why = f" A longer one must have plain rows, but {error}."
         raw.append(file.read(max(MAX_BYTES + 1 - sum(map(len, raw)), 0)))
@@ -117,7 +133,7 @@ def _without_gaps(columns: Columns, request: Request) -> Columns:
     name = next(name for name in gaps if gaps[name][first])
     remedy = f" Leave those out by {flag_and_key('skip_missing')}." * (request.skip_missing is not None)
     if lacking.all() and columns.header:
-        remedy = f" The columns are {columns.header.listed}." + f" Choose by --{name}-column." * bool(remedy)
+        remedy = f" The columns are {columns.header.listed}. {remedy_for(columns.header, name)}"
     got = columns.gaps.get((int(columns.lines[first]), name), "none")
     raise InputError(
         f"line {columns.lines[first]}: the {name} must be a number; got {got}. {count} lack a value.{remedy}"
@@ -133,6 +149,9 @@ def check_domain(columns: Columns, name: str, domain: Any) -> None:
 
 
 def _checked(columns: Columns, request: Request) -> Columns:
+    if header := columns.header:
+        for name in columns.values:
+            check_words(header.heading(name), request.columns[name])
     columns = _without_gaps(columns, request)
     for name in columns.values:
         check_domain(columns, name, request.columns[name].domain)

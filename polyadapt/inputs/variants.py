@@ -1,18 +1,32 @@
 """A user's table of known variants."""
 
-import re
-import warnings
 from pathlib import Path
 
-from polyadapt.inputs.meaning import EFFECTS, read_with_effects, warn_of_unused_settings
-from polyadapt.inputs.request import Wanted, Where, request_for
+from polyadapt.inputs.alleles import ALLELE_WORDS, SameAllele
+from polyadapt.inputs.analyses import Analyses
+from polyadapt.inputs.headings import Wanted
+from polyadapt.inputs.identity import Repeats
+from polyadapt.inputs.meaning import EFFECTS, NO_ESTIMATE, read_with_effects, warn_of_unused_settings
+from polyadapt.inputs.request import Where, request_for
 from polyadapt.inputs.text import naming
-from reference.model import InputError, Variants
+from reference.model import Variants
 from reference.model.standing import FREQUENCY
 
-# After our own come the headings of GWAS-SSF, of the PGS Catalog's scoring files, and of tstrait.
-_FREQUENCIES = ("frequency", "frequencies", "freq"), ("effectallelefrequency", "allelefrequencyeffect", "allelefreq")
-_COLUMNS = {"effect": EFFECTS, "frequency": Wanted(FREQUENCY, _FREQUENCIES)}
+_FREQUENCIES = Wanted(
+    "the effect allele's frequency, from 0 to 1",
+    FREQUENCY,
+    (
+        ("frequency", "frequencies", "freq"),
+        ("effectallelefrequency", "allelefrequencyeffect", "allelefreq"),  # GWAS-SSF, the PGS Catalog and tstrait
+        ("eaf", "effectallelefreq", "a1freq", "afallele2", "freq1", "af1"),  # PLINK 2, regenie, SAIGE, METAL and GCTA
+    ),
+    understood=rf"{ALLELE_WORDS}|alleles?|freqs|af|p|0 1|0 to 1|share|proportion|fraction|initial|hm|exposure|outcome",
+    contrary=r"[%‰]|per ?cent\w*|pct|log|ln|logit|carriers?|genotypes?|homozyg\w+|heterozyg\w+",
+    option="frequency_column",
+    never_offered=NO_ESTIMATE,
+    advice="docs/files.md shows how for a GWAS-VCF.",
+)
+_COLUMNS = {"effect": EFFECTS, "frequency": _FREQUENCIES}
 
 
 def read_variants(
@@ -32,9 +46,9 @@ def read_variants(
     Parameters
     ----------
     path : str or Path
-        A file with the columns `effect` and `frequency`, or one of GWAS-SSF, the PGS Catalog or tstrait. An effect is
-        that of one copy of the allele whose frequency is given, in units of the trait. The file may be packed by gzip,
-        bzip2 or xz, and "-" is standard input.
+        A file with the columns `effect` and `frequency`, or one of the programs that docs/files.md lists. An effect is
+        that of one copy of the allele whose frequency is given, in units of the trait, and each variant appears once.
+        The file may be packed by gzip, bzip2 or xz, and "-" is standard input.
     effect_column, frequency_column : str or int, optional
         The column's heading, or its number from 1. By default it is found by its usual headings.
     where : str, list of str or dict, optional
@@ -60,15 +74,10 @@ def read_variants(
     Variants(effects=(-0.5,), frequencies=(0.2,))
     >>> folder.cleanup()
     """
-    request = request_for(_COLUMNS, where, skip_missing, effect=effect_column, frequency=frequency_column)
+    checks = Analyses, Repeats, SameAllele
+    request = request_for(_COLUMNS, checks, where, skip_missing, effect=effect_column, frequency=frequency_column)
     with naming(path):
         columns = read_with_effects(path, request, log_effects)
         assert columns.header is not None
         warn_of_unused_settings(columns.header)
-        if re.search(r"(?i)maf|minor", heading := columns.header.heading("frequency")):
-            warnings.warn(
-                f"{heading!r} is the minor allele's, which need not be the one with the effect.", stacklevel=2
-            )
-        if "%" in heading:
-            raise InputError(f"{heading!r} has percentages. Give frequencies from 0 to 1, under another heading.")
         return Variants(*(values.tolist() for values in columns.values.values()))

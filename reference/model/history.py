@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from reference.model import backwards
 from reference.model.domains import POPULATION_SIZE, SELECTION, Domain, check_column
 from reference.model.errors import InputError
 from reference.model.lineage import sizes_along
@@ -17,7 +18,9 @@ ANY_GENERATION = Domain(-1e15, 1e15, whole=True, remedy="Selection starts in gen
 
 @dataclass(frozen=True, init=False)
 class History:
-    """A table of the population's size, its selection, or both. `History.from_demes` makes one of a Demes model.
+    """A table of the population's size, its selection, or both.
+
+    `History.from_past` makes one of a table that counts backwards, and `History.from_demes` of a Demes model.
 
     A row holds until the next, and the first also for all earlier time. The step from generation t to t + 1 has the
     selection of t and the size of t + 1. New mutations arise in proportion to the size, so Θ is their number in
@@ -68,7 +71,8 @@ class History:
             if later <= earlier:
                 raise InputError(
                     f"a history's generations must ascend; got {later} after {earlier}. They run forwards, from the "
-                    "start of selection, so the time before it is negative."
+                    "start of selection, so the time before it is negative. A table that counts backwards needs "
+                    "--onset, or History.from_past."
                 )
         object.__setattr__(self, "generations", starts)
 
@@ -106,6 +110,61 @@ class History:
         History(generations=(0, 11), sizes=(1000, 50), selection=None)
         """
         return cls(*zip(*sizes_along(graph, deme, onset, ignore_migration), strict=True))
+
+    @classmethod
+    def from_past(
+        cls,
+        times: Iterable[float],
+        sizes: Iterable[float] | None = None,
+        selection: Iterable[float] | None = None,
+        *,
+        onset: float,
+        generation_time: float = 1,
+    ) -> "History":
+        """The history in a table that counts time before the present, as programs that estimate sizes write it.
+
+        A row holds from its time back to the next older row's, and the oldest for all earlier time. The most recent
+        also holds from then on. Generation g has the time `onset` − g·`generation_time`.
+
+        Parameters
+        ----------
+        times : list of float
+            How long before the present each row is, in ascending or descending order.
+        sizes : list of float, optional
+            The numbers of individuals, which are rounded half up.
+        selection : list of float, optional
+            The values of s.
+        onset : float
+            How long before the present selection starts, in the units of `times`. That is generation 0.
+        generation_time : float
+            The length of a generation in the units of `times`; 1 by default.
+
+        Returns
+        -------
+        History
+
+        Examples
+        --------
+        >>> from polyadapt import History
+        >>> History.from_past([0, 10, 30], sizes=[20_000, 999.5, 200], onset=50)
+        History(generations=(0, 21, 41), sizes=(200, 1000, 20000), selection=None)
+        """
+        past = check_column("time", "times", times, backwards.PAST_TIME)
+        whole = None
+        if sizes is not None:
+            whole = list(map(backwards.rounded_size, check_column("size", "sizes", sizes, backwards.ESTIMATED_SIZE)))
+        table = cls(range(len(past)), whole, selection)
+        columns = {name: column for name in ("sizes", "selection") if (column := getattr(table, name))}
+        rows = backwards.rows_forwards(
+            past,
+            list(zip(*columns.values(), strict=True)),
+            backwards.ONSET.real("onset", onset),
+            backwards.GENERATION_TIME.real("generation_time", generation_time),
+        )
+        kept = {name: [column[row] for row in rows.values()] for name, column in columns.items()}
+        if table.sizes:
+            backwards.warn_of_lost_bottleneck(table.sizes, kept["sizes"])
+        return cls(list(rows), **kept)
 
     def row_in(self, generation: int) -> int:
         return max(bisect.bisect_right(self.generations, generation) - 1, 0)

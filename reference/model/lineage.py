@@ -6,11 +6,11 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from reference.model.domains import POPULATION_SIZE, Domain, check_choice
+from reference.model.backwards import ONSET, first_generation_after, rounded_size
+from reference.model.domains import POPULATION_SIZE, check_choice
 from reference.model.errors import InputError
 
 MAX_CHANGING_GENERATIONS = 2 * 10**6
-ONSET = Domain(0, 1e15, remedy="It is how long before the present selection starts, in the Demes model's units.")
 
 # A deme, and the times between which the line runs through it: from `start`, exclusive, down to `end`.
 _Stretch = tuple[Any, float, float]
@@ -51,7 +51,7 @@ def _refuse_migrants(graph: Any, stretch: _Stretch) -> None:
     ] + [
         f"a pulse of migration (admixture) from {pulse.sources[0]!r}"
         for pulse in graph.pulses
-        if pulse.dest == deme.name and any(pulse.proportions) and start > pulse.time >= end
+        if pulse.dest == deme.name and any(pulse.proportions) and start >= pulse.time >= end
     ]
     if arrivals:
         raise InputError(
@@ -61,15 +61,14 @@ def _refuse_migrants(graph: Any, stretch: _Stretch) -> None:
 
 
 def _half_up(deme: Any, size: float) -> int:
-    return POPULATION_SIZE.integer(f"the size of the deme {deme.name!r}", math.floor(size * (1 + 1e-14) + 0.5))
+    return POPULATION_SIZE.integer(f"the size of the deme {deme.name!r}", rounded_size(size))
 
 
 def _sizes(line: list[_Stretch], onset: float, unit: float) -> Iterator[tuple[float, int]]:
     """Rows of a generation and the size from then on. The first generation is −∞."""
 
-    def first_generation_after(time: float) -> float:
-        # Rounding keeps a time that is a whole number of generations on its own side of an epoch's edge.
-        return -math.inf if time == math.inf else math.floor(round((onset - time) / unit, 7)) + 1
+    def first_after(time: float) -> float:
+        return -math.inf if time == math.inf else first_generation_after(time, onset, unit)
 
     changing = 0
     for deme, _, end in line:
@@ -80,7 +79,7 @@ def _sizes(line: list[_Stretch], onset: float, unit: float) -> Iterator[tuple[fl
                         f"the deme {deme.name!r} has {name} at the rate {rate:g}, and polyadapt assumes random mating. "
                         "Remove it from the model."
                     )
-            first, after = first_generation_after(epoch.start_time), first_generation_after(max(epoch.end_time, end))
+            first, after = first_after(epoch.start_time), first_after(max(epoch.end_time, end))
             if first == after and epoch.end_time >= end:
                 warnings.warn(
                     f"the epoch of the deme {deme.name!r} that ends at {epoch.end_time:g} falls between two "
@@ -99,7 +98,7 @@ def _sizes(line: list[_Stretch], onset: float, unit: float) -> Iterator[tuple[fl
                 time = min(max(onset - generation * unit, epoch.end_time, end), math.nextafter(epoch.start_time, 0))
                 yield generation, _half_up(deme, deme.size_at(time))
     deme, _, end = line[-1]
-    yield first_generation_after(end), _half_up(deme, deme.epochs[-1].end_size)
+    yield first_after(end), _half_up(deme, deme.epochs[-1].end_size)
 
 
 def sizes_along(graph: Any, name: str | None, onset: float, ignore_migration: bool) -> list[tuple[int, int]]:

@@ -1,5 +1,6 @@
 """Commands as whole processes, long tables, and studies."""
 
+import functools
 import gzip
 import subprocess
 import sys
@@ -70,12 +71,17 @@ def test_reading_summary_statistics(timed, suffix, tmp_path):
     names = "chromosome base_pair_location effect_allele other_allele beta standard_error effect_allele_frequency"
     numbers = np.random.default_rng(1).random((10**5, 4)).tolist()
     rows = "".join(
-        f"1\t{10**8 + n}\tA\tG\t{a - 0.5:.6g}\t{b:.6g}\t{c:.6g}\t{d:.3E}\t1_{10**8 + n}_A_G\trs{n}\t#NA\n"
+        f"@\t{10**8 + n}\tA\tG\t{a - 0.5:.6g}\t{b:.6g}\t{c:.6g}\t{d:.3E}\t@_{10**8 + n}_A_G\trs@0{n:05}\t#NA\n"
         for n, (a, b, c, d) in enumerate(numbers)
     )
-    pack, path = gzip.compress if suffix.endswith("gz") else bytes, tmp_path / f"statistics.{suffix}"
+    pack, path = (
+        functools.partial(gzip.compress, compresslevel=1) if suffix.endswith("gz") else bytes,
+        tmp_path / f"statistics.{suffix}",
+    )
     header = "\t".join([*names.split(), "p_value", "variant_id", "rsid", "ref_allele\n"])
-    path.write_bytes(pack(header.encode()) + pack(rows.encode()) * 100)
+    with path.open("wb") as file:
+        file.write(pack(header.encode()))
+        file.writelines(pack(rows.replace("@", str(chromosome)).encode()) for chromosome in range(1, 101))
     program = f"import polyadapt\ncall = lambda: polyadapt.read_variants({str(path)!r})\n"
     megabytes, plain = megabytes_of(program), lambda: pd.read_csv(path, sep="\t", usecols=[4, 6])
     note = f"{megabytes:.0f} MB as a process, {megabytes / 2000:.0%} of target"

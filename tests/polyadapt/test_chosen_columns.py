@@ -74,7 +74,7 @@ def test_the_ratios_of_summary_statistics_are_converted_and_said_to_be():
         ("k,effect\na,0.5\nb,7\nC,2", {"where": ["k=a", "k = c"]}),
         ("k,j,effect\na,1,0.5\nb,1,7\na,2,7\n,1,2", {"where": "k!=b & 2=1"}),
         ("k,effect\na,0.5\nb,7\nc,2", {"where": {"k": ["a", "c"]}}),
-        ("p,beta\n1e-9,0.5\n0.5,7\nNA,7\n0.05,2\n0,7", {"where": "p<=0.05&p>0"}),
+        ("p,beta\n1e-9,0.5\n0.5,7\nNA,7\n0.05,2\n0,7", {"where": "p<=0.05&p>0", "skip_missing": True}),
         ("id,effect,se\na,NA,1\nb,0.5,NA\nc,,1\nd,2,", {"skip_missing": True}),
         ("0.5\nNA\n2", {"skip_missing": True}),
         ("trait,effect\n1.75,0.5\n1.92,2", {}),

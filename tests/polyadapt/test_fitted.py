@@ -114,6 +114,17 @@ def test_a_lethal_genotype_gets_the_least_fitness(coefficient, h, fitnesses):
     assert_allclose([expected(model, lambda one, _: one), expected(model, lambda _, two: two)], fitnesses)
 
 
+@pytest.mark.parametrize("traits", [["height"], ["fitness", "height"]])
+def test_effects_on_a_trait_are_not_read_as_fitness(traits):
+    both = dfe(("f", [0.1], 0.5), ("f", [2], 0.5), proportions=[0.5, 0.5])
+    expected_model = from_stdpopsim(dfe(("f", [0.1], 0.5)), **POPULATION)
+    both.mutation_types[0].trait_ids, both.mutation_types[1].trait_ids = ["fitness"], traits
+    with pytest.raises(InputError, match=r"trait_ids .*'height'"):
+        from_stdpopsim(both, **POPULATION)
+    both.proportions = [1, 0]
+    assert from_stdpopsim(both, **POPULATION) == expected_model
+
+
 def test_a_known_slip_of_the_catalogue_gets_a_warning():
     types = ("f", [0], 0.5), ("g", [0.0002, 0.27], 0.5)
     with pytest.warns(UserWarning, match="has the wrong sign"):

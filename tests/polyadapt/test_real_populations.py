@@ -156,7 +156,7 @@ def test_the_approximations_refuse_the_wider_model_and_name_the_exact_method(fla
         ("-N 9 -s 0.1 --standing-strength 1", "a model without standing variation"),
         ("-N 9 --history history.csv", "takes the place of population_size"),
         ("--history sizes.csv", "needs --selection"),
-        ("-N 9 -s 0.1 --onset 5", "applies only with a Demes model"),
+        ("-N 9 -s 0.1 --onset 5", "--onset applies only with --history"),
         ("-s 0.1 --history sizes.csv --deme a", "this is a table"),
         ("-s 0.1 --history split.yaml", "how many years before the present"),
         ("-N 9 -s 0.1 --effects mixture", "written in a model's file"),
@@ -241,7 +241,7 @@ def test_a_table_of_history_in_the_usual_forms(text):
     ("reader", "text", "message"),
     [
         (read_history, "generation,size\n5,10\n0,20", "must ascend"),
-        (read_history, "generation,size\n0,10.5", "line 2: the size must be a whole number"),
+        (read_history, "generation,size\n0,1.4", "line 2: the size must be .* at least 1.5"),
         (read_history, "generation,size\n0,10\n5,", "line 3: the size must be a number"),
         (read_history, "generation,size\n0,10,000", "line 2: a row must have the 2 columns"),
         (read_history, "time,size\n0,10", "no column 'generation'. Its columns are 'time', 'size'"),
@@ -286,12 +286,13 @@ def with_demes(more, last="epochs: [{start_size: 9}]"):
             True,
         ),
         (with_demes("pulses: [{sources: [a], dest: c, proportions: [0.1], time: 5}]"), "pulse of migration", True),
+        (with_demes("pulses: [{sources: [a], dest: c, proportions: [0.1], time: 20}]"), "pulse of migration", True),
         (with_demes("", "ancestors: [a, b], proportions: [0.5, 0.5], epochs: [{start_size: 9}]"), "admixture", False),
         (with_demes("", "epochs: [{start_size: 9, selfing_rate: 0.1}]"), "selfing", False),
         (with_demes("", "epochs: [{start_size: 9, cloning_rate: 0.1}]"), "cloning", False),
         (with_demes("", "epochs: [{start_size: 1.4}]"), "size of the deme 'c'", False),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_what_one_closed_population_cannot_have_is_refused(graph, message, can_be_ignored):
     with pytest.raises(InputError, match=message):

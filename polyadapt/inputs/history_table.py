@@ -1,0 +1,156 @@
+"""A history in a table, which counts generations forwards, or with an onset time before the present."""
+
+import re
+import warnings
+from typing import Any
+
+from polyadapt.inputs.columns import Columns
+from polyadapt.inputs.header import Header
+from polyadapt.inputs.headings import Wanted, says
+from polyadapt.inputs.lacking import remedy_for
+from polyadapt.inputs.meaning import warn_of_unused_settings
+from polyadapt.inputs.numerals import is_number
+from polyadapt.inputs.request import LOG, Request, choices_of, flag_and_key
+from polyadapt.inputs.table import from_bytes
+from reference.model import History, InputError
+from reference.model.backwards import ESTIMATED_SIZE, PAST_TIME, rounded_size
+from reference.model.domains import SELECTION
+from reference.model.history import ANY_GENERATION
+
+_BACKWARDS = r"ago|back|backwards?|before|past|present|prior|y?bp|b p|ya"
+_YEARS = r"years?|yrs?|ybp|ya"
+_SCALED = (
+    r"[%‰]|per ?cent\w*|pct|(hundred|thousand|million|billion)s?|(?<= )k|10+|000|1([.,]000)+|0[.,]0*1|1e[-+]?[0-9]+"
+    r"|[24] n(e?s| ?e)?|scaled"
+)
+_TIMES = Wanted(
+    "generations",
+    ANY_GENERATION,
+    (("generation", "generations", "gen"), ("generationsago", "generationsbeforepresent", "generationsbp")),
+    understood=rf"{_BACKWARDS}|{_YEARS}|forwards?|after|since|time|t|number|no|start|onset|selection|from",
+    contrary=rf"{_SCALED}|log|ln|[km]y(a|rs?)?|ka",
+    option="time_column",
+    is_count=True,
+)
+_PAST_TIMES = _TIMES._replace(
+    meaning="the time before the present",
+    domain=PAST_TIME,
+    headings=(*_TIMES.headings, ("time",)),
+    understood=rf"{_BACKWARDS}|{_YEARS}|t|to|now|today|sampling|left|boundary",
+    contrary=rf"{_TIMES.contrary}|forwards?|after",
+)
+_SIZES = Wanted(
+    "numbers of individuals",
+    ESTIMATED_SIZE,
+    # After our own come the headings of GONE, GONE2 and Stairway Plot.
+    (("size", "sizes", "populationsize", "n", "ne"), ("geometricmean", "nediploids", "nemedian")),
+    understood=r"individuals?|adults|breed\w+|effective|census|pop(ulation)?|number|diploids?|geometric|[0-9.,]+%|e|t",
+    contrary=rf"{_SCALED}|log|ln|relative|lambda|theta",
+    option="size_column",
+    is_needed=False,
+    is_count=True,
+)
+_SELECTION = Wanted(
+    "s, the change of log fitness per unit of the trait",
+    SELECTION,
+    (("selection", "s"),),
+    understood=r"coefficient|gradient|strength|per|unit|trait|generation|log fitness",
+    contrary=_SCALED,
+    is_needed=False,
+)
+# These phrases count anywhere in a file: those that say which way time runs, and the names of programs that
+# estimate past sizes.
+_SPEAKS_OF_THE_PAST = re.compile(
+    r"(?i:(?<![a-z])(ago|backwards?|ybp|kya)(?![a-z])|(before|prior.to).(the.)?(present|now|today|sampling)"
+    r"|in(to)?.the.past|back.in.time|(generations?|years?|time).(back|bp)|ibdne|hapne|smc\+\+|[mp]smc|stairway)|\b(GONE2?|BP)\b"
+)
+# Only a size that was estimated has an interval or an average. The other headings are those of IBDNe, GONE2,
+# SMC++ and MSMC.
+_OF_ESTIMATES = re.compile(
+    r"(?i:(?<![a-z])(lwr|upr|ci|(ne.)?(lower|upper)|q0\.[0-9]+)(?![a-z])|(95|97\.5)%|ne.(median|diploids)|geometric.?mean"
+    r"|plot.type|time.boundary)|\bGEN\W+NE\b|\bNE\W+GEN\b"
+)
+_LETTERS_SEARCHED = 10**5  # at each end of a file
+_ADD_AN_ONSET = (
+    f"Add {flag_and_key('onset')}: how long before the present selection starts. If the table does count forwards, "
+    "head its times 'generation (forwards)'."
+)
+
+
+def _refuse_past(sign: str) -> InputError:
+    return InputError(f"the table seems to count time backwards, as it has {sign!r}. {_ADD_AN_ONSET}")
+
+
+def _sign_in_text(text: str, headings: str) -> str:
+    ends = f"{text[:_LETTERS_SEARCHED]}\n{text[-_LETTERS_SEARCHED:]}"
+    found = _SPEAKS_OF_THE_PAST.search(ends) or _OF_ESTIMATES.search(headings[:_LETTERS_SEARCHED])
+    return found[0] if found else ""
+
+
+def _sign_of_the_past(table: Columns, heading: str, text: str) -> str:
+    """What the `heading` of the times says goes first, and only a table that counts forwards has negative times."""
+    if says(heading, "forwards?"):
+        return ""
+    if says(heading, _BACKWARDS):
+        return heading
+    if table.values["generation"].min() < 0:
+        return ""
+    return _sign_in_text(text, table.header.text if table.header else "")
+
+
+def _check_others(header: Header) -> None:
+    """A column that is left over may be meant as the one that the table lacks."""
+    lacking = [name for name in ("size", "selection") if name not in header.used]
+    others = [name for name in header.others if not _OF_ESTIMATES.search(name)]
+    others = [name for name in others if any(map(is_number, header.first_cells(header.names.index(name))))]
+    if lacking and others and not header.request.chosen:
+        warnings.warn(
+            f"the history's column {others[0][:60]!r} is not used. Name it '{lacking[0]}' if that is what it holds.",
+            stacklevel=4,
+        )
+    else:
+        warn_of_unused_settings(header)
+
+
+def _read_forwards(data: bytes, text: str, request: Request) -> Columns:
+    try:
+        table = from_bytes(data, request)
+    except InputError as error:
+        # Other programs' tables have other headings, so both remedies are given at once.
+        if sign := _sign_in_text(text, text):
+            raise InputError(f"{error} Besides, {_refuse_past(sign)}") from None
+        raise
+    if table.header and (sign := _sign_of_the_past(table, table.header.heading("generation"), text)):
+        raise _refuse_past(sign)
+    return table
+
+
+def history_in_table(
+    data: bytes, text: str, onset: float | None, generation_time: float | None, time_column: Any, size_column: Any
+) -> History:
+    """`text` is that of the `data`, or of all its sheets."""
+    if onset is None and generation_time is not None:
+        raise InputError("generation_time applies only with an onset, to a table that counts backwards. Leave it out.")
+    wanted = {"generation": _TIMES if onset is None else _PAST_TIMES, "size": _SIZES, "selection": _SELECTION}
+    request = Request(wanted, choices_of(wanted, generation=time_column, size=size_column))
+    table = _read_forwards(data, text, request) if onset is None else from_bytes(data, request)
+    assert table.header is not None
+    header, columns = table.header, {name: values.tolist() for name, values in table.values.items()}
+    if len(columns) == 1:
+        raise InputError(
+            f"a history needs a column 'size', 'selection' or both. Its columns are {header.listed}. "
+            f"{remedy_for(header, 'size')}"
+        )
+    _check_others(header)
+    times, sizes, selection = columns["generation"], columns.get("size"), columns.get("selection")
+    if says(heading := header.heading("generation"), _YEARS) and generation_time is None:
+        remedy = f"Give {flag_and_key('generation_time')}." if onset is not None else "Convert them."
+        warnings.warn(f"{heading!r} counts years, which are taken for generations. {remedy}", stacklevel=3)
+    elif says(heading, "gen(erations?)?") and not says(heading, _YEARS) and generation_time not in (None, 1):
+        raise InputError(f"{heading!r} counts generations already, so generation_time does not apply. Leave it out.")
+    used = " and ".join(f"{wanted[name].meaning.partition(',')[0]} from {header.heading(name)!r}" for name in columns)
+    LOG.info(f"the history takes {used}" + (", counted forwards" if onset is None else ""))
+    if onset is None:
+        return History(times, sizes and list(map(rounded_size, sizes)), selection)
+    unit = 1 if generation_time is None else generation_time
+    return History.from_past(times, sizes, selection, onset=onset, generation_time=unit)
