@@ -1,9 +1,12 @@
 """numba's cache of compiled kernels, made safe for shared home folders, quotas and damaged files.
 
-numba has no public hook for this, so `protect` replaces the object through which a kernel reads and writes its files.
+numba has no public hook for this. So a kernel is made without a cache, and `add_cache` gives it one through numba's
+private parts. Wherever those are not as expected, the kernel stays without. It never falls back on numba's own cache,
+which would miss an edited constant.
 """
 
 import hashlib
+import inspect
 import pickle
 import re
 import warnings
@@ -13,9 +16,7 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core.caching import IndexDataCacheFile
-from numba.core.dispatcher import Dispatcher
-from numba.core.serialize import dumps
+from numba.extending import is_jitted
 
 _ELSEWHERE = "NUMBA_CACHE_DIR can name another folder for it."
 _told: set[str] = set()
@@ -27,8 +28,16 @@ def _tell_once(matter: str, message: str) -> None:
         warnings.warn(message, stacklevel=1)
 
 
-def tell_unwritable(reason: object) -> None:
+def _tell_unwritable(reason: object) -> None:
     _tell_once("unwritable", f"compiled code cannot be cached ({reason}), so each run compiles it again. {_ELSEWHERE}")
+
+
+def _tell_unexpected(reason: object) -> None:
+    _tell_once(
+        "unexpected",
+        f"the cache of numba {numba.__version__} does not work as polyadapt expects ({reason}), so each run compiles "
+        "its code again. Results are not affected. A newer polyadapt or an older numba may bring the cache back.",
+    )
 
 
 def _names_in(code: CodeType) -> list[str]:
@@ -49,7 +58,7 @@ def _frozen_values(value: Any, names: list[str], seen: set[int]) -> Iterator[byt
         for name in names:
             if not isinstance(attribute := vars(value).get(name), ModuleType):
                 yield from _frozen_values(attribute, names, seen)
-    elif isinstance(value, Dispatcher) and id(value) not in seen:
+    elif is_jitted(value) and id(value) not in seen:
         seen.add(id(value))
         function = value.py_func
         used = _names_in(function.__code__)
@@ -64,17 +73,25 @@ class _FilesByKey:
     and one then loads code that was made for the other's processor.
     """
 
-    def __init__(self, kernel: Any) -> None:
-        self._kernel, self._folder = kernel, kernel._cache.cache_path
-        self._base, self._stamp = kernel._cache._impl.filename_base, kernel._cache._impl.locator.get_source_stamp()
+    def __init__(self, kernel: Any, cache: Any) -> None:
+        from numba.core.caching import IndexDataCacheFile
+        from numba.core.serialize import dumps
+
+        # A call that no longer fits would later be taken for a damaged file.
+        inspect.signature(IndexDataCacheFile.load).bind("self", "key")
+        self._indexed_file, self._dumps = IndexDataCacheFile, dumps
+        self._kernel, self._folder = kernel, cache.cache_path
+        self._base, self._stamp = cache._impl.filename_base, cache._impl.locator.get_source_stamp()
+        self.times_asked = 0
 
     def _files(self, key: Any) -> Any:
         # The key has the signature and the processor. Memory addresses in it would differ from run to run.
         described = re.sub(r" at 0x[0-9a-fA-F]+", "", repr((key, numba.__version__))).encode()
         digest = hashlib.sha256(b"\0".join([described, *_frozen_values(self._kernel, [], set())])).hexdigest()[:16]
-        return IndexDataCacheFile(self._folder, f"{self._base}-{digest}", self._stamp)
+        return self._indexed_file(self._folder, f"{self._base}-{digest}", self._stamp)
 
     def load(self, key: Any) -> Any:
+        self.times_asked += 1
         files = self._files(key)
         try:
             if (stored := files.load(key)) is None:
@@ -88,24 +105,65 @@ class _FilesByKey:
         return None
 
     def save(self, key: Any, data: Any) -> None:
-        files, code = self._files(key), dumps(data)
+        files, code = self._files(key), self._dumps(data)
         # Saving reads the index first, which may be the damaged file.
         files.flush()
         files.save(key, (hashlib.sha256(code).digest(), code))
 
+
+class _GuardedCache:
+    """Stands between a kernel and numba's cache, so that no fault there stops a computation or changes its result."""
+
+    def __init__(self, kernel: Any) -> None:
+        from numba.core.caching import FunctionCache
+
+        self._no_cache, self._cache = kernel._cache, FunctionCache(kernel.py_func)
+        self._files = self._cache._cache_file = _FilesByKey(kernel, self._cache)
+        self.cache_path, self._is_trusted = self._cache.cache_path, True
+
+    def _give_up(self, reason: object) -> None:
+        self._is_trusted = False
+        _tell_unexpected(reason)
+
+    def load_overload(self, *arguments: Any, **options: Any) -> Any:
+        if not self._is_trusted:
+            return None
+        asked_before = self._files.times_asked
+        try:
+            compiled = self._cache.load_overload(*arguments, **options)
+        except Exception as error:
+            self._give_up(repr(error))
+            return None
+        if self._files.times_asked == asked_before:
+            self._give_up("it passes over the files that are checked")
+            return None
+        return compiled
+
+    def save_overload(self, *arguments: Any, **options: Any) -> None:
+        if not self._is_trusted:
+            return
+        try:
+            self._cache.save_overload(*arguments, **options)
+        except OSError as error:
+            _tell_unwritable(error.strerror)
+        except Exception as error:
+            self._give_up(repr(error))
+
     def flush(self) -> None:
         """numba calls this before it recompiles. Nothing here can be stale, as the files' names cover the constants."""
 
+    def __getattr__(self, name: str) -> Any:
+        """Whatever else numba asks is answered as for a kernel without a cache."""
+        answer = getattr(self._no_cache, name)
+        self._give_up(f"it asks for {name}")
+        return answer
 
-def protect(kernel: Any) -> None:
-    """After this, no fault of the kernel's cache can stop a computation or change its result."""
-    cache = kernel._cache
-    cache._cache_file, save = _FilesByKey(kernel), cache.save_overload
 
-    def save_if_possible(signature: Any, compiled: Any) -> None:
-        try:
-            save(signature, compiled)
-        except OSError as error:
-            tell_unwritable(error.strerror)
-
-    cache.save_overload = save_if_possible
+def add_cache(kernel: Any) -> None:
+    """Keep the kernel's compiled code on disk if that can be done safely, and otherwise warn once."""
+    try:
+        kernel._cache = _GuardedCache(kernel)
+    except RuntimeError:
+        _tell_unwritable("no folder for it can be written")
+    except Exception as error:
+        _tell_unexpected(repr(error))

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.extending import is_jitted
 
-from fastpath._runtime.cache import protect, tell_unwritable
+from fastpath._runtime.cache import add_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,14 +27,19 @@ def _compile(function: Function, **options: Any) -> Function:
     # by __qualname__, so adding a digest of all kernels' sources to that name keeps stale code from being loaded.
     function.__qualname__ += f"_{_kernels_digest()}"
     options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        kernel: Any = numba.njit(cache=True, **options)(function)
-    except RuntimeError:
-        tell_unwritable("no folder for it can be written")
-        return numba.njit(**options)(function)
-    if not numba.config.DISABLE_JIT:
-        protect(kernel)
+    kernel: Any = numba.njit(**options)(function)
+    if is_jitted(kernel):  # NUMBA_DISABLE_JIT leaves a plain function.
+        add_cache(kernel)
     return kernel
+
+
+def _without_reference_counts() -> dict[str, bool]:
+    """The option is private, and numba refuses one that it does not know. Kernels are right without it, but slower."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
 
 
 def jit(function: Function) -> Function:
@@ -47,7 +53,7 @@ def jit_lanes(function: Function) -> Function:
 
 def jit_borrowing(function: Function) -> Function:
     """Compile a kernel that neither makes nor returns arrays, without the reference counts that slow down each call."""
-    return _compile(function, _nrt=False, forceinline=True)
+    return _compile(function, forceinline=True, **_without_reference_counts())
 
 
 def jit_sums(function: Function) -> Function:

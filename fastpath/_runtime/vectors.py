@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba import types
 from numba.extending import intrinsic, models, register_model
 
 from fastpath._runtime.arrays import Array
@@ -72,7 +72,8 @@ def add_multiple(_: Any, total: Any, factor: Any, vector: Any) -> Any:
         single = builder.insert_element(ir.Constant(_IN_LLVM, ir.Undefined), arguments[1], ir.IntType(32)(0))
         spread = builder.shuffle_vector(single, single, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None))
         kind = ir.FunctionType(_IN_LLVM, [_IN_LLVM] * 3)
-        fused = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{WIDTH}f64")
+        name = f"llvm.fmuladd.v{WIDTH}f64"
+        fused = builder.module.globals.get(name) or ir.Function(builder.module, kind, name)
         return builder.call(fused, [spread, arguments[2], arguments[0]])
 
     return _VECTOR(_VECTOR, types.float64, _VECTOR), generate

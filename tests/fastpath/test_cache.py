@@ -30,8 +30,8 @@ def run(tmp_path):
     (tmp_path / "constants.py").write_text("FACTOR = 3.0")
     settings = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONPATH": str(Path(__file__).parents[2])}
 
-    def start(preexec_fn=None, **more):
-        command, environment = [sys.executable, "-B", "-c", PROGRAM], os.environ | settings | more
+    def start(preexec_fn=None, program=PROGRAM, **more):
+        command, environment = [sys.executable, "-B", "-c", program], os.environ | settings | more
         done = subprocess.run(
             command, cwd=tmp_path, env=environment, capture_output=True, text=True, preexec_fn=preexec_fn
         )
@@ -83,3 +83,49 @@ def test_two_processors_that_fill_a_cold_cache_write_no_file_in_common(run, tmp_
     own, generic = files_of(), files_of(NUMBA_CPU_NAME="generic")
     assert len(own) == len(generic) == 4
     assert not own & generic
+
+
+# Each is an edit that a later numba might have, to the source of one of its modules.
+CHANGES = {
+    "an attribute that is read is renamed": {"caching": (r"\b_impl\b", "_inner")},
+    "the attribute that is replaced is renamed": {"caching": (r"\b_cache_file\b", "_files")},
+    "the kernel's cache is renamed": {"dispatcher": (r"self\._cache\b", "self._store")},
+    "the kernel calls other methods": dict.fromkeys(["caching", "dispatcher"], (r"\b(load|save)_overload", r"\1_code")),
+    "loading takes another argument": {"caching": (r"(\.load\(|def load\(self, )key", r"\1key, numba")},
+    "saving takes another argument": {"caching": (r"(\.save\(|def save\(self, )key", r"\1key, numba")},
+}
+EDITED_NUMBA = """
+import re, sys
+from importlib.machinery import SourceFileLoader
+
+edits, unedited = {edits!r}, SourceFileLoader.get_code
+
+def get_code(loader, name):
+    if (edit := edits.get(name.removeprefix("numba.core."))) is None:
+        return unedited(loader, name)
+    source, count = re.subn(*edit, loader.get_source(name))
+    assert count
+    return compile(source, loader.path, "exec")
+
+SourceFileLoader.get_code = get_code
+"""
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_a_change_in_numbas_cache_costs_only_the_cache(run, tmp_path, change):
+    result, (warning,) = run(program=EDITED_NUMBA.format(edits=CHANGES[change]) + PROGRAM)
+    assert (result, "does not work as polyadapt expects" in warning) == ("7.0 0", True)
+    # Code that was stored without our checks could be stale in the next run.
+    assert not list(tmp_path.glob("cache/*/kernels.*"))
+
+
+def test_a_private_module_that_is_gone_costs_only_the_cache(run):
+    gone = "import sys, numba; sys.modules['numba.core.caching'] = None\n"
+    result, (warning,) = run(program=gone + "import fastpath.simulation.trait\n" + PROGRAM)
+    assert (result, "numba.core.caching" in warning) == ("7.0 0", True)
+
+
+def test_a_kernel_compiles_without_numbas_private_option(run, tmp_path):
+    (tmp_path / "kernels.py").write_text(KERNELS.replace("import jit", "import jit_borrowing as jit"))
+    renamed = dict.fromkeys(["cpu", "options"], (r"\b_nrt\b", "_counts"))
+    assert run(program=EDITED_NUMBA.format(edits=renamed) + PROGRAM) == ("7.0 0", [])
