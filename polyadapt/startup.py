@@ -1,8 +1,14 @@
-"""Makes polyadapt's commands and workers start and exit sooner. A program that imports the library is unaffected."""
+"""How polyadapt's commands and workers set up their process. A program that imports the library is unaffected."""
 
 import atexit
 import gc
+import os
 import sys
+
+# Each library of linear algebra reads its own variable, once. Apple's Accelerate can be limited in no other way.
+ONE_BLAS_THREAD = dict.fromkeys(
+    ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
 
 
 class _WithoutDaskArrays:
@@ -23,3 +29,8 @@ def shorten_start_and_end(*, uses_dask: bool) -> None:
     atexit.register(gc.freeze)
     if not uses_dask:
         sys.meta_path.insert(0, _WithoutDaskArrays())
+
+
+def limit_accelerate() -> None:
+    """Call this before numpy is imported. fastpath limits the other libraries itself, while it computes."""
+    os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")

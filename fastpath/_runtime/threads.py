@@ -32,7 +32,10 @@ def _libraries() -> Any:
 
 
 class _OneBlasThread:
-    """The limit acts on the whole process, so the first caller sets it and the last one to leave lifts it."""
+    """The limit acts on the whole process, so the first caller sets it and the last one to leave lifts it.
+
+    It does not reach Apple's Accelerate, which heeds only VECLIB_MAXIMUM_THREADS. Commands and local workers set that.
+    """
 
     def __init__(self) -> None:
         self._lock, self._callers = threading.Lock(), 0

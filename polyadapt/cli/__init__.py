@@ -1,6 +1,7 @@
 """The command line. Commands import the numerical libraries only when they run."""
 
 import contextlib
+import errno
 import functools
 import logging
 import os
@@ -18,7 +19,7 @@ from polyadapt.cli import lineages, paper, response, studies, summaries
 from polyadapt.cli.running import tell
 from polyadapt.cli.streams import prepare_streams
 from polyadapt.safe_writing import discard_drafts
-from polyadapt.startup import shorten_start_and_end
+from polyadapt.startup import limit_accelerate, shorten_start_and_end
 from reference.model import AccuracyError, InputError
 
 
@@ -88,6 +89,13 @@ def _telling_information() -> Iterator[None]:
         log.setLevel(level)
 
 
+def _is_from_closed_pipe(error: Exception) -> bool:
+    """Windows says "invalid argument" for a pipe whose reader is gone. For a faulty path it also names the file."""
+    if sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        return error.filename is None
+    return isinstance(error, BrokenPipeError)
+
+
 def _reporting(command: Callable[..., None]) -> Callable[..., None]:
     """Turn a command's warnings and failures into one line each, and an exit status."""
 
@@ -110,9 +118,9 @@ def _reporting(command: Callable[..., None]) -> Callable[..., None]:
             tell("interrupted")
             # This does not wait for threads that are compiling or computing.
             os._exit(143 if isinstance(interruption, _Terminated) else 130)
-        except BrokenPipeError:
-            os._exit(141)
         except (InputError, AccuracyError, OSError, MemoryError) as error:
+            if _is_from_closed_pipe(error):
+                os._exit(141)
             tell(f"error: {str(error) or 'out of memory'}")
             raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
 
@@ -144,6 +152,7 @@ for _command, _example in EXAMPLES.items():
 
 def main() -> None:
     shorten_start_and_end(uses_dask=any(word.startswith("--scheduler") for word in sys.argv))
+    limit_accelerate()
     prepare_streams()
     signal.signal(signal.SIGTERM, _raise_terminated)
     app(prog_name="polyadapt")

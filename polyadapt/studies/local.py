@@ -5,6 +5,7 @@ which task caused it, workers outlive a killed parent, and a user's script is ru
 """
 
 import contextlib
+import errno
 import os
 import queue
 import subprocess
@@ -13,15 +14,20 @@ import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import IO, Any
 
-from polyadapt.startup import shorten_start_and_end
+from polyadapt.startup import ONE_BLAS_THREAD, shorten_start_and_end
 from polyadapt.studies.archives import failure
 
 _ATTEMPTS = 3
 
 
 def _send(pipe: IO[bytes], message: bytes) -> None:
-    pipe.write(len(message).to_bytes(8) + message)
-    pipe.flush()
+    try:
+        pipe.write(len(message).to_bytes(8) + message)
+        pipe.flush()
+    except OSError as error:
+        if error.errno == errno.EINVAL:  # This is how Windows says that the reader is gone.
+            raise BrokenPipeError from error
+        raise
 
 
 def _receive(pipe: IO[bytes]) -> bytes:
@@ -30,26 +36,39 @@ def _receive(pipe: IO[bytes]) -> bytes:
     raise EOFError
 
 
-def serve(threads: int) -> None:
-    """Run as a worker: answer requests from standard input, and exit as soon as the parent closes that pipe or dies."""
-    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    answers = os.fdopen(os.dup(1), "wb")
+def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
+    """Move the pipes of requests and answers off the standard streams, where any library may touch them.
+
+    On Windows, loading a library such as scipy's BLAS inspects standard input, and hangs while another thread waits to
+    read from it (numpy issue 24290). Libraries are loaded in the middle of a piece too.
+    """
+    # This comes first and stays open, so that it takes the place of a standard error that is closed.
+    nothing = os.open(os.devnull, os.O_RDWR)
+    requests, answers = os.dup(0), os.dup(1)
+    os.dup2(nothing, 0)
     os.dup2(2, 1)
+    return os.fdopen(requests, "rb"), os.fdopen(answers, "wb")
 
-    def listen() -> None:
-        with contextlib.suppress(EOFError), open(0, "rb") as pipe:
-            while True:
-                requests.put(_receive(pipe))
-        os._exit(0)
 
-    threading.Thread(target=listen, daemon=True).start()
+def serve(threads: int) -> None:
+    """Run as a worker: answer the parent's requests, and exit as soon as it closes their pipe or dies."""
+    from_parent, to_parent = _take_pipes()
     shorten_start_and_end(uses_dask=False)
     from polyadapt.studies.work import answer
 
+    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+
+    def listen() -> None:
+        with contextlib.suppress(EOFError, OSError):
+            while True:
+                requests.put(_receive(from_parent))
+        os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
     with contextlib.suppress(BrokenPipeError):
-        _send(answers, b"ready")
+        _send(to_parent, b"ready")
         while True:
-            _send(answers, answer(requests.get(), threads))
+            _send(to_parent, answer(requests.get(), threads))
     os._exit(0)
 
 
@@ -83,8 +102,10 @@ class LocalWorkers:
                 [sys.executable, "-c", program, *map(str, sys.path)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                start_new_session=True,  # Ctrl-C then reaches only the parent, which stops the workers itself.
-                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+                # Ctrl-C must reach only the parent, which stops the workers itself. Windows has groups for sessions.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+                env=os.environ | ONE_BLAS_THREAD,
             )
         return process
 
