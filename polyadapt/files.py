@@ -1,6 +1,5 @@
 """Writing results as CSV, JSON or netCDF."""
 
-import contextlib
 import hashlib
 import io
 import json
@@ -16,8 +15,9 @@ import pandas as pd
 import xarray as xr
 
 from polyadapt.escaping import guarded
-from polyadapt.records import RECORD_DIGEST, RECORD_FILE, RECORD_SUFFIX, SPLIT_FORMAT
-from polyadapt.safe_writing import RESULT_SUFFIXES, check_target, replacing
+from polyadapt.record_files import digest_of_own_record, hand_over_record, record_beside, remove_unless_needed
+from polyadapt.records import RECORD_DIGEST, RECORD_FILE, SPLIT_FORMAT
+from polyadapt.safe_writing import RESULT_SUFFIXES, check_target, replacing, write_through
 from reference.model import InputError
 
 PROVENANCE_BELOW = "below"
@@ -115,23 +115,22 @@ def _write_json(result: xr.Dataset, path: Path) -> None:
         file.write(end + "\n")
 
 
-def _short_record(result: xr.Dataset, target: Path, drafts: contextlib.ExitStack) -> str:
-    """The record for a CSV. If it would outgrow a spreadsheet's cell, the whole of it goes to a file beside that."""
+def _records(result: xr.Dataset, beside: Path) -> tuple[str, bytes | None]:
+    """The record for a CSV, and if that would outgrow a spreadsheet's cell, the whole of it for the file `beside`."""
     bare = result.copy()
     bare.attrs = {}
     description = _description(bare)
     texts = {name: _as_json(value) for name, value in result.attrs.items()}
     if len(_as_json(description)) + sum(map(len, texts.values())) <= _LONGEST_RECORD:
-        return _as_json(description | {"attrs": result.attrs})
+        return _as_json(description | {"attrs": result.attrs}), None
     whole = ("{" + ", ".join(f"{json.dumps(name)}: {text}" for name, text in texts.items()) + "}\n").encode()
-    drafts.enter_context(replacing(beside := target.with_name(target.name + RECORD_SUFFIX))).write_bytes(whole)
     short = {name: value for name, value in result.attrs.items() if len(texts[name]) <= _LONGEST_RECORD // 50}
     short |= {
         "format_version": SPLIT_FORMAT,
         RECORD_FILE: beside.name,
         RECORD_DIGEST: hashlib.sha256(whole).hexdigest(),
     }
-    return _as_json(description | {"attrs": short})
+    return _as_json(description | {"attrs": short}), whole
 
 
 def _write_csv(result: xr.Dataset, path: Path, record: str) -> None:
@@ -144,6 +143,25 @@ def _write_csv(result: xr.Dataset, path: Path, record: str) -> None:
             if not rows_left:
                 table.loc[max(len(table) - 1, 0), "provenance"] = record
             table.to_csv(file, index=False, header=not number)
+
+
+def _save_csv(result: xr.Dataset, target: Path) -> None:
+    beside = record_beside(target)
+    record, whole = _records(result, beside)
+    if whole is None:
+        older_record = digest_of_own_record(target)
+        with replacing(target) as draft:
+            _write_csv(result, draft, record)
+        if older_record:
+            remove_unless_needed(target, older_record)
+        return
+    hand_over_record(target, whole)
+    # Both files are whole before either is replaced. The CSV goes first, as a spreadsheet may hold the older one open.
+    with replacing(beside) as record_draft:
+        record_draft.write_bytes(whole)
+        write_through(record_draft)
+        with replacing(target) as draft:
+            _write_csv(result, draft, record)
 
 
 def _netcdf(result: xr.Dataset) -> memoryview:
@@ -165,6 +183,7 @@ def save(result: xr.Dataset, path: str | Path) -> None:
     path : str or Path
         The file, whose suffix picks the format: .csv, .json or .nc (netCDF). An older file is replaced only when the
         new one is whole. Beside a CSV whose model has a long table, NAME.csv.record.json holds the whole record.
+        That of an older CSV is removed with it, unless a copy of that CSV in the same folder needs it.
 
     Examples
     --------
@@ -186,11 +205,11 @@ def save(result: xr.Dataset, path: str | Path) -> None:
         )
     target = check_target(path, RESULT_SUFFIXES)
     suffix = Path(path).suffix.lower()
-    with contextlib.ExitStack() as drafts:
-        draft = drafts.enter_context(replacing(target))
-        if suffix == ".csv":
-            _write_csv(result, draft, _short_record(result, target, drafts))
-        elif suffix == ".json":
+    if suffix == ".csv":
+        _save_csv(result, target)
+        return
+    with replacing(target) as draft:
+        if suffix == ".json":
             _write_json(result, draft)
         else:
             draft.write_bytes(_netcdf(result))

@@ -50,6 +50,12 @@ def make_folder(path: str | Path) -> Path:
     return folder
 
 
+def write_through(file: Path) -> None:
+    """A full disk may show only now, when the system's buffers are written."""
+    with file.open("rb+") as written:
+        os.fsync(written.fileno())
+
+
 @contextlib.contextmanager
 def replacing(target: Path) -> Iterator[Path]:
     """Yield a temporary file to write, which takes the place of `target` only if the block succeeds."""
@@ -57,8 +63,7 @@ def replacing(target: Path) -> Iterator[Path]:
     _being_written.add(draft)
     try:
         yield draft
-        with draft.open("rb+") as written:
-            os.fsync(written.fileno())
+        write_through(draft)
         if target.exists():
             shutil.copymode(target, draft)
         draft.replace(target)
