@@ -6,6 +6,7 @@ import xarray as xr
 
 from polyadapt.inputs.results import MAX_BYTES, load_file
 from polyadapt.inputs.text import naming
+from polyadapt.studies.first_release import warn_if_suspect
 from polyadapt.studies.statuses import FAILED, PENDING, report
 
 __all__ = ["MAX_BYTES", "load", "load_file"]
@@ -43,6 +44,7 @@ def load(path: str | Path) -> xr.Dataset:
             result = load_folder(path)
         else:
             result = load_file(path)
+            warn_if_suspect(result, stacklevel=2)
     if result.attrs["kind"] == "study":
         report(result, (FAILED, PENDING), stacklevel=2)
     return result

@@ -35,7 +35,9 @@ def _unknown_keys(record: Mapping[str, Any], settings: Collection[str]) -> list[
     return [key for key in record if key not in settings and key not in RUN_KEYS and key not in NOTE_KEYS]
 
 
-def _is_newer(record: Mapping[str, Any]) -> bool:
+def is_newer(record: Mapping[str, Any]) -> bool:
+    """Whether a later release than this one made the record."""
+
     def numbers(version: object) -> tuple[int, ...]:
         return tuple(map(int, re.findall(r"[0-9]{1,9}", str(version))))
 
@@ -45,7 +47,7 @@ def _is_newer(record: Mapping[str, Any]) -> bool:
 def from_later_release(record: Mapping[str, Any], settings: Collection[str]) -> list[str]:
     """The keys beyond `settings` that the record lists as settings, or all of them if its version is newer."""
     listed = str(record.get(LATER_SETTINGS, "")).split()
-    return [key for key in _unknown_keys(record, settings) if key in listed or _is_newer(record)]
+    return [key for key in _unknown_keys(record, settings) if key in listed or is_newer(record)]
 
 
 def _check_one_model(record: Mapping[str, Any]) -> None:
@@ -71,7 +73,7 @@ def check_understood(record: Mapping[str, Any], settings: Collection[str]) -> No
     for key in _unknown_keys(record, settings):
         unknown = f"polyadapt {__version__} does not know {reprlib.repr(key)} = {reprlib.repr(record[key])}"
         if key in later:
-            remedy = f"Upgrade to {record['version']}." if _is_newer(record) else "Upgrade polyadapt."
+            remedy = f"Upgrade to {record['version']}." if is_newer(record) else "Upgrade polyadapt."
         elif isinstance(record[key], str) and "version" in record:
             # Such text on a result was added by its owner or by a netCDF tool.
             warnings.warn(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from polyadapt.methods.interface import OVERHEAD, Arrays, Method, Question, Sample
-from reference.model import Equal, Model, Table
+from reference.model import Equal, InputError, Model, Table
 from reference.model.scopes import EXACT, THEORY
 
 if TYPE_CHECKING:
@@ -46,6 +46,11 @@ class _Prediction(Method):
     def compute(self, model: Model, question: Question, sample: Sample | None) -> Arrays:
         from polyadapt.summaries import pattern
 
+        if model.fitness:
+            raise InputError(
+                "truncation and an optimum have no exact curve, as they need real individuals. Use the method "
+                "'simulation'."
+            )
         if question.until_mean is not None:
             found = pattern(model, question.until_mean, self.name)
             return {name: found[name].values[0] for name in ("time", "segregating") if name in found}

@@ -49,7 +49,7 @@ def _connect(scheduler: Any) -> Any:
 
 
 def _check_workers(client: Any) -> None:
-    """Workers that join later are checked by the first piece that they get."""
+    """Workers that join later, or have other code under this version, are found out by their answers."""
     for address, found in client.run(pkgutil.resolve_name, "polyadapt:__version__", on_error="return").items():
         # Any other error means that the worker has just left.
         if isinstance(found, ImportError | AttributeError) or (isinstance(found, str) and found != __version__):

@@ -15,7 +15,8 @@ import filelock
 from polyadapt.results import check_format, chosen_seed, provenance
 from polyadapt.safe_writing import DRAFTS, check_target, make_folder, replacing
 from polyadapt.studies.archives import ArrayArchive, unpacked
-from polyadapt.studies.cost import Piece
+from polyadapt.studies.cost import Piece, all_pieces
+from polyadapt.studies.first_release import has_later_settings, settings_left_out
 from polyadapt.studies.parsing import plan_of_record
 from polyadapt.studies.plan import Plan
 from reference.model import InputError
@@ -125,12 +126,28 @@ class Folder:
     def _file(self, piece: Piece) -> Path:
         return self.path / PIECES / piece.key[:2] / f"{piece.key}.npz"
 
-    def read(self, piece: Piece) -> ArrayArchive | None:
-        """The stored piece, or None if it is missing or damaged, so that it is computed again."""
+    def _stored(self, piece: Piece) -> ArrayArchive | None:
         try:
             return unpacked(self._file(piece).read_bytes())
         except Exception:  # A damaged archive can raise almost anything.
             return None
+
+    def read(self, piece: Piece) -> ArrayArchive | None:
+        """The stored piece, or None if it is missing, damaged or of another model, so that it is computed again."""
+        stored = self._stored(piece)
+        if stored is None or settings_left_out(stored, piece.case.model):
+            return None
+        return stored
+
+    def settings_left_out(self, plan: Plan) -> list[str]:
+        """Those without which some stored piece was computed."""
+        if not has_later_settings(plan.model):
+            return []
+        names: list[str] = []
+        for piece in all_pieces(plan, self.begun(plan)):
+            if (stored := self._stored(piece)) is not None:
+                names += settings_left_out(stored, piece.case.model)
+        return list(dict.fromkeys(names))
 
     def write(self, piece: Piece, data: bytes) -> None:
         self._file(piece).parent.mkdir(parents=True, exist_ok=True)

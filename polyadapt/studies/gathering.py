@@ -8,14 +8,15 @@ import numpy as np
 import xarray as xr
 
 from fastpath.theory.pattern import reading_of
-from polyadapt import __version__
 from polyadapt.escaping import printable
 from polyadapt.methods import METHODS
+from polyadapt.records import is_newer
 from polyadapt.results import LABELS, provenance, storable_seed, without_responses
 from polyadapt.studies.cost import pieces_of
+from polyadapt.studies.first_release import is_from_first_release
 from polyadapt.studies.folder import Folder
 from polyadapt.studies.plan import METHOD, Case, Plan, label_of
-from polyadapt.studies.statuses import FAILED, OK, PENDING, RANGE, WARNING
+from polyadapt.studies.statuses import FAILED, INDEPENDENT_SITES, OK, PENDING, RANGE, WARNING
 
 
 class _Outcome(NamedTuple):
@@ -36,14 +37,13 @@ def _outcome(plan: Plan, case: Case, folder: Folder, begun: Mapping[str, int], f
         archives.append(archive)
     values = METHODS[case.method].merge(plan.question, (archive.arrays for archive in archives))
     notes = {text: category for archive in archives for category, text in archive.header["warnings"]}
-    notes |= {
-        f"computed by polyadapt {made}.": ""
-        for archive in archives
-        if (made := archive.header["version"]) != __version__
-    }
+    # This release knows what the pieces of earlier ones mean, but cannot vouch for those of later ones.
+    notes |= {f"computed by polyadapt {one.header['version']}.": "" for one in archives if is_newer(one.header)}
     status = OK if not notes else RANGE if set(notes.values()) == {"RangeWarning"} else WARNING
+    if case.without_individuals:
+        notes = {INDEPENDENT_SITES: ""} | notes
     used = frozenset(archive.header.get("libraries") or folder.first_libraries for archive in archives)
-    return _Outcome(status, " ".join(notes), values, used, any("libraries" not in one.header for one in archives))
+    return _Outcome(status, " ".join(notes), values, used, any(map(is_from_first_release, archives)))
 
 
 def _attributes(plan: Plan, libraries: set[str]) -> dict[str, Any]:

@@ -37,11 +37,26 @@ METHOD = "method_name"
 
 @dataclass(frozen=True)
 class Case:
-    """One method at one model. `key` is the same wherever on the grid that model occurs."""
+    """One method at one point of the grid. `key` is the same wherever that point's model occurs.
+
+    `model` is what the method computes. If it is `without_individuals`, the point has a genome and this has none.
+    """
 
     model: Model
     method: str
     key: str
+    without_individuals: bool = False
+
+
+def _case(model: Model, method: str, model_key: str) -> Case:
+    """As in `compare`, a method that predicts takes the same model with independent sites.
+
+    Truncation and an optimum have no such model, so the method is left to refuse them.
+    """
+    key = f"{model_key}-{method}"
+    if model.genome and not model.fitness and not METHODS[method].is_random:
+        return Case(model.with_independent_sites(), method, key, without_individuals=True)
+    return Case(model, method, key)
 
 
 def label_of(value: Any) -> Any:
@@ -144,7 +159,7 @@ class Plan:
         """Every case, in the order of `np.ndindex(self.shape)`."""
         for point in itertools.product(*self.axes.values()):
             model, key = self.model_at(self.model | dict(zip(self.axes, point, strict=True)))
-            yield from (Case(model, method, f"{key}-{method}") for method in self.methods)
+            yield from (_case(model, method, key) for method in self.methods)
 
     def seed_of(self, case: Case) -> int:
         """A model's own seed, which stays the same when the grid grows. Its 53 bits fit in a double."""

@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 from polyadapt import style
 from polyadapt.results import LABELS
 from polyadapt.studies.plan import METHOD
-from polyadapt.studies.statuses import RANGE
+from polyadapt.studies.statuses import INDEPENDENT_SITES, RANGE
 from polyadapt.titles import SYMBOLS
 from reference.model import InputError
 from reference.model.methods import SHIFT_LIKE_ABOVE, SWEEP_LIKE_BELOW
@@ -53,6 +53,12 @@ def _outside(cases: xr.Dataset) -> Any:
     return cases["status"].values == RANGE if "status" in cases else np.False_
 
 
+def _label(result: xr.Dataset, method: str) -> str:
+    if "note" in result and result["note"].sel({METHOD: method}).str.startswith(INDEPENDENT_SITES).any():
+        return f"{method}, independent sites"
+    return method
+
+
 def _map(result: xr.Dataset, varied: list[str]) -> Figure:
     methods = result[METHOD].values.tolist()
     columns = 2 if len(methods) == 4 else len(methods)
@@ -75,7 +81,7 @@ def _map(result: xr.Dataset, varied: list[str]) -> Figure:
             text = "no value" if np.isnan(value) else f"{value:.0f}" if value >= 10 else f"{value:.2g}"
             text = "never\nreached" if np.broadcast_to(never, sites.shape)[row, column] else text
             axes.text(column, row, text, ha="center", va="center", fontsize=8)
-        axes.set(title=method, xticks=[], yticks=[])
+        axes.set(title=_label(result, method), xticks=[], yticks=[])
         for axis, name in zip((axes.xaxis, axes.yaxis), reversed(varied), strict=False):
             step = -(-result.sizes[name] // _MOST_TICKS)
             axis.set_ticks(range(0, result.sizes[name], step), _shown(result[name])[::step], fontsize=8)
@@ -122,11 +128,8 @@ def _curves(result: xr.Dataset, varied: list[str]) -> Figure:
         look: dict[str, Any] = (
             {"linestyle": style.LINES[method]} if method in style.LINES else {"linestyle": "none", "marker": "o"}
         )
-        handles.append(
-            Line2D(
-                [], [], color=style.BLACK, label=method + " (±2 standard errors)" * (method not in style.LINES), **look
-            )
-        )
+        label = _label(result, method) if method in style.LINES else f"{method} (±2 standard errors)"
+        handles.append(Line2D([], [], color=style.BLACK, label=label, **look))
     if _outside(result).any():
         handles.append(Line2D([], [], color="none", label=f"* {_OUTSIDE}"))
     longest = max(len(str(handle.get_label())) for handle in handles)

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import itertools
+import logging
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -15,20 +16,23 @@ from fastpath.simulation.split_runs import processes_that_fit, require_memory, t
 from polyadapt.files import save
 from polyadapt.inputs.results import load_file
 from polyadapt.inputs.text import naming
+from polyadapt.methods import METHODS
 from polyadapt.notebooks import shown_in_notebooks
-from polyadapt.studies.archives import unpacked
+from polyadapt.studies import first_release
 from polyadapt.studies.cluster import DaskWorkers
 from polyadapt.studies.cost import Piece, all_pieces
-from polyadapt.studies.folder import RECORD, RESULTS, Folder
+from polyadapt.studies.folder import PIECES, RECORD, RESULTS, Folder
 from polyadapt.studies.gathering import gather
 from polyadapt.studies.local import LocalWorkers
 from polyadapt.studies.parsing import plan_of_result, read_plan
 from polyadapt.studies.plan import Plan
-from polyadapt.studies.statuses import FAILED, PENDING, RANGE, WARNING, report
-from polyadapt.studies.work import request_for
+from polyadapt.studies.statuses import FAILED, INDEPENDENT_SITES, PENDING, RANGE, WARNING, report
+from polyadapt.studies.work import fault_of, request_for
 from reference.model import InputError
 from reference.model.domains import THREADS
 from reference.model.runs import Progress, check_progress
+
+_LOG = logging.getLogger("polyadapt")
 
 Source = str | Path | Mapping[str, Any]
 # The gathered result has about 20 numbers in a row, and saving makes two copies.
@@ -68,15 +72,29 @@ class Estimate:
     core_seconds: float
 
 
+def _tell_of_genomes(without_individuals: set[str], without_curve: set[str]) -> None:
+    """Each set has the names of the methods that it concerns."""
+    for method in sorted(without_individuals):
+        _LOG.info("note: the values of the %s method are %s", method, INDEPENDENT_SITES)
+    for method in sorted(without_curve):
+        _LOG.info("note: the %s method has no curve for truncation or an optimum, so those cases fail.", method)
+
+
 def estimate_plan(plan: Plan, output: str | Path | None) -> Estimate:
     folder = None if output is None else Folder(output)
     if folder:
         folder.adopt(plan)
     pieces, left, seconds = 0, 0, 0.0
+    without_individuals, without_curve = set[str](), set[str]()
     for piece in all_pieces(plan, folder.begun(plan) if folder else {}):
         pieces += 1
         if folder is None or folder.read(piece) is None:
             left, seconds = left + 1, seconds + piece.seconds
+        if piece.case.without_individuals:
+            without_individuals.add(piece.case.method)
+        elif piece.case.model.fitness and not METHODS[piece.case.method].is_random:
+            without_curve.add(piece.case.method)
+    _tell_of_genomes(without_individuals, without_curve)
     return Estimate(plan.size, plan.size * len(plan.generations or [0]), pieces, left, seconds)
 
 
@@ -124,7 +142,7 @@ def _compute(
             return failures
         for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
             piece, data = running.pop(future), future.result()
-            if reason := unpacked(data).header.get("failure"):
+            if (reason := fault_of(data, plan, piece)) is not None:
                 failures[piece.case.key] = reason
             else:
                 folder.write(piece, data)
@@ -152,6 +170,8 @@ def run_plan(
         cluster = None if scheduler is None else stack.enter_context(contextlib.closing(DaskWorkers(scheduler)))
         plan = stack.enter_context(folder.claimed(plan))
         left, spent = estimate_plan(plan, output), 0.0
+        if left.pieces_left and (left_out := folder.settings_left_out(plan)):
+            first_release.warn_of_wrong_pieces(left_out, stacklevel=4)
         processes = max(min(cores if workers else processes_that_fit(cores), left.pieces_left), 1)
 
         def finished(piece: Piece) -> None:
@@ -208,6 +228,7 @@ def study(
         variables are then those of `predict` and `simulate`. With `until_mean` they are those of `pattern`, to which a
         simulation adds its other averages and standard errors. A value is NaN where its method does not give it or its
         case failed. `status` and `note` say how each case ended, and `case_seed` is the seed of each simulation.
+        A genome goes to the simulation alone, and the other methods take the same model with independent sites.
 
     Examples
     --------
@@ -226,15 +247,24 @@ def study(
 def load_folder(path: str | Path) -> xr.Dataset:
     folder = Folder(path)
     plan = folder.stored_plan()
+    saved = None
     if (folder.path / RESULTS[0]).is_file():
         with naming(RESULTS[0]):
-            result = load_file(folder.path / RESULTS[0])
-        # The saved result is out of date while a run with a higher max_generations is unfinished.
-        if plan is None or plan.max_generations == result.attrs.get("max_generations"):
-            return result
+            saved = load_file(folder.path / RESULTS[0])
     if plan is None:
-        raise InputError(f"a study's folder holds {RECORD}; this one has none. Give a result's file.")
-    return gather(plan, folder, {})
+        if saved is None:
+            raise InputError(f"a study's folder holds {RECORD}; this one has none. Give a result's file.")
+        first_release.warn_if_suspect(saved, stacklevel=3)
+        return saved
+    # The saved result is out of date while a run with a higher max_generations is unfinished.
+    if saved is None or plan.max_generations != saved.attrs.get("max_generations"):
+        return gather(plan, folder, {})
+    if first_release.may_have_left_out_settings(saved) and (left_out := folder.settings_left_out(plan)):
+        first_release.warn_of_wrong_pieces(left_out, stacklevel=3)
+        return gather(plan, folder, {})
+    if not (folder.path / PIECES).exists():
+        first_release.warn_if_suspect(saved, stacklevel=3)
+    return saved
 
 
 def repeat_study(result: xr.Dataset) -> xr.Dataset:

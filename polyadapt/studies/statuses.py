@@ -11,6 +11,8 @@ from polyadapt.studies.plan import METHOD
 from reference.model import AccuracyWarning, RangeWarning
 
 OK, RANGE, WARNING, FAILED, PENDING = "ok", "outside range", "warning", "failed", "pending"
+# This begins the note of a case whose genome only a simulation honours. It is no warning.
+INDEPENDENT_SITES = "for independent sites, without the model's genome, environmental variance and burn-in."
 
 _WORDS = {
     RANGE: "are outside the range of the paper's theory",

@@ -2,6 +2,7 @@
 
 import threading
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,44 +10,48 @@ import numpy as np
 from fastpath.simulation.split_runs import on_share_of_cores
 from polyadapt import __version__
 from polyadapt.methods import METHODS
-from polyadapt.methods.interface import Arrays, Question, Sample
+from polyadapt.methods.interface import Question, Sample
 from polyadapt.results import libraries
 from polyadapt.settings import TABLE_SETTINGS, model_from, settings_of
 from polyadapt.studies.archives import ArrayArchive, failure, unpacked
 from polyadapt.studies.cost import Piece
 from polyadapt.studies.plan import Plan
-from reference.model import AccuracyError, InputError, Model
+from polyadapt.studies.tasks import Task, task_of
+from reference.model import AccuracyError, InputError
 
 # Catching warnings and limiting BLAS both act on a whole process.
 _ONE_AT_A_TIME = threading.Lock()
 
 
 def request_for(plan: Plan, piece: Piece) -> bytes:
-    settings = settings_of(piece.case.model)
+    task = task_of(plan, piece)
+    settings = settings_of(task.model)
     table = {name: np.array(settings.pop(name)) for name in TABLE_SETTINGS if name in settings}
-    task = plan.question._asdict() | {"version": __version__, "model": settings, "method": piece.case.method}
-    if piece.replicates:
-        task |= {"seed": plan.seed_of(piece.case), "replicates": [piece.replicates.start, piece.replicates.stop]}
-    return ArrayArchive(task, table).packed()
+    asked = task.question._asdict() | {"version": __version__, "model": settings, "method": task.method}
+    if task.sample:
+        asked |= {"seed": task.sample.seed, "replicates": [task.sample.replicates.start, task.sample.replicates.stop]}
+    return ArrayArchive(asked, table).packed()
 
 
-def _values(model: Model, task: dict[str, Any]) -> Arrays:
-    question = Question(*(task[name] for name in Question._fields))
-    sample = Sample(task["seed"], range(*task["replicates"])) if "replicates" in task else None
-    return METHODS[task["method"]].compute(model, question, sample)
+def _rebuilt(asked: Mapping[str, Any], table: Mapping[str, Any]) -> Task:
+    model = model_from(asked["model"] | {name: rows.tolist() for name, rows in table.items()})
+    question = Question(*(asked[name] for name in Question._fields))
+    sample = Sample(asked["seed"], range(*asked["replicates"])) if "replicates" in asked else None
+    return Task(asked["method"], model, question, sample)
 
 
 def answer(request: bytes, threads: int) -> bytes:
-    """The piece's arrays and warnings, or why it failed."""
-    task, table = unpacked(request)
-    if task["version"] != __version__:
+    """The piece's arrays and warnings, with the digest of the task that they answer; or why it failed."""
+    asked, table = unpacked(request)
+    if asked["version"] != __version__:
         return failure(
-            f"a worker has polyadapt {__version__}, not {task['version']}. Install the same on all."
+            f"a worker has polyadapt {__version__}, not {asked['version']}. Install the same on all."
         ).packed()
     with _ONE_AT_A_TIME, on_share_of_cores(threads), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            values = _values(model_from(task["model"] | {name: rows.tolist() for name, rows in table.items()}), task)
+            task = _rebuilt(asked, table)
+            values = METHODS[task.method].compute(task.model, task.question, task.sample)
         except (InputError, AccuracyError) as error:
             return failure(str(error)).packed()
         except Exception as error:  # No error in one case may stop the others.
@@ -54,4 +59,18 @@ def answer(request: bytes, threads: int) -> bytes:
     # A Dask worker's other threads raise warnings too, which do not belong to this piece.
     ours = [w for w in caught if w.category.__module__.startswith("reference") or w.category is RuntimeWarning]
     notes = [[warning.category.__name__, str(warning.message)] for warning in ours]
-    return ArrayArchive({"version": __version__, "libraries": libraries(), "warnings": notes}, values).packed()
+    header = {"version": __version__, "libraries": libraries(), "warnings": notes, "task_digest": task.digest()}
+    return ArrayArchive(header, values).packed()
+
+
+def fault_of(data: bytes, plan: Plan, piece: Piece) -> str | None:
+    """Why a worker's answer must not be stored. None if it has values, and they are those of this very piece."""
+    header = unpacked(data).header
+    if "failure" in header:
+        return str(header["failure"])
+    if header.get("task_digest") != task_of(plan, piece).digest():
+        return (
+            "a worker did not show that it understood the whole model and question, so its answer was refused. Its "
+            "polyadapt is not the one that runs the study. Install the same on all."
+        )
+    return None
