@@ -62,7 +62,7 @@ if TYPE_CHECKING:
     from polyadapt.studies.running import estimate_study, study
     from polyadapt.summaries import pattern, spectrum, stationary
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 # Imported on first use, so that `polyadapt --help` loads no numerical library.
 _LAZY = {

@@ -104,8 +104,8 @@ def repeat(result: xr.Dataset) -> xr.Dataset:
     Returns
     -------
     xarray.Dataset
-        The new result. With the same version on the same kind of machine, it is identical to the old one. A selection
-        from a study gives the whole study.
+        The new result. With the same version on the same kind of machine, it is identical to the old one. Its
+        attribute `version` names the release that repeated it. A selection from a study gives the whole study.
 
     Examples
     --------

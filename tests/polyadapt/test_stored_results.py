@@ -137,7 +137,7 @@ def test_a_ledger_of_format_1_opens():
     assert set(load(STORED / "ledger.json")["verdict"].values) == {"holds"}
 
 
-def test_a_study_of_format_1_opens_and_resumes(tmp_path, recwarn):
+def test_a_study_of_format_1_opens_and_resumes(tmp_path):
     folder = Path(shutil.copytree(STORED / "study", tmp_path / "study"))
     finished = load(folder)
     xr.testing.assert_identical(load(folder / "study.csv"), finished)

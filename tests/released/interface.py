@@ -1,4 +1,4 @@
-"""Describes the public interface of whichever release is imported. Run it as a script in a release's checkout."""
+"""Describes what users depend on in whichever release is imported. As a script, it prints that description."""
 
 import dataclasses
 import importlib
@@ -8,6 +8,10 @@ import json
 from typer.main import get_command
 
 from polyadapt.cli import app
+from polyadapt.inputs.keys import STUDY_KEYS
+from polyadapt.methods import METHODS
+from polyadapt.settings import KEYS, SETTINGS
+from reference.model.population import PARTS
 
 PACKAGES = ("polyadapt", "fastpath", "reference", "derivations", "polyadapt.figures", "reference.model")
 PACKAGES += ("reference.oracle", "reference.series")
@@ -43,9 +47,36 @@ def names():
 
 def flags():
     commands = get_command(app).commands
-    return {name: [flag for one in command.params for flag in one.opts] for name, command in commands.items()}
+    return {
+        name: [flag for one in command.params for flag in (*one.opts, *one.secondary_opts)]
+        for name, command in commands.items()
+    }
+
+
+def flag_defaults():
+    """Only numbers and words, as versions of typer differ in how they mark a flag without a default."""
+    return {
+        name: {one.opts[0]: one.default for one in command.params if type(one.default) in (int, float, str)}
+        for name, command in get_command(app).commands.items()
+    }
+
+
+def settings():
+    """The words of model files, study files and records."""
+    words = {"model": KEYS, "study": STUDY_KEYS, "record": SETTINGS, "methods": METHODS}
+    words |= {name: part.kinds for name, part in PARTS.items()}
+    return {group: list(listed) for group, listed in words.items()}
+
+
+def fingerprint():
+    return names() | {"flags": flags(), "flag_defaults": flag_defaults(), "settings": settings()}
+
+
+def as_text(described):
+    """JSON with a line for each entry, so that a diff shows what changed."""
+    lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in described.items()]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 if __name__ == "__main__":
-    lines = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in (names() | {"flags": flags()}).items()]
-    print("{\n" + ",\n".join(lines) + "\n}")
+    print(as_text(fingerprint()), end="")

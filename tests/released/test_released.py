@@ -1,6 +1,6 @@
 """Programs and studies that were written for a released version keep working.
 
-Each JSON file here was written by the release whose commit names it, and is never to be written again.
+The records of the releases in releases.json were written by those releases, and are never to be written again.
 """
 
 import importlib
@@ -16,12 +16,13 @@ import pytest
 import polyadapt
 from polyadapt.studies.parsing import plan_of_record
 from reference.model import moved
-from tests.released import interface
+from tests.released import interface, releases
 
 HERE = Path(__file__).parent
-NAMES = json.loads((HERE / "5f6b100.json").read_text())
-FLAGS = NAMES.pop("flags")
-STUDY = json.loads((HERE / "5f6b100-study-keys.json").read_text())
+RECORDS = {release.commit: json.loads((HERE / release.interface).read_text()) for release in releases.listed()}
+NAMES = [(commit, path) for commit, record in RECORDS.items() for path in record if "." in path]
+STUDIES = {file.name[:7]: json.loads(file.read_text()) for file in sorted(HERE.glob("*-study-keys.json"))}
+STUDY = STUDIES["5f6b100"]
 
 
 def public(path):
@@ -29,9 +30,9 @@ def public(path):
     return getattr(importlib.import_module(module), name)
 
 
-@pytest.mark.parametrize("path", NAMES)
-def test_a_released_name_is_in_its_package_and_its_module_and_takes_the_same_arguments(path):
-    home, released = NAMES[path]
+@pytest.mark.parametrize(("commit", "path"), NAMES)
+def test_a_released_name_is_in_its_package_and_its_module_and_takes_the_same_arguments(commit, path):
+    home, released = RECORDS[commit][path]
     name = path.rpartition(".")[2]
     assert public(f"{home}.{name}") is public(path)
     present = interface.parameters(public(path)) or []
@@ -43,9 +44,13 @@ def test_a_released_name_is_in_its_package_and_its_module_and_takes_the_same_arg
     assert [added for added in set(present) - set(released or []) if "=" not in added] == []
 
 
-@pytest.mark.parametrize("command", FLAGS)
-def test_a_released_command_keeps_its_flags(command):
-    assert set(interface.flags()[command]) >= set(FLAGS[command])
+@pytest.mark.parametrize("commit", RECORDS)
+def test_released_flags_and_settings_are_kept(commit):
+    released, present = RECORDS[commit], interface.fingerprint()
+    # The first release's record has no settings. The second's has them all.
+    for kind in released.keys() & {"flags", "settings"}:
+        for group, words in released[kind].items():
+            assert [word for word in words if word not in present[kind][group]] == [], group
 
 
 @pytest.mark.parametrize("path", moved.NAMES)
@@ -75,10 +80,12 @@ def test_what_a_release_pickled_still_loads():
     assert pickle.loads(b"cfastpath.chain\nexact_trajectory\n.") is public("fastpath.exact_trajectory")
 
 
-def test_a_released_study_keeps_its_record_its_keys_and_its_seeds():
-    plan = plan_of_record(STUDY["study"])
-    assert json.dumps(plan.record()) == json.dumps(STUDY["study"])
-    assert [(case.key, plan.seed_of(case)) for case in plan.cases()] == list(STUDY["seeds"].items())
+@pytest.mark.parametrize("commit", STUDIES)
+def test_a_released_study_keeps_its_record_its_keys_and_its_seeds(commit):
+    released = STUDIES[commit]
+    plan = plan_of_record(released["study"])
+    assert json.dumps(plan.record()) == json.dumps(released["study"])
+    assert [(case.key, plan.seed_of(case)) for case in plan.cases()] == list(released["seeds"].items())
 
 
 def test_a_released_study_simulates_its_missing_pieces_to_the_same_bits(tmp_path):
