@@ -121,7 +121,9 @@ def test_a_change_in_numbas_cache_costs_only_the_cache(run, tmp_path, change):
 
 def test_a_private_module_that_is_gone_costs_only_the_cache(run):
     gone = "import sys, numba; sys.modules['numba.core.caching'] = None\n"
-    result, (warning,) = run(program=gone + "import fastpath.simulation.trait\n" + PROGRAM)
+    # numba needs its own module again when it compiles.
+    back = "import fastpath, kernels; sys.modules['numba.core.caching'] = numba.core.caching\n"
+    result, (warning,) = run(program=gone + back + PROGRAM)
     assert (result, "numba.core.caching" in warning) == ("7.0 0", True)
 
 
