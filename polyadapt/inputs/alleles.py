@@ -18,10 +18,10 @@ _ROLES = {
     "effect": (r"effect\w*|eaf?|tested|coded", ("effectallele", "ea", "testedallele", "codedallele", "causalallele")),
     "minor": (r"maf|minor\w*", ("minorallele", "minor")),
     "major": (r"major\w*", ("majorallele", "major")),
-    "first": (r"(a|allele|af|fre?q) 1", ("a1", "allele1")),
-    "second": (r"(a|allele|af|fre?q) [02]", ("a2", "allele2", "a0", "allele0")),
+    "first": (r"(a|allele) 1|(af|fre?q) 1$", ("a1", "allele1")),
+    "second": (r"(a|allele) [02]|(af|fre?q) [02]$", ("a2", "allele2", "a0", "allele0")),
     "alternative": (r"alt\w*|aaf", ("alt", "altallele", "alternateallele", "alternativeallele")),
-    "reference": (r"ref\w*", ("ref", "refallele", "referenceallele")),
+    "reference": (r"ref\w*(?! panel)", ("ref", "refallele", "referenceallele")),
     "risk": (r"risk|raf", ("riskallele",)),
     "derived": (r"derived|daf", ("derived", "derivedallele")),
     "ancestral": (r"anc(estral)?", ("ancestral", "ancestralallele")),
@@ -29,6 +29,7 @@ _ROLES = {
 ALLELE_WORDS = "|".join(words for words, _ in _ROLES.values())
 _PAIRS = ("minor", "major"), ("first", "second"), ("alternative", "reference"), ("derived", "ancestral")
 _OPPOSITES = {one: other for pair in _PAIRS for one, other in (pair, pair[::-1])}
+_HARMONISED = ("hm", "")  # Columns with this prefix may be about the other allele than the plain ones.
 _SAIGE = "afallele2"  # In the tables that have this frequency, the second allele has the effect.
 
 
@@ -47,9 +48,12 @@ class SameAllele:
             affixes(header.heading(column), header.request.columns[column].names) for column in ("effect", "frequency")
         )
         self._with_effect, self._is_certain = self._effect_allele(of_effect)
+        if plain_name(self._heading) == "af" and self._column("alternative") is not None:
+            self._role, self._is_certain = "alternative", False  # That is what it means in a VCF.
         self._counted = self._column(self._role, of_frequency)
         self._opposite = self._column(_OPPOSITES[self._role], of_frequency) if self._role in _OPPOSITES else None
-        self._is_of_another_set = of_effect != of_frequency and self._has_own_effects(of_frequency)
+        is_harmonised = _HARMONISED in (of_effect, of_frequency)
+        self._is_of_another_set = of_effect != of_frequency and (is_harmonised or self._has_own_effects(of_frequency))
         self.places = []
         if self._with_effect is not None and self._counted not in (None, self._with_effect):
             self.places = [place for place in (self._with_effect, self._counted, self._opposite) if place is not None]

@@ -16,14 +16,16 @@ from reference.model import InputError
 # Traits that share no variant repeat none, so only a heading can tell that they are stacked.
 _OF_TRAITS = ("traitid", "trait", "traitname", "pgsid", "scoreid")
 # A list of new mutations may describe each under such a heading, so these count only in other tables.
-_OF_ANALYSES = ("test", "pheno", "phenotype", "diseasetrait", "mappedtrait", "exposure", "tissue")
+_OF_ANALYSES = r"test|pheno(type|code)?(id)?|(disease|mapped)?traits?|exposure|outcome|tissue"
 _FLAGS_OF_SCORES = ("isdominant", "isrecessive", "isinteraction", "isdiplotype")
-# These are the labels of PLINK, regenie and scoring files.
-_ADDITIVE = re.compile(r"add(itive)?(-(condtl|wgr-lr))?", re.IGNORECASE)
+# These are the labels of PLINK, regenie and scoring files, and the same in words.
+_ADDITIVE = re.compile(r"add(-condtl|-wgr-.*)?|(log.?)?additive( model)?", re.IGNORECASE)
 _NOT_ADDITIVE = re.compile(
-    r"(rec|dom|het|hom|domdev|geno_2df)(-.*)?|recessive|(over)?dominant|dominance|genotypic|add(x|-int|-ska).*",
+    r"(rec|dom|het|hetonly|hom|domdev|geno_2df)(-.*)?|add(x|-int|-ska).*"
+    r"|(recessive|(over|co)?dominant|dominance|genotypic)( model)?",
     re.IGNORECASE,
 )
+_OF_ODDS_RATIOS = re.compile(r"ADD-WGR-(FIRTH|SPA|LOG)")  # Beside these, regenie's "Effect" is an odds ratio.
 
 
 def _filled(labels: Iterable[str]) -> list[str]:
@@ -50,10 +52,12 @@ class Analyses:
         self._is_own_table = effect in ("effect", "effects")
         of_traits = list(_OF_TRAITS)
         if "frequency" in header.used or not header.has_own_heading:
-            of_traits += _OF_ANALYSES
+            of_traits.append(_OF_ANALYSES)
         if effect == "effectweight":
             of_traits.append("accession")
-        self._traits = [place for place, name in names.items() if name in of_traits and place not in chosen]
+        self._traits = [
+            place for place, name in names.items() if re.fullmatch("|".join(of_traits), name) and place not in chosen
+        ]
         self._flags = [place for place, name in names.items() if name in _FLAGS_OF_SCORES]
         self._weight_types = [
             place for place, name in names.items() if (name, effect) == ("weighttype", "effectweight")
@@ -72,23 +76,31 @@ class Analyses:
         """The column's labels of such rows, and the conditions that would keep only the others."""
         name, kept = self._header.names[place], _filled(self._seen[place])
         everywhere = _filled([*kept, *self._header.first_cells(place)])
-        if additive := list(filter(_ADDITIVE.fullmatch, everywhere)):
-            # Beside the additive test, PLINK lists the effects of covariates.
-            return [label for label in kept if label not in additive], [Condition(name, additive[0], "=")]
+        additive = list(filter(_ADDITIVE.fullmatch, everywhere))
+        is_of_tests = plain_name(name) == "test" and any(map(_NOT_ADDITIVE.fullmatch, everywhere))
+        if additive or is_of_tests:
+            # Beside its tests, PLINK lists the effects of covariates.
+            odd = [label for label in kept if not _ADDITIVE.fullmatch(label)]
+            return odd, [Condition(name, label, "=") for label in additive]
         odd = list(filter(_is_true if place in self._flags else _NOT_ADDITIVE.fullmatch, kept))
         has_others = len(odd) < len({label.strip() for label in self._seen[place]})
         return odd, [Condition(name, label, "!=") for label in odd if has_others]
+
+    def _may_be_classes(self, place: int, labels: list[str]) -> bool:
+        """A word such as "recessive" may describe a mutation, whose effect is that of one copy all the same."""
+        heading = plain_name(self._header.names[place])
+        if heading == "test" or any(label.isupper() for label in labels if place in self._models):
+            return False
+        return self._is_own_table or not (place in self._flags or re.search("model|test|effecttype", heading))
 
     def _check_one_copy(self) -> None:
         faults, remedies = [], list[Condition]()
         for place in (*self._flags, *self._models):
             name, (odd, remedy) = self._header.names[place], self._not_of_one_copy(place)
-            if odd and self._is_own_table and plain_name(name) != "test":
-                # Here the label may be a class of mutations, whose effects are those of one copy all the same.
-                if place not in chosen_by_label(self._header):
-                    warnings.warn(
-                        f"{name!r} has {some_of(odd)}, but each effect is taken for one copy's.", stacklevel=2
-                    )
+            if odd and self._may_be_classes(place, odd):
+                if not (self._is_own_table and place in chosen_by_label(self._header)):
+                    doubt = f"{name!r} has {some_of(odd)}, but each effect is taken for one copy's."
+                    warnings.warn(doubt, stacklevel=2)
             elif odd:
                 rows = sum(count for label, count in self._seen[place].items() if label.strip() in odd)
                 faults.append(f"{name} = {' or '.join(label[:60] for label in odd[:8])} in {rows:,}")
@@ -115,4 +127,7 @@ class Analyses:
         for place in self._traits:
             self._check_one_trait(place)
         declared = [f"weight_type={label}" for place in self._weight_types for label in _filled(self._seen[place])]
+        if self._is_own_table:
+            tests = [label for place in self._models for label in self._seen[place]]
+            declared += [f"{label} gives odds ratios" for label in filter(_OF_ODDS_RATIOS.match, tests)]
         return columns._replace(titles=(*columns.titles, *declared))

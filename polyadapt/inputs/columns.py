@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polyadapt.inputs.header import Header
-from polyadapt.inputs.numerals import Cell, is_missing, to_numbers
+from polyadapt.inputs.numerals import Cell, is_missing, to_numbers, warn_of_possible_thousands
 
 
 class Columns(NamedTuple):
@@ -29,7 +29,9 @@ def parse_columns(columns: Mapping[str, Sequence[Cell]], header: Header | None) 
     filled = {name: [cell for cell in cells if (cell[0], name) not in gaps] for name, cells in columns.items()}
     lines = np.array([line for line, _ in next(iter(columns.values()))], np.int64)
     values = {name: np.full(len(lines), np.nan) for name in columns}
-    counts = [name for name in columns if header and header.request.columns[name].is_count]
+    counts = [name for name in columns if header and header.request.columns[name].may_have_thousands]
     for name, numbers in to_numbers(filled, header.delimiter if header else None, counts).items():
         values[name][np.searchsorted(lines, [line for line, _ in filled[name]])] = numbers
+        if header and header.request.columns[name].is_count:
+            warn_of_possible_thousands(filled[name], numbers)
     return Columns(lines, values, header, gaps)

@@ -22,7 +22,7 @@ _WEIGHTS = Wanted(
     contrary=r"log|ln|cumulative",
     option="weight_column",
     is_needed=False,
-    is_count=True,
+    may_have_thousands=True,
 )
 _COLUMNS = {"effect": EFFECTS, "weight": _WEIGHTS}
 

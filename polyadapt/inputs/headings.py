@@ -25,7 +25,8 @@ class Wanted(NamedTuple):
     contrary: str  # a pattern of those that say for certain that they are something else
     option: str = ""  # the setting by which a user chooses it
     is_needed: bool = True
-    is_count: bool = False  # Counts are often written with a mark between the thousands.
+    may_have_thousands: bool = False  # whether 1,250 is 1250 once the file's decimal mark is known to be a point
+    is_count: bool = False  # whether 1.250 is so unlikely that it gets a warning
     never_offered: str = ""  # a pattern of the plain names of columns that plainly hold something else
     advice: str = ""  # for a table that has no such column
 
@@ -39,6 +40,11 @@ def plain_name(name: str) -> str:
     plain = re.sub(r"[\W_]", "", _UNIT.sub("", name[:200].casefold()))
     # Without its underscore, the heading of scoring files would be our own two.
     return "effect weight" if plain == "effectweight" and "_" not in name else plain
+
+
+def has_qualifier(heading: str) -> bool:
+    """Whether it has a unit or a sign, which its plain name leaves out."""
+    return bool(_UNIT.search(heading[:200]) or re.search(_SIGN, heading))
 
 
 def phrase_of(text: str) -> str:

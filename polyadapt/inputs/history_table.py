@@ -30,6 +30,9 @@ _TIMES = Wanted(
     understood=rf"{_BACKWARDS}|{_YEARS}|forwards?|after|since|time|t|number|no|start|onset|selection|from",
     contrary=rf"{_SCALED}|log|ln|[km]y(a|rs?)?|ka",
     option="time_column",
+    never_offered=r"timeindex|.*timeboundary|lambda.*",
+    advice="docs/populations.md shows how for MSMC.",
+    may_have_thousands=True,
     is_count=True,
 )
 _PAST_TIMES = _TIMES._replace(
@@ -48,6 +51,7 @@ _SIZES = Wanted(
     contrary=rf"{_SCALED}|log|ln|relative|lambda|theta",
     option="size_column",
     is_needed=False,
+    may_have_thousands=True,
     is_count=True,
 )
 _SELECTION = Wanted(
@@ -61,15 +65,17 @@ _SELECTION = Wanted(
 # These phrases count anywhere in a file: those that say which way time runs, and the names of programs that
 # estimate past sizes.
 _SPEAKS_OF_THE_PAST = re.compile(
-    r"(?i:(?<![a-z])(ago|backwards?|ybp|kya)(?![a-z])|(before|prior.to).(the.)?(present|now|today|sampling)"
-    r"|in(to)?.the.past|back.in.time|(generations?|years?|time).(back|bp)|ibdne|hapne|smc\+\+|[mp]smc|stairway)|\b(GONE2?|BP)\b"
+    r"(?i:(?<![a-z])((gen|generations?|years?)?ago|backwards?(?! selection)|[yt]bp|kya|in(to)?.the.past|back.in.time"
+    r"|(before|prior.to|0.?(=|is)).?(the.)?(present|now|today|sampling)|(generations?|years?|time).?(back|bp)"
+    r"|ibdne|hapne|smc\+\+|[mp]smc2?|stairway|snep)(?![a-z]))|\bGONE2?\b|[0-9] BP\b"
 )
 # Only a size that was estimated has an interval or an average. The other headings are those of IBDNe, GONE2,
 # SMC++ and MSMC.
 _OF_ESTIMATES = re.compile(
-    r"(?i:(?<![a-z])(lwr|upr|ci|(ne.)?(lower|upper)|q0\.[0-9]+)(?![a-z])|(95|97\.5)%|ne.(median|diploids)|geometric.?mean"
-    r"|plot.type|time.boundary)|\bGEN\W+NE\b|\bNE\W+GEN\b"
+    r"(?i:(?<![a-z])(lwr|upr|ci|[lu]cl|lower|upper|conf|confidence|q0\.[0-9]+|ne.?(low|high|min|max|median|diploids))"
+    r"(?![a-z])|95%|97\.5|geometric.?mean|plot.type|time.boundary)|\bGEN\W+NE\b|\bNE\W+GEN\b"
 )
+_SCALE_IN_A_TITLE = r"thousands|millions|per ?cent|in %"
 _LETTERS_SEARCHED = 10**5  # at each end of a file
 _ADD_AN_ONSET = (
     f"Add {flag_and_key('onset')}: how long before the present selection starts. If the table does count forwards, "
@@ -91,7 +97,7 @@ def _sign_of_the_past(table: Columns, heading: str, text: str) -> str:
     """What the `heading` of the times says goes first, and only a table that counts forwards has negative times."""
     if says(heading, "forwards?"):
         return ""
-    if says(heading, _BACKWARDS):
+    if says(heading, _BACKWARDS) or _SPEAKS_OF_THE_PAST.search(heading):
         return heading
     if table.values["generation"].min() < 0:
         return ""
@@ -101,15 +107,26 @@ def _sign_of_the_past(table: Columns, heading: str, text: str) -> str:
 def _check_others(header: Header) -> None:
     """A column that is left over may be meant as the one that the table lacks."""
     lacking = [name for name in ("size", "selection") if name not in header.used]
-    others = [name for name in header.others if not _OF_ESTIMATES.search(name)]
-    others = [name for name in others if any(map(is_number, header.first_cells(header.names.index(name))))]
-    if lacking and others and not header.request.chosen:
+    others = [name for name in header.others if any(map(is_number, header.first_cells(header.names.index(name))))]
+    if lacking and others and not _OF_ESTIMATES.search(header.text):
         warnings.warn(
             f"the history's column {others[0][:60]!r} is not used. Name it '{lacking[0]}' if that is what it holds.",
             stacklevel=4,
         )
     else:
         warn_of_unused_settings(header)
+
+
+def _check_scale(table: Columns, heading: str, *, has_onset: bool) -> None:
+    for title in table.titles:
+        if says(title[:300], _SCALE_IN_A_TITLE):
+            warnings.warn(f"{title[:300]!r} speaks of a scale, but the numbers are taken as they stand.", stacklevel=4)
+    times = table.values["generation"]
+    if has_onset and times.min() >= 1500 and times.max() <= 2200 and not says(heading, _BACKWARDS):
+        warnings.warn(
+            f"{heading!r} looks like calendar years, but with an onset it is read as time before the present.",
+            stacklevel=4,
+        )
 
 
 def _read_forwards(data: bytes, text: str, request: Request) -> Columns:
@@ -142,6 +159,7 @@ def history_in_table(
             f"{remedy_for(header, 'size')}"
         )
     _check_others(header)
+    _check_scale(table, header.heading("generation"), has_onset=onset is not None)
     times, sizes, selection = columns["generation"], columns.get("size"), columns.get("selection")
     if says(heading := header.heading("generation"), _YEARS) and generation_time is None:
         remedy = f"Give {flag_and_key('generation_time')}." if onset is not None else "Convert them."

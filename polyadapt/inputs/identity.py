@@ -11,21 +11,23 @@ from numpy.typing import NDArray
 
 from polyadapt.inputs.columns import Columns
 from polyadapt.inputs.header import Header
-from polyadapt.inputs.headings import plain_name
+from polyadapt.inputs.headings import plain_name, says
 from polyadapt.inputs.numerals import MISSING, bounds, is_missing, is_number
 from polyadapt.inputs.request import Condition, listing
 from polyadapt.inputs.selection import Labels, mark_in, where_flag
 from reference.model import InputError
 
 # These match plain names.
-ID = r"(hm)?(id|(rs|snp|variant|var|marker)(id|name|number)?s?|siteid|predictor)"
-CHROMOSOME = r"(hm)?(chr|chrom|chromosome|contig|scaffold)(name|id)?"
-POSITION = r"(hm|chr|gen|basepair)?(pos|position|location|bp|ps)(b3[78]|hg19|hg38)?"
+ID = r"(hm)?(id|(lead|index)?(rs|snp|variant|var|marker)(id|name|number)?s?|siteid|predictor)"
+CHROMOSOME = r"(hm)?(chr|chrom|chromosome?|contig|scaffold|lg|linkagegroup|seqnames)(name|id)?"
+POSITION = r"(hm|chr|gen|basepair)?(pos|position|location|bp|ps|start)(b3[78]|hg19|hg38)?"
 _ALLELE = r"(hm)?(a[012]|ref|alt|n?ea|oa|(effect|noneffect|other|ref|alt)?allele[012]?)"
+# A list of new mutations may have several under one such name, but a list of known variants may not.
+_NAME = r"qtl|qtn|name"
 # Under any other heading, the cells themselves show what a column holds.
-_LIKE_AN_ID = re.compile(r"rs[0-9]+|(chr)?([0-9]+|[XYZW])[:_][0-9]{3,}([:_/][ACGT]+)*", re.IGNORECASE)
+_LIKE_AN_ID = re.compile(r"rs[0-9]+|(chr)?([0-9]+|[XYZW])([:_][0-9]{3,}|[:_-][0-9]+([:_/-][ACGT]+)+)", re.IGNORECASE)
 _LIKE_AN_ALLELE = re.compile(r"[ACGT]+(,[ACGT]+)*")
-_GAPS = [hash(text.upper()) for text in MISSING]
+_GAPS = [hash(text.upper()) for text in (*MISSING, "-", "?", "novel")]
 _ODD_MULTIPLIER = 0x5851F42D4C957F2D
 Hashes = NDArray[np.int64]
 
@@ -53,56 +55,77 @@ def _first_repeat(keys: Hashes) -> tuple[int, int] | None:
     return int(first), int(second)
 
 
+def _set_of(alleles: list[Hashes]) -> Hashes:
+    """The same for either order and either strand, as another trait or study may report the other one."""
+    ordered = np.sort(alleles, axis=0)
+    ordered[1:][ordered[1:] == ordered[:-1]] = 0
+    for letter, complement in ("AT", "CG"):
+        ordered[ordered == hash(complement)] = -hash(letter)
+    return np.abs(ordered.sum(axis=0))
+
+
 class Repeats:
     def __init__(self, header: Header) -> None:
         self._header = header
-        ids = self._columns(ID, _LIKE_AN_ID)
-        self._id = sorted(ids, key=lambda place: sum(map(is_missing, header.first_cells(place))))[:1]
-        self._alleles = self._columns(_ALLELE, _LIKE_AN_ALLELE)
-        self._chromosome, self._position = self._columns(CHROMOSOME)[:1], self._columns(POSITION)[:1]
-        # Without a chromosome, a position may be one within a gene, where many new mutations share it.
-        if not self._position or not (self._chromosome or ("frequency" in header.used and not ids)):
-            self._chromosome = self._position = []
-        if not (self._id or self._position):
-            self._alleles = []
-        self._mark = mark_in(header, self._position[0]) if self._position else "."
-        self.places = [*self._id, *self._chromosome, *self._position, *self._alleles]
+        self._unused = [place for place in range(len(header.names)) if place not in header.used.values()]
+        self._alleles = self._headed(_ALLELE)
+        if len(self._alleles) < 2:
+            # A label such as "A" could pass for an allele, so cells count only where the headings name no pair.
+            self._alleles = list(dict.fromkeys(self._alleles + self._with_cells(_LIKE_AN_ALLELE)))
+        self._place = self._chromosome_and_position()
+        self._mark = mark_in(header, self._place[1]) if self._place else "."
+        self._id = self._ids()[:1]
+        self.places = [*self._id, *self._place, *self._alleles] if self._id or self._place else []
         self._keys: dict[tuple[int, ...], list[Hashes]] = {}  # by the places that they are made of
 
-    def _columns(self, heading: str, cell: re.Pattern[str] | None = None) -> list[int]:
-        """The unused columns that have such a heading, or mostly such cells. Those with the heading come first."""
-        header = self._header
-        unused = [place for place in range(len(header.names)) if place not in header.used.values()]
-        by_heading = [place for place in unused if re.fullmatch(heading, plain_name(header.names[place]))]
-        if cell is None or (by_heading and heading == ID):
-            return by_heading
-        matches = {place: sum(map(bool, map(cell.fullmatch, header.first_cells(place)))) for place in unused}
-        by_cells = [place for place in unused if 2 * matches[place] > len(header.first_rows)]
-        # A label such as "A" or "C" could pass for an allele, so cells count only where the headings name no pair.
-        return by_heading if len(by_heading) > 1 else list(dict.fromkeys(by_heading + by_cells))
+    def _headed(self, pattern: str) -> list[int]:
+        return [place for place in self._unused if re.fullmatch(pattern, plain_name(self._header.names[place]))]
 
-    def _set_of_alleles(self, labels: Labels, rows: int) -> Hashes:
-        """The same for any order of the alleles, as another trait may report the other one."""
-        if not self._alleles:
-            return np.zeros(rows, np.int64)
-        ordered = np.sort([_hashes(labels[place]) for place in self._alleles], axis=0)
-        ordered[1:][ordered[1:] == ordered[:-1]] = 0
-        return ordered.sum(axis=0)
+    def _with_cells(self, pattern: re.Pattern[str]) -> list[int]:
+        """The columns in which most cells match."""
+        matches = {place: list(filter(pattern.fullmatch, self._header.first_cells(place))) for place in self._unused}
+        return [place for place in self._unused if 2 * len(matches[place]) > len(self._header.first_rows)]
+
+    def _chromosome_and_position(self) -> list[int]:
+        """Many variants share a position on a genetic map, and many new mutations one without alleles."""
+        positions = [place for place in self._headed(POSITION) if not says(self._header.names[place], "c m|cm|[km]bp?")]
+        chromosomes = self._headed(CHROMOSOME)
+        if chromosomes and positions and (self._alleles or "frequency" in self._header.used):
+            return [chromosomes[0], positions[0]]
+        return []
+
+    def _ids(self) -> list[int]:
+        """The likeliest comes first. A bare "id" may be a row's or a study's, so it is the last resort."""
+        bare = self._headed("id")
+        named = [place for place in self._headed(ID) if place not in bare]
+        named.sort(key=lambda place: sum(map(is_missing, self._header.first_cells(place))))
+        of_variants = self._headed(_NAME) if "frequency" in self._header.used else []
+        return [*self._with_cells(_LIKE_AN_ID), *named, *bare, *of_variants]
+
+    def _keys_by_place(self, labels: Labels, ids: Hashes, alleles: list[Hashes]) -> Hashes:
+        chromosome, position = self._place
+        bases = bounds(labels[position], self._mark)[1]
+        # Programs write 0 or −9 for a variant that has no place.
+        with np.errstate(invalid="ignore"):
+            bases = np.where((bases > 0) & (bases % 1 == 0), bases, 0)
+        needed = [_hashes(labels[chromosome]), bases.view(np.int64)]
+        if len(alleles) < 2:
+            return _joined(needed, alleles[0] if alleles else ids)
+        # An insertion and a deletion at one place may have the same two alleles, in the other order.
+        first, second = (np.fromiter(map(len, labels[place]), int, len(ids)) for place in self._alleles[:2])
+        return _joined(needed, _set_of(alleles) + np.where(first != second, alleles[0], 0))
 
     def add(self, labels: Labels) -> None:
         if not self.places or not (rows := len(labels[self.places[0]])):
             return
-        alleles, nothing = self._set_of_alleles(labels, rows), np.zeros(rows, np.int64)
+        alleles, nothing = [_hashes(labels[place]) for place in self._alleles], np.zeros(rows, np.int64)
         ids = _hashes(labels[self._id[0]]) if self._id else nothing
         if self._id:
             # The alleles of one site may share an id, which only both alleles of each row can show.
-            keys = _joined([ids], alleles if len(self._alleles) > 1 else nothing)
+            keys = _joined([ids], _set_of(alleles) if len(alleles) > 1 else nothing)
             self._keys.setdefault(tuple(self._id), []).append(keys)
-        if self._position:
-            positions = np.nan_to_num(bounds(labels[self._position[0]], self._mark)[1]).view(np.int64)
-            place = [*(_hashes(labels[one]) for one in self._chromosome), positions]
-            keys = _joined(place, alleles if self._alleles else ids)
-            self._keys.setdefault((*self._chromosome, *self._position, *self._alleles), []).append(keys)
+        if self._place:
+            self._keys.setdefault((*self._place, *self._alleles), []).append(self._keys_by_place(labels, ids, alleles))
 
     def _remedy(self, lines: Sequence[int]) -> str:
         """A column of text in which the two rows differ may be what the table is stacked by."""
@@ -110,7 +133,10 @@ class Repeats:
         if not all(line in rows for line in lines):
             return "If the table stacks traits, tissues or tests, choose one by --where. Otherwise remove the repeats."
         for place, (one, other) in enumerate(zip(rows[lines[0]], rows[lines[1]], strict=False)):
-            if one != other and names[place] and place not in self.places and not (is_number(one) or is_missing(one)):
+            is_label = names[place] and place not in (*self.places, *self._ids()) and not is_number(one)
+            # Choosing by a column of nearly unique values would keep a single variant.
+            is_shared = len(set(self._header.first_cells(place))) <= max(len(rows) // 2, 3)
+            if one != other and is_label and is_shared and not is_missing(one):
                 flag = where_flag([Condition(names[place], one, "=")])
                 return f"They differ in {names[place]!r}. Choose one of its values, as by {flag}."
         return "Remove the repeats, or choose among the rows by --where."

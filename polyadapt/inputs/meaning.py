@@ -21,13 +21,16 @@ from reference.model.effects import EFFECT
 from reference.model.population import PARAMETERS
 
 # These are the plain names of columns that hold neither an effect nor its frequency.
-NO_ESTIMATE = rf"{ID}|{CHROMOSOME}|{POSITION}|qual|info|n|se|stderr|standarderror|z|zscore|chisq|(log10)?p(val(ue)?)?"
+NO_ESTIMATE = (
+    rf"{ID}|{CHROMOSOME}|{POSITION}|qual|info|n(miss)?|obsct|se(beta)?|stderr|standarderror|z|zscore|[tz]stat|chisq"
+    r"|(log10)?p(val(ue)?|wald)?"
+)
 _STANDARD_RATIOS = ("oddsratio", "hazardratio")
 # A trait may have any unit, and an effect of each copy is additive. Ratios have a check of their own.
 _UNITS = r"[kcdmμnp]?(m|g|l|mol)( [23²³])?|hg|(second|minute|hour|day|week|month|year|inch|pound)e?s?|lbs?|°? ?c"
 _OF_EFFECTS = (
     r"per(?! s| geno)|sds?|standard deviations?|units?|trait|size|sizes|weight|one|cop(y|ies)|allel(e|ic)|add(itive)?"
-    r"|a( [12])?|α|alpha|β|hm|exposure|outcome|log( 10| 2)?|ln|exp|[ohr]r|odds|hazard|ratios?|relative|risk|fitness"
+    r"|a( 1)?|α|alpha|β|hm|exposure|outcome|log( 10| 2)?|ln|exp|[ohr]r|odds|hazard|ratios?|relative|risk|fitness"
 )
 EFFECTS = Wanted(
     "the effect of one copy",

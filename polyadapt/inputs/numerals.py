@@ -24,6 +24,7 @@ _TWO_READINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _TYPOGRAPHY = str.maketrans("−–\xa0\u202f\u2009０１２３４５６７８９．，－", "--   0123456789.,-", "\u200b")
 # These are the exponents of Fortran, of Mathematica, and of printed tables.
 _OTHER_EXPONENTS = re.compile(r"(?<=[0-9.])(?:[dD](?=[+-][0-9])|\*\^| ?[x×] ?10(?:\^|(?=-[0-9])))")
+_RAISED_EXPONENT, _LOWERED = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+"), str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _BOUND = re.compile(r"(<=?|>=?|≤|≥)? *(.*)", re.DOTALL)
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
 _GAPS = frozenset(MISSING)
@@ -33,6 +34,7 @@ def _tidied(text: str) -> str:
     if _PLAIN.fullmatch(text) or _PLAIN_WITH_COMMA.fullmatch(text):
         return text
     text = re.split(r"\s#", text.translate(_TYPOGRAPHY), maxsplit=1)[0].strip().strip("'\"“” ")
+    text = _RAISED_EXPONENT.sub(lambda raised: "^" + raised[0].translate(_LOWERED), text)
     return _OTHER_EXPONENTS.sub("e", text)
 
 
@@ -127,11 +129,14 @@ def number_in(text: str) -> float:
     return low if low == high else math.nan
 
 
-def _warn_of_possible_thousands(cells: Sequence[Cell], mark: str | None) -> None:
-    for line, text in cells:
-        if _TWO_READINGS.fullmatch(text) and text[-4] == mark:
+def warn_of_possible_thousands(cells: Sequence[Cell], values: Sequence[float]) -> None:
+    """For a column of counts, in which no cell shows that it has decimals."""
+    if decimal_mark([text for _, text in cells]):
+        return
+    for (line, cell), value in zip(cells, values, strict=True):
+        if _TWO_READINGS.fullmatch(text := _tidied(cell)) and abs(value) < 1000:
             warnings.warn(
-                f"line {line}: {text!r} is read as {float(text.replace(',', '.')):g}. If it is "
+                f"line {line}: {text!r} is read as {value:g}. If it is "
                 f"{text[:-4] + text[-3:]}, write it without a thousands separator.",
                 stacklevel=2,
             )
@@ -143,8 +148,7 @@ def to_numbers(
 ) -> dict[str, list[float]]:
     """Convert each column's cells to numbers. The columns come from one file, so they must share a decimal mark."""
     usual = _PLAIN_WITH_COMMA if delimiter == ";" else _PLAIN
-    may_be_grouped = any(_TWO_READINGS.fullmatch(text) for name in counts for _, text in columns[name])
-    if not may_be_grouped and all(usual.fullmatch(text) for cells in columns.values() for _, text in cells):
+    if all(usual.fullmatch(text) for cells in columns.values() for _, text in cells):
         return {name: [float(text.replace(",", ".")) for _, text in cells] for name, cells in columns.items()}
     tidy = {name: [(line, _tidied(text)) for line, text in cells] for name, cells in columns.items()}
     for name, cells in tidy.items():
@@ -157,8 +161,6 @@ def to_numbers(
     proven = _proven_mark([cell for cells in tidy.values() for cell in cells])
     commas = any("," in text for cells in tidy.values() for _, text in cells)
     mark = proven or ("," if delimiter == ";" else None if commas else ".")
-    if proven is None:
-        _warn_of_possible_thousands([cell for name in counts for cell in tidy[name]], mark)
     # Once the decimal mark is known to be a point, a count of 1,250 is read as 1250. An effect of 1,250 is refused, as
     # it could as well be a slip for 1.250. The same holds with the marks swapped.
     return {

@@ -83,6 +83,17 @@ class Request:
         return [*(tuple(name.join(group) for name in names) for names in wanted.headings), *wanted.headings]
 
 
+def _split_at_ands(text: str) -> list[str]:
+    """A bare & may also be part of a heading or a label."""
+    parts: list[str] = []
+    for part in re.split(r" & |&(?=[^&=<>]+[=<>])", text):
+        if parts and not re.search("[=<>]", parts[-1]) and f"{parts[-1]}&{part}" in text:
+            parts[-1] += f"&{part}"
+        else:
+            parts.append(part)
+    return parts
+
+
 def parse_conditions(where: Any) -> Iterable[Condition]:
     if isinstance(where, Mapping):
         for column, values in where.items():
@@ -90,7 +101,7 @@ def parse_conditions(where: Any) -> Iterable[Condition]:
             yield from (Condition(str(column), str(value), "=") for value in each)
         return
     texts = where if isinstance(where, list | tuple) else [] if where is None else [where]
-    for text in (part.strip() for whole in texts for part in re.split(r" & |&(?=[^&=<>]+[=<>])", str(whole))):
+    for text in (part.strip() for whole in texts for part in _split_at_ands(str(whole))):
         found = re.fullmatch(r"([^!=<>]+?)\s*(!=|<=|>=|==?|<|>)\s*([^=<>].*|(?<=!=)[<>].*|)", text)
         if not found or (found[2][0] in "<>" and math.isnan(number_in(found[3]))):
             raise InputError(f"where must be COLUMN=VALUE, or use !=, or < or > a number; got {reprlib.repr(text)}.")

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from polyadapt.inputs.columns import Columns
 from polyadapt.inputs.header import Header
+from polyadapt.inputs.headings import has_qualifier
 from polyadapt.inputs.numerals import bounds, decimal_mark, is_missing, number_in
 from polyadapt.inputs.request import LOG, Condition, flag_and_key, listing, parse_conditions, places_named
 from reference.model import InputError
@@ -139,6 +140,10 @@ class Selection:
             elif number_in(value) % 1 > 0 and len({label.strip() for label in labels}) > 1:
                 # Codes such as 250.1 and 250.10 may name different things.
                 warnings.warn(f"{some_of(sorted(labels))} are all taken for {column} = {value}.", stacklevel=2)
+        for place, (column, value, relation) in self._conditions:
+            heading = self._header.names[place]
+            if relation in _COMPARISONS and has_qualifier(heading) and not has_qualifier(column):
+                warnings.warn(f"the numbers under {heading!r} are compared with {value} as they stand.", stacklevel=2)
         if lines := self._lines_with_gaps:
             left_out = f"where has no number to compare in {len(lines):,} of the rows, first in line {lines[0]}"
             if self._header.request.skip_missing:

@@ -26,6 +26,8 @@ PROGRAMS = [
     (IBDNE, {}),
     ("GEN NE / 0 2.00E4 / 30 200", {}),
     ("Generations (in the past)|Ne / 0|20000 / 30|200", {}),
+    ("generationsago Ne / 0 20000 / 30 200", {}),
+    ("generation Ne Ne_low Ne_high / 0 20000 1 1e5 / 30 200 1 1e5", {}),
     ("generations_ago size / 30 200 / 0 20000", {}),
     ("generation|size|note / 0|20000|today / 30|200|about 750 years ago", {}),
     ("Generation Geometric_mean / 1 19999.5 / 30 200.25", {}),
@@ -90,7 +92,7 @@ def test_a_title_or_a_comment_is_a_sign_unless_the_heading_overrules_it(text):
 @pytest.mark.parametrize(
     "text",
     [
-        "# the size before the crash; it grows back. 5000 bp\ngeneration,size\n0,1235\n30,87",
+        "# the size before the crash; it grows back in the pasture. 5000 bp\ngeneration,size\n0,1235\n30,87",
         "generation,Ne\n0,1234.5\n30,87.46",
         "Generation (since onset);N (diploid individuals)\n0;1.235\n30;87,25",
     ],
@@ -119,6 +121,10 @@ def test_scaled_times_and_selection_are_refused(saved, headings):
     [
         ("generation,Ne (Tausend)\n0,20", {}, "'tausend' in the heading"),
         ("generation,Ne_Tausend\n0,20", {"size_column": 2}, "'tausend' in the heading"),
+        ("generation,Ne,s\n0,20.000,0.1", {}, "'20.000' is read as 20"),
+        ("time,N,gradient\n0,20,0.1", {"time_column": "time"}, "'gradient' is not used"),
+        ("# Ne in thousands\ngeneration,Ne\n0,20", {}, "speaks of a scale"),
+        ("time,Ne\n1950,1000\n2010,50", {"onset": 60}, "looks like calendar years"),
         ("generation,Ne\n0,20.000", {}, "'20.000' is read as 20"),
         ("year,Ne\n0,20", {"time_column": 1, "onset": 5}, "counts years.* --generation-time"),
         ("generation,Ne\n0,900\n3.2,5\n3.7,900", {"onset": 5}, "the size 5 falls between two generations"),
