@@ -15,7 +15,7 @@ from polyadapt.settings import settings_of
 from reference.model import AccuracyWarning, Model, Truncation
 from reference.model.domains import check_generations
 from reference.model.population import check_type
-from reference.model.runs import MAX_GENERATIONS, OF_INDIVIDUALS, RESPONSES
+from reference.model.runs import MAX_GENERATIONS, OF_INDIVIDUALS, RESPONSES, warn_of_start_at_target
 from reference.model.spellings import takes_until_mean
 
 
@@ -124,7 +124,7 @@ def simulate_until_mean(
     Parameters
     ----------
     model : Model
-        The population, with Poisson offspring, and theta above 0 or known variants.
+        The population, with Poisson offspring.
     target : float
         The mean to rise to, or if it is negative to fall to, in units of the trait. It may also be given as
         `until_mean`.
@@ -137,7 +137,9 @@ def simulate_until_mean(
     oldest : int
         How many of the oldest new mutations present, fixed ones included, have their frequency reported; 4 by default.
     max_generations : int
-        The generation in which an unfinished replicate is stopped, with a warning; 1,000,000 by default.
+        The generation in which an unfinished replicate is stopped, with a warning; 1,000,000 by default. If the
+        model's effects cannot add up to the target, all are stopped in generation 0, unless there is no mutation and
+        known variants lead towards it.
     progress : callable, optional
         Called with the share of the work that is done, from 0 to 1.
 
@@ -146,7 +148,7 @@ def simulate_until_mean(
     xarray.Dataset
         By `replicate`: the `generation` in which it ended, the trait's `mean` and genetic `variance` then, and the
         numbers of sites that are `segregating`, `fixed` and `lost`, and of all `mutations`. `reached` is false for a
-        replicate that was stopped at `max_generations`. `frequency_1`, `frequency_2`, ... are the frequencies of the
+        replicate that was stopped short of the target. `frequency_1`, `frequency_2`, ... are the frequencies of the
         `oldest` mutations, and NaN where fewer are present. The two responses, and the three quantities of real
         individuals, are as in `simulate`.
 
@@ -162,6 +164,8 @@ def simulate_until_mean(
     ends = fastpath.simulate_until_mean(
         model, target, replicates=replicates, seed=seed, threads=threads, progress=progress, **limits
     )
+    if (ends["reached"] & (ends["generation"] == 0)).any():
+        warn_of_start_at_target(model, float(target), stacklevel=5)
     columns = {
         name: ends[name]
         for name in ("generation", "mean", "segregating", "fixed", "reached", "variance", "mutations", "lost")

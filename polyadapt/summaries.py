@@ -5,8 +5,10 @@ import warnings
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 import fastpath
+from fastpath.theory.pattern import time_of_return
 from polyadapt.notebooks import shown_in_notebooks
 from polyadapt.prediction import warn_of_no_sites, warn_outside_range
 from polyadapt.results import beside_exact, provenance
@@ -14,10 +16,10 @@ from polyadapt.settings import settings_of
 from reference.model import POISSON, AccuracyWarning, Equal, Exponential, InputError, Model, RangeWarning
 from reference.model.domains import BY_NAME
 from reference.model.exact import TOLERANCE
-from reference.model.methods import check_target
 from reference.model.population import check_type, poisson_stand_in, require_selection
 from reference.model.scopes import EXACT, THEORY
 from reference.model.spellings import takes_until_mean
+from reference.model.targets import check_target
 
 _QUANTITIES = ("response", "variance", "segregating")
 
@@ -124,22 +126,27 @@ def spectrum(model: Model, generation: int | None = None, *, tolerance: float = 
     )
 
 
-def _warn_of_no_crossing(model: Model, target: float, time: float) -> None:
-    if time == 0 and (model.starts_with_variation or target == 0):
+def _warn_of_start_at_target(model: Model, target: float) -> None:
+    message = f"the mean is at or beyond {target:g} from the start, so the time is 0 and the reading means nothing."
+    if model.starts_with_variation and 0 < (back := time_of_return(model, target)) < math.inf:
+        message += f" It {'rises' if target < 0 else 'falls'} to {target:g} in generation {back:.0f}."
+    warnings.warn(message, AccuracyWarning, stacklevel=5)
+
+
+def _warn_of_levelling_off(model: Model, target: float, time: float) -> None:
+    def gaps(factors: list[float]) -> NDArray[np.float64]:
+        generations = np.minimum(np.ceil(time * np.array(factors)), BY_NAME["time"].high)
+        return np.abs(fastpath.exact_trajectory(model, generations).mean - target)
+
+    start, arrival = gaps([0, 1])
+    allowance = 2 * TOLERANCE * (abs(target) or start)
+    if arrival <= allowance and gaps([1.01, 1.1, 2, 10]).max() <= allowance:
         warnings.warn(
-            f"the mean is at or beyond {target:g} from the start, so the time is 0 and the reading means nothing.",
+            f"the mean levels off at {target:g}, so the time is only when it comes within {TOLERANCE:g} of that. "
+            "Ask for a value a little short of it.",
+            AccuracyWarning,
             stacklevel=5,
         )
-    elif model.theta == 0 and 0 < time < math.inf:
-        later = np.unique(np.minimum(np.ceil(time * np.array([1, 1.01, 1.1, 2, 10])), BY_NAME["time"].high))
-        beyond = (fastpath.exact_trajectory(model, later).mean - target) * (-1 if target < 0 else 1)
-        if beyond.max() <= TOLERANCE * abs(target):
-            warnings.warn(
-                f"the mean levels off at {target:g}, so the time is only when it comes within {TOLERANCE:g} of that. "
-                "Ask for a value a little short of it.",
-                AccuracyWarning,
-                stacklevel=5,
-            )
 
 
 @takes_until_mean
@@ -150,7 +157,7 @@ def pattern(model: Model, target: float = 1.0, method: str = "exact") -> xr.Data
     Parameters
     ----------
     model : Model
-        The population, with theta above 0 or known variants. `predict` says what each method needs.
+        The population. `predict` says what each method needs.
     target : float
         The mean to rise to, or if it is negative to fall to, in units of the trait; 1 by default. It may also be given
         as `until_mean`.
@@ -165,7 +172,8 @@ def pattern(model: Model, target: float = 1.0, method: str = "exact") -> xr.Data
         `segregating` sites then, and their `reading`: "sweep-like" below 2.5, "shift-like" above 30, and otherwise
         "intermediate". For offspring other than Poisson or `Haldane(rho=2)` there is only `time`, and a warning.
         If the mean does not get there in 1e15 generations, the time is infinite, the sites are those of the long run,
-        and the reading is "never reached".
+        and the reading is "never reached". If it starts at or beyond the target, the time is 0, and a warning says
+        when it comes back, if it does.
 
     Examples
     --------
@@ -176,13 +184,18 @@ def pattern(model: Model, target: float = 1.0, method: str = "exact") -> xr.Data
     (62.0, 7.44, 'intermediate')
     """
     check_type("model", model)
-    targets = [check_target(model, target)]
+    targets = [check_target(target)]
     if poisson_stand_in(model).offspring == POISSON:
         found = vars(fastpath.response_pattern(model, targets, method))
     else:
         found = {"time": fastpath.time_to_mean(model, targets, method)}
         warn_of_no_sites(model, stacklevel=5)
-    _warn_of_no_crossing(model, targets[0], found["time"][0])
+    time = found["time"][0]
+    if time == 0 and (model.starts_with_variation or targets[0] == 0):
+        _warn_of_start_at_target(model, targets[0])
+    # In the paper's model the mean rises for ever.
+    elif 0 < time < math.inf and THEORY.refusal(model):
+        _warn_of_levelling_off(model, targets[0], time)
     if method != "exact":
         warn_outside_range(model, stacklevel=5)
     return xr.Dataset(

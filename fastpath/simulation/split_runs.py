@@ -15,7 +15,15 @@ from fastpath.simulation._process import block_size_for
 from fastpath.simulation.stopping import stopping_blocks
 from fastpath.simulation.trait import trait_averages, trait_blocks
 from reference.model import AccuracyError, Model
-from reference.model.runs import OF_INDIVIDUALS, QUANTITIES, check_run, check_stopping, quantities_of
+from reference.model.runs import (
+    OF_INDIVIDUALS,
+    QUANTITIES,
+    check_run,
+    check_stopping,
+    quantities_of,
+    warn_of_start_at_target,
+)
+from reference.model.targets import is_out_of_reach
 
 __all__ = [
     "merge_stopping",
@@ -32,6 +40,8 @@ __all__ = [
 Sums = dict[str, Array]  # the fields of `Moments`
 # These are the rows of a stored piece, to which later releases have added at the end.
 _AT_THE_END = (*QUANTITIES[:6], "time", *QUANTITIES[6:], *OF_INDIVIDUALS)
+# A piece has this in place of its sums if no replicate can reach the target.
+_NEVER = "never"
 
 
 def split_replicates(model: Model, replicates: int, at_least: float) -> list[range]:
@@ -69,6 +79,8 @@ def merge_trajectory(pieces: Iterable[Sums]) -> dict[str, Array]:
 def stopping_piece(model: Model, target: float, max_generations: int, seed: int, replicates: range) -> Sums:
     """One run of `split_replicates`, of `simulate_until_mean`."""
     check_stopping(model, target, replicates.stop, seed, None, 0, max_generations)
+    if is_out_of_reach(model, target):
+        return {_NEVER: np.ones(1)}
     first = replicates.start // block_size_for(model)
 
     def moments(ends: Array) -> Moments:
@@ -77,6 +89,8 @@ def stopping_piece(model: Model, target: float, max_generations: int, seed: int,
                 f"a replicate had not reached a mean of {target:g} in generation {max_generations}, so the "
                 "averages would be biased. Raise max_generations."
             )
+        if not ends[-2].all():
+            warn_of_start_at_target(model, target, stacklevel=2)
         names = (*quantities_of(model), "time")
         return Moments.of(ends[[names.index(name) for name in _AT_THE_END if name in names]])
 
@@ -85,7 +99,13 @@ def stopping_piece(model: Model, target: float, max_generations: int, seed: int,
 
 
 def merge_stopping(pieces: Iterable[Sums]) -> dict[str, Array]:
-    """From all pieces in order, the averages at the replicates' ends and of their `time`, with standard errors."""
-    total, names = _merged(pieces), _AT_THE_END
+    """From all pieces in order, the averages at the replicates' ends and of their `time`, with standard errors.
+
+    Replicates that cannot reach the target have no end, so there is only their infinite time.
+    """
+    sums = list(pieces)
+    if _NEVER in sums[0]:
+        return {"time": np.array(np.inf), "time_se": np.array(0.0)}
+    total, names = _merged(sums), _AT_THE_END
     errors = {f"{name}_se": error for name, error in zip(names, total.standard_error, strict=False)}
     return dict(zip(names, total.mean, strict=False)) | errors

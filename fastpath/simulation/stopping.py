@@ -37,7 +37,7 @@ from reference.model.runs import (
     REACHED,
     check_stopping,
     quantities_of,
-    warn_of_cap,
+    warn_of_unreached,
 )
 from reference.model.spellings import takes_until_mean
 
@@ -159,5 +159,5 @@ def simulate_until_mean(
     result = {"generation": generation.astype(np.int64)}
     for name, values in zip(quantities_of(model), quantities, strict=True):
         result[name] = values.astype(np.int64) if name in COUNTS else values
-    warn_of_cap(int(replicates - reached.sum()), replicates, cap)
+    warn_of_unreached(model, target, int(replicates - reached.sum()), replicates, cap)
     return result | {"reached": reached > 0, "frequency": np.concatenate([frequencies for _, frequencies in blocks])}

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from reference.model.domains import ANY, check_choice
+from reference.model.domains import check_choice
 from reference.model.effects import Equal, Exponential
 from reference.model.errors import InputError
 from reference.model.population import Model, require_poisson, require_selection
@@ -92,15 +92,6 @@ def check_diffusion_model(function: str, method: str, model: Model, *, equal: bo
 def require_mutation(model: Model) -> None:
     if model.theta == 0:
         raise InputError("this needs theta above 0, as nothing happens without mutation; got 0.")
-
-
-def check_target(model: Model, target: Any) -> float:
-    """A mean reaches a negative target by falling to it, and any other by rising to it."""
-    if model.variants is None:
-        require_mutation(model)
-    if (value := ANY.real("target", target)) <= 0 and not model.has_negative_effects:
-        raise InputError(f"target must be above 0, as no effect of this model lowers the trait; got {value:g}.")
-    return value
 
 
 def require_stationary_phase(time: Any, lag: Any) -> None:

@@ -20,10 +20,10 @@ from reference.model.domains import (
 from reference.model.errors import AccuracyWarning, InputError
 from reference.model.exact import check_locus_history
 from reference.model.history import History
-from reference.model.methods import check_target
 from reference.model.offspring import Binomial, Offspring, missing_law_error, require_whole_law
 from reference.model.population import Model
 from reference.model.scopes import SIMULATION, THEORY
+from reference.model.targets import check_target, direction_of, is_out_of_reach
 
 Progress = Callable[[float], None]  # called with the share of the work that is done
 
@@ -72,10 +72,20 @@ def check_run(
 def check_stopping(
     model: Model, target: float, replicates: int, seed: int, threads: int | None, oldest: int, max_generations: int
 ) -> tuple[float, int, int, int | None, int, int]:
+    """The arguments as numbers. The last is the generation in which a replicate ends at the latest."""
     SIMULATION.check(model)
-    target = check_target(model, target)
-    limits = SITES.integer("oldest", oldest), GENERATION.integer("max_generations", max_generations)
-    return target, *check_replicates(replicates, seed, threads), *limits
+    target = check_target(target)
+    oldest, cap = SITES.integer("oldest", oldest), GENERATION.integer("max_generations", max_generations)
+    if is_out_of_reach(model, target) and not _spends_its_variants(model, target):
+        cap = 0
+    return target, *check_replicates(replicates, seed, threads), oldest, cap
+
+
+def _spends_its_variants(model: Model, target: float) -> bool:
+    """Such a run ends by itself, and shows how near to the target each population can come."""
+    if model.theta or not model.variants:
+        return False
+    return any(direction_of(target) * effect > 0 for effect in model.variants.effects)
 
 
 class Locus(NamedTuple):
@@ -115,11 +125,35 @@ def check_branching(
     return growth, rows, start
 
 
-def warn_of_cap(stopped: int, replicates: int, cap: int) -> None:
+def warn_of_cap(stopped: int, replicates: int, cap: int, stacklevel: int = 3) -> None:
     if stopped:
         warnings.warn(
             f"{stopped} of {replicates} replicates were stopped unfinished in generation {cap}, and are marked so. "
             "Raise max_generations, or leave them out of averages knowingly.",
             AccuracyWarning,
-            stacklevel=3,
+            stacklevel=stacklevel,
+        )
+
+
+def warn_of_unreached(model: Model, target: float, stopped: int, replicates: int, cap: int) -> None:
+    if not is_out_of_reach(model, target):
+        warn_of_cap(stopped, replicates, cap, stacklevel=4)
+        return
+    warnings.warn(
+        f"a mean of {target:g} is never reached, as this model's effects cannot add up to it. The replicates were "
+        f"stopped unfinished in generation {cap}, and are marked so.",
+        AccuracyWarning,
+        stacklevel=3,
+    )
+
+
+def warn_of_start_at_target(model: Model, target: float, stacklevel: int) -> None:
+    """For replicates that end in generation 0. Where only that generation's mutations took them there, all is well."""
+    if model.starts_with_variation or target == 0:
+        side = "below" if target < 0 else "above"
+        warnings.warn(
+            f"replicates whose mean is at or {side} {target:g} from the start have the time 0. The target is a value "
+            "of the mean, and not a response.",
+            AccuracyWarning,
+            stacklevel=stacklevel,
         )

@@ -9,9 +9,10 @@ from reference.model.runs import (
     MAX_GENERATIONS,
     REACHED,
     check_stopping,
-    warn_of_cap,
+    warn_of_unreached,
 )
 from reference.model.spellings import takes_until_mean
+from reference.model.targets import direction_of
 from reference.simulation._draws import each_replicate
 from reference.simulation._individuals import new_population
 from reference.simulation._population import first
@@ -38,7 +39,7 @@ def simulate_until_mean(
     Parameters
     ----------
     model : Model
-        The population, with Poisson offspring, and theta above 0 or known variants.
+        The population, with Poisson offspring.
     target : float
         The mean to reach, in units of the trait. It may also be given as `until_mean`.
     replicates : int
@@ -52,7 +53,8 @@ def simulate_until_mean(
         How many of the oldest new mutations that are still present to report in `frequency`, from 0 to 10,000.
     max_generations : int
         The generation in which an unfinished replicate is stopped, 10^6 by default. If any is stopped, there is an
-        `AccuracyWarning`.
+        `AccuracyWarning`. If the model's effects cannot add up to the target, all are stopped in generation 0, unless
+        there is no mutation and known variants lead towards it.
     progress : callable or None
         A function that is called with the share of the work that is done, from 0 to 1.
 
@@ -63,7 +65,7 @@ def simulate_until_mean(
         `generation`, in which the replicate stopped, counted from 0.
         `mean`, `variance`, `segregating`, `fixed`, `mutations`, `lost`, `response` and `response_from_standing`, its
         census in that generation, with the three further quantities of real individuals if it has them.
-        `reached`, which is false if it was stopped at `max_generations` short of the target.
+        `reached`, which is false if it was stopped short of the target.
         `frequency`, the frequencies of its `oldest` mutations that are present, fixed ones included, oldest first. It
         is padded with NaN where there are fewer.
 
@@ -81,7 +83,7 @@ def simulate_until_mean(
     )
 
     def run(random: Random) -> dict[str, Any]:
-        population, direction = new_population(model, random), -1 if target < 0 else 1
+        population, direction = new_population(model, random), direction_of(target)
         while not (reached := direction * population.census()["mean"] >= abs(target) * REACHED):
             if population.generation == cap:
                 break
@@ -98,5 +100,5 @@ def simulate_until_mean(
         }
 
     ends = each_replicate(run, replicates, seed, progress)
-    warn_of_cap(sum(not end["reached"] for end in ends), replicates, cap)
+    warn_of_unreached(model, target, sum(not end["reached"] for end in ends), replicates, cap)
     return {name: [end[name] for end in ends] for name in ends[0]}

@@ -5,24 +5,29 @@ from mpmath import mp
 from reference._precision import Real, formula, wanted_error
 from reference.exact.trait import exact_stationary, exact_trajectory, expected_mean
 from reference.model import Model
+from reference.model.domains import BY_NAME
 from reference.model.exact import TOLERANCE
-from reference.model.methods import NEVER, SHIFT_LIKE_ABOVE, SWEEP_LIKE_BELOW, Pattern, check_method, check_target
+from reference.model.methods import NEVER, SHIFT_LIKE_ABOVE, SWEEP_LIKE_BELOW, Pattern, check_method
 from reference.model.population import poisson_stand_in, require_poisson
 from reference.model.spellings import takes_until_mean
+from reference.model.targets import direction_of
 from reference.theory.segregating import branching_segregating
 from reference.theory.trait import branching_mean, explicit_mean
+
+_LATEST = BY_NAME["time"].high
 
 
 def _first_generation(model: Model, target: Real) -> Real:
     """Each generation is tried until the start is forgotten. After that the mean moves at its stationary rate."""
-    direction, goal = -1 if target < 0 else 1, abs(target) * (1 - TOLERANCE)
+    direction = direction_of(target)
+    goal = abs(target) - TOLERANCE * abs(target or expected_mean(model, 0))
     last = max(model.history.generations[-1], 0) if model.history else 0
     settled = last + 30 * model.ploidy * model.size_in(last)
     for generation in range(settled + 1):
         if (short := goal - direction * expected_mean(model, generation)) <= 0:
             return mp.mpf(generation)
     rate = direction * exact_stationary(model).response
-    return settled + mp.ceil(short / rate) if rate * 1e15 > short else mp.inf
+    return settled + mp.ceil(short / rate) if rate * _LATEST > short else mp.inf
 
 
 @takes_until_mean
@@ -35,18 +40,20 @@ def time_to_mean(model: Model, target: Real, method: str = "explicit") -> Real:
     Parameters
     ----------
     model : Model
-        The population, with theta above 0 or known variants.
+        The population, with selection above 0 unless the method is "exact".
     target : float
         The mean to rise to, or if it is negative to fall to, in units of the trait.
         It may also be given as `until_mean`.
     method : str
         How Ḡ is computed: "explicit" by (4.33), and "branching" by (4.14). "exact" gives the first whole generation
-        in which the mean of the Wright-Fisher chain is within 1e-8 of `target`, or beyond it.
+        in which the mean of the Wright-Fisher chain is within 1e-8 of `target`, or beyond it. That share is of
+        the target's size, or for a target of 0, of the mean in generation 0.
 
     Returns
     -------
     float
-        The time in generations, which need not be whole. It is infinite if the mean never gets there.
+        The time in generations, which need not be whole. It is 0 if the mean starts at or beyond the target, and
+        infinite if it does not get there in 1e15 generations.
 
     Examples
     --------
@@ -57,19 +64,26 @@ def time_to_mean(model: Model, target: Real, method: str = "explicit") -> Real:
     84.3461
     """
     check_method("time_to_mean", method)
-    check_target(model, target)
     if method == "exact":
         return _first_generation(model, target)
     mean = explicit_mean if method == "explicit" else branching_mean
+    # Both approximations start at 0, and rise for ever if there is mutation.
+    rises = mean(model, 1) > 0
+    if target == 0:
+        return mp.zero
+    if target < 0 or not rises:
+        return mp.inf
 
     def excess(log_time: Real) -> Real:
-        return mp.log(mean(model, mp.exp(log_time)) / target)
+        return mp.log(mean(model, min(mp.exp(log_time), _LATEST)) / target)
 
     # The mean grows at least about in proportion to time, so steps of 1 in ln τ soon bracket it.
     near = mp.zero
     direction = 1 if excess(near) < 0 else -1
     while excess(near + direction) * direction < 0:
         near += direction
+        if mp.exp(near) > _LATEST:
+            return mp.inf
     return mp.exp(mp.findroot(excess, (near, near + direction), solver="anderson", tol=wanted_error() ** 2))
 
 
@@ -85,8 +99,8 @@ def response_pattern(model: Model, target: Real, method: str = "explicit") -> Pa
     Parameters
     ----------
     model : Model
-        The population, with theta above 0, and selection above 0 unless the method is "exact". Offspring must be
-        Poisson. The "explicit" method also takes `Haldane(rho=2)`, and then counts the sites as for Poisson offspring.
+        The population, with selection above 0 unless the method is "exact". Offspring must be Poisson. The "explicit"
+        method also takes `Haldane(rho=2)`, and then counts the sites as for Poisson offspring.
     target : float
         The mean to reach, as for `time_to_mean`. It may also be given as `until_mean`.
     method : str
@@ -111,11 +125,13 @@ def response_pattern(model: Model, target: Real, method: str = "explicit") -> Pa
     """
     require_poisson(poisson_stand_in(model), "response_pattern")
     time = time_to_mean(model, target, method)
-    if time == mp.inf:
-        return Pattern(time, exact_stationary(model).segregating, NEVER)
-    if method == "exact":
-        sites = exact_trajectory(model, time).segregating
+    if method != "exact":
+        sites = branching_segregating(poisson_stand_in(model), min(time, _LATEST))
+    elif time == mp.inf:
+        sites = exact_stationary(model).segregating
     else:
-        sites = branching_segregating(poisson_stand_in(model), time)
+        sites = exact_trajectory(model, time).segregating
+    if time == mp.inf:
+        return Pattern(time, sites, NEVER)
     reading = "sweep-like" if sites < SWEEP_LIKE_BELOW else "shift-like" if sites > SHIFT_LIKE_ABOVE else "intermediate"
     return Pattern(time, sites, reading)

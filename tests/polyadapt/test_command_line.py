@@ -106,7 +106,7 @@ def test_bad_input_is_refused_in_one_line_and_damages_nothing(flags, message, tm
         ("", "neither"),
         ("--generations 5 --until-mean 1", "both"),
         ("--until-mean 1 --every 5", "only with"),
-        ("--until-mean 0", "above 0"),
+        ("--until-mean nan", "target"),
         ("--generations 99 --theta 1e10", "GB"),
     ],
 )

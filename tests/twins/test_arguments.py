@@ -38,7 +38,7 @@ REFUSED = [
     ("mean_fixation_time", (replace(MODEL, effects=Gamma(shape=2)), "closed"), "only for exponential"),
     ("initial_mean", (MODEL, 10), "diverges at time 10"),
     ("stationary_mean", (MODEL, 3), "mean fixation time"),
-    ("time_to_mean", (replace(MODEL, theta=0), 1), "theta above 0"),
+    ("time_to_mean", (replace(MODEL, selection=0), -1), "selection above 0"),
 ]
 
 

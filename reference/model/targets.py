@@ -1,0 +1,55 @@
+"""What a target for the trait's mean asks, and which targets the signs of a model's effects rule out."""
+
+import math
+from typing import Any
+
+from reference.model.domains import ANY
+from reference.model.effects import Normal, Table
+from reference.model.exact import TOLERANCE
+from reference.model.population import Model, MutationClass
+
+
+def check_target(target: Any) -> float:
+    return ANY.real("target", target)
+
+
+def direction_of(target: Any) -> int:
+    """A mean reaches a negative target by falling to it, and any other by rising to it."""
+    return -1 if target < 0 else 1
+
+
+def sign_of(value: float) -> int:
+    if value == 0:
+        return 0
+    return 1 if value > 0 else -1
+
+
+def signs_of_class(part: MutationClass) -> set[int]:
+    """The signs that its mutations' effects can have, among −1, 0 and 1."""
+    drawn = {1}
+    if isinstance(part.effects, Normal):
+        drawn = {-1, 1}
+    elif isinstance(part.effects, Table):
+        rows = zip(part.effects.effects, part.effects.weights, strict=True)
+        drawn = {sign_of(effect) for effect, weight in rows if weight}
+    kept = drawn if part.negative_share < 1 else set()
+    mirrored = {-sign for sign in drawn} if part.negative_share > 0 else set()
+    return kept | mirrored
+
+
+def signs_of_mutations(model: Model) -> set[int]:
+    """Those of the new mutations, and so of the standing variation. Without mutation there are none."""
+    if model.theta == 0:
+        return set()
+    return {sign for part in model.components for sign in signs_of_class(part)}
+
+
+def is_out_of_reach(model: Model, target: float) -> bool:
+    """Whether no population can get there, even if every variant that helps is fixed and every other is lost."""
+    direction = direction_of(target)
+    if direction in signs_of_mutations(model):
+        return False
+    rows = zip(model.variants.effects, model.variants.frequencies, strict=True) if model.variants else ()
+    kept = (effect for effect, frequency in rows if frequency == 1 or (frequency > 0 and direction * effect > 0))
+    furthest = direction * model.ploidy * math.fsum(kept)
+    return furthest < abs(target) * (1 - TOLERANCE)
