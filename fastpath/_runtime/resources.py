@@ -8,7 +8,7 @@ import sys
 import psutil
 
 from fastpath._runtime import cgroups
-from reference.model import InputError
+from reference.model.errors import TooLargeError
 
 # Each number of a result takes this many bytes at the peak, as a netCDF file is built from two more copies.
 BYTES_PER_NUMBER = 26
@@ -67,7 +67,7 @@ def require_memory(needed: float, remedy: str) -> None:
         return
     free, limit = free_memory()
     if needed > free:
-        raise InputError(
+        raise TooLargeError(
             f"a request must fit in the {free / 1e9:.3g} GB of memory {limit}; "
             f"this one needs about {needed / 1e9:.3g} GB. {remedy}"
         )

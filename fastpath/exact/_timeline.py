@@ -90,7 +90,7 @@ def earlier_spells(model: Model) -> list[Spell]:
 
     The last step adds no mutations, as those of generation 0 count as new.
     """
-    if (standing := model.standing) is None:
+    if (standing := model.standing) is None or model.theta == 0:
         return []
     regime = Regime(
         harm=standing.strength if isinstance(standing, Deleterious) else 0.0,

@@ -123,7 +123,7 @@ def _has_few_effects(model: Model) -> bool:
 
 def _trajectory(model: Model, wanted: Array, chain: str, tolerance: float) -> Array:
     generations = np.union1d(wanted.astype(np.int64), [0])
-    past, spells = earlier_spells(model) if model.theta else [], spells_until(model, int(generations[-1]))
+    past, spells = earlier_spells(model), spells_until(model, int(generations[-1]))
 
     def attempt(finer: Chain, coarser: Chain | None) -> tuple[Array, float]:
         chains = finer, coarser

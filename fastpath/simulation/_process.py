@@ -11,7 +11,8 @@ from fastpath._runtime.jit import jit_borrowing
 from fastpath.exact._grid import whole_grid
 from fastpath.exact.equilibrium_table import EquilibriumTable, equilibrium_table
 from fastpath.simulation._mutations import Mutations, largest_effect, mutations_of
-from reference.model import Asexual, Deleterious, History, InputError, Model, Stabilizing
+from reference.model import Asexual, Deleterious, History, Model, Stabilizing
+from reference.model.errors import TooLargeError
 
 _LONGEST_PAST = 10**8
 
@@ -75,7 +76,7 @@ def first_generation(model: Model) -> int:
 
 def process_of(model: Model) -> Process:
     if (first := first_generation(model)) < -_LONGEST_PAST:
-        raise InputError(
+        raise TooLargeError(
             f"a simulation lives through the history before generation 0, which may have {_LONGEST_PAST:,} "
             f"generations; got {-first:,}. Leave out its oldest rows, or use the exact method."
         )
@@ -110,13 +111,17 @@ def table_for(model: Model, process: Process) -> EquilibriumTable:
     return table._replace(cumulative=table.cumulative[position])
 
 
-def most_copies(model: Model, last: float = math.inf) -> int:
-    """The most gene copies that the population has until then, in a generation of its individuals or new mutations."""
+def _most_copies_between(model: Model, first: float, last: float) -> int:
     history = model.history
     if not (history and history.sizes):
         return model.gene_copies
-    first = history.row_in(-model.burn_in) if model.genome else 0
-    return model.ploidy * max(history.sizes[first : history.row_in(int(min(last, 1e16))) + 1])
+    first_row, last_row = history.row_in(int(max(first, -1e16))), history.row_in(int(min(last, 1e16)))
+    return model.ploidy * max(history.sizes[first_row : last_row + 1])
+
+
+def most_copies(model: Model, last: float) -> int:
+    """The most gene copies in a generation of real individuals, until `last`."""
+    return _most_copies_between(model, -model.burn_in, last)
 
 
 def first_clones(model: Model) -> float:
@@ -137,8 +142,8 @@ def follows_clones(model: Model) -> bool:
     return is_clonal and first_clones(model) < max(1e4, model.population_size / 1000)
 
 
-def _most_new_mutations(model: Model, last: float = math.inf) -> float:
-    return model.theta * (most_copies(model, last) / model.gene_copies)
+def _new_mutations(model: Model, copies: int) -> float:
+    return model.theta * (copies / model.gene_copies)
 
 
 def _variants(model: Model) -> int:
@@ -148,21 +153,24 @@ def _variants(model: Model) -> int:
 def block_size_for(model: Model) -> int:
     """The number of replicates in a block, chosen so that together they have a few thousand segregating sites.
 
-    Real individuals are run one replicate after another, and a block only has to outweigh its overhead.
+    Real individuals are run one replicate after another, and a block only has to outweigh its overhead. The blocks
+    decide what a seed gives, so this rule must stay as it is, though it may count sizes that a run never meets.
     """
+    copies = _most_copies_between(model, -model.burn_in if model.genome else -math.inf, math.inf)
+    mutations = _new_mutations(model, copies)
     if model.genome:
-        work = 30 * _most_new_mutations(model) + _variants(model) + (0 if follows_clones(model) else most_copies(model))
+        work = 30 * mutations + _variants(model) + (0 if follows_clones(model) else copies)
         return int(np.clip(2000 / (work + 1), 1, 64))
-    return int(np.clip(128 / max(_most_new_mutations(model) + _variants(model) / 32, 1e-9), 1, 1024))
+    return int(np.clip(128 / max(mutations + _variants(model) / 32, 1e-9), 1, 1024))
 
 
-def expected_sites(model: Model, generations: float) -> float:
-    """A generous estimate of the sites that segregate in one replicate."""
-    lifetime = min(math.inf if model.standing else generations + 1, 4 * math.log(model.gene_copies) + 4)
-    return _most_new_mutations(model, generations) * lifetime + _variants(model)
+def expected_sites(model: Model, first: int, last: float) -> float:
+    """A generous estimate of the sites that segregate in one replicate, between these generations."""
+    lifetime = min(math.inf if model.standing else last + 1, 4 * math.log(model.gene_copies) + 4)
+    return _new_mutations(model, _most_copies_between(model, first, last)) * lifetime + _variants(model)
 
 
-def site_bytes(model: Model, generations: float) -> float:
-    """The memory that the independent sites of one replicate need."""
+def site_bytes(model: Model, last: float) -> float:
+    """The memory that the independent sites of one replicate need. Only standing variation lives through the past."""
     is_plain = model.dominance == 0.5 and len(model.components) == 1
-    return (160 if is_plain else 260) * expected_sites(model, generations)
+    return (160 if is_plain else 260) * expected_sites(model, first_generation(model), last)

@@ -5,6 +5,10 @@ class InputError(ValueError):
     """A request that is refused before any work starts."""
 
 
+class TooLargeError(InputError):
+    """A request that is sound, but needs more memory or time than there is."""
+
+
 class AccuracyError(ArithmeticError):
     """A value that cannot be computed to its stated accuracy."""
 

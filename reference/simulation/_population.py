@@ -27,7 +27,7 @@ class Population:
         self.sites: list[Site] = []  # every site that has mutated, oldest first
         self.segregating: list[Site] = []
         self.generation = 0
-        if model.standing:
+        if model.standing and model.theta:
             self._live_through_the_past()
         if model.variants:
             for effect, frequency in zip(model.variants.effects, model.variants.frequencies, strict=True):

@@ -23,7 +23,8 @@ from fastpath.simulation.individuals._bit_rows import run_bit_rows
 from fastpath.simulation.individuals._clones import run_clones
 from fastpath.simulation.individuals._record import Record
 from fastpath.simulation.individuals._rules import rules_of
-from reference.model import InputError, Model
+from reference.model import Model
+from reference.model.errors import TooLargeError
 from reference.model.runs import quantities_of
 
 _BYTES_PER_CLONE = 400
@@ -40,7 +41,7 @@ class Block(NamedTuple):
 
 
 def _check_room(model: Model, last: int, threads: int) -> None:
-    sites, copies = expected_sites(model, last), most_copies(model, last)
+    sites, copies = expected_sites(model, -model.burn_in, last), most_copies(model, last)
     if follows_clones(model):
         require_memory(threads * _BYTES_PER_CLONE * (sites + first_clones(model)), "Lower theta, or use fewer threads.")
         return
@@ -49,7 +50,7 @@ def _check_room(model: Model, last: int, threads: int) -> None:
         remedy += " Asexuals need far less without environmental variance, and with little variation at the start."
     require_memory(threads * (copies * (60 + sites / 3) + 300 * sites), remedy)
     if copies > _MOST_COPIES:
-        raise InputError(f"individuals may have at most {_MOST_COPIES:,} gene copies; got {copies:,}.")
+        raise TooLargeError(f"individuals may have at most {_MOST_COPIES:,} gene copies; got {copies:,}.")
 
 
 def block_runner(
