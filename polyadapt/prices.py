@@ -1,31 +1,36 @@
 """What each of the paper's assumptions costs, for one model."""
 
 import functools
+import math
 import warnings
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 import fastpath
+from polyadapt.idle import warn_of_idle_parts
 from polyadapt.methods import METHODS, Question
 from polyadapt.notebooks import shown_in_notebooks
 from polyadapt.prediction import expectation
+from polyadapt.price_names import ABSENT, ALL, ALL_BUT_LINKAGE, APPROXIMATION, QUANTITIES
+from polyadapt.price_rows import Row, rows_of_model
 from polyadapt.results import LABELS, chosen_seed, provenance, storable_seed
 from polyadapt.settings import settings_of
-from polyadapt.versions import FREE, STANDING, each_lifted, mirrored, papers_version
+from polyadapt.versions import mirrored
 from reference.model import AccuracyWarning, InputError, Model
 from reference.model.domains import POSITIVE, REPLICATES, check_generations
+from reference.model.errors import TooLargeError
 from reference.model.runs import check_progress, check_replicates
 from reference.model.scopes import SIMULATION
 
-QUANTITIES = ("response", "variance", "segregating")
-APPROXIMATION, BASE, ALL = "paper's approximation", "paper's model", "all together"
-_SUMS = "all but linkage", ALL
 _FEWEST, _MOST, _CORES = 8, 2000, 2
 _GRADIENT_REPLICATES = 16
+_OVERRUN = 3  # The fewest replicates of a genome that was asked for may take this many times the seconds.
+_MORE_TIME = "Allow more seconds, or give the replicates."
+
+Values = dict[str, Any]
 
 
 def _seconds_each(model: Model, last: int) -> float:
@@ -33,17 +38,23 @@ def _seconds_each(model: Model, last: int) -> float:
     return METHODS["simulation"].seconds(model, Question([last], None, None)) / _CORES if model.genome else 0.0
 
 
-def _realised_selection(model: Model, last: int, run: dict[str, Any]) -> float:
+def _realised_selection(model: Model, last: int, run: dict[str, Any], allowed: float) -> float:
     """The gradient of a few replicates, weighted by the variance that it acts on."""
+    why = "every row needs the gradient that this model realises, and so a simulation of it"
+    if (needed := _FEWEST * _seconds_each(model, last)) > allowed:
+        raise TooLargeError(f"{why}, of which {_FEWEST} replicates would take about {needed:,.0f} s. {_MORE_TIME}")
     times = np.unique(np.linspace(0, last, 41).astype(int)).tolist()
-    runs = fastpath.simulate_trait(model, times, replicates=_GRADIENT_REPLICATES, keep_replicates=True, **run)
+    try:
+        runs = fastpath.simulate_trait(model, times, replicates=_GRADIENT_REPLICATES, keep_replicates=True, **run)
+    except TooLargeError as error:
+        raise TooLargeError(f"{why}; but {error}") from None
     variance = runs["replicate_variance"]
     return float((runs["replicate_gradient"] * variance).sum() / variance.sum()) if variance.any() else 0.0
 
 
-def _selection(model: Model, last: int, run: dict[str, Any]) -> float:
+def _selection(model: Model, last: int, run: dict[str, Any], allowed: float) -> float:
     if model.fitness:
-        selection = _realised_selection(model, last, run)
+        selection = _realised_selection(model, last, run, allowed)
     else:
         changes = [start for start in (model.history.generations if model.history else ()) if 0 < start < last]
         selection = next(filter(None, map(model.selection_in, [0, *changes])), 0.0)
@@ -52,36 +63,31 @@ def _selection(model: Model, last: int, run: dict[str, Any]) -> float:
     return selection
 
 
-def _versions(model: Model, selection: float, last: int, seconds: float | None) -> dict[str, Model]:
-    """A model without a genome is given free recombination, if a few replicates of that fit in the `seconds`."""
-    paper = papers_version(model, selection)
-    versions = {APPROXIMATION: paper, BASE: paper} | each_lifted(model, paper)
-    real = replace(model, genome=model.genome or FREE)
-    if not model.genome and seconds and 2 * _FEWEST * _seconds_each(real, last) > seconds:
-        warnings.warn(
-            f"real individuals would take over {seconds:g} s, so sites stay independent throughout. Allow more "
-            "seconds, or give the model a genome.",
-            AccuracyWarning,
-            stacklevel=4,
+def _too_slow(costs: dict[Model, float], allowed: float) -> dict[Model, str]:
+    """The dearest versions, with the reason, until the fewest replicates of the others fit in the `allowed` seconds."""
+    kept, reasons = sorted(costs, key=costs.__getitem__), {}
+    while (needed := _FEWEST * math.fsum(costs[version] for version in kept)) > allowed:
+        dearest = kept.pop()
+        reasons[dearest] = (
+            f"{_FEWEST} replicates would take about {_FEWEST * costs[dearest]:,.3g} s, and with the other rows "
+            f"{needed:,.3g} s. {_MORE_TIME}"
         )
-        return {name: one for name, one in versions.items() if not one.genome} | {ALL: model}
-    return versions | ({} if model.fitness else {_SUMS[0]: model.with_independent_sites()}) | {ALL: real}
+    return reasons
 
 
-def _replicates_within(seconds: float, each: float) -> int:
-    if _FEWEST * each > 3 * seconds:
-        raise InputError(
-            f"{_FEWEST} replicates of these individuals would take about {_FEWEST * each:,.0f} s, and not {seconds:g}. "
-            "Allow more seconds, or give the replicates."
-        )
-    return int(np.clip(seconds / max(each, 1e-9), _FEWEST, _MOST))
+def _method(name: str, row: Row) -> str:
+    if not row.is_in_model:
+        return ABSENT
+    if name == APPROXIMATION:
+        return "branching"
+    return "simulation" if row.version.genome else "exact"
 
 
-def _values(model: Model, method: str, rows: list[int], run: dict[str, Any]) -> dict[str, Any]:
-    if method == "simulation":
-        return fastpath.simulate_trait(model, rows, **run)
+def _approximation(paper: Model, generations: list[int]) -> Values:
+    if paper.theta == 0:
+        return {name: np.zeros(len(generations)) for name in QUANTITIES}
     # The approximation's mean starts at 0, so it is its response too.
-    found = expectation(model, rows, method)
+    found = expectation(paper, generations, "branching")
     return {name: found.get(name, found["mean"]).values for name in QUANTITIES}
 
 
@@ -89,19 +95,60 @@ def _tell_part(progress: Callable[[float], None], before: float, share: float, p
     progress(before + share * part)
 
 
-def _dataset(
-    found: dict[str, dict[str, Any]], methods: dict[str, str], rows: list[int], sign: float, yardstick: str
-) -> xr.Dataset:
-    variables: dict[str, Any] = {"method_name": ("assumption", np.array(list(methods.values()), object))}
-    axes = "assumption", "generation"
-    for name in QUANTITIES:
-        values = np.array([one[name] for one in found.values()]) * (sign if name == "response" else 1) + 0.0
-        errors = np.array([one.get(f"{name}_se", np.zeros(len(rows))) for one in found.values()])
-        base = values[list(found).index(yardstick)]
-        changes = np.divide(values - base, base, out=np.full(values.shape, np.nan), where=base != 0)
-        variables |= {name: (axes, values, {"long_name": LABELS[name]}), f"{name}_se": (axes, errors)}
-        variables[f"{name}_change"] = axes, changes
-    return xr.Dataset(variables, {"assumption": np.array(list(found), object), "generation": np.array(rows, np.int64)})
+def _compute(
+    costs: dict[Model, float], generations: list[int], run: dict[str, Any], progress: Callable[[float], None] | None
+) -> tuple[dict[Model, Values], dict[Model, str]]:
+    """The values of each version that fits in memory, and for each other simulation the reason."""
+    found, reasons, done = {}, {}, 0.0
+    for version, cost in costs.items():
+        if not version.genome:
+            found[version] = vars(fastpath.exact_trajectory(version, generations))
+            continue
+        share = cost / math.fsum(costs.values())
+        told = progress and functools.partial(_tell_part, progress, done, share)
+        try:
+            found[version] = fastpath.simulate_trait(version, generations, progress=told, **run)
+        except (TooLargeError, MemoryError) as error:
+            reasons[version] = str(error) or "it ran out of memory."
+        done += share
+    if progress and reasons:
+        progress(1.0)
+    return found, reasons
+
+
+def _leave_out(rows: dict[str, Row], reasons: dict[Model, str], has_genome: bool) -> dict[str, Row]:
+    """No row is compared with a simulated one, so any of those can go."""
+    kept = {name: row for name, row in rows.items() if row.version not in reasons}
+    for name, row in rows.items():
+        if name in kept:
+            continue
+        outcome = f"the row {name!r} is left out"
+        if name == ALL and not has_genome:
+            kept[ALL] = kept.pop(ALL_BUT_LINKAGE)
+            outcome = f"in the row {ALL!r} sites stay independent, and real individuals are left out"
+        warnings.warn(f"{outcome}: {reasons[row.version]}", AccuracyWarning, stacklevel=4)
+    return kept
+
+
+def _dataset(rows: dict[str, Row], found: dict[str, Values], generations: list[int], sign: float) -> xr.Dataset:
+    names, axes = list(rows), ("assumption", "generation")
+    yardsticks = [row.compared_with for row in rows.values()]
+    variables: dict[str, Any] = {
+        "method_name": ("assumption", np.array([_method(name, row) for name, row in rows.items()], object))
+    }
+    for quantity in QUANTITIES:
+        values = np.array([found[name][quantity] for name in names])
+        errors = np.array([found[name].get(f"{quantity}_se", np.zeros(len(generations))) for name in names])
+        base = values[[names.index(name) for name in yardsticks]]
+        # A response is still counted in the direction of selection, so a change above 0 is always a gain.
+        changes = np.divide(values - base, np.abs(base), out=np.full(values.shape, np.nan), where=base != 0)
+        if quantity == "response":
+            values = sign * values + 0.0
+        variables[quantity] = axes, values, {"long_name": LABELS[quantity]}
+        variables[f"{quantity}_se"] = axes, errors
+        variables[f"{quantity}_change"] = axes, changes
+    variables["compared_with"] = "assumption", np.array(yardsticks, object)
+    return xr.Dataset(variables, {"assumption": np.array(names, object), "generation": np.array(generations, np.int64)})
 
 
 @shown_in_notebooks("pricing")
@@ -119,7 +166,9 @@ def assumptions(
 
     It starts from the paper's version of the model: only the favoured mutations, additive and at independent sites, no
     variation at the start, the size of generation 0, and constant exponential selection. It then lifts each assumption
-    alone, and all together. Rows with real individuals are simulated, and the others are exact.
+    alone, and all together. A part that acts on what the paper's version drops, such as the dominance of harmful
+    mutations, is also added to the row that has those. Rows with real individuals are simulated, and the others are
+    exact. A simulation that does not fit in memory or in the `seconds` is left out, with a warning.
 
     Parameters
     ----------
@@ -143,11 +192,12 @@ def assumptions(
     -------
     xarray.Dataset
         By `assumption` and `generation`: the `response`, the `variance` and the `segregating` sites, each with its
-        standard error `_se`, which is 0 unless simulated, and its `_change`. That is relative to the row which the
-        attribute `relative_to` names, and NaN where that row has 0. It is "paper's model", unless known variants are
-        all that can respond. `method_name` is "not in your model" for a row with nothing to lift. The attribute
-        `papers_selection` is the s of the paper's version: the model's first that is not 0, or under truncation or an
-        optimum the gradient that it realises on average.
+        standard error `_se`, which is 0 unless simulated, and its `_change`. That is the gain over the row which
+        `compared_with` names, as a share of that row's size, and NaN where that row has 0. A response gains in the
+        direction of selection. Most rows are compared with the one that the attribute `relative_to` names, which is
+        "paper's model" unless no mutation is favoured. `method_name` is "not in your model" for a part that the model
+        lacks. The attribute `papers_selection` is the s of the paper's version: the model's first that is not 0, or
+        under truncation or an optimum the gradient that it realises on average.
 
     Examples
     --------
@@ -159,37 +209,37 @@ def assumptions(
     """
     SIMULATION.check(model)
     check_progress(progress)
-    rows, seconds, seed = check_generations(generations), POSITIVE.real("seconds", seconds), chosen_seed(seed)
+    generations, seconds, seed = check_generations(generations), POSITIVE.real("seconds", seconds), chosen_seed(seed)
     if replicates is not None and seconds != 60:
         raise InputError("replicates take the place of seconds; got both. Leave one out.")
     *_, threads = check_replicates(_FEWEST if replicates is None else replicates, seed, threads)
-    last, run = max(rows), {"seed": seed, "threads": threads}
+    warn_of_idle_parts(model)
+    last, run = max(generations), {"seed": seed, "threads": threads}
+    allowed = math.inf
     if replicates is None:
-        _replicates_within(seconds, _seconds_each(model, last))
-    selection = _selection(model, last, run)
-    upward = mirrored(model) if selection < 0 else model
-    versions = _versions(upward, abs(selection), last, None if replicates else seconds)
-    costs = {one: _seconds_each(one, last) for one in versions.values()}
-    count = REPLICATES.integer("replicates", replicates or _replicates_within(seconds, sum(costs.values())))
+        allowed = _OVERRUN * seconds if model.genome else seconds
+    selection = _selection(model, last, run, allowed)
+    rows = rows_of_model(mirrored(model) if selection < 0 else model, abs(selection))
 
-    yardstick = STANDING if model.variants and not versions[BASE].theta else BASE
-    found, methods, known, done = {}, {}, dict[tuple[Model, str], Any](), 0.0
-    for name, version in versions.items():
-        method = "branching" if name == APPROXIMATION else "simulation" if version.genome else "exact"
-        share = costs[version] / (sum(costs.values()) or 1)
-        if (version, method) not in known:
-            told = progress and functools.partial(_tell_part, progress, done, share)
-            known[version, method] = _values(version, method, rows, run | {"replicates": count, "progress": told})
-            done += share
-        holds = version == versions[yardstick] and name not in (APPROXIMATION, BASE, yardstick, *_SUMS)
-        found[name], methods[name] = known[version, method], "not in your model" if holds else method
+    costs = {row.version: _seconds_each(row.version, last) for row in rows.values()}
+    too_slow = _too_slow(costs, allowed)
+    costs = {version: cost for version, cost in costs.items() if version not in too_slow}
+    affordable = int(np.clip(seconds / max(sum(costs.values()), 1e-9), _FEWEST, _MOST))
+    count = REPLICATES.integer("replicates", replicates or affordable)
+    by_version, too_large = _compute(costs, generations, run | {"replicates": count}, progress)
+    rows = _leave_out(rows, too_slow | too_large, model.genome is not None)
+    found = {name: by_version[row.version] for name, row in rows.items()}
+    found[APPROXIMATION] = _approximation(rows[APPROXIMATION].version, generations)
+
     settings = {
         "method": "assumptions",
         "replicates": count,
         "seed": storable_seed(seed),
         "papers_selection": selection,
+        "relative_to": rows[APPROXIMATION].compared_with,
     }
-    settings |= {"relative_to": yardstick} | ({} if replicates else {"seconds": seconds})
-    return _dataset(found, methods, rows, np.sign(selection), yardstick).assign_attrs(
+    if replicates is None:
+        settings["seconds"] = seconds
+    return _dataset(rows, found, generations, np.sign(selection)).assign_attrs(
         provenance("assumptions", settings_of(model) | settings)
     )

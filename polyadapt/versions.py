@@ -1,12 +1,14 @@
-"""The paper's version of a realistic model, and that version with each of the paper's assumptions lifted."""
+"""The paper's version of a realistic model, and that version with some of the model's parts given back."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
+from enum import Enum, auto
 from typing import Any
 
 import numpy as np
 
+import fastpath
 from polyadapt.tabulating import Rows, tabulated
 from reference.model import (
     Component,
@@ -25,8 +27,19 @@ from reference.model import (
     Variants,
 )
 
-STANDING = "with standing variation"
 FREE = Recombining(morgans=math.inf)
+
+
+class Part(Enum):
+    """What the paper's version of a model leaves out."""
+
+    SIGNS = auto()
+    DOMINANCE = auto()
+    STANDING = auto()
+    VARIANTS = auto()
+    HISTORY = auto()
+    LINKAGE = auto()
+    FITNESS = auto()
 
 
 def mirrored(model: Model) -> Model:
@@ -94,26 +107,51 @@ def papers_version(model: Model, selection: float) -> Model:
     return Model(population_size=size, ploidy=ploidy, selection=selection, theta=theta, effects=_as_one(parts))
 
 
-def each_lifted(model: Model, paper: Model) -> dict[str, Model]:
-    """The paper's version with one part of the model in its place, for each part. An absent part changes nothing.
+def _mutations(model: Model, parts: Collection[Part]) -> dict[str, Any]:
+    """The settings of a version's new mutations, where they are not those of the paper's version."""
+    if Part.SIGNS in parts:
+        classes = [Component(*part) for part in model.components]
+        if Part.DOMINANCE not in parts:
+            classes = [replace(part, dominance=0.5) for part in classes]
+        return {"theta": model.theta, "effects": Mixture(tuple(classes))}
+    # Each class states its own dominance, or it would take that of the known variants.
+    if Part.DOMINANCE in parts and (favoured := tuple(_raising(model))):
+        return {"effects": Mixture(favoured)}
+    return {}
 
-    Without favoured mutations nothing happens in the paper's version, so the parts are then added to the variants.
-    """
-    parts, history = list(_raising(model)), model.history
-    standing = replace(paper, standing=model.standing if paper.theta else None, variants=model.variants)
-    base = paper if paper.theta else standing
-    additive = Mixture(tuple(Component(one.effects, one.weight, one.negative_share) for one in model.components))
-    signs: dict[str, Any] = {"theta": model.theta, "effects": additive} if paper.theta < model.theta else {}
-    dominance: dict[str, Any] = {"dominance": model.dominance} if base.variants else {}
-    if paper.theta and any(part.dominance != 0.5 for part in parts):
-        dominance = {"effects": Mixture(tuple(parts))}
-    in_time: dict[str, Any] = {"history": history} | ({"selection": None} if history and history.selection else {})
-    fitness: dict[str, Any] = {"fitness": model.fitness, "selection": 0} if model.fitness else {}
-    return {
-        "with both signs": replace(base, **signs),
-        "with dominance": replace(base, **dominance),
-        STANDING: standing,
-        "with history": replace(base, **in_time),
-        "with linkage": replace(base, genome=model.genome or FREE),
-        "with other fitness": replace(base, environmental_variance=model.environmental_variance, **fitness),
-    }
+
+def _starting_mean(model: Model) -> float:
+    if not model.starts_with_variation:
+        return 0.0
+    independent = replace(model, fitness=None).with_independent_sites()
+    return float(fastpath.exact_trajectory(independent, 0).mean)
+
+
+def _with_fitness(version: Model, model: Model) -> Model:
+    """An optimum keeps its distance from the mean, which starts elsewhere in a version with less variation."""
+    fitness = model.fitness
+    if isinstance(fitness, Optimum):
+        fitness = replace(fitness, start=fitness.start + (_starting_mean(version) - _starting_mean(model)))
+    selection = 0.0 if fitness else version.selection
+    return replace(version, fitness=fitness, selection=selection, environmental_variance=model.environmental_variance)
+
+
+def with_parts(paper: Model, model: Model, parts: Collection[Part]) -> Model:
+    """The `paper`'s version with these parts of the `model`. Each acts on all that the version has."""
+    changes = _mutations(model, parts)
+    if Part.STANDING in parts and changes.get("theta", paper.theta):
+        changes["standing"] = model.standing
+    if Part.VARIANTS in parts and model.variants:
+        changes["variants"] = model.variants
+        if Part.DOMINANCE in parts:
+            changes["dominance"] = model.dominance
+    if Part.HISTORY in parts and model.history:
+        changes["history"] = model.history
+        if model.history.selection:
+            changes["selection"] = None
+    if Part.LINKAGE in parts:
+        changes["genome"] = model.genome or FREE
+        if changes.get("standing"):
+            changes["burn_in"] = model.burn_in
+    version = replace(paper, **changes)
+    return _with_fitness(version, model) if Part.FITNESS in parts else version

@@ -13,8 +13,10 @@ from rich.table import Table
 from rich.text import Text
 
 from polyadapt.files import spreadsheet_safe, tidy_parts
+from polyadapt.price_names import ABSENT, QUANTITIES
+from polyadapt.price_words import DIFFERENCE, changes_in_words, yardsticks
 from polyadapt.results import LABELS, starts_with_variation, without_responses
-from polyadapt.titles import change_in_words, describe, gap_of
+from polyadapt.titles import describe, gap_of
 from reference.model.runs import OF_INDIVIDUALS
 
 _MOST_ROWS = 200
@@ -88,23 +90,31 @@ def _price(value: float, error: float) -> str:
 
 
 def _print_prices(console: Console, result: xr.Dataset) -> None:
-    last = result.isel(generation=-1).to_dataframe()
-    frame = pd.DataFrame({f"generation {last['generation'].iloc[0]}": list(last.index)})
-    holds = (last["method_name"] == "not in your model").tolist()
+    last = result.isel(generation=-1)
+    names, usual = last["assumption"].values.tolist(), result.attrs["relative_to"]
+    compared_with = yardsticks(last)
+    others = list(dict.fromkeys(name for name in compared_with if name != usual))
+    notes = {name: f"[{number}]" for number, name in enumerate(others, start=1)}
+    labels = [f"{name} {notes.get(other, '')}".strip() for name, other in zip(names, compared_with, strict=True)]
+    frame = pd.DataFrame({f"generation {last['generation'].item()}": labels})
+    lacking = (last["method_name"] == ABSENT).values.tolist()
     for name, heading in (("response", "response"), ("variance", "variance"), ("segregating", "sites")):
-        cells = map(_price, last[name], last[f"{name}_se"])
-        changes = (
-            change_in_words(change) if change and not math.isnan(change) else "" for change in last[f"{name}_change"]
-        )
-        frame[heading] = ["–" if same else cell for same, cell in zip(holds, cells, strict=True)]
-        frame[f"{name}_change"] = list(changes)
+        cells = map(_price, last[name].values, last[f"{name}_se"].values)
+        frame[heading] = ["–" if is_absent else cell for is_absent, cell in zip(lacking, cells, strict=True)]
+        frame[f"{name}_change"] = changes_in_words(last, name)
     _print_table(console, frame, len(frame))
     console.print(
         "\nEach row 'with' lifts one assumption of the paper's model, which has "
-        f"s = {result.attrs['papers_selection']:.3g}. "
-        f"Changes are relative to the row {result.attrs['relative_to']!r}. ± is the standard error of "
-        f"{result.attrs['replicates']:,} replicates. – is not in your model, and so is not tested."
+        f"s = {result.attrs['papers_selection']:.3g}. Changes are relative to the row {usual!r}."
     )
+    for name, note in notes.items():
+        console.print(f"{note} is added to the row {name!r}, and is relative to that.")
+    if any(cell.startswith(DIFFERENCE) for name in QUANTITIES for cell in frame[f"{name}_change"]):
+        console.print(f"{DIFFERENCE} is the difference itself, where a share would mean nothing.")
+    if (last["method_name"] == "simulation").any():
+        console.print(f"± is the standard error of {result.attrs['replicates']:,} replicates.")
+    if any(lacking):
+        console.print(f"– is {ABSENT}, and so is not tested.")
 
 
 def print_tables(result: xr.Dataset) -> None:

@@ -32,7 +32,7 @@ from polyadapt import (
     simulate,
 )
 from polyadapt.cli import EXAMPLES, app
-from polyadapt.versions import each_lifted, mirrored, papers_version
+from polyadapt.versions import Part, mirrored, papers_version, with_parts
 from tests.polyadapt.commands import in_terminal, read_until, run
 from tests.ranges import examples, strategy, wider_models
 from tests.statistics import assert_within_error
@@ -88,7 +88,7 @@ def test_mirroring_mirrors_the_response_and_the_papers_version_has_the_favoured_
         paper = papers_version(model, 0.1)
         # In generation 0 the mean is that of the new mutations, and those of the two directions add up to all.
         means = [predict(one, [0])["mean"].item() for one in (paper, papers_version(mirrored(model), 0.1))]
-        both = predict(each_lifted(replace(model, variants=None), paper)["with both signs"], [0])["mean"].item()
+        both = predict(with_parts(paper, model, {Part.SIGNS}), [0])["mean"].item()
     assert means[0] - means[1] == pytest.approx(both, abs=1e-9)
 
 
@@ -132,11 +132,12 @@ def test_a_pipe_gets_the_generations_that_were_asked_for(flag, generations):
 
 
 def test_what_would_take_too_long_is_left_out_or_refused():
-    with pytest.warns(polyadapt.AccuracyWarning, match="sites stay independent"):
+    with pytest.warns(polyadapt.AccuracyWarning, match="sites stay independent|'with linkage' is left out") as told:
         result = assumptions(replace(PAPER, population_size=1e9), 300)
+    assert len(told) == 2
     assert "simulation" not in result["method_name"]
     for model, options, message in (
-        (replace(PAPER, population_size=1e8, genome=Recombining(morgans=1)), {}, "Allow more seconds"),
+        (replace(PAPER, population_size=1e8, selection=0, fitness=Optimum(start=9, width=3)), {}, "Allow more seconds"),
         (replace(PAPER, selection=0, genome=Asexual()), {}, "directional selection"),
         (PAPER, {"seconds": 5, "replicates": 9}, "Leave one out"),
     ):
