@@ -28,7 +28,7 @@ def draw_prices(result: xr.Dataset) -> Figure:
     for axes, name in zip(panels, quantities, strict=True):
         values, errors, words = last[name].values, last[f"{name}_se"].values, changes_in_words(last, name)
         bases = last[name].sel(assumption=compared_with).values
-        axes.axvline(last[name].sel(assumption=usual).item(), color="0.6", linewidth=0.8)
+        axes.axvline(last[name].sel(assumption=usual).item(), color="0.6", linewidth=0.8, label="usual")
         for place, method, value, error, base, change in zip(
             places, methods, values, errors, bases, words, strict=True
         ):
@@ -49,7 +49,7 @@ def draw_prices(result: xr.Dataset) -> Figure:
                 color=colour,
             )
         axes.use_sticky_edges = False
-        axes.margins(x=0.25)
+        axes.margins(x=0.3)
         axes.set_xlabel(f"{LABELS[name].removesuffix(' since generation 0')} in generation {last['generation'].item()}")
     labels = [
         name if other == usual else f"{name}\n(against “{other}”)"
@@ -59,7 +59,8 @@ def draw_prices(result: xr.Dataset) -> Figure:
     panels[0].invert_yaxis()
     legend = {"simulation": f"simulation, {result.attrs['replicates']:,} replicates (±2 standard errors)"}
     legend["branching"] = f"branching, with s = {result.attrs['papers_selection']:.3g}"
+    legend["usual"] = f"changes are against “{usual}”"
     keys = {legend.get(label, label): key for key, label in zip(*panels[0].get_legend_handles_labels(), strict=True)}
     keys.pop(ABSENT, None)
-    figure.legend(keys.values(), keys, loc="outside lower center", ncols=3)
+    figure.legend(keys.values(), keys, loc="outside lower center", ncols=4 if len(quantities) == 3 else 2)
     return figure

@@ -66,11 +66,11 @@ def _selection(model: Model, last: int, run: dict[str, Any], allowed: float) -> 
 def _too_slow(costs: dict[Model, float], allowed: float) -> dict[Model, str]:
     """The dearest versions, with the reason, until the fewest replicates of the others fit in the `allowed` seconds."""
     kept, reasons = sorted(costs, key=costs.__getitem__), {}
-    while (needed := _FEWEST * math.fsum(costs[version] for version in kept)) > allowed:
+    while _FEWEST * math.fsum(costs[version] for version in kept) > allowed:
         dearest = kept.pop()
         reasons[dearest] = (
-            f"{_FEWEST} replicates would take about {_FEWEST * costs[dearest]:,.3g} s, and with the other rows "
-            f"{needed:,.3g} s. {_MORE_TIME}"
+            f"{_FEWEST} replicates would take about {math.ceil(_FEWEST * costs[dearest]):,} s, and all simulations "
+            f"together may take {allowed:g} s. {_MORE_TIME}"
         )
     return reasons
 

@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from polyadapt.files import spreadsheet_safe, tidy_parts
-from polyadapt.price_names import ABSENT, QUANTITIES
+from polyadapt.price_names import ABSENT
 from polyadapt.price_words import DIFFERENCE, changes_in_words, yardsticks
 from polyadapt.results import LABELS, starts_with_variation, without_responses
 from polyadapt.titles import describe, gap_of
@@ -62,8 +62,8 @@ def _print_table(console: Console, frame: pd.DataFrame, rows: int, quantity: str
     key, *others = frame.columns
     pages = [[key]]
     for name in others:
-        # A value and its standard error stay on one page.
-        needed = sum(widths.get(shown, 0) for shown in [*pages[-1], name, f"{name}_se"])
+        # A value, its standard error and its change stay on one page.
+        needed = sum(widths.get(shown, 0) for shown in [*pages[-1], name, f"{name}_se", f"{name}_change"])
         if len(pages[-1]) > 1 and needed > console.width:
             pages.append([key])
         pages[-1].append(name)
@@ -86,7 +86,11 @@ def _price(value: float, error: float) -> str:
     if not error > 0:
         return f"{value:.4g}"
     decimals = 1 - math.floor(math.log10(error))
-    return f"{value:.{max(decimals, 0)}f}±{error:.{max(decimals, 0)}f}" if decimals < 5 else f"{value:.2g}±{error:.1g}"
+    if decimals < 5:
+        return f"{value:.{max(decimals, 0)}f}±{error:.{max(decimals, 0)}f}"
+    # The value keeps the digits that its error leaves certain, up to six.
+    digits = math.ceil(math.log10(max(abs(value) / error, 1))) + 1
+    return f"{value:.{min(digits, 6)}g}±{error:.1g}"
 
 
 def _print_prices(console: Console, result: xr.Dataset) -> None:
@@ -101,7 +105,7 @@ def _print_prices(console: Console, result: xr.Dataset) -> None:
     for name, heading in (("response", "response"), ("variance", "variance"), ("segregating", "sites")):
         cells = map(_price, last[name].values, last[f"{name}_se"].values)
         frame[heading] = ["–" if is_absent else cell for is_absent, cell in zip(lacking, cells, strict=True)]
-        frame[f"{name}_change"] = changes_in_words(last, name)
+        frame[f"{heading}_change"] = changes_in_words(last, name)
     _print_table(console, frame, len(frame))
     console.print(
         "\nEach row 'with' lifts one assumption of the paper's model, which has "
@@ -109,7 +113,7 @@ def _print_prices(console: Console, result: xr.Dataset) -> None:
     )
     for name, note in notes.items():
         console.print(f"{note} is added to the row {name!r}, and is relative to that.")
-    if any(cell.startswith(DIFFERENCE) for name in QUANTITIES for cell in frame[f"{name}_change"]):
+    if any(cell.startswith(DIFFERENCE) for cell in frame.to_numpy().flat):
         console.print(f"{DIFFERENCE} is the difference itself, where a share would mean nothing.")
     if (last["method_name"] == "simulation").any():
         console.print(f"± is the standard error of {result.attrs['replicates']:,} replicates.")
