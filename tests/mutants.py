@@ -47,6 +47,13 @@ _IN_FASTPATH = [
     ("theory/_doubling.py", "<= 1e-8 * ultimate", "<= 1e-2 * ultimate", "plain_iteration"),
     ("theory/_sojourn.py", "_DECAYED = 42.0", "_DECAYED = 15.0", "loss_time-diffusion"),
     ("exact/_odds.py", "_DEPTH = 50.0", "_DEPTH = 12.0", "neutral_laws"),
+    (
+        "theory/_crossing.py",
+        "rise = 2 * widths",
+        "rise = 0 * widths",
+        "each_late_peak",
+    ),
+    ("theory/_crossing.py", "        return {-1, 1}", "        return {1}", "predict_has_the_target"),
     # Off by a generation
     ("theory/segregating.py", "time + 1, TIMES_AT_ONCE", "time, TIMES_AT_ONCE", "twins_agree and explicit_segregating"),
     ("theory/segregating.py", "ages - 0.5", "ages + 0.5", "branching_segregating-densities"),

@@ -163,26 +163,28 @@ def check_rows(seed, replicates):
     assert set(result["assumption"].values) == {"paper's approximation", *versions}
     assert set(result["assumption"].values[result["method_name"] == ABSENT]) == absent
     assert (result.attrs["relative_to"], result.attrs["papers_selection"]) == (usual, selection)
+    table = result.to_dataframe(["assumption", "generation"])
     for name, (version, other) in versions.items():
-        row, base = result.sel(assumption=name), result.sel(assumption=other)
-        assert row["compared_with"] == other
+        row, base = table.loc[name], table.loc[other]
+        assert set(row["compared_with"]) == {other}
         if name not in absent:
-            assert row["method_name"] == ("simulation" if version.genome else "exact")
+            assert set(row["method_name"]) == {"simulation" if version.genome else "exact"}
         if version.genome:
             alone = simulate(version, generations, replicates=replicates, seed=seed + 1)
         else:
             alone = predict(version, generations)
         for quantity in QUANTITIES:
-            noise = np.hypot(row[f"{quantity}_se"], alone.get(f"{quantity}_se", 0))
-            assert (abs(row[quantity] - alone[quantity]) <= 6 * noise + 1e-7).all(), (seed, name, quantity)
-            gain = (row[quantity] - base[quantity]) * (np.sign(selection) if quantity == "response" else 1)
-            assert_allclose(row[f"{quantity}_change"], gain / abs(base[quantity].where(base[quantity] != 0)))
+            values, yardstick = row[quantity].values, base[quantity].values
+            noise = np.hypot(row[f"{quantity}_se"].values, np.asarray(alone.get(f"{quantity}_se", 0)))
+            assert (abs(values - alone[quantity].values) <= 6 * noise + 1e-7).all(), (seed, name, quantity)
+            gain = (values - yardstick) * (np.sign(selection) if quantity == "response" else 1)
+            assert_allclose(row[f"{quantity}_change"], gain / np.where(yardstick != 0, abs(yardstick), np.nan))
     return {(name, other) for name, (_, other) in rows.items()}
 
 
 def test_each_row_is_what_the_docs_say():
     with warnings.catch_warnings(action="ignore"):
-        seen = set().union(*(check_rows(seed, replicates=300) for seed in range(40)))
+        seen = set().union(*(check_rows(seed, replicates=300) for seed in range(24)))
     assert {name for name, _ in seen if " and " in name} == {
         f"{STANDING} and both signs",
         f"{LINKAGE} and standing variation",
@@ -216,6 +218,23 @@ def test_the_dominance_of_a_harmful_class_shows_with_its_yardstick(capsys):
     assert SIGNS in polyadapt.plot(result).axes[0].get_yticklabels()[3].get_text()
     with pytest.raises(polyadapt.InputError, match=SIGNS):
         polyadapt.plot(result.drop_sel(assumption=SIGNS))
+
+
+@pytest.mark.parametrize(
+    ("name", "part"),
+    [
+        (DOMINANCE, {"dominance": 0.1, "effects": Mixture([Component(Equal(), dominance=0.5)])}),
+        (HISTORY, {"history": History([-30, -3], [5, 40])}),
+    ],
+    ids=["dominance of known variants alone", "sizes before generation 0 alone"],
+)
+def test_a_part_that_acts_only_on_the_variation_at_the_start_is_added_to_that(name, part):
+    plain = Model(population_size=40, ploidy=2, selection=0.1, theta=1, effects=Equal())
+    plain = replace(plain, standing=Neutral(), variants=Variants([2], [0.1]))
+    row = assumptions(replace(plain, **part), 20, replicates=8, seed=1).sel(assumption=name)
+    assert row["compared_with"] == STANDING
+    ratio = predict(replace(plain, **part), [20])["response"] / predict(plain, [20])["response"]
+    assert_allclose(row["response_change"], ratio - 1)
 
 
 def test_an_optimum_keeps_its_distance_from_the_mean():

@@ -36,6 +36,7 @@ def in_a_folder(tmp_path, monkeypatch):
     ("time", "suffix"), [("--generations 5", "csv"), ("--until-mean 1", "json"), ("--generations 5", "nc")]
 )
 @pytest.mark.parametrize("flags", MODELS)
+@pytest.mark.filterwarnings("ignore:replicates whose mean is at")
 def test_every_flag_reaches_the_model_and_is_stored(flags, time, suffix):
     outcome = run(f"simulate -N 20 --theta 1 --replicates 4 {flags} {time} -o r.{suffix}")
     assert outcome.exit_code == 0, outcome.stderr

@@ -92,6 +92,7 @@ def files(tmp_path, monkeypatch):
         "pattern --until-mean -2",
     ],
 )
+@pytest.mark.filterwarnings("ignore:replicates whose mean is at")
 def test_every_flag_reaches_the_model_and_is_stored(command, suffix):
     outcome = run(f"{command} {FLAGS} -o r.{suffix}")
     assert outcome.exit_code == 0, outcome.stderr

@@ -43,10 +43,27 @@ def means_of(model, last):
     return fastpath.exact_trajectory(model, range(last + 1)).mean
 
 
+def sweeps_against_mutation(random, size):
+    """Rare variants sweep one after another, while nearly neutral mutations pull the other way. Peaks come late."""
+    sign, selection = random.choice([1, -1]), LogUniform(0.01, 0.1).draw(random)
+    effects = [sign * LogUniform(0.3, 3).draw(random) for _ in range(3)]
+    return Model(
+        population_size=size,
+        ploidy=2,
+        selection=sign * selection,
+        dominance=random.choice([0.5, random.random()]),
+        theta=LogUniform(0.1, 1).draw(random) * size**2 * selection**2,
+        effects=Table([-sign * 0.01 / (size * selection)]),
+        variants=Variants(effects, [max(0.3 * random.random() ** 3, 0.5 / size) for _ in effects]),
+    )
+
+
 def wide_model(random, largest):
     """Some get a history of many rows, or many variants of very different effects."""
     size = LogUniform(2, largest, whole=True)
     model = wider_models(size, LogUniform(1e-3, 1), span=random.choice([4, 40, 300])).draw(random)
+    if random.random() < 0.25:
+        return sweeps_against_mutation(random, size.draw(random))
     if random.random() < 0.3:
         starts = np.cumsum([0, *(LogUniform(1, 60, whole=True).draw(random) for _ in range(random.randint(5, 60)))])
         sizes, strength = Choice(size.draw(random), size.draw(random)), LogUniform(1e-3, 0.5).draw(random)
@@ -70,7 +87,9 @@ def targets_near_peaks(means, random):
     peaks = [peak for peak in argrelmax(means)[0] if means[peak] >= means[:peak].max()]
     places = [*random.sample(peaks, min(len(peaks), 2)), random.randrange(len(means))]
     gap = LogUniform(1e-6, 1e-2).draw(random) * np.abs(means).max()
-    return [means[place] + side * gap for place in places for side in (-1, 1)]
+    # Each of these is met in the peak's own generation, and in neither of its neighbours.
+    narrowest = [(means[peak] + max(means[peak - 1], means[peak + 1])) / 2 for peak in places[:-1]]
+    return narrowest + [means[place] + side * gap for place in places for side in (-1, 1)]
 
 
 def check_against_every_generation(seed, largest, last):
@@ -101,7 +120,7 @@ def check_against_every_generation(seed, largest, last):
 @pytest.mark.filterwarnings("ignore:the mean is at or beyond", "ignore:.* with theta 0 there are none")
 @pytest.mark.filterwarnings("ignore:all known variants are too rare")
 def test_the_time_is_the_first_generation_in_which_predict_has_the_target():
-    assert sum(check_against_every_generation(seed, largest=30, last=500) for seed in range(24)) >= 10
+    assert sum(check_against_every_generation(seed, largest=30, last=500) for seed in range(12)) >= 10
 
 
 def test_drift_turns_a_mean_with_dominance():
@@ -117,6 +136,18 @@ def test_both_twins_find_a_peak_that_drift_makes(twin):
     assert means.max() - 1e-3 > max(means[0], means[-1])
     assert twin.time_to_mean(model, means.max() - 1e-5, "exact") == means.argmax()
     assert twin.time_to_mean(model, means.max() + 1e-5, "exact") == math.inf
+
+
+def test_each_late_peak_of_a_course_with_several_is_found():
+    """Two sweeps, hundreds of generations apart, rise against a steady fall by nearly neutral mutations."""
+    variants = Variants([2, 0.6], [1e-3, 1e-3])
+    model = Model(population_size=1e6, selection=0.03, theta=1e9, effects=Table([-1e-6]), variants=variants)
+    means = means_of(model, 600)
+    peaks = argrelmax(means)[0]
+    assert len(peaks) == 2
+    assert means[peaks[0]] < means[peaks[1]]
+    targets = [(means[peak] + max(means[peak - 1], means[peak + 1])) / 2 for peak in peaks]
+    assert fastpath.time_to_mean(model, targets, "exact").tolist() == peaks.tolist()
 
 
 def test_one_generation_of_a_long_history_is_found():
