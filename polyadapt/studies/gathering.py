@@ -80,8 +80,9 @@ def gather(plan: Plan, folder: Folder, failures: Mapping[str, str]) -> xr.Datase
         for name, values in numbers.items()
     }
     if not by_row:
-        sites = numbers["segregating"]
-        variables["reading"] = (grid, np.where(np.isnan(sites), "", reading_of(sites, numbers["time"])).astype(object))
+        sites, time = numbers["segregating"], numbers["time"]
+        is_unknown = np.isnan(sites) & ~np.isinf(time)
+        variables["reading"] = (grid, np.where(is_unknown, "", reading_of(sites, time)).astype(object))
     variables |= {"case_seed": (grid[:-1], seeds)} if plan.is_random else {}
     coordinates: dict[str, Any] = {
         name: [label_of(value) for value in values] for name, values in (plan.axes | {METHOD: plan.methods}).items()

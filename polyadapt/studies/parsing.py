@@ -181,9 +181,6 @@ def _check_values(plan: Plan) -> None:
         for name in plan.axes.keys() - deciding.keys():
             for value in plan.axes[name]:
                 plan.model_at(start | {name: value})
-    falls = plan.until_mean is not None and plan.until_mean <= 0
-    if falls and not any(case.model.has_negative_effects for case in plan.cases()):
-        raise InputError(f"until_mean must be above 0, as no effect lowers the trait; got {plan.until_mean:g}.")
 
 
 def _readings(model: Mapping[str, Any], key: str, read: _Reader) -> dict[str, Any]:

@@ -251,3 +251,12 @@ def test_a_study_tells_of_a_start_beyond_the_target(tmp_path):
     source = {"model": grid, "until_mean": 1, "methods": ["exact", "simulation"], "replicates": 9, "seed": 1}
     with pytest.warns(AccuracyWarning, match="from the start"):
         assert (polyadapt.study(source, tmp_path, workers=1)["status"] == "warning").all()
+
+
+def test_a_study_of_the_papers_model_never_reaches_a_negative_target(tmp_path):
+    grid = {"population_size": 100, "selection": 0.1, "theta": [0.5, 1], "effects": "equal"}
+    source = {"model": grid, "until_mean": -1, "methods": [*PREDICTIONS, "simulation"], "replicates": 9, "seed": 1}
+    result = polyadapt.study(source, tmp_path, workers=1)
+    assert np.isinf(result["time"]).all()
+    assert (result["reading"] == "never reached").all()
+    polyadapt.plot(result)
