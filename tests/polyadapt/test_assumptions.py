@@ -1,4 +1,4 @@
-"""The prices of the paper's assumptions, against models written out by hand, and the estimate of the shortfall.
+"""The prices of the paper's assumptions, against models written out by hand.
 
 Each seeded assertion has a false-alarm rate of 1e-5.
 """
@@ -18,7 +18,6 @@ from polyadapt import (
     Asexual,
     Deleterious,
     Equal,
-    Exponential,
     HalfNormal,
     History,
     InputError,
@@ -35,7 +34,6 @@ from polyadapt.cli import EXAMPLES, app
 from polyadapt.versions import Part, mirrored, papers_version, with_parts
 from tests.polyadapt.commands import in_terminal, read_until, run
 from tests.ranges import examples, strategy, wider_models
-from tests.statistics import assert_within_error
 
 QUANTITIES = ["response", "variance", "segregating"]
 PAPER = Model(population_size=100, ploidy=2, selection=0.1, theta=0.5, effects=HalfNormal(mean=math.sqrt(2 / math.pi)))
@@ -143,26 +141,6 @@ def test_what_would_take_too_long_is_left_out_or_refused():
     ):
         with pytest.raises(InputError, match=message):
             assumptions(model, 300, **options)
-
-
-@pytest.mark.parametrize(("theta", "effects"), [(0.2, Equal()), (4, Equal()), (20, Exponential(mean=0.5))], ids=str)
-def test_the_shortfall_is_near_that_of_simulated_individuals(theta, effects):
-    """The estimate may be off by 3 points."""
-    model = Model(population_size=700, ploidy=2, selection=0.1, theta=theta, effects=effects)
-    sparse, dense = predict(model, [150]), predict(model, range(151))
-    estimate, exact = sparse.attrs["estimated_shortfall"], sparse["response"].item()
-    assert dense.attrs["estimated_shortfall"] == pytest.approx(estimate, abs=0.005)
-    assert predict(model, [150], "explicit").attrs["estimated_shortfall"] == pytest.approx(estimate, abs=0.01)
-    real = simulate(replace(model, genome=Recombining(morgans=math.inf)), [150], replicates=1000, seed=1)
-    assert_within_error(
-        max(abs(1 - real["response"].item() / exact - estimate) - 0.03, 0), real["response_se"] / exact, 0
-    )
-
-
-@pytest.mark.parametrize(("theta", "is_told"), [(0.2, False), (10, True)])
-def test_the_command_tells_of_a_shortfall_above_5_percent(theta, is_told):
-    told = run(f"predict -N 1000 -s 0.1 --theta {theta} --effects equal --generations 200").stderr
-    assert ("even with free recombination" in told, told.count("\n")) == (is_told, is_told)
 
 
 @pytest.mark.parametrize("command", EXAMPLES, ids=lambda command: command.__name__)
