@@ -2,9 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
-from typing import Any
 
-import numpy as np
 import xarray as xr
 
 import fastpath
@@ -22,7 +20,6 @@ from reference.model.population import check_type, require_selection
 from reference.model.scopes import THEORY
 
 STRONGEST = 0.5  # the sα up to which the paper's theory is meant
-_STEPS = 16
 APPROXIMATIONS = {
     "branching": (fastpath.branching_mean, fastpath.branching_variance, fastpath.branching_segregating),
     "explicit": (fastpath.explicit_mean, fastpath.explicit_variance, fastpath.explicit_segregating),
@@ -74,23 +71,6 @@ def expectation(
     return by_generation(columns, rows, provenance("prediction", settings))
 
 
-def _shortfall(model: Model, result: xr.Dataset, method: str) -> float:
-    """The result's own rows serve if they trace the whole course, and otherwise a rough course is computed."""
-    times, first = np.unique(result["generation"].values, return_index=True)
-    if np.diff(times, prepend=0).max() <= max(times[-1] / _STEPS, 1) and times[0] == 0:
-        course: dict[str, Any] = {str(name): result[name].values[first] for name in result}
-    else:
-        times = np.unique(np.linspace(0, times[-1], _STEPS + 1).round().astype(np.int64))
-        with warnings.catch_warnings(action="ignore"):
-            if method == "exact":
-                course = vars(fastpath.exact_trajectory(model, times, tolerance=0.01))
-            else:
-                mean, variance, _ = APPROXIMATIONS[method]
-                course = {"mean": mean(model, times), "variance": variance(model, times)}
-    theory = {"response": course["mean"], "response_from_standing": 0.0}
-    return round(estimated_shortfall(model, times, theory | course), 3) + 0.0
-
-
 @shown_in_notebooks("predicting")
 def predict(
     model: Model, generations: Iterable[int], method: str = "exact", *, tolerance: float = TOLERANCE
@@ -119,8 +99,10 @@ def predict(
         `third_cumulant` and `fourth_cumulant`. It also adds the `response`, which is the mean less that of
         generation 0, and `response_from_standing`, the part of it from standing variation and known variants.
 
-        Exact is not the same as true of a population. The attribute `estimated_shortfall` is a rough estimate of the
-        share of the last response that real individuals would lack, even with free recombination.
+        Exact is not the same as true of a population. The attribute `estimated_shortfall` estimates the share of the
+        latest generation's response that real individuals would lack, even with free recombination. It is negative if
+        they would respond more, and 0 if it is plainly below 2%. Where gains and losses cancel, it is a share of the
+        distance that the mean travels instead.
 
     Examples
     --------
@@ -132,4 +114,5 @@ def predict(
     [0.47, 13.075]
     """
     result = expectation(model, generations, method, tolerance)
-    return result.assign_attrs({SHORTFALL: _shortfall(model, result, method)})
+    result.attrs[SHORTFALL] = estimated_shortfall(model, result)
+    return result

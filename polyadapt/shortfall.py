@@ -1,51 +1,48 @@
-"""How far real individuals would fall short of independent sites, even with free recombination.
+"""The guard of `predict`: how far real individuals would fall short of its result, as a number and in words."""
 
-A new mutation's offspring inherit half of its background's luck, their offspring a quarter, and so on. With a
-variance v of log fitness, that lowers its chance of fixation by e^(−Q²v), where Q is 2 for a slow sweep (Weissman and
-Barton 2012). Nothing in it is fitted, and docs/assumptions.md gives its error.
-"""
+import xarray as xr
 
-import math
-from collections.abc import Mapping
-from typing import Any
+from fastpath.theory.shortfall import is_plainly_small, linkage_gap
+from reference.model import Model
+from reference.model.interference import Gap
 
-import numpy as np
-from scipy.special import lambertw
-
-from reference.model import Equal, Model, Table
+# A response that is this share of the distance travelled has hardly cancelled.
+_ONE_WAY = 0.95
 
 
-def _decisive_effect(model: Model) -> float:
-    """Roughly the size of the mutations that make up the response, E|α|³/Eα²."""
-    second = third = 0.0
-    for effects, weight, *_ in model.components:
-        if isinstance(effects, Table):
-            sizes, weights = np.abs(effects.effects), np.array(effects.weights) / max(effects.weights)
-            square, cube = (float(np.average(sizes**power, weights=weights)) for power in (2, 3))
-        else:
-            # A gamma distribution with the same mean and variance stands in for the others.
-            mean = abs(effects.mean) or 0.8 * getattr(effects, "sd", 0)
-            spread = 0 if isinstance(effects, Equal) else min(getattr(effects, "sd", mean) / mean, 3) ** 2
-            spread /= getattr(effects, "shape", 1)
-            square, cube = mean**2 * (1 + spread), mean**3 * (1 + spread) * (1 + 2 * spread)
-        second, third = second + weight * square, third + weight * cube
-    return third / second
+def _latest(result: xr.Dataset) -> tuple[int, float]:
+    """The latest generation and its response. The paper's approximations have only a mean, which starts near 0."""
+    generations = result.variables["generation"].values
+    row = generations.argmax()
+    return int(generations[row]), float(result.variables["response" if "response" in result else "mean"].values[row])
 
 
-def estimated_shortfall(model: Model, times: Any, course: Mapping[str, Any]) -> float:
-    """The share of the response by the last of the ascending `times` that real individuals would lack.
-
-    `course` has the `variance`, the `response` and the `response_from_standing` of independent sites at those times.
-    """
-    selection = np.abs([model.selection_in(int(time)) for time in times])
-    total, strength = course["response"][-1], max(selection.max() * _decisive_effect(model), 1e-300)
-    if not (total and selection.any() and len(times) > 1):
+def estimated_shortfall(model: Model, result: xr.Dataset) -> float:
+    """It is positive if real individuals lag behind in the direction of the latest response."""
+    generation, response = _latest(result)
+    if is_plainly_small(model, generation):
         return 0.0
-    # What counts is the variance while a mutation is rare, which is long before it adds to the response.
-    lag = math.log1p(model.gene_copies * min(strength, 1)) / strength
-    middles = (times[1:] + times[:-1]) / 2
-    variance = np.interp(np.maximum(middles - lag, middles / 4), times, selection**2 * course["variance"])
-    crowding = np.maximum(variance / (1 - math.exp(-strength) / 2) ** 2, 1e-300)
-    # Fewer sweeps make less variance, so the share that is kept solves kept = e^(−crowding·kept).
-    lost = 1 - lambertw(crowding).real / crowding
-    return float(np.diff(course["response"] - course["response_from_standing"]) @ lost / total)
+    gap = linkage_gap(model, generation)
+    if gap.distance == 0:
+        return 0.0
+    lag = gap.difference if response < 0 else -gap.difference
+    # Adding 0 turns −0.0 into 0.0.
+    return round(lag / gap.distance, 3) + 0.0
+
+
+def _comparison(gap: Gap, generation: int, response: float) -> str:
+    share, is_lower = abs(gap.difference) / gap.distance, gap.difference < 0
+    if abs(gap.response) < _ONE_WAY * gap.distance:
+        amount = float(f"{abs(gap.difference):.2g}")
+        return f"reach a mean roughly {amount:g} {'lower' if is_lower else 'higher'} in generation {generation} than"
+    is_behind = is_lower != (response < 0)
+    if share < 0.995:
+        return f"respond roughly {share:.0%} {'less' if is_behind else 'more'} than"
+    return "keep hardly any of the response of" if is_behind else "respond at least twice as much as"
+
+
+def in_words(model: Model, result: xr.Dataset) -> str:
+    """For a result whose shortfall is not 0. A share of the response is named only where it means something."""
+    generation, response = _latest(result)
+    comparison = _comparison(linkage_gap(model, generation), generation, response)
+    return f"real individuals would {comparison} these independent sites, even with free recombination"

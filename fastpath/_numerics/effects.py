@@ -86,6 +86,16 @@ def _log_density(effects: Density, log_ratio: Array) -> Array:
     return shape * (log_ratio - np.expm1(log_ratio)) + (shape * math.log(shape) - shape - math.lgamma(shape))
 
 
+def rough_rows(effects: Magnitudes) -> TableRows:
+    """A table that stands in for a density where three digits are enough, by the trapezoidal rule in ln α."""
+    if isinstance(effects, TableRows):
+        return effects
+    log_ratio, step = np.linspace(-1, 1, 1201, retstep=True)
+    reach = min(30, 40 * _spread(effects))
+    weights = np.exp(_log_density(effects, reach * log_ratio)) * reach * step
+    return TableRows(typical_size(effects) * np.exp(reach * log_ratio), weights)
+
+
 def _first_breaks(effects: Density, smooth_below: float, kinks: Iterable[float], width: float) -> list[float]:
     shape = _pole(effects)
     width, mean = min(width, 4 * _spread(effects)), typical_size(effects)

@@ -58,11 +58,10 @@ def deliver(
 
     if "seed" in result.attrs:
         tell(f"seed: {result.attrs['seed']}")
-    if (shortfall := result.attrs.get(SHORTFALL, 0)) > NOTABLE_SHORTFALL:
-        tell(
-            f"note: real individuals would respond roughly {shortfall:.0%} less than these independent sites, even "
-            "with free recombination; see `polyadapt assumptions`."
-        )
+    if abs(result.attrs.get(SHORTFALL, 0)) > NOTABLE_SHORTFALL:
+        from polyadapt.shortfall import in_words
+
+        tell(f"note: {in_words(polyadapt.model_of(result), result)}; see `polyadapt assumptions`.")
     try:
         if output is not None:
             polyadapt.save(result, output)

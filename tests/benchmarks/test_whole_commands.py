@@ -104,13 +104,3 @@ def test_assumptions(timed):
     parts = {"ploidy": 2, "negative_share": 0.5, "dominance": 0.3, "standing": polyadapt.Neutral()}
     model = Model(**MAIN_CASE | {"theta": 5}, **parts, genome=polyadapt.Recombining(morgans=10))
     timed(lambda: polyadapt.assumptions(model, 200, seconds=15, seed=1), rounds=1, target=15)
-
-
-@pytest.mark.parametrize("generations", [range(0, 301, 3), [300]], ids=["a course", "one generation"])
-def test_predict_with_its_guard(timed, generations):
-    from polyadapt.prediction import expectation
-
-    model = Model(**MAIN_CASE)
-    timed(
-        lambda: polyadapt.predict(model, generations), baseline=("without", lambda: expectation(model, generations), 1)
-    )

@@ -1,0 +1,90 @@
+"""How far real individuals would fall short of independent sites. `reference.theory.shortfall` has the formulas.
+
+Both kinds of population are followed on one coarse grid, whose errors of a few percent largely cancel in their gap.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array
+from fastpath.exact._timeline import Spell, earlier_spells, spells_until
+from fastpath.theory._interference.classes import Classes, mutation_classes, variant_classes
+from fastpath.theory._interference.crowding import follow, forces_of
+from fastpath.theory._interference.diffusion import add_sites, equilibrium, grid_for
+from fastpath.theory._interference.screen import shortfall_bound
+from fastpath.theory._offspring import encode, scaled_cumulants
+from reference.model import POISSON, Haldane, Model
+from reference.model.interference import Gap
+
+PLAINLY_SMALL = 0.02
+
+
+def _with_poisson_offspring(model: Model) -> Model:
+    """In the diffusion, a variance v of offspring numbers acts like N/v individuals with the same rate of mutation."""
+    if model.offspring == POISSON:
+        return model
+    if isinstance(model.offspring, Haldane):
+        variance = 2 / model.offspring.rho
+    else:
+        variance = scaled_cumulants(encode(model.offspring), np.zeros(1))[0].item()
+    # A model's own limits hold for this one too.
+    size = min(max(round(model.population_size / variance), 2), 10**10)
+    return replace(model, population_size=size, theta=min(model.theta / variance, 1e30), offspring=POISSON)
+
+
+def _as_rows(spells: Sequence[Spell]) -> Array:
+    return np.array([(spell.steps, spell.next_size, spell.influx, *spell.regime) for spell in spells], float)
+
+
+def _values(x: Array, classes: Classes, ploidy: int) -> Array:
+    """What a site adds to the mean, by node and class."""
+    return ploidy * classes.effects * x[:, None] * (x[:, None] + 2 * classes.dominances * x[::-1, None])
+
+
+def _standing(x: Array, new: Classes, ploidy: int, past: Sequence[Spell]) -> Array:
+    """Real individuals start in linkage equilibrium, so nothing is crowded before generation 0."""
+    earliest = past[0]
+    advantages = forces_of(x, new, ploidy, *earliest.regime).advantages
+    sites = equilibrium(x, advantages, float(earliest.size), earliest.influx * new.mutations)
+    sites, _, _ = follow(x, sites, new, ploidy, _values(x, new, ploidy), _as_rows(past[1:]), False)
+    sites[-1] = 0
+    return sites
+
+
+def _start(model: Model, spells: Sequence[Spell]) -> tuple[Array, Classes, Array]:
+    """The nodes, the classes and their sites in generation 0. Each origin has classes of its own."""
+    past = earlier_spells(model) if model.theta else []
+    largest = max(max(spell.size, spell.next_size) for spell in [*past, *spells])
+    x, selection = grid_for(largest), np.array([spell.regime.selection for spell in spells])
+    new = mutation_classes(model, selection, min(spells[-1].end, largest))
+    first = np.zeros((len(x), len(new.effects)))
+    # Mutations arise in whole generations from 0 on, which is like a steady flow that began half a generation earlier.
+    for column, mutations in enumerate(new.mutations):
+        add_sites(x, 1 / model.gene_copies, mutations / 2, first, column)
+    origins = [(new, first)]
+    if past:
+        origins.append((new._replace(mutations=np.zeros_like(new.mutations)), _standing(x, new, model.ploidy, past)))
+    if model.variants:
+        origins.append(variant_classes(model, x))
+    return x, Classes(*np.hstack([classes for classes, _ in origins])), np.hstack([sites for _, sites in origins])
+
+
+def is_plainly_small(model: Model, generation: int) -> bool:
+    """Whether the gap is sure to be below the share `PLAINLY_SMALL` of its distance. It takes microseconds."""
+    return shortfall_bound(_with_poisson_offspring(model), generation) < PLAINLY_SMALL
+
+
+def linkage_gap(model: Model, generation: int) -> Gap:
+    """The gap in `generation` between real individuals that recombine freely and independent sites."""
+    if generation == 0:
+        return Gap(0.0, 0.0, 0.0, 0.0)
+    model = _with_poisson_offspring(model)
+    spells = spells_until(model, generation)
+    x, classes, start = _start(model, spells)
+    values, epochs = _values(x, classes, model.ploidy), _as_rows(spells)
+    independent, travel, gross = follow(x, start, classes, model.ploidy, values, epochs, False)
+    real, _, _ = follow(x, start, classes, model.ploidy, values, epochs, True)
+    difference, response = np.sum(values * (real - independent)), np.sum(values * (independent - start))
+    return Gap(float(difference), float(response), travel, gross)
