@@ -19,6 +19,8 @@ from reference.model import POISSON, Haldane, Model
 from reference.model.interference import Gap
 
 PLAINLY_SMALL = 0.02
+# Below this bound one digit of the gap is enough, so every step may be twice as wide.
+_MODEST = 0.1
 
 
 def _with_poisson_offspring(model: Model) -> Model:
@@ -43,31 +45,32 @@ def _values(x: Array, classes: Classes, ploidy: int) -> Array:
     return ploidy * classes.effects * x[:, None] * (x[:, None] + 2 * classes.dominances * x[::-1, None])
 
 
-def _standing(x: Array, new: Classes, ploidy: int, past: Sequence[Spell]) -> Array:
+def _standing(x: Array, new: Classes, ploidy: int, past: Sequence[Spell], coarseness: float) -> Array:
     """Real individuals start in linkage equilibrium, so nothing is crowded before generation 0."""
     earliest = past[0]
     advantages = forces_of(x, new, ploidy, *earliest.regime).advantages
     sites = equilibrium(x, advantages, float(earliest.size), earliest.influx * new.mutations)
-    sites, _, _ = follow(x, sites, new, ploidy, _values(x, new, ploidy), _as_rows(past[1:]), False)
+    sites, _, _ = follow(x, sites, new, ploidy, _values(x, new, ploidy), _as_rows(past[1:]), coarseness, False)
     sites[-1] = 0
     return sites
 
 
-def _start(model: Model, spells: Sequence[Spell]) -> tuple[Array, Classes, Array]:
+def _start(model: Model, spells: Sequence[Spell], coarseness: float) -> tuple[Array, Classes, Array]:
     """The nodes, the classes and their sites in generation 0. Each origin has classes of its own."""
     past = earlier_spells(model) if model.theta else []
     largest = max(max(spell.size, spell.next_size) for spell in [*past, *spells])
-    x, selection = grid_for(largest), np.array([spell.regime.selection for spell in spells])
-    new = mutation_classes(model, selection, min(spells[-1].end, largest))
+    x, selection = grid_for(largest, coarseness), np.array([spell.regime.selection for spell in spells])
+    new = mutation_classes(model, selection, min(spells[-1].end, largest), coarseness)
     first = np.zeros((len(x), len(new.effects)))
     # Mutations arise in whole generations from 0 on, which is like a steady flow that began half a generation earlier.
     for column, mutations in enumerate(new.mutations):
         add_sites(x, 1 / model.gene_copies, mutations / 2, first, column)
     origins = [(new, first)]
     if past:
-        origins.append((new._replace(mutations=np.zeros_like(new.mutations)), _standing(x, new, model.ploidy, past)))
+        standing = new._replace(mutations=np.zeros_like(new.mutations))
+        origins.append((standing, _standing(x, new, model.ploidy, past, coarseness)))
     if model.variants:
-        origins.append(variant_classes(model, x))
+        origins.append(variant_classes(model, x, coarseness))
     return x, Classes(*np.hstack([classes for classes, _ in origins])), np.hstack([sites for _, sites in origins])
 
 
@@ -82,9 +85,10 @@ def linkage_gap(model: Model, generation: int) -> Gap:
         return Gap(0.0, 0.0, 0.0, 0.0)
     model = _with_poisson_offspring(model)
     spells = spells_until(model, generation)
-    x, classes, start = _start(model, spells)
+    coarseness = 2.0 if shortfall_bound(model, generation) < _MODEST else 1.0
+    x, classes, start = _start(model, spells, coarseness)
     values, epochs = _values(x, classes, model.ploidy), _as_rows(spells)
-    independent, travel, gross = follow(x, start, classes, model.ploidy, values, epochs, False)
-    real, _, _ = follow(x, start, classes, model.ploidy, values, epochs, True)
+    independent, travel, gross = follow(x, start, classes, model.ploidy, values, epochs, coarseness, False)
+    real, _, _ = follow(x, start, classes, model.ploidy, values, epochs, coarseness, True)
     difference, response = np.sum(values * (real - independent)), np.sum(values * (independent - start))
     return Gap(float(difference), float(response), travel, gross)

@@ -6,6 +6,7 @@ next run. Seeds 1 and 3 were used to choose the estimate's form and constants, s
 
 import math
 import sys
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -28,7 +29,7 @@ from polyadapt import (
     Variants,
 )
 
-SECONDS_EACH = 5
+SECONDS_EACH = 6
 NOISIEST = 0.02  # A larger standard error could not show an error of a few points.
 
 
@@ -74,10 +75,13 @@ def simulated(model, last, seed):
     """The response of independent sites, the distance that their mean travels, and real individuals' gap ± error."""
     rows = np.unique(np.linspace(0, last, 121).round().astype(int))
     exact = fastpath.exact_trajectory(model, rows, tolerance=1e-4)
-    seconds = last * model.gene_copies * (6e-9 + 0.07e-9 * exact.segregating.mean()) + last * 4e-6
-    real = replace(model, genome=Recombining(morgans=math.inf))
-    result = polyadapt.simulate(real, [last], replicates=max(round(SECONDS_EACH / seconds), 10), seed=seed)
     response, travel = exact.response[-1], np.abs(np.diff(exact.response)).sum()
+    real, started = replace(model, genome=Recombining(morgans=math.inf)), time.process_time()
+    # Replicates are added until the error is small or the time is spent, so a faster machine has less noise.
+    for replicates in (8, 32, 128, 512, 2048, 8192):
+        result = polyadapt.simulate(real, [last], replicates=replicates, seed=seed)
+        if result["response_se"].item() < 0.004 * travel or time.process_time() - started > SECONDS_EACH / 4:
+            break
     return np.array([response, travel, result["response"].item() - response, result["response_se"].item()])
 
 

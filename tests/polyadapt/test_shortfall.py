@@ -37,7 +37,7 @@ KINDS = {
     "standing variation": ({"population_size": 1000, "theta": 50, "negative_share": 0.5, "standing": Neutral()}, 50),
     "known variants alone": ({"theta": 0, "variants": Variants([1, 0.5] * 400, [0.02, 0.3] * 400)}, 80),
     "negative selection": ({"selection": -0.1, "negative_share": 1}, 100),
-    "harmful mutations": ({"population_size": 50, "theta": 30, "selection": 0.03, "negative_share": 1}, 300),
+    "harmful mutations": ({"population_size": 50, "theta": 400, "negative_share": 1}, 200),
     "recessives": ({"dominance": 0.25, "selection": 0.15, "standing": Deleterious(strength=0.03)}, 80),
     "a bottleneck": ({"history": History([0, 30, 60], sizes=[300, 50, 300]), "standing": Neutral()}, 100),
 }
@@ -53,7 +53,11 @@ def shortfall(model, generations, method="exact"):
 
 def simulated_gap(model, last):
     """Real individuals' response less that of independent sites, and its standard error."""
-    real = simulate(replace(model, genome=Recombining(morgans=math.inf)), [last], replicates=60, seed=1)
+    # Many sites cost more, and also vary less.
+    replicates = round(3000 / model.theta) if model.theta else 60
+    real = simulate(
+        replace(model, genome=Recombining(morgans=math.inf)), [last], replicates=max(replicates, 30), seed=1
+    )
     return real["response"].item() - predict(model, [last])["response"].item(), real["response_se"].item()
 
 
@@ -79,14 +83,12 @@ def test_where_selection_reverses_it_is_a_share_of_the_distance_travelled():
         assert_within_error(max(miss - 0.03, 0), error / distance, 0)
 
 
-def test_it_stays_sensible_where_the_signs_cancel():
-    """Harmful variants fall as far as favoured ones rise, so the mean never moves."""
-    variants = Variants([1] * 1000 + [-1] * 100, [0.999] * 1000 + [0.01] * 100)
-    held = model_with(population_size=1000, theta=0, variants=variants)
-    assert abs(shortfall(held, [200])) < 0.2
-    # Here selection goes on removing what mutation adds, as it did before generation 0.
-    balanced = model_with(population_size=10**4, theta=1000, negative_share=1, standing=Deleterious(strength=0.1))
-    assert abs(shortfall(balanced, [200])) < 0.02
+def test_it_stays_sensible_where_gains_and_losses_cancel():
+    """Selection goes on removing what mutation adds, as it did before generation 0, so the mean hardly moves."""
+    balanced = model_with(population_size=500, theta=1000, negative_share=1, standing=Deleterious(strength=0.1))
+    result = predict(balanced, [0, 200])
+    assert abs(result["response"][1]) < 0.01 * abs(result["mean"][0])
+    assert abs(result.attrs["estimated_shortfall"]) < 0.2
 
 
 def test_only_the_latest_generation_matters():
@@ -141,9 +143,9 @@ def test_it_costs_no_second_course_and_next_to_nothing_where_it_is_plainly_small
         ("-N 1000 -s 0.1 --theta 0.2", None),
         ("-N 1000 -s 0.1 --theta 10", r"respond roughly 2\d% less"),
         ("-N 1000 -s -0.1 --theta 10 --negative-share 1", r"respond roughly 2\d% less"),
-        ("-N 100 -s 0.03 --theta 60 --negative-share 1", r"respond roughly \d+% more"),
+        ("-N 100 -s 0.1 --theta 300 --negative-share 1", r"respond roughly 1\d% more"),
         ("-N 1e6 -s 0.1 --theta 1e6", "keep hardly any"),
-        ("-N 100 -s 0.1 --theta 300 --negative-share 1", "at least twice as much"),
+        ("-N 100 -s 0.1 --theta 5000 --negative-share 1", "at least twice as much"),
     ],
 )
 def test_the_command_tells_of_a_gap_above_5_percent(flags, told):

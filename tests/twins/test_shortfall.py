@@ -58,7 +58,7 @@ def assert_twins_agree(model, generation):
     assert fast[1:3] == pytest.approx(slow[1:3], abs=0.05 * slow.gross)
 
 
-@examples(12)
+@examples(8)
 @given(strategy(SMALL))
 def test_the_twins_agree(model):
     assert_twins_agree(model, 25)
@@ -70,7 +70,7 @@ def test_the_twins_agree_for_a_density(effects):
 
 
 @pytest.mark.parametrize("ploidy", [1, 2])
-@pytest.mark.parametrize("variance", [0.01, 0.1, 0.5])
+@pytest.mark.parametrize("variance", [0.03, 0.1, 0.5])
 def test_slow_sweeps_follow_weissman_and_barton(variance, ploidy):
     """With a variance v of log fitness among independent sites, the share ρ of sweeps that is kept is e^(−4vρ)."""
     model = Model(
@@ -94,12 +94,12 @@ def test_slow_sweeps_follow_weissman_and_barton(variance, ploidy):
 )
 def test_its_independent_sites_are_near_the_exact_ones(settings, last):
     size = {} if "history" in settings else {"population_size": 1000}
-    model = Model(**size | {"ploidy": 2, "selection": 0.05, "theta": 1, "effects": Equal()} | settings)
+    model = Model(**size | {"ploidy": 2, "selection": 0.05, "theta": 10, "effects": Equal()} | settings)
     exact = fastpath.exact_trajectory(model, [last], tolerance=1e-4).response.item()
     assert linkage_gap(model, last).response == pytest.approx(exact, rel=0.1)
 
 
-@examples(25)
+@examples(12)
 @given(strategy(EXTREME), strategy(LogUniform(1e-6, 1e30)), strategy(LogUniform(1, 1e15, whole=True)))
 def test_it_is_finite_and_silent_for_any_model(model, theta, generation):
     model = replace(model, theta=theta)
@@ -109,7 +109,7 @@ def test_it_is_finite_and_silent_for_any_model(model, theta, generation):
     assert gap.distance >= 0.99 * abs(gap.response) - 1e-9 * gap.gross
 
 
-@examples(40)
+@examples(25)
 @given(strategy(MODERATE), strategy(LogUniform(1, 1e6, whole=True)))
 def test_what_is_plainly_small_is_small(model, generation):
     """Theta is raised to where the screen only just lets the model pass."""

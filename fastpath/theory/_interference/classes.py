@@ -20,19 +20,20 @@ class Classes(NamedTuple):
     own_share: Array  # what one site holds of its class, which is 0 for the Poisson process of mutations
 
 
-def _pooled(effects: Array, weights: Array, small: float) -> tuple[Counts, Array, Array]:
+def _pooled(effects: Array, weights: Array, small: float, coarseness: float) -> tuple[Counts, Array, Array]:
     """Each row's class, each class's effect, and each row's weight in it. The sums of |α| and of α² are kept.
 
     Below the effect `small`, classes are equally wide in α instead of in its logarithm.
     """
     sizes = np.abs(effects)
-    _, members = np.unique(np.sign(effects) * np.ceil(np.arcsinh(sizes / small) / _WIDTH), return_inverse=True)
+    places = np.ceil(np.arcsinh(sizes / small) / (_WIDTH * coarseness))
+    _, members = np.unique(np.sign(effects) * places, return_inverse=True)
     shares = weights * sizes / np.bincount(members, weights * sizes)[members]
-    pooled = np.bincount(members, shares * effects)
+    pooled = np.bincount(members, shares * effects).astype(float)
     return members, pooled, weights * effects / pooled[members]
 
 
-def mutation_classes(model: Model, selection: Array, reach: int) -> Classes:
+def mutation_classes(model: Model, selection: Array, reach: int, coarseness: float) -> Classes:
     """A harmful mutation lasts only if |sα| is below 1/`reach`, so the small ones are told apart down to there."""
     parts = [np.zeros((4, 0))]
     for source in sources_of(model) if model.theta else ():
@@ -47,20 +48,20 @@ def mutation_classes(model: Model, selection: Array, reach: int) -> Classes:
         small = np.average(sizes, weights=weights) / 3
         if np.any(source.sign * selection < 0):
             small = min(small, 1 / (np.abs(selection).max() * reach))
-        members, effects, weights = _pooled(source.sign * sizes, weights, small)
+        members, effects, weights = _pooled(source.sign * sizes, weights, small, coarseness)
         mutations = model.theta * np.bincount(members, weights)
         parts.append(np.stack([effects, np.full_like(effects, source.dominance), mutations, np.zeros_like(effects)]))
     return Classes(*np.hstack(parts))
 
 
-def variant_classes(model: Model, x: Array) -> tuple[Classes, Array]:
+def variant_classes(model: Model, x: Array, coarseness: float) -> tuple[Classes, Array]:
     """The known variants that segregate and have an effect, and their sites on the nodes `x`."""
     effects, copies = copies_of_variants(model)
     counted = (copies > 0) & (copies < model.gene_copies) & (effects**2 > 0)
     if not counted.any():
         return Classes(*np.zeros((4, 0))), np.zeros((len(x), 0))
     effects, frequencies = effects[counted], copies[counted] / model.gene_copies
-    members, pooled, weights = _pooled(effects, np.ones(len(effects)), np.abs(effects).mean() / 3)
+    members, pooled, weights = _pooled(effects, np.ones(len(effects)), np.abs(effects).mean() / 3, coarseness)
     above = np.searchsorted(x, frequencies)
     share = (frequencies - x[above - 1]) / (x[above] - x[above - 1])
     sites = np.zeros((len(x), len(pooled)))

@@ -105,7 +105,14 @@ def _crowded_step(
 
 @jit
 def follow(
-    x: Array, sites: Array, classes: Classes, ploidy: int, values: Array, epochs: Array, is_crowded: bool
+    x: Array,
+    sites: Array,
+    classes: Classes,
+    ploidy: int,
+    values: Array,
+    epochs: Array,
+    coarseness: float,
+    is_crowded: bool,
 ) -> tuple[Array, float, float]:
     """The sites after the `epochs`, the distance that the mean travels, and the sum of those of its classes.
 
@@ -128,7 +135,7 @@ def follow(
         # The first steps must follow the strongest allele, and the drift of a crowded population.
         age, shortest = 0.0, max(min(0.25 / fastest, math.sqrt(size) / 4, length / 16), 0.5)
         while age < length:
-            time = min(max(shortest, _GROWTH * age), length - age)
+            time = min(coarseness * max(shortest, _GROWTH * age), length - age)
             if is_crowded:
                 sites, trend = _crowded_step(x, sites, classes, forces, ploidy, size, mutations, time, trend, work)
             else:

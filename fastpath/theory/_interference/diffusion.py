@@ -20,10 +20,10 @@ _DAMPING = 0.4
 _STAGE = 1 - math.sqrt(0.5)
 
 
-def grid_for(gene_copies: int) -> Array:
+def grid_for(gene_copies: int, coarseness: float) -> Array:
     """The frequencies x of the nodes. Reversed, they are 1 − x with all its digits."""
     edge = math.log(gene_copies / _FEWEST_COPIES)
-    log_odds = np.linspace(-edge, edge, math.ceil(2 * edge / _SPACING) + 1)
+    log_odds = np.linspace(-edge, edge, math.ceil(2 * edge / (_SPACING * coarseness)) + 1)
     return np.concatenate([[0], 1 / (1 + np.exp(-log_odds)), [1]])
 
 
