@@ -56,13 +56,14 @@ def random_case(random):
     growth = History([0, last // 3], sizes=[size // 3, size])
     reversal = History([0, last // 2], selection=[selection, -selection])
     history = one_of(None, None, None, None, bottleneck, growth, reversal)
+    negative_share = one_of(0, 0, 0.5, 0.9) if selection > 0 else one_of(0.1, 0.5, 1)
     model = Model(
         population_size=None if history and history.sizes else size,
         ploidy=ploidy,
         selection=selection,
         theta=theta,
         effects=effects,
-        negative_share=one_of(0, 0, 0.5, 0.9) if selection > 0 else one_of(0.1, 0.5, 1),
+        negative_share=negative_share if theta else 0,
         dominance=one_of(0.5, 0.5, 0.1, 0.25, 0.75, 1) if ploidy == 2 else 0.5,
         standing=standing,
         variants=variants,
