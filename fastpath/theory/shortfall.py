@@ -79,13 +79,16 @@ def is_plainly_small(model: Model, generation: int) -> bool:
     return shortfall_bound(_with_poisson_offspring(model), generation) < PLAINLY_SMALL
 
 
-def linkage_gap(model: Model, generation: int) -> Gap:
-    """The gap in `generation` between real individuals that recombine freely and independent sites."""
+def linkage_gap(model: Model, generation: int, refinement: float = 1.0) -> Gap:
+    """The gap in `generation` between real individuals that recombine freely and independent sites.
+
+    A `refinement` divides the widths of the grid, the classes and the steps, which shows the error that they cause.
+    """
     if generation == 0:
         return Gap(0.0, 0.0, 0.0, 0.0)
     model = _with_poisson_offspring(model)
     spells = spells_until(model, generation)
-    coarseness = 2.0 if shortfall_bound(model, generation) < _MODEST else 1.0
+    coarseness = (2 if shortfall_bound(model, generation) < _MODEST else 1) / refinement
     x, classes, start = _start(model, spells, coarseness)
     values, epochs = _values(x, classes, model.ploidy), _as_rows(spells)
     independent, travel, gross = follow(x, start, classes, model.ploidy, values, epochs, coarseness, False)

@@ -52,8 +52,8 @@ MODERATE = wider_models(LogUniform(2, 1e6, whole=True), LogUniform(1e-4, 1), spa
 
 
 def assert_twins_agree(model, generation):
-    """Their grids differ, and each is good to a few percent."""
-    fast, slow = linkage_gap(model, generation), reference_gap(model, generation)
+    """The slow twin has whole copies, which at these sizes is a few percent from the diffusion."""
+    fast, slow = linkage_gap(model, generation, refinement=4), reference_gap(model, generation)
     assert fast.difference / fast.distance == pytest.approx(slow.difference / slow.distance, rel=0.05, abs=0.01)
     assert fast[1:3] == pytest.approx(slow[1:3], abs=0.05 * slow.gross)
 
@@ -67,6 +67,14 @@ def test_the_twins_agree(model):
 @pytest.mark.parametrize("effects", [Exponential(mean=0.5), Normal(mean=0.3, sd=0.5)], ids=str)
 def test_the_twins_agree_for_a_density(effects):
     assert_twins_agree(Model(population_size=30, selection=0.1, theta=60, effects=effects), 25)
+
+
+@examples(12)
+@given(strategy(SMALL), strategy(LogUniform(20, 1e5, whole=True)))
+def test_the_usual_grid_costs_less_than_the_estimates_own_error(model, size):
+    """That error is 2 points in root mean square."""
+    usual, fine = (linkage_gap(replace(model, population_size=size), 100, refinement) for refinement in (1, 4))
+    assert usual.difference / usual.distance == pytest.approx(fine.difference / fine.distance, rel=0.05, abs=0.02)
 
 
 @pytest.mark.parametrize("ploidy", [1, 2])
