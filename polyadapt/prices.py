@@ -126,7 +126,7 @@ def _leave_out(rows: dict[str, Row], reasons: dict[Model, str], has_genome: bool
         if name == ALL and not has_genome:
             kept[ALL] = kept.pop(ALL_BUT_LINKAGE)
             outcome = f"in the row {ALL!r} sites stay independent, and real individuals are left out"
-        warnings.warn(f"{outcome}: {reasons[row.version]}", AccuracyWarning, stacklevel=4)
+        warnings.warn(f"{outcome}: {reasons[row.version]}", AccuracyWarning, stacklevel=5)
     return kept
 
 
@@ -214,8 +214,30 @@ def assumptions(
         raise InputError("replicates take the place of seconds; got both. Leave one out.")
     *_, threads = check_replicates(_FEWEST if replicates is None else replicates, seed, threads)
     warn_of_idle_parts(model)
-    last, run = max(generations), {"seed": seed, "threads": threads}
-    allowed = math.inf
+    return _priced(model, generations, seconds, replicates, {"seed": seed, "threads": threads}, progress)
+
+
+def priced_again(result: xr.Dataset, model: Model) -> xr.Dataset:
+    """For another release's result, whose own estimates of cost decided the replicates and the rows."""
+    recorded, generations = result.attrs, np.atleast_1d(result["generation"]).tolist()
+    names, methods = np.atleast_1d(result["assumption"]), np.atleast_1d(result.get("method_name", "simulation"))
+    simulated = names[np.broadcast_to(methods == "simulation", names.shape)].tolist()
+    run = {"seed": int(recorded["seed"]), "threads": None}
+    again = _priced(model, generations, recorded["seconds"], int(recorded["replicates"]), run, None, simulated)
+    return again.assign_attrs(seconds=recorded["seconds"])
+
+
+def _priced(
+    model: Model,
+    generations: list[int],
+    seconds: float,
+    replicates: int | None,
+    run: dict[str, Any],
+    progress: Callable[[float], None] | None,
+    simulated: list[str] | None = None,
+) -> xr.Dataset:
+    """If there is a list of rows that are `simulated`, no others are."""
+    last, allowed = max(generations), math.inf
     if replicates is None:
         allowed = _OVERRUN * seconds if model.genome else seconds
     selection = _selection(model, last, run, allowed)
@@ -223,6 +245,9 @@ def assumptions(
 
     costs = {row.version: _seconds_each(row.version, last) for row in rows.values()}
     too_slow = _too_slow(costs, allowed)
+    if simulated is not None:
+        kept = [row.version for name, row in rows.items() if name in simulated]
+        too_slow = {one: "it is not in the result that is repeated." for one in costs if one.genome and one not in kept}
     costs = {version: cost for version, cost in costs.items() if version not in too_slow}
     affordable = int(np.clip(seconds / max(sum(costs.values()), 1e-9), _FEWEST, _MOST))
     count = REPLICATES.integer("replicates", replicates or affordable)
@@ -234,7 +259,7 @@ def assumptions(
     settings = {
         "method": "assumptions",
         "replicates": count,
-        "seed": storable_seed(seed),
+        "seed": storable_seed(run["seed"]),
         "papers_selection": selection,
         "relative_to": rows[APPROXIMATION].compared_with,
     }

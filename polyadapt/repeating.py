@@ -131,6 +131,10 @@ def _computed_again(result: xr.Dataset) -> xr.Dataset:
         from polyadapt.studies.running import repeat_study
 
         return repeat_study(result)
+    if kind == "assumptions" and "seconds" in recorded and recorded.get("version") != polyadapt.__version__:
+        from polyadapt.prices import priced_again
+
+        return priced_again(result, model_from(recorded))
     if kind == "figure":
         from polyadapt.figures import Runs, draw
 

@@ -11,7 +11,7 @@ from fastpath._runtime.arrays import Array
 from fastpath._runtime.resources import processes_that_fit, require_memory
 from fastpath._runtime.threads import on_share_of_cores, thread_count
 from fastpath.simulation._moments import Moments, merge_pairwise
-from fastpath.simulation._process import block_size_for
+from fastpath.simulation._process import block_size_for, follows_clones
 from fastpath.simulation.stopping import stopping_blocks
 from fastpath.simulation.trait import trait_averages, trait_blocks
 from reference.model import AccuracyError, Model
@@ -26,6 +26,8 @@ from reference.model.runs import (
 from reference.model.targets import is_out_of_reach
 
 __all__ = [
+    "block_size_for",
+    "follows_clones",
     "merge_stopping",
     "merge_trajectory",
     "on_share_of_cores",

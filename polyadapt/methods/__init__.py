@@ -9,7 +9,7 @@ __all__ = ["METHODS", "Method", "Question"]
 METHODS: dict[str, Method] = {
     method.name: method
     for method in (
-        Exact("exact", seconds_per_effect=4e-4, curves_per_search=3),
+        Exact("exact"),
         Approximation("branching", seconds_per_effect=4e-4, curves_per_search=3),
         Approximation("explicit", seconds_per_effect=3e-5, curves_per_search=6),
         Simulation("simulation"),

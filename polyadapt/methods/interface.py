@@ -3,13 +3,13 @@
 A method imports the numerical libraries only when it computes, so that a faulty study file is refused at once.
 """
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from reference.model import Model, Normal, Table
+from polyadapt.methods.costs.horizon import generations_until
+from reference.model import Model
 from reference.model.scopes import Scope
 
 if TYPE_CHECKING:
@@ -18,23 +18,6 @@ if TYPE_CHECKING:
 Arrays = Mapping[str, Any]
 # Starting and storing one piece of work takes about this many seconds.
 OVERHEAD = 0.004
-
-
-def typical_effect(model: Model) -> float:
-    """Roughly the mean of |α| over new mutations."""
-
-    def size(effects: Any) -> float:
-        if isinstance(effects, Normal):
-            return math.hypot(effects.mean, effects.sd)
-        return effects.mean_size if isinstance(effects, Table) else effects.mean
-
-    return sum(part.weight * size(part.effects) for part in model.components)
-
-
-def typical_strength(model: Model) -> float:
-    """Roughly the rate at which selection and drift together decide a mutation's fate."""
-    # Truncation and an optimum have no fixed gradient, so a usual one stands in.
-    return (0.1 if model.fitness else abs(model.selection) * typical_effect(model)) + 1 / model.gene_copies
 
 
 class Question(NamedTuple):
@@ -48,11 +31,7 @@ class Question(NamedTuple):
         """Roughly how many generations the answer has to cover."""
         if self.generations:
             return self.generations[-1] + 1
-        size, strength = model.gene_copies, typical_strength(model)
-        mutations = abs(self.until_mean or 0) / typical_effect(model) / max(model.theta, 1e-30)
-        waiting = mutations / min(2 * strength, 1)
-        sweep = math.log1p(size * min(strength * mutations, strength, 1)) / strength
-        return min(1 + waiting + sweep, self.max_generations or 1e15) + 1
+        return 1 + generations_until(model, self.until_mean or 0, self.max_generations or 1e15)
 
 
 class Sample(NamedTuple):
@@ -85,6 +64,10 @@ class Method(ABC):
     @abstractmethod
     def seconds(self, model: Model, question: Question) -> float:
         """The rough time on one core of the machine in docs/performance.md; for one replicate, if it is random."""
+
+    def seconds_to_start(self, model: Model) -> float:
+        """The rough time that a random method takes before its first replicate."""
+        return 0.0
 
     def split(self, model: Model, replicates: int, at_least: float) -> list[range]:
         """A random method's replicates in runs of `at_least` or more, which merge to the same bits however cut."""

@@ -1,17 +1,15 @@
 """The method that averages replicate Wright-Fisher populations, of independent sites or of real individuals."""
 
-import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from polyadapt.methods.interface import Arrays, Method, Question, Sample, typical_strength
-from reference.model import Asexual, Model
+from polyadapt.methods.costs.simulation import seconds_before_replicates, seconds_of_replicate
+from polyadapt.methods.interface import Arrays, Method, Question, Sample
+from reference.model import Model
 from reference.model.scopes import SIMULATION
 
 if TYPE_CHECKING:
     import xarray as xr
-
-_SECONDS_PER_SITE_GENERATION = 14e-9
 
 
 class Simulation(Method):
@@ -32,22 +30,10 @@ class Simulation(Method):
         return {name: average, f"{name}_se": error, f"{name}_z": ratio((average - exact) * ~certain, error)}
 
     def seconds(self, model: Model, question: Question) -> float:
-        horizon, strength = question.horizon(model), typical_strength(model)
-        # A new mutation costs this many generations on average, on its way to loss and on its way to fixation.
-        doomed = 1 + 2 * math.log1p(min(horizon, 1 / strength) / 4)
-        sweeping = min(2 * strength, 1) * min(horizon / 2, 2 * math.log1p(2 * model.gene_copies * strength) / strength)
-        sites = 0.1 + model.theta * (2 + doomed + sweeping) + (len(model.variants.effects) if model.variants else 0)
-        # Standing variation lives through the history before generation 0. Drawing it costs about 30 generations.
-        past = 30 - min(model.history.generations[0], 0) if model.history else 30
-        standing = (
-            2 * model.theta * math.log(model.gene_copies) * (past + min(horizon, 1 / strength)) * bool(model.standing)
-        )
-        if not model.genome:
-            return _SECONDS_PER_SITE_GENERATION * (horizon * sites + standing)
-        sites += 2 * model.theta * math.log(model.gene_copies) * bool(model.standing)
-        by_clones = isinstance(model.genome, Asexual) and not model.environmental_variance
-        each = 130e-9 * sites if by_clones else model.gene_copies * (6e-9 + 0.07e-9 * sites)
-        return _SECONDS_PER_SITE_GENERATION * standing + (horizon + model.burn_in) * (4e-6 + each)
+        return seconds_of_replicate(model, question.horizon(model), len(question.generations or [0]))
+
+    def seconds_to_start(self, model: Model) -> float:
+        return seconds_before_replicates(model)
 
     def split(self, model: Model, replicates: int, at_least: float) -> list[range]:
         from fastpath.simulation.split_runs import split_replicates

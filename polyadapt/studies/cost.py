@@ -34,8 +34,11 @@ def pieces_of(plan: Plan, case: Case, begun: Mapping[str, int]) -> list[Piece]:
     each = method.seconds(case.model, plan.question)
     if not (method.is_random and plan.replicates):
         return [Piece(case, None, each)]
+    start = OVERHEAD + method.seconds_to_start(case.model)
     length = begun.get(case.key) or max(PIECE_SECONDS / each, plan.replicates / _MOST_PIECES_PER_CASE)
-    return [Piece(case, run, OVERHEAD + each * len(run)) for run in method.split(case.model, plan.replicates, length)]
+    runs = method.split(case.model, plan.replicates, length)
+    # A worker keeps what it has prepared for a case, so that counts for the first piece only.
+    return [Piece(case, run, (OVERHEAD if run.start else start) + each * len(run)) for run in runs]
 
 
 def all_pieces(plan: Plan, begun: Mapping[str, int]) -> Iterator[Piece]:

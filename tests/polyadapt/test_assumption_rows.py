@@ -282,3 +282,12 @@ def test_a_result_without_compared_with_still_prints_plots_and_repeats(path, cap
     columns = QUANTITIES if path.stem == "harmful" else [name for name in stored if name != "method_name"]
     again = polyadapt.repeat(stored)
     xr.testing.assert_allclose(again[columns].sel(assumption=kept), stored[columns].sel(assumption=kept), rtol=1e-7)
+
+
+def test_a_result_whose_seconds_decided_its_replicates_repeats_with_those():
+    """The release 4f79611 wrote it, and had other estimates of cost."""
+    stored = polyadapt.load(Path(__file__).with_name("assumptions-by-seconds-4f79611.json"))
+    again = polyadapt.repeat(stored)
+    assert (again.attrs["replicates"], again.attrs["seconds"]) == (stored.attrs["replicates"], 0.02)
+    assert polyadapt.assumptions(polyadapt.model_of(stored), 20, seconds=0.02).attrs["replicates"] != stored.replicates
+    xr.testing.assert_allclose(again[list(QUANTITIES)], stored[list(QUANTITIES)], rtol=1e-7)
