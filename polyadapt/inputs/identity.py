@@ -28,12 +28,17 @@ _NAME = r"qtl|qtn|name"
 _LIKE_AN_ID = re.compile(r"rs[0-9]+|(chr)?([0-9]+|[XYZW])([:_][0-9]{3,}|[:_-][0-9]+([:_/-][ACGT]+)+)", re.IGNORECASE)
 _LIKE_AN_ALLELE = re.compile(r"[ACGT]+(,[ACGT]+)*")
 _GAPS = [hash(text.upper()) for text in (*MISSING, "-", "?", "novel")]
+_BASES = [hash(letter) for letter in "ACGT"]
 _ODD_MULTIPLIER = 0x5851F42D4C957F2D
 Hashes = NDArray[np.int64]
 
 
 def _hashes(cells: Sequence[str]) -> Hashes:
     """0 stands for a gap. Two of 20 million different texts share a hash with a chance of 1e-5."""
+    if len(set(cells[:1000])) < 100 and len(distinct := list(set(cells))) < len(cells):
+        # Chromosomes and alleles are few, so each is worked out once.
+        by_cell = dict(zip(distinct, _hashes(distinct).tolist(), strict=True))
+        return np.fromiter(map(by_cell.__getitem__, cells), np.int64, len(cells))
     texts = "\0".join(cells).upper().replace(" ", "").replace("CHR", "").split("\0")
     hashes = np.fromiter(map(hash, texts), np.int64, len(cells))
     return np.where(np.isin(hashes, _GAPS), 0, hashes)
@@ -48,7 +53,8 @@ def _joined(needed: Sequence[Hashes], optional: Hashes) -> Hashes:
 
 
 def _first_repeat(keys: Hashes) -> tuple[int, int] | None:
-    ordered = np.sort(keys[keys != 0])
+    ordered = keys[keys != 0]
+    ordered.sort()
     if not len(repeated := ordered[1:][ordered[1:] == ordered[:-1]]):
         return None
     first, second = np.flatnonzero(keys == keys[np.isin(keys, repeated).argmax()])[:2]
@@ -57,18 +63,24 @@ def _first_repeat(keys: Hashes) -> tuple[int, int] | None:
 
 def _set_of(alleles: list[Hashes]) -> Hashes:
     """The same for either order and either strand, as another trait or study may report the other one."""
-    ordered = np.sort(alleles, axis=0)
-    ordered[1:][ordered[1:] == ordered[:-1]] = 0
-    for letter, complement in ("AT", "CG"):
-        ordered[ordered == hash(complement)] = -hash(letter)
-    return np.abs(ordered.sum(axis=0))
+    total = np.zeros_like(alleles[0])
+    for index, allele in enumerate(alleles):
+        signed = allele.copy()
+        for letter, complement in ("AT", "CG"):
+            signed[allele == hash(complement)] = -hash(letter)
+        for earlier in alleles[:index]:
+            signed[allele == earlier] = 0
+        total += signed
+    return np.abs(total)
 
 
 class Repeats:
     def __init__(self, header: Header) -> None:
         self._header = header
         self._unused = [place for place in range(len(header.names)) if place not in header.used.values()]
-        self._alleles = self._headed(_ALLELE)
+        self._alleles = [
+            place for place in self._headed(_ALLELE) if not all(map(is_missing, header.first_cells(place)))
+        ]
         if len(self._alleles) < 2:
             # A label such as "A" could pass for an allele, so cells count only where the headings name no pair.
             self._alleles = list(dict.fromkeys(self._alleles + self._with_cells(_LIKE_AN_ALLELE)))
@@ -102,7 +114,7 @@ class Repeats:
         of_variants = self._headed(_NAME) if "frequency" in self._header.used else []
         return [*self._with_cells(_LIKE_AN_ID), *named, *bare, *of_variants]
 
-    def _keys_by_place(self, labels: Labels, ids: Hashes, alleles: list[Hashes]) -> Hashes:
+    def _keys_by_place(self, labels: Labels, ids: Hashes, alleles: list[Hashes], both: Hashes) -> Hashes:
         chromosome, position = self._place
         bases = bounds(labels[position], self._mark)[1]
         # Programs write 0 or −9 for a variant that has no place.
@@ -112,20 +124,21 @@ class Repeats:
         if len(alleles) < 2:
             return _joined(needed, alleles[0] if alleles else ids)
         # An insertion and a deletion at one place may have the same two alleles, in the other order.
-        first, second = (np.fromiter(map(len, labels[place]), int, len(ids)) for place in self._alleles[:2])
-        return _joined(needed, _set_of(alleles) + np.where(first != second, alleles[0], 0))
+        is_substitution = np.isin(alleles[0], _BASES) & np.isin(alleles[1], _BASES)
+        return _joined(needed, both + np.where(is_substitution, 0, alleles[0]))
 
     def add(self, labels: Labels) -> None:
         if not self.places or not (rows := len(labels[self.places[0]])):
             return
         alleles, nothing = [_hashes(labels[place]) for place in self._alleles], np.zeros(rows, np.int64)
         ids = _hashes(labels[self._id[0]]) if self._id else nothing
+        # The alleles of one site may share an id, which only both alleles of each row can show.
+        both = _set_of(alleles) if len(alleles) > 1 else nothing
         if self._id:
-            # The alleles of one site may share an id, which only both alleles of each row can show.
-            keys = _joined([ids], _set_of(alleles) if len(alleles) > 1 else nothing)
-            self._keys.setdefault(tuple(self._id), []).append(keys)
+            self._keys.setdefault(tuple(self._id), []).append(_joined([ids], both))
         if self._place:
-            self._keys.setdefault((*self._place, *self._alleles), []).append(self._keys_by_place(labels, ids, alleles))
+            keys = self._keys_by_place(labels, ids, alleles, both)
+            self._keys.setdefault((*self._place, *self._alleles), []).append(keys)
 
     def _remedy(self, lines: Sequence[int]) -> str:
         """A column of text in which the two rows differ may be what the table is stacked by."""
@@ -142,8 +155,8 @@ class Repeats:
         return "Remove the repeats, or choose among the rows by --where."
 
     def finish(self, columns: Columns) -> Columns:
-        for places, blocks in self._keys.items():
-            if repeat := _first_repeat(np.concatenate(blocks)):
+        for places in list(self._keys):
+            if repeat := _first_repeat(np.concatenate(self._keys.pop(places))):
                 first, second = columns.lines[list(repeat)].tolist()
                 raise InputError(
                     f"each variant may appear once; got one in both line {first} and line {second}, going by "

@@ -107,18 +107,25 @@ def _bounds_of(cell: str, mark: str) -> tuple[float, float]:
     return low, high
 
 
+def _all_plain(cells: Sequence[str]) -> NDArray[np.float64] | None:
+    if not re.search(r"[^0-9eE.+-]", "".join(cells)):
+        with contextlib.suppress(ValueError):
+            return np.fromiter(map(float, cells), float, len(cells))
+    return None
+
+
 def bounds(cells: Sequence[str], mark: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The least and the greatest number that each cell can stand for, or NaN if it is no number.
 
     They differ for a bound such as "<2e-16", and for "1,250" where the decimal `mark` is a point.
     """
     if mark == ".":
-        # Long tables have plain numbers and gaps, which are converted at once.
-        filled = ["-nan" if cell in _GAPS else cell for cell in cells]
-        if not re.search(r"[^0-9eE.+-]", "".join(filled).replace("-nan", "")):
-            with contextlib.suppress(ValueError):
-                values = np.array(filled, float)
-                return values, values
+        # Long tables have plain numbers and perhaps gaps, which are converted at once.
+        if (values := _all_plain(cells)) is not None:
+            return values, values
+        if (values := _all_plain(["0" if cell in _GAPS else cell for cell in cells])) is not None:
+            values[np.fromiter(map(_GAPS.__contains__, cells), bool, len(cells))] = np.nan
+            return values, values
     low, high = np.array([_bounds_of(cell, mark) for cell in cells]).reshape(-1, 2).T
     return low, high.copy()
 
