@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 HOLDS, CONVENTION, ERRATUM, FAILED = "holds", "convention", "erratum", "failed"
-CONJECTURE = "conjecture"
+CONJECTURE, ADDITION = "conjecture", "addition"
 # The strength of the evidence. A grid is no proof.
-PROOF, SYMBOLIC, PRECISE, SAMPLED = "proof", "symbolic identity", "high-precision value", "sampled grid"
+PROOF, PROOF_IN_WORDS = "proof", "proof with a step in words"
+SYMBOLIC, PRECISE, SAMPLED = "symbolic identity", "high-precision value", "sampled grid"
 # What an erratum does, from the gravest to the slightest.
 CONSEQUENCES = ("changes a usable formula", "changes a printed number", "changes a step of a proof", "is a typo")
 FORMULA, NUMBER, STEP, TYPO = CONSEQUENCES
@@ -25,7 +26,7 @@ class Finding:
 
     `location` and `statement` say where and what it is, `printed` is the paper's form, and `derived` is ours.
     `verdict` is "holds", "convention" or "erratum", or "failed" if the check itself broke down. What the paper only
-    expects is a "conjecture", which is mapped and not judged.
+    expects is a "conjecture", which is mapped and not judged. An "addition" is a result of ours, beyond the paper.
     `method` is the evidence for what is true: the printed statement, its reading, or its correction.
     `correction` is the whole corrected statement, and `change` only what differs.
     Errata with the same `cause` are one slip, and `effect` says what it means for a user of the paper.

@@ -30,6 +30,7 @@ GROUPS = (
     "appendix_d_integrals",
     "appendix_d_variance",
     "appendix_d_initial",
+    "additions",
     "accuracy",
     "outlook",
 )

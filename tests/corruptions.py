@@ -10,9 +10,9 @@ from decimal import Decimal
 from unittest import mock
 
 from derivations import ledger
-from derivations.claims import Accuracy, Identity, Number, Order, Relation, base
+from derivations.claims import Accuracy, Identity, Number, Order, base
 from derivations.claims.order import with_order
-from derivations.findings import HOLDS, CheckError, RefutedError
+from derivations.findings import ADDITION, HOLDS, CheckError, RefutedError
 from derivations.notation.parsing import Node, links, parse, parse_expression
 from derivations.proving.proofs import prove
 
@@ -128,8 +128,12 @@ def outcome(claim, corrupt=lambda statement: statement):
 
 def prover_refuses(claim, corrupt):
     """The proof must fail by itself, without the grid that runs before it."""
+    statement = corrupt(parse(true_version(claim)))
     try:
-        prove(corrupt(parse(true_version(claim))), claim.proof, claim.within)
+        if isinstance(claim, Order):
+            prove(claim.constant.statement(statement), claim.constant.proof)
+        else:
+            prove(statement, claim.proof, claim.within)
     except CheckError:
         return True
     return False
@@ -144,9 +148,9 @@ def trials(id):
     for name, corrupt in corruptions(claim).items():
         found = outcome(claim, corrupt)
         results.append(("corruptions", f"{id}, {name}: {found}", found != before and not found.startswith("crashed")))
-        if isinstance(claim, Relation) and claim.proof is not None:
+        if getattr(claim, "proof", None) or getattr(claim, "constant", None):
             results.append(("proofs of them refused", f"{id}, {name}: proved", prover_refuses(claim, corrupt)))
-    if verdict != HOLDS:
+    if verdict not in (HOLDS, ADDITION):
         found = outcome(replace(claim, printed=true_version(claim)))
         results.append(("mended statements hold", f"{id}, mended: {found}", found == HOLDS))
     return results

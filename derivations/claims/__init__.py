@@ -5,15 +5,17 @@ from derivations.claims.base import Claim, Correction, Reading, Slip
 from derivations.claims.conjecture import Conjecture
 from derivations.claims.identity import Identity
 from derivations.claims.number import Number
-from derivations.claims.order import Order
-from derivations.claims.relation import Relation
+from derivations.claims.order import Constant, Order
+from derivations.claims.relation import Addition, Relation
 
 __all__ = [
     "ACCURATE",
     "HIGHLY",
     "Accuracy",
+    "Addition",
     "Claim",
     "Conjecture",
+    "Constant",
     "Correction",
     "Identity",
     "Number",

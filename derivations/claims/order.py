@@ -1,4 +1,4 @@
-"""The order of an error as N grows."""
+"""The order of an error as N grows: sampled, and where possible proved with an explicit constant."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -7,42 +7,73 @@ from types import ModuleType
 import fastpath
 import reference
 from derivations.claims.base import Claim, Evidence
-from derivations.claims.relation import Grid, points
+from derivations.claims.relation import Grid, check_lemmas, failure_among, meets, method_of, points
 from derivations.findings import SAMPLED, CheckError
-from derivations.notation.parsing import Node, Statement, links
+from derivations.notation.numeric import Place
+from derivations.notation.parsing import Node, Statement, links, parse, parse_expression
+from derivations.notation.typesetting import TEXT
+from derivations.proving.facts import Proof
+from derivations.proving.proofs import prove
 from derivations.quantities import place
 
 # A slope over a finite range still feels the next order.
 _SLACK = 0.02
 _QUADRATURE = 1e-3
+# The constant in O may depend on these, and on nothing that changes with N or with time.
+_FIXED = {"C", "K", "K1", "K̃", "B", "ρ", "Θ", "α", "ᾱ", "α_2"}
 
 
 def with_order(node: Node, factor: str) -> Node:
     """`node` with `factor`·x in the place of O(x)."""
     if node.kind == "call" and node.text == "O":
-        return Node("operator", "*", (Node("number", factor), *node.parts))
+        return Node("operator", "*", (parse_expression(factor), *node.parts))
     return replace(node, parts=tuple(with_order(part, factor) for part in node.parts))
+
+
+@dataclass(frozen=True)
+class Constant:
+    """An explicit constant for O. `once` has any conditions that are met as soon as N is large enough."""
+
+    value: str
+    proof: Proof
+    once: str = ""
+
+    def statement(self, order: Statement) -> Statement:
+        """The inequality that the equation with O stands for."""
+        value = parse_expression(self.value)
+        names = {part.text for part in value.walk() if part.kind == "name"}
+        calls = {part.text for part in value.walk() if part.kind in ("call", "nearest")}
+        if not (names <= _FIXED and calls <= {"exp"}):
+            raise CheckError(f"the constant {TEXT.show(value)} may change with N")
+        (link,) = links(order.relations)
+        sides = with_order(link.right, f"-({self.value})"), link.left, with_order(link.right, self.value)
+        once = parse(self.once).relations if self.once else ()
+        return Statement((Node("chain", "≤≤", sides),), (*order.conditions, *once), order.definitions)
 
 
 @dataclass(frozen=True)
 class Order(Claim):
     """In an equation with O(x) on its right, the error over x does not grow between the last two `sizes`.
 
-    At each size, the error is the largest on the `grid`.
+    At each size, the error is the largest on the `grid`. With a `constant`, the order must also be proved wherever its
+    conditions hold, and the grid then guards the prover.
     """
 
     grid: Grid = field(default_factory=dict)
+    constant: Constant | None = None
     sizes: tuple[int, ...] = field(default=(10**6, 10**8, 10**10), kw_only=True)
+
+    def _places(self, statement: Statement, twin: ModuleType, size: int) -> list[Place]:
+        return [place(twin, {"N": size, **point}, statement, _QUADRATURE) for point in points(self.grid)]
 
     def _constants(self, statement: Statement, twin: ModuleType) -> list[float]:
         (link,) = links(statement.relations)
 
-        def constant(point: dict[str, object]) -> float:
-            at = place(twin, point, statement, _QUADRATURE)
+        def constant(at: Place) -> float:
             without, with_one = (at.value(with_order(link.right, factor)) for factor in "01")
             return abs(float((at.value(link.left) - without) / (with_one - without)))
 
-        return [max(constant({"N": size, **point}) for point in points(self.grid)) for size in self.sizes]
+        return [max(map(constant, self._places(statement, twin, size))) for size in self.sizes]
 
     def _slope(self, constants: list[float]) -> float:
         return math.log(constants[-1] / constants[-2]) / math.log(self.sizes[-1] / self.sizes[-2])
@@ -54,7 +85,20 @@ class Order(Claim):
             for constant, size in zip(constants, self.sizes, strict=True)
         )
         slope = self._slope(constants)
-        return Evidence(slope <= _SLACK, SAMPLED, f"the constant in O is {shown}, and changes like N^{slope:.2f}")
+        sampled = f"the constant in O is {shown}, and changes like N^{slope:.2f}"
+        if slope > _SLACK or self.constant is None:
+            return Evidence(slope <= _SLACK, SAMPLED, sampled)
+        bound, proof = self.constant.statement(statement), self.constant.proof
+        places = [at for at in self._places(statement, fastpath, self.sizes[-1]) if meets(bound.conditions, at)]
+        if not places:
+            raise CheckError("no point of the grid meets the conditions")
+        check_lemmas(proof, places, 0.0)
+        if failure_among(bound.relations, places, 0.0):
+            raise CheckError(f"the error exceeds its constant {self.constant.value}")
+        proved = f"proved with the constant {TEXT.show(parse_expression(self.constant.value))}"
+        if self.constant.once:
+            proved += f", once {TEXT.statement(parse(self.constant.once))}"
+        return Evidence(True, method_of(proof), f"{proved}; on the grid, {sampled}", prove(bound, proof))
 
     def confirm(self, statement: Statement) -> str:
         if self._slope(self._constants(statement, reference)) <= _SLACK:

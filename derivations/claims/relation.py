@@ -12,12 +12,13 @@ import sympy as sp
 import fastpath
 import reference
 from derivations.claims.base import Claim, Evidence
-from derivations.findings import PRECISE, PROOF, SAMPLED, CheckError
+from derivations.findings import ADDITION, HOLDS, PRECISE, PROOF, PROOF_IN_WORDS, SAMPLED, CheckError, Finding
 from derivations.notation.numeric import Place
 from derivations.notation.parsing import ABBREVIATIONS, Link, Node, Statement, links, only_link, parse, parse_expression
 from derivations.notation.symbolic import symbol, to_sympy
 from derivations.notation.typesetting import TEXT, figure, valued
-from derivations.proving.proofs import Proof, prove
+from derivations.proving.facts import Proof
+from derivations.proving.proofs import prove
 from derivations.quantities import place
 
 Grid = Mapping[str, Sequence[Any]]
@@ -72,6 +73,27 @@ def _counterexample(link: Link, at: Place) -> str:
     return f"{_described(at, link)}{valued(link.left, at.value(link.left), 'the left side')}, {right}"
 
 
+def failure_among(
+    relations: tuple[Node, ...], places: list[Place], rounding: float, within: str | None = None
+) -> tuple[Link, Place] | None:
+    for link in links(relations):
+        margins = [margin(link, at, within) for at in places]
+        # A strict inequality may close to within rounding somewhere, but not everywhere.
+        if min(margins) < -rounding or (link.sign in "<>" and max(margins) <= rounding):
+            return link, places[margins.index(min(margins))]
+    return None
+
+
+def check_lemmas(proof: Proof, places: list[Place], rounding: float) -> None:
+    for lemma in proof.lemmas:
+        if failure := failure_among(parse(lemma.conclusion).relations, places, rounding):
+            raise CheckError(f"a lemma is false: {_counterexample(*failure)}")
+
+
+def method_of(proof: Proof) -> str:
+    return PROOF_IN_WORDS if proof.has_step_in_words else PROOF
+
+
 @dataclass(frozen=True)
 class Relation(Claim):
     """`printed` is true, up to `rounding`, at each point of `grid` that meets its conditions.
@@ -99,32 +121,22 @@ class Relation(Claim):
             raise CheckError("no point of the grid meets the conditions")
         return inside
 
-    def _failure(self, relations: tuple[Node, ...], places: list[Place]) -> tuple[Link, Place] | None:
-        for link in links(relations):
-            margins = [margin(link, at, self.within) for at in places]
-            # A strict inequality may close to within rounding somewhere, but not everywhere.
-            if min(margins) < -self.rounding or (link.sign in "<>" and max(margins) <= self.rounding):
-                return link, places[margins.index(min(margins))]
-        return None
-
     def weigh(self, statement: Statement) -> Evidence:
         places = self._places(statement)
-        if failure := self._failure(statement.relations, places):
+        if failure := failure_among(statement.relations, places, self.rounding, self.within):
             return Evidence(False, SAMPLED, _counterexample(*failure))
         count = f"{len(places)} point{'s' * (len(places) > 1)}"
         if self.proof is not None:
             # A lemma may have integrals within integrals, and it needs only a guard against slips.
-            rough = [replace(at, tolerance=_ROUGH) for at in places]
-            for lemma in self.proof.lemmas:
-                if failure := self._failure(parse(lemma.conclusion).relations, rough):
-                    raise CheckError(f"a lemma is false: {_counterexample(*failure)}")
-            return Evidence(True, PROOF, f"proved, and true at {count}", prove(statement, self.proof, self.within))
+            check_lemmas(self.proof, [replace(at, tolerance=_ROUGH) for at in places], self.rounding)
+            lines = prove(statement, self.proof, self.within)
+            return Evidence(True, method_of(self.proof), f"proved, and true at {count}", lines)
         if all(link.sign == "=" for link in links(statement.relations)):
             return Evidence(True, PRECISE, f"equal to {round(-math.log10(self.rounding))} digits at {count}")
         return Evidence(True, SAMPLED, f"true at {count}")
 
     def confirm(self, statement: Statement) -> str:
-        failure = self._failure(statement.relations, self._places(statement))
+        failure = failure_among(statement.relations, self._places(statement), self.rounding, self.within)
         if failure is None:
             raise CheckError("there is no fault to confirm")
         link, at = failure
@@ -134,6 +146,14 @@ class Relation(Claim):
         if margin(link, place(other, at.point, statement, at.tolerance), self.within) >= -self.rounding:
             raise CheckError("the twins disagree on the counter-example")
         return "mpmath and the separate double-precision code both find the fault there"
+
+
+class Addition(Relation):
+    """A result of ours, which is checked like the paper's and is counted apart."""
+
+    def check(self) -> Finding:
+        finding = super().check()
+        return replace(finding, verdict=ADDITION) if finding.verdict == HOLDS else finding
 
 
 def _exactly_the_same(link: Link, at: Place) -> bool:

@@ -42,6 +42,7 @@ LEGEND = {
 # Names that only a few claims use. Each such claim repeats the meaning.
 _LOCAL = {
     "μ(k)": "the k-th central moment of W⁺",
+    "m_3": "the third factorial moment of the number of offspring",
     "V_W": "the variance of W",
     "p_offspring(k)": "the chance of k offspring",
     "F_i(p)": "the chance that the i-th mutation's frequency is at most p",

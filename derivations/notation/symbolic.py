@@ -20,7 +20,7 @@ SPELLED = {
 OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
 # A quantity such as Psur depends on these without naming them.
 _PARAMETERS = ("N", "s", "α", "ᾱ", "σ", "ρ", "Θ")
-_CONSTANTS = {"oo": sp.oo, "π": sp.pi, "γ": sp.EulerGamma}
+CONSTANTS = {"oo": sp.oo, "π": sp.pi, "γ": sp.EulerGamma}
 
 
 def symbol(name: str) -> sp.Symbol:
@@ -92,7 +92,7 @@ def _as_exp1(argument: sp.Expr) -> sp.Expr:
     return -sp.expint(1, -argument) if argument.is_negative else sp.Ei(argument)
 
 
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
+FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{"exp": sp.exp, "ln": sp.log, "sqrt": sp.sqrt, "abs": sp.Abs, "min": sp.Min, "max": sp.Max, "Ei": sp.Ei},
     **{"floor": sp.floor, "ceiling": sp.ceiling, "factorial": sp.factorial, "ProductLog": sp.LambertW},
     "E1": lambda argument: sp.expint(1, argument),
@@ -112,7 +112,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 def is_computed(node: Node) -> bool:
     """Whether the notation can compute `node` itself. Anything else is the name of a quantity."""
-    return node.kind not in ("name", "call") or node.text in _FUNCTIONS
+    return node.kind not in ("name", "call") or node.text in FUNCTIONS
 
 
 def _varies_unseen(node: Node, definitions: Mapping[str, Node]) -> bool:
@@ -138,13 +138,13 @@ def to_sympy(node: Node, definitions: Mapping[str, Node]) -> sp.Expr:
     if node.kind == "name":
         if node.text in definitions:
             return to_sympy(definitions[node.text], definitions)
-        return _CONSTANTS.get(node.text) or symbol(node.text)
+        return CONSTANTS.get(node.text) or symbol(node.text)
     if node.kind == "nearest" or not is_computed(node) or _varies_unseen(node, definitions):
         return sp.Symbol(TEXT.show(node), real=True)
     parts = [to_sympy(part, definitions) for part in node.parts]
     if node.kind == "negative":
         return -parts[0]
-    return (OPERATORS if node.kind == "operator" else _FUNCTIONS)[node.text](*parts)
+    return (OPERATORS if node.kind == "operator" else FUNCTIONS)[node.text](*parts)
 
 
 def with_limits_taken(expression: sp.Expr) -> sp.Expr:

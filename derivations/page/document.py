@@ -7,7 +7,7 @@ from html import escape
 from importlib.resources import files
 
 from derivations.errata import ranked
-from derivations.findings import CONJECTURE, CONVENTION, ERRATUM, Finding
+from derivations.findings import ADDITION, CONJECTURE, CONVENTION, ERRATUM, Finding
 from derivations.ledger import claims
 from derivations.notation.glossary import LEGEND
 from derivations.notation.parsing import parse_expression
@@ -25,8 +25,11 @@ _GUIDE = {
     "erratum": "False under every such reading. The correction is true, and a second method confirms the "
     "counter-example.",
     "conjecture": "What the paper expects beyond its model. It is mapped, and not judged.",
-    "proof": "The computer has proved the statement wherever its conditions hold. For an erratum, that is the "
-    "correction.",
+    "addition": "A result of ours. It is no claim of the authors, and is counted apart.",
+    "proof": "The computer has proved the statement wherever its conditions hold, from the givens that the proof "
+    "lists. For an erratum, that is the correction.",
+    "proof with a step in words": "The computer has proved the algebra, but a lemma rests on an argument in words, "
+    "such as an integration. That argument is for you to check.",
     "symbolic identity": "Computer algebra reduces the difference from a derivation to 0.",
     "high-precision value": "The values agree at the points and to the digits that are stated.",
     "sampled grid": "The statement is true on a grid of points. This is no proof.",
@@ -69,7 +72,7 @@ def _order_in_paper(finding: Finding) -> tuple[bool, str, bool, list[int]]:
 
 
 def _the_rest(findings: Sequence[Finding]) -> Iterator[str]:
-    rest = [finding for finding in findings if finding.verdict not in (ERRATUM, CONVENTION, CONJECTURE)]
+    rest = [finding for finding in findings if finding.verdict not in (ERRATUM, CONVENTION, ADDITION, CONJECTURE)]
     in_order = sorted(rest, key=_order_in_paper)
     for part, found in itertools.groupby(in_order, key=_part_of_paper):
         yield f"<h3>{part}</h3>{_entries(list(found))}"
@@ -81,6 +84,7 @@ def as_html(findings: Sequence[Finding]) -> str:
     sections = {
         "Errata": _overview(findings) + "\n".join(_errata(findings)),
         "Conventions": _entries([finding for finding in findings if finding.verdict == CONVENTION]),
+        "What we add": _entries([finding for finding in findings if finding.verdict == ADDITION]),
         "Conjectures": _entries([finding for finding in findings if finding.verdict == CONJECTURE]),
         "Series": "\n".join(map(series_entry, SERIES)),
         "The other claims": "\n".join(_the_rest(findings)),

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from html import escape
 
 from derivations.claims import Claim, Conjecture
-from derivations.findings import FAILED, Finding
+from derivations.findings import ADDITION, FAILED, Finding
 from derivations.notation.typesetting import LATEX
 from derivations.page.mathml import prose, typeset
 from reference.series import SERIES, derive, steps
@@ -48,7 +48,8 @@ def claim_entry(finding: Finding, claim: Claim) -> str:
     if isinstance(claim, Conjecture):
         rows = {"Measured": prose(claim.printed)}
     else:
-        rows = {"Printed": version({}) + prose(claim.qualifier()), "Symbols": prose(finding.symbols)}
+        title = "Ours" if finding.verdict == ADDITION else "Printed"
+        rows = {title: version({}) + prose(claim.qualifier()), "Symbols": prose(finding.symbols)}
     for reading in claim.readings:
         if reading.meaning == finding.convention:
             rows["True"] = prose(reading.meaning) + version(reading.changes)

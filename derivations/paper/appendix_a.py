@@ -11,7 +11,7 @@ from derivations.claims import Claim, Correction, Identity, Number, Reading, Rel
 from derivations.notation.symbolic import symbol
 from derivations.paper import lemmas, slips
 from derivations.paper.grids import FITNESSES, LOG_FITNESSES
-from derivations.proving.proofs import Proof
+from derivations.proving.facts import Proof
 from reference.series import branching, fractional_linear
 from reference.series.symbols import alpha, epsilon, m, p, r, rho, s, shrink, x
 
@@ -243,7 +243,7 @@ CLAIMS: list[Claim] = [
         "For Poisson offspring, survival has fallen to (1 + ε)·Psur in every generation from T_ε on",
         "1 - Pext(n) ≤ (1 + ε)*Psur if n ≥ T_ε",
         {**FITNESSES, "ε": EPSILONS, "n": ("max(ceiling(T_ε), 0)",)},
-        Proof((lemmas.survival_bound("n"), lemmas.PROBABILITY)),
+        Proof((*lemmas.survival_bound(), lemmas.PROBABILITY)),
     ),
     Identity(
         "A.21/certain",

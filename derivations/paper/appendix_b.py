@@ -7,7 +7,7 @@ from sympy import oo
 import reference
 from derivations.claims import Claim, Correction, Identity, Number, Reading, Relation
 from derivations.paper import lemmas, slips
-from derivations.proving.proofs import Lemma, Proof
+from derivations.proving.facts import Lemma, Proof
 from reference.series import absorption
 from reference.series.symbols import N, s
 

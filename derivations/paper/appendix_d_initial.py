@@ -3,12 +3,12 @@
 import sympy as sp
 from sympy import exp, oo
 
-from derivations.claims import Claim, Correction, Identity, Order, Reading, Relation
+from derivations.claims import Claim, Constant, Correction, Identity, Order, Reading, Relation
 from derivations.notation.symbolic import symbol
-from derivations.paper import lemmas, slips
+from derivations.paper import lemmas, remainders, slips
 from derivations.paper.grids import A_VALUES, LOG_FITNESSES, TIMES
 from derivations.paper.quadrature import tilted_moment
-from derivations.proving.proofs import Lemma, Proof
+from derivations.proving.facts import Lemma, Proof
 from reference.series import frequency, trait
 from reference.series.symbols import N, a, alpha, mean, s, t, tau
 
@@ -42,6 +42,14 @@ REMAINDER = Lemma(
             lemmas.DIRECT,
         ),
     ),
+)
+
+
+ALL_EFFECTS = Lemma(
+    f"integral({DENSITY}*(exp(2*s*α*τ) - 1), α, 0, z*ᾱ) ≤ 2*s*ᾱ*τ/(1 - 2*s*ᾱ*τ) if s*ᾱ*τ ≤ 1/4",
+    "The integrand is positive, so the integral is below that over all effects, which is the step with y = α/ᾱ. The "
+    "bound is at most 4sᾱτ, which gives the order τ/(N²s).",
+    (("integral(exp(-k*y) - exp(-y), y, 0, ∞) = (1 - k)/k", lemmas.DIRECT),),
 )
 
 
@@ -142,7 +150,9 @@ CLAIMS: list[Claim] = [
     Order(
         "D.72",
         "a is at least a constant times the left side, for the largest effect at the last time, and the proof's K̃",
-        "(N*s)^(3/4)*ln(N*s*ᾱ) = O(a(τ, exp(s*z*ᾱ))) where z = K̃*ln(N*s*ᾱ), K̃ = 4, τ = 1/(4*s*ᾱ), s = N^(-1/3), ᾱ = 1",
+        "(N*s)^(3/4)*ln(N*s*ᾱ) = O(a(τ, exp(s*z*ᾱ))) if N*s*ᾱ > 1 where z = K̃*ln(N*s*ᾱ), K̃ = 4, τ = 1/(4*s*ᾱ)",
+        {"s": ("N^(-1/3)",), "ᾱ": (1,), "ρ": (2,)},
+        Constant(remainders.M, Proof((remainders.LEAST_A,)), once="s*z*ᾱ ≤ 1"),
         sizes=(10**8, 10**9, 10**10),
         correction=Correction(slips.LEAST_A, {"(N*s)^(3/4)": "(N*s)^(1 - K̃/4)"}),
     ),
@@ -181,8 +191,10 @@ CLAIMS: list[Claim] = [
     Relation(
         "D.79",
         "The integral in the bound on R^V",
-        f"integral({DENSITY}*(exp(2*s*α*τ) - 1), α, 0, z*ᾱ) = 1/ᾱ*(2*s*ᾱ*τ/(1 - 2*s*ᾱ*τ) + R_2) where R_2 = {R2}",
+        f"integral({DENSITY}*(exp(2*s*α*τ) - 1), α, 0, z*ᾱ) = 1/ᾱ*(2*s*ᾱ*τ/(1 - 2*s*ᾱ*τ) + R_2) if s*ᾱ*τ ≤ 1/4"
+        f" where R_2 = {R2}",
         CUT_OFFS,
+        Proof((ALL_EFFECTS,), IN_THE_REACH),
         readings=(Reading("as a bound", {" = 1/ᾱ": " ≤ 1/ᾱ"}),),
         correction=Correction(slips.STRAY_MEAN, {" = 1/ᾱ*(": " ≤ ("}, "for = read ≤, and leave out the factor 1/ᾱ"),
     ),

@@ -11,7 +11,7 @@ from derivations.claims import Claim, Correction, Identity, Relation
 from derivations.notation.symbolic import coefficient_in_epsilon
 from derivations.paper import lemmas, slips
 from derivations.paper.grids import RANKED, TIMES
-from derivations.proving.proofs import Proof
+from derivations.proving.facts import Proof
 from reference.series import branching, frequency, mutation, trait
 from reference.series.symbols import N, a, alpha, nu, s, t, tau, theta, u, x
 
@@ -168,7 +168,7 @@ CLAIMS: list[Claim] = [
             "ε": (0.01,),
             "t": tuple(f"ceiling(T_ε) + {later}" for later in (0, 0.4, 5.6)),
         },
-        Proof((lemmas.assumed_bound("[t]"), lemmas.WHOLE, lemmas.PROBABILITY)),
+        Proof((*lemmas.ASSUMED_BOUND, lemmas.WHOLE, lemmas.PROBABILITY)),
         twin=reference,
         correction=Correction(slips.ROUNDED_TIME, {"exp(-s*α*t)": "exp(-s*α*[t])"}),
     ),

@@ -5,22 +5,21 @@ from mpmath import mp
 from sympy import exp, log
 
 import reference
-from derivations.claims import Claim, Correction, Identity, Number, Order, Relation
+from derivations.claims import Claim, Constant, Correction, Identity, Number, Order, Relation
 from derivations.notation.symbolic import coefficient_in_epsilon, symbol
-from derivations.paper import lemmas, slips
+from derivations.paper import lemmas, remainders, slips
 from derivations.paper.appendix_d_integrals import for_large_a
-from derivations.paper.grids import A_VALUES, LOG_FITNESSES, TIMES
-from derivations.proving.proofs import Lemma, Proof
+from derivations.paper.grids import A_VALUES, ALLOWED, EXAMPLE, LOG_FITNESSES, SCALING, TIMES
+from derivations.proving.facts import Lemma, Proof
 from reference.series import frequency
 from reference.series.symbols import N, a, alpha, epsilon, s, t
 
-LAWS = {"offspring": ("Poisson", "geometric"), "α": (1,)}
+LAWS = {"offspring": ("Poisson", "geometric", "fractional linear"), "ρ": (0.4,), "α": (1,)}
 EARLY_AGES = {**LAWS, "s": (0.001, 0.01, 0.1), "t": TIMES[:7]}
-UNDER_THE_BOUND = Proof((lemmas.assumed_bound("[t]"), lemmas.WHOLE, lemmas.PROBABILITY))
+UNDER_THE_BOUND = Proof((*lemmas.ASSUMED_BOUND, lemmas.WHOLE, lemmas.PROBABILITY))
 SCALED = {"ρ": (2,), "α": (1,), "s": ("N^(-1/3)",)}
-SCALING = "s = N^(-1/K), K = 3, K1 = 3/2"
 OVER_EFFECTS = f"where {SCALING}, z = ln(N*s), ε = N^(-K1/K)/min(α, z*ᾱ)"
-EXPONENTIAL = {"effects": ("exponential",), "ᾱ": (1,)}
+EXPONENTIAL = {**EXAMPLE, "effects": ("exponential",), "ᾱ": (1,)}
 FROM_T = "a*exp(-s*α*t)"
 CANCELLING = 1e-8  # R1 changes its sign, so quadrature finds fewer digits of its integral.
 SURVIVING, ULTIMATE = symbol("U"), symbol("Psur")
@@ -78,7 +77,7 @@ CLAIMS: list[Claim] = [
             "ε": (0.001, 0.01, 0.1),
             "t": ("T_ε + 0.2", "T_ε + 0.5", "T_ε + 0.75", "T_ε + 3"),
         },
-        Proof((lemmas.assumed_bound("[t]"), lemmas.ROUNDING, lemmas.PROBABILITY)),
+        Proof((*lemmas.ASSUMED_BOUND, lemmas.ROUNDING, lemmas.PROBABILITY)),
         correction=Correction(slips.ROUNDED_TIME, {"t ≥ T_ε": "t ≥ T_ε + 1/2"}),
         also=("D.27",),
     ),
@@ -216,15 +215,17 @@ CLAIMS: list[Claim] = [
     Order(
         "D.40a",
         "The order of the early part of the error",
-        f"J(0, T_ε) = O(N^(-2 + (2 + K1)/K)) where {SCALING}, ε = s^K1",
-        {"α": (1,)},
+        f"J(0, T_ε) = O(N^(-2 + (2 + K1)/K)) if {ALLOWED} where {SCALING}, ε = s^K1",
+        {**EXAMPLE, "α": (1,)},
+        Constant("8/(ρ*α^2*C^(2 + K1))", Proof((remainders.EARLY_PART,))),
         sizes=(10**8, 10**9, 10**10),
     ),
     Order(
         "D.40b",
         "The order of the late part of the error",
-        f"J(T_ε, ∞) = O(N^(-K1/K)) where {SCALING}, ε = s^K1",
-        {"α": (1,)},
+        f"J(T_ε, ∞) = O(N^(-K1/K)) if {ALLOWED} where {SCALING}, ε = s^K1",
+        {**EXAMPLE, "α": (1,)},
+        Constant(f"{remainders.M}/(α*C)", Proof((remainders.LATE_PART,))),
     ),
     Identity(
         "D.42",
@@ -234,24 +235,28 @@ CLAIMS: list[Claim] = [
     ),
     Order(
         "D.43",
-        "The early part, over exponential effects up to zᾱ",
-        f"integral(α^2*f(α)*J(0, T_ε), α, 0, z*ᾱ) = O(N^(-2 + (2 + K1)/K)) {OVER_EFFECTS}",
+        "The early part, over the effects up to zᾱ",
+        f"integral(α^2*f(α)*J(0, T_ε), α, 0, z*ᾱ) = O(N^(-2 + (2 + K1)/K)) if {ALLOWED} {OVER_EFFECTS}",
         EXPONENTIAL,
+        Constant("8*ᾱ/(ρ*C^2)", Proof((remainders.EARLY_PART_OF_SMALL,))),
         sizes=(10**9, 10**10),
         also=("D.45",),
     ),
     Order(
         "D.44",
         "The early part, over larger effects",
-        f"integral(α^2*f(α)*J(0, T_ε), α, z*ᾱ, ∞) = O(N^(K1/K)/((N*s)^2*ln(N*s))) {OVER_EFFECTS}",
-        EXPONENTIAL,
+        "integral(α^2*f(α)*J(0, T_ε), α, z*ᾱ, ∞) = O(N^(K1/K)/((N*s)^2*ln(N*s))) if N*s > 1"
+        " where z = ln(N*s), ε = N^(-K1/K)/min(α, z*ᾱ)",
+        {**EXPONENTIAL, "s": ("N^(-1/K)",)},
+        Constant("8*α_2/(ρ*ᾱ)", Proof((remainders.EARLY_PART_OF_LARGE,))),
         sizes=(10**9, 10**10),
     ),
     Order(
         "D.46",
         "The late part, over all effects",
-        f"integral(α^2*f(α)*J(T_ε, ∞), α, 0, ∞) = O(N^(-K1/K)) {OVER_EFFECTS}",
+        f"integral(α^2*f(α)*J(T_ε, ∞), α, 0, ∞) = O(N^(-K1/K)) if {ALLOWED} {OVER_EFFECTS}",
         EXPONENTIAL,
+        Constant(f"{remainders.M}*ᾱ/C", Proof((remainders.LATE_PART_OF_ALL,))),
         sizes=(10**9, 10**10),
     ),
 ]

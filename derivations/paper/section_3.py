@@ -9,7 +9,8 @@ from derivations.claims import Claim, Correction, Identity, Reading, Relation
 from derivations.notation.symbolic import symbol
 from derivations.paper import lemmas, slips
 from derivations.paper.grids import FITNESSES, GENERATIONS, RANKED
-from derivations.proving.proofs import Lemma, Proof
+from derivations.proving.facts import Given, Lemma, Proof
+from derivations.quantities.laws import THREE_POINT
 from reference.series import branching, fractional_linear, frequency, mutation
 from reference.series.symbols import a, alpha, delta, p, r, s, sigma, t, tau, u, x
 
@@ -17,7 +18,19 @@ GEOMETRIC = {r: 1 / (1 + sigma), p: sigma / (1 + sigma)}
 POISSON = Proof((lemmas.POISSON,))
 BY_GENERATION = {"n": GENERATIONS, **FITNESSES}
 
-RECURSION = Lemma("Pext(n + 1) = exp(-σ*(1 - Pext(n))) and 0 ≤ Pext(n) < 1", "This is (3.9).")
+ANY_RHO = {"ρ": (0.4, 1, 2, 4), "s": (0.001, 0.01, 0.1), "α": (1,)}
+
+THIRD_MOMENT = Lemma(
+    "Psur ≤ (σ - 1)*(2 + m_3/v)/v and Psur ≤ 1",
+    "By induction on k from 2, with the steps as its base and its step, (1 − u)^(k − 1) is at least "
+    "(2 − ku)/(2 + (k − 2)u). That is, (1 − u)^k − 1 + ku is at least k(k − 1)u²/(2 + (k − 2)u). At u = Psur the left "
+    "side has the mean (σ − 1)·Psur. By Jensen's inequality, σ − 1 is then at least Psur·m_2/(2 + m_3/m_2), where the "
+    "second factorial moment m_2 exceeds v.",
+    (
+        ("1 - u = (2 - k*u)/(2 + (k - 2)*u) where k = 2", lemmas.DIRECT),
+        ("(1 - u)*(2 - k*u)/(2 + (k - 2)*u) ≥ (2 - (k + 1)*u)/(2 + (k - 1)*u) if k ≥ 2", lemmas.DIRECT),
+    ),
+)
 LINEAR_SURVIVAL = Lemma(
     "Psur ≤ 2*(σ - 1)/(σ - 1 + 2/ρ) and Psur ≤ 1",
     "For fractional linear offspring Psur is the smaller of the two, by (A.4) and (A.8).",
@@ -172,14 +185,14 @@ CLAIMS: list[Claim] = [
         "The bound on survival to generation n, for Poisson offspring",
         "(1 - Pext(n))/(1 - Pext) ≤ 1 + Pext/(σ^n - Pext) if n ≥ 0",
         BY_GENERATION,
-        Proof((lemmas.survival_bound("n"), lemmas.PROBABILITY)),
+        Proof((*lemmas.survival_bound(), lemmas.PROBABILITY)),
     ),
     Relation(
         "3.10/footnote",
         "The bound holds with 1/φ′(Pext) for σ; for Poisson offspring φ′(Pext) is σ·Pext",
         "(1 - Pext(n))/(1 - Pext) ≤ 1 + Pext/((σ*Pext)^-n - Pext) if n ≥ 0",
         BY_GENERATION,
-        Proof((lemmas.survival_bound("n", "σ*Pext"), lemmas.POISSON_BOUNDS, lemmas.PROBABILITY)),
+        Proof((*lemmas.survival_bound("σ*Pext"), lemmas.POISSON_BOUNDS, lemmas.PROBABILITY)),
     ),
     Relation(
         "3.10/rate",
@@ -203,11 +216,18 @@ CLAIMS: list[Claim] = [
     ),
     Relation(
         "Remark 3.3/bound",
-        "Psur is bounded by its leading term; here for fractional linear offspring with v = 2σ/ρ",
-        "Psur ≤ min(ρ*s*α, 1) if ρ > 0",
-        {"offspring": ("fractional linear",), "ρ": (0.4, 1, 2, 4), "s": (0.001, 0.01, 0.1), "α": (1,)},
+        "Psur is bounded by its leading term, for every law of offspring with v = 2σ/ρ",
+        "Psur ≤ min(ρ*s*α, 1) where v = 2*σ/ρ",
+        {**ANY_RHO, "offspring": ("fractional linear", THREE_POINT), "k": ("1 + ceiling(8/ρ)",)},
+        Proof((THIRD_MOMENT,), ("x = s*α",)),
+        correction=Correction(slips.SURVIVAL_BOUND, {"ρ*s*α": "ρ*s*α*(1 + m_3/(2*v))"}),
+    ),
+    Relation(
+        "Remark 3.3/fractional-linear",
+        "That bound is true as printed for fractional linear offspring with ρ ≥ 1",
+        "Psur ≤ min(ρ*s*α, 1) if ρ ≥ 1",
+        {**ANY_RHO, "offspring": ("fractional linear",)},
         Proof((LINEAR_SURVIVAL,), ("x = s*α",)),
-        correction=Correction(slips.SURVIVAL_BOUND, {"ρ > 0": "ρ ≥ 1"}),
     ),
     Relation(
         "3.12",
@@ -234,7 +254,7 @@ CLAIMS: list[Claim] = [
         "a falls with the generation, from N",
         "N*(1 - Pext(n + 1))*σ^-(n + 1) < N*(1 - Pext(n))*σ^-n ≤ N if n ≥ 0",
         {"n": GENERATIONS[:6], "N": (100,), **FITNESSES},
-        Proof((RECURSION,), ("x = s*α",)),
+        Proof((Given("recursion"),), ("x = s*α",)),
     ),
     Relation(
         "3.15/monotone-fitness",

@@ -11,7 +11,7 @@ from derivations.claims import Claim, Correction, Identity, Number, Relation
 from derivations.notation.symbolic import symbol
 from derivations.paper import lemmas, slips
 from derivations.paper.grids import A_VALUES, FITNESSES, SIZES
-from derivations.proving.proofs import Lemma, Proof
+from derivations.proving.facts import Proof, Proved
 from reference.series import absorption, frequency
 from reference.series.symbols import N, gamma, p, sigma, tau, y
 
@@ -20,11 +20,7 @@ ONE_LOCUS = {"τ": (9,), "α": (1.7,), "s": (0.1,), "N": (20,)}
 FIXING_AND_SURVIVING = (
     "P_fix = (1 - exp(-2*s*N_e/N))/(1 - exp(-2*N_e*s)), P_sur = 2*σ*s/(σ*s + v), σ = 1 + s, v = σ*N/N_e"
 )
-WEAK_IN_ONE_GENERATION = Lemma(
-    "N_e*s/N ≤ 1/5 if v ≥ σ/2 and s ≤ 0.1",
-    "By the last step, since v ≥ σ/2 is N_e ≤ 2N.",
-    (("N_e*s/N ≤ 1/5 if N_e ≤ 2*N and s ≤ 0.1", lemmas.DIRECT),),
-)
+WEAK_IN_ONE_GENERATION = Proved("N_e*s/N ≤ 1/5 if v ≥ σ/2 and s ≤ 0.1", lemmas.DIRECT)
 
 
 def _over_frequencies(weight: Callable[[Any], Any], a: Any) -> Any:

@@ -3,18 +3,20 @@
 import sympy as sp
 from sympy import oo
 
-from derivations.claims import Claim, Correction, Identity, Number, Order, Reading, Relation
+from derivations.claims import Claim, Constant, Correction, Identity, Number, Order, Reading, Relation
 from derivations.notation.symbolic import symbol
-from derivations.paper import lemmas, slips
+from derivations.paper import lemmas, remainders, slips
+from derivations.paper.grids import ALLOWED, EXAMPLE, SCALING
 from derivations.paper.quadrature import tilted_moment
-from derivations.proving.proofs import Lemma, Proof
+from derivations.proving.facts import Lemma, Proof
 from reference.series import effects, mutation, trait
 from reference.series.symbols import N, alpha, mean, s, t
 
 SMALL_CASE = {"τ": (3,), "N": (50,), "s": (0.2,), "α": (1.7,), "Θ": (0.4,)}
 EXPONENTIAL = {"effects": ("exponential",), "ᾱ": (1.7,), "Θ": (1,)}
 THROUGH_A_SWEEP = {**EXPONENTIAL, "τ": tuple(f"{scaled}/s" for scaled in (0.1, 0.3, 1, 3, 10, 30, 100, 1000))}
-AT_FIRST = "where s = N^(-1/K), K = 3, τ = 1/(4*ᾱ*s)"
+AT_FIRST = f"if s*ᾱ*τ ≤ 1/4 and K ≥ 2 and N ≥ 1 where {SCALING}"
+AT_THE_LAST_TIME = {**EXPONENTIAL, **EXAMPLE, "τ": ("1/(4*ᾱ*s)",)}
 INITIAL_MEAN, INITIAL_VARIANCE = "ᾱ/(1 - ᾱ*s*τ)", "(1 - s*ᾱ*τ/2)/(1 - s*ᾱ*τ)^2"
 INITIAL_EQUAL = "Θ/(N*s)*(exp(s*α*τ) - 1)"
 WITH_S_ALPHA = Reading("with sα for s̃, as in Appendix B.2", {"t̄fix": "average(tfix(s*α)*Pfix(s*α))/average(Pfix(s*α))"})
@@ -132,9 +134,10 @@ CLAIMS: list[Claim] = [
     ),
     Order(
         "4.22",
-        "The error of the stationary variance, for exponential effects",
-        "V_G(∞) = V_G__4_22 + O(N^(-K1/K)) where s = N^(-1/K), K = 3, K1 = 3/2",
-        EXPONENTIAL,
+        "The error of the stationary variance",
+        f"V_G(∞) = V_G__4_22 + O(N^(-K1/K)) if {ALLOWED} where {SCALING}",
+        {**EXPONENTIAL, **EXAMPLE},
+        Constant(f"Θ*{remainders.M}*ᾱ/C", Proof((remainders.STATIONARY_VARIANCE,))),
     ),
     Identity(
         "4.24",
@@ -239,15 +242,17 @@ CLAIMS: list[Claim] = [
     ),
     Order(
         "4.33",
-        "The largest error of the explicit mean over time, for exponential effects",
-        "Ḡ(τ) = Ḡ__4_33(τ) + O(N^(-1 + 2/K)) where s = N^(-1/K), K = 4",
-        THROUGH_A_SWEEP,
+        "The error of the explicit mean, at all times",
+        f"Ḡ(τ) = Ḡ__4_33(τ) + O(N^(-1 + 2/K)) if K > 3 and N ≥ 1 where {SCALING}",
+        {**THROUGH_A_SWEEP, **EXAMPLE, "K": (4,)},
+        Constant(f"Θ*{remainders.M}/C", Proof((remainders.MEAN,))),
     ),
     Order(
         "4.34",
-        "The largest error of the explicit variance over time, for exponential effects",
-        "V_G(τ) = V_G__4_34(τ) + O(N^(-K1/K)) where s = N^(-1/K), K = 3, K1 = 3/2",
-        THROUGH_A_SWEEP,
+        "The error of the explicit variance, at all times",
+        f"V_G(τ) = V_G__4_34(τ) + O(N^(-K1/K)) if {ALLOWED} where {SCALING}",
+        {**THROUGH_A_SWEEP, **EXAMPLE},
+        Constant(f"Θ*{remainders.M}*ᾱ/C", Proof((remainders.VARIANCE,))),
         also=("D.54",),
     ),
     Identity(
@@ -272,9 +277,10 @@ CLAIMS: list[Claim] = [
     ),
     Order(
         "4.37/error",
-        "The error of the initial mean, at the last time allowed",
+        "The error of the initial mean, for exponential effects",
         f"Ḡ(τ) = Θ*τ/N*({INITIAL_MEAN} + O(N^(-1 + 1/K))) {AT_FIRST}",
-        EXPONENTIAL,
+        AT_THE_LAST_TIME,
+        Constant("8*(ᾱ + 1/(ρ*C))", Proof((remainders.INITIAL_MEAN,))),
         also=("D.73",),
     ),
     Identity(
@@ -286,9 +292,10 @@ CLAIMS: list[Claim] = [
     ),
     Order(
         "4.38/error",
-        "The error of the initial variance, at the last time allowed",
+        "The error of the initial variance, for exponential effects",
         f"V_G(τ) = 2*Θ*ᾱ^2*τ/N*({INITIAL_VARIANCE} + O(N^(-1 + 1/K))) {AT_FIRST}",
-        EXPONENTIAL,
+        AT_THE_LAST_TIME,
+        Constant("16*(2 + 1/(ρ*ᾱ*C))", Proof((remainders.INITIAL_VARIANCE,))),
     ),
     Relation(
         "4.38/overestimate",
@@ -324,8 +331,9 @@ CLAIMS: list[Claim] = [
     Order(
         "4.41/error",
         "The error of the initial mean for equal effects",
-        f"Ḡ(τ) = {INITIAL_EQUAL} + Θ/N*τ*O(N^(-1 + 1/K)) where s = N^(-1/K), K = 3, τ = 1/(s*α)",
-        {"α": (1.7,), "Θ": (1,)},
+        f"Ḡ(τ) = {INITIAL_EQUAL} + Θ/N*τ*O(N^(-1 + 1/K)) if s*α*τ ≤ B and K ≥ 2 and N ≥ 1 where {SCALING}",
+        {**EXAMPLE, "α": (1.7,), "Θ": (1,), "B": (1,), "τ": ("B/(s*α)",)},
+        Constant("2*exp(2*B)*(α + 2/(ρ*C))", Proof((remainders.INITIAL_EQUAL,))),
         remark="The error carries the factor Θ/N, as in (4.37) and after (D.82). Without it the bound is weaker, "
         "and is larger than (4.41) itself.",
     ),

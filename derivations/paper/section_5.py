@@ -11,7 +11,7 @@ import reference
 from derivations.claims import Claim, Correction, Identity, Number, Reading, Relation
 from derivations.notation.numeric import EFFECTS
 from derivations.paper import lemmas, slips
-from derivations.proving.proofs import Lemma, Proof
+from derivations.proving.facts import Lemma, Proof
 from derivations.quantities.locus import peak
 from reference.model import Model
 from reference.series import segregating

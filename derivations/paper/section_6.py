@@ -6,7 +6,7 @@ from sympy import exp, log, oo
 from derivations.claims import Claim, Correction, Identity, Number, Reading, Relation
 from derivations.notation.symbolic import symbol
 from derivations.paper import lemmas, slips
-from derivations.proving.proofs import Proof
+from derivations.proving.facts import Proof
 from reference.series import branching, effects, trait
 from reference.series.symbols import alpha, mean, s, theta, x
 

@@ -42,8 +42,8 @@ TRANSPOSED_DIGITS = Slip("The value of π/2 − 1 in Section 6.2.3", NUMBER, "Th
 SURVIVAL_BOUND = Slip(
     "The bound Psur ≤ ρsα in Remark 3.3",
     STEP,
-    "It is true for Poisson offspring and for fractional linear offspring with ρ ≥ 1, but not for every law. In the "
-    "proofs, that changes only constants.",
+    "It is true for Poisson offspring and for fractional linear offspring with ρ ≥ 1, but no range of ρ makes it true "
+    "for every law. Assumption 2 bounds the third moment, so in the proofs the correction changes only constants.",
 )
 ROUNDED_TIME = Slip(
     "t in the place of [t], in (D.24), (D.35), (D.38) and (D.56)",

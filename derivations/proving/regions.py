@@ -50,7 +50,8 @@ _PRECEDENCE = ("[t]", "t", "n", "Psur", "c", "N_e", "e", "K", "K1", "tau", "epsi
 def _rank(variable: sp.Symbol) -> tuple[int, str]:
     if variable.name in _PRECEDENCE:
         return _PRECEDENCE.index(variable.name), ""
-    return (len(_PRECEDENCE) if variable.is_positive else -1), variable.name
+    is_quantity = "(" in variable.name or not variable.is_positive
+    return (-1 if is_quantity else len(_PRECEDENCE)), variable.name
 
 
 def _solved(condition: Gap, excluded: Sequence[sp.Symbol] = ()) -> tuple[sp.Symbol, sp.Expr, bool] | None:
@@ -72,13 +73,20 @@ def substituted(gap: Gap, conditions: Sequence[Gap], new: Sequence[sp.Symbol]) -
     return gap, pending
 
 
+def admitting_zero(conditions: Sequence[Gap]) -> list[sp.Symbol]:
+    """The variables that a condition such as n ≥ 0 allows to be 0."""
+    solutions = [_solved(condition) for condition in conditions if condition.sign != ">"]
+    found = [variable for variable, value, _ in filter(None, solutions) if value == 0 and variable.is_positive]
+    return list(dict.fromkeys(found))
+
+
 def _floor(variable: sp.Symbol, lows: Sequence[Bound]) -> Bound | None:
-    """What is left of the lower bounds if they go unused: a symbol is positive, unless a condition admits 0."""
+    """What is left of the lower bounds if they go unused: a variable is positive. Where it is 0 is a case apart."""
     if not variable.is_positive:
         return None
     if any(low.value.is_negative for low in lows):
         raise ArithmeticError(f"{variable} is a symbol, so it cannot be negative")
-    return Bound(sp.S.Zero, Bound(sp.S.Zero, True) in lows)
+    return Bound(sp.S.Zero, False)
 
 
 def regions(gap: Gap, conditions: Sequence[Gap]) -> Iterator[Region]:

@@ -148,7 +148,12 @@ class Prover:
         # Dividing term by term keeps the special function alone, so that one derivative removes it.
         function = _divided(factor, divisor, variable)
         slope = function.diff(variable)
-        if rise := self.sign(slope):
+        if (rise := self.sign(slope)) and rise.direction == 0:
+            # The function does not depend on the variable, so any point will do.
+            low, high = self._ends(variable)
+            sign = self.sign(function.subs(variable, low + 1 if high == sp.oo else (low + high) / 2))
+            return sign and sign.times(scale)
+        if rise:
             for side, inward in (("+", rise), ("-", rise.times(Sign(-1, True)))):
                 if sign := _of_sum([self._at_end(function, variable, side), inward], MONOTONE):
                     return sign.times(scale)
@@ -174,7 +179,11 @@ class Prover:
         points = self._samples(function, _LIMIT_SAMPLES)
         if not all(balls.approaches(function, value, variable, end, side, point) for point in points):
             return None
-        return Sign(int(sp.sign(value)), True) if infinite else self.sign(value)
+        sign = Sign(int(sp.sign(value)), True) if infinite else self.sign(value)
+        if sign and function.free_symbols != {variable}:
+            # The limit may differ at special values of the other variables. Continuity keeps only a weak sign there.
+            return Sign(sign.direction, False, sign.rules)
+        return sign
 
 
 def _logarithm_of_ratio(factor: sp.Expr) -> sp.Expr | None:

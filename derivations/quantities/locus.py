@@ -12,6 +12,7 @@ from scipy.optimize import bisect, brentq
 
 from derivations.notation.numeric import DIGITS, Place
 from derivations.notation.symbolic import coefficient_in_epsilon
+from derivations.quantities.laws import THREE_POINT, third_factorial_moment, three_point_survival
 from reference.model import FractionalLinear
 from reference.series import symbols
 
@@ -27,6 +28,12 @@ def remembered(twin: ModuleType, name: str, *arguments: Any, **options: Any) -> 
 
 def _of_fitness(name: str) -> Quantity:
     return lambda at, *first: remembered(at.twin, name, *first, at["ln(σ)"], at.offspring)
+
+
+def _survival(at: Place) -> Any:
+    if at.point.get("offspring") == THREE_POINT:
+        return three_point_survival(at)
+    return _of_fitness("survival_probability")(at)
 
 
 def _of_a(name: str) -> Quantity:
@@ -72,7 +79,8 @@ def _transform_by_iteration(at: Place, u: float) -> Any:
 
 
 QUANTITIES: dict[str, Quantity] = {
-    "Psur": _of_fitness("survival_probability"),
+    "Psur": _survival,
+    "m_3": third_factorial_moment,
     "Pext": lambda at, n: mp.fsub(1, _of_fitness("survival_by_generation")(at, n), exact=True),
     "L": lambda at: -mp.log(_of_fitness("extinction_probability")(at)),
     "φ": lambda at, x: at.twin.generating_function(x, at["ln(σ)"], at.offspring),

@@ -26,7 +26,7 @@ def test_the_whole_ledger_has_its_recorded_verdicts_and_its_pages_are_in_step():
     for finding in findings:
         evidence = [finding.correction, finding.change, finding.counterexample, finding.confirmation, finding.cause]
         assert [bool(part) for part in evidence] == [finding.verdict == "erratum"] * len(evidence)
-        assert bool(finding.proof) == (finding.method == "proof")
+        assert bool(finding.proof) == finding.method.startswith("proof")
     for name, page in report.PAGES.items():
         assert (DOCS / name).read_text(encoding="utf-8") == page(findings), "run python -m derivations"
     check_page(as_html(findings), findings)
@@ -37,7 +37,12 @@ def test_the_whole_ledger_has_its_recorded_verdicts_and_its_pages_are_in_step():
     # No erratum touches the statement of a Proposition or of the Corollary.
     results = [f"4.{number}" for number in (14, 15, 21, 22, *range(25, 31), 33, 34, *range(37, 41))]
     assert [finding.id for finding in findings if finding.location in results and finding.verdict == "erratum"] == []
-    assert sum(RELEASED.get(finding.id) == "Inequality" and finding.method == "proof" for finding in findings) >= 45
+    proved = {finding.id for finding in findings if finding.proof}
+    assert sum(RELEASED.get(id) == "Inequality" for id in proved) >= 45
+    assert proved >= {"4.22", "4.33", "4.34", "4.37/error", "4.38/error", "4.41/error", "D.72", "D.79"}
+    assert proved >= {"D.40a", "D.40b", "D.43", "D.44", "D.46"}
+    for finding in findings:
+        assert ("Lemma, in words: " in finding.proof) == (finding.method == "proof with a step in words")
 
 
 @pytest.mark.parametrize(
