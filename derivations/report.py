@@ -166,13 +166,19 @@ def accuracy_page(findings: Sequence[Finding]) -> str:
 def outlook_page(findings: Sequence[Finding]) -> str:
     lines = ["# The paper's outlook, measured", "", _GENERATED, ""]
     lines += [
-        "The paper closes with what it expects beyond its model. These are conjectures, so a miss is no erratum. A map",
-        "gives, in percent, how far what was found lies from that expectation. `polyadapt study FILE -o FOLDER` runs a",
-        "map's study again in a few minutes at most, and [`assumptions`](assumptions.md) measures your own case.",
+        "The paper says what it expects beyond its model. These are conjectures, so a miss is no erratum. A map gives,",
+        "in percent, how far what was found lies from that expectation: ● is within 5%, and ○ is within 10%.",
+        "",
+        "A score counts only the cases that the paper's sentence covers. The others are in brackets, and say nothing",
+        "against it. The grids and the tolerances are ours, so a score is no rate of success in nature.",
+        "",
+        "`polyadapt study FILE -o FOLDER` runs a map's study again in a few minutes at most, and",
+        "[`assumptions`](assumptions.md) measures your own case.",
     ]
     for finding in _with(findings, CONJECTURE):
-        lines += ["", f"## {finding.statement}", "", f"{finding.printed}: {finding.derived}.", ""]
-        lines += [finding.details, "", finding.remark]
+        lines += ["", f"## {finding.statement}", "", f"{finding.printed}:", ""]
+        lines += [f"- {score}" for score in finding.derived.split("; ")]
+        lines += ["", finding.remark, "", finding.details]
     return "\n".join(lines) + "\n"
 
 

@@ -1,4 +1,4 @@
-"""What the paper expects beyond its model, as a map from a stored study. It is measured, and never judged."""
+"""What the paper expects beyond its model, as maps from a stored study. It is measured, and never judged."""
 
 import csv
 import math
@@ -12,6 +12,7 @@ from derivations.findings import CONJECTURE, SAMPLED, CheckError, Finding
 from derivations.notation.parsing import Statement
 
 Estimate = tuple[float, float]  # a value, and its standard error
+MET, NEARLY, MISSED = "●", "○", ""
 
 
 class Study:
@@ -32,39 +33,90 @@ class Study:
 
 
 @dataclass(frozen=True)
+class Cell:
+    """One case of a map. `noise` is the standard error of a relative gap."""
+
+    shown: str
+    mark: str
+    noise: float = 0.0
+
+
+def gap(found: Estimate, expected: Estimate) -> Cell:
+    """How far what was found lies from what the paper expects, in percent."""
+    ratio = found[0] / expected[0]
+    if not math.isfinite(ratio):
+        raise CheckError("the map has a cell without a value")
+    mark = MET if abs(ratio - 1) <= HIGHLY else NEARLY if abs(ratio - 1) <= ACCURATE else MISSED
+    return Cell(f"{100 * (ratio - 1):+z.0f}", mark, math.hypot(found[1], ratio * expected[1]) / abs(expected[0]))
+
+
+@dataclass(frozen=True)
+class Map:
+    """A `cell` at each value of the two `axes`, which are settings of a study with their symbols.
+
+    Only a case that the paper's sentence `covers` is scored. `name` begins the score, and `met` says what ● means
+    there. A column that is the `yardstick` of the others is left out, as it would be compared with itself.
+    """
+
+    name: str
+    caption: str
+    axes: Mapping[str, str]
+    cell: Callable[[Study, float, float], Cell]
+    covers: Callable[[Study, float, float], bool]
+    met: str = f"within {HIGHLY:.0%}"
+    yardstick: float | None = None
+
+    def draw(self, study: Study) -> tuple[str, str]:
+        """The score, which is empty if no case is covered, and the map in Markdown."""
+        rows, columns = (study.values(setting) for setting in self.axes)
+        columns = [column for column in columns if column != self.yardstick]
+        cells = {(row, column): self.cell(study, row, column) for row in rows for column in columns}
+        marks = {place: cell.mark for place, cell in cells.items() if self.covers(study, *place)}
+
+        def entry(place: tuple[float, float]) -> str:
+            return f"{marks[place]} {cells[place].shown}".strip() if place in marks else f"({cells[place].shown})"
+
+        lines = [[" \\ ".join(self.axes.values()), *(f"{one:g}" for one in columns)], ["--:"] * (len(columns) + 1)]
+        lines += [[f"{row:g}", *(entry((row, column)) for column in columns)] for row in rows]
+        caption = self.caption
+        if noise := max(cell.noise for cell in cells.values()):
+            caption += f" The standard errors are at most {noise:.1%}."
+        table = "\n".join(f"| {' | '.join(line)} |" for line in lines)
+        return self._score(list(marks.values()), len(cells) - len(marks)), f"{caption}\n\n{table}"
+
+    def _score(self, marks: list[str], beyond: int) -> str:
+        if not marks:
+            return ""
+        score = f"{self.name}, {self.met} ({MET}) in {marks.count(MET)} of {len(marks)} cases"
+        if NEARLY in marks:
+            score += f" and within {ACCURATE:.0%} ({NEARLY}) in {marks.count(NEARLY)} more"
+        if beyond:
+            score += f", with {beyond} others beyond the paper's words"
+        return score
+
+
+@dataclass(frozen=True)
 class Conjecture(Claim):
-    """`printed` has our words for the expectation. `cell` gives what was found and what the paper expects, at a value
-    of each of the two `axes`, which are settings of the `study` with their symbols."""
+    """`printed` has our words for the expectation, and `limit` says which of the paper's words bound it and what
+    numbers we took for them. `place` is where the paper says it, if the id, which must stay, begins otherwise."""
 
     study: str = field(kw_only=True)
-    axes: Mapping[str, str] = field(kw_only=True)
-    cell: Callable[[Study, float, float], tuple[Estimate, Estimate]] = field(kw_only=True)
+    limit: str = field(kw_only=True)
+    maps: tuple[Map, ...] = field(kw_only=True)
+    place: str = field(default="", kw_only=True)
+
+    @property
+    def location(self) -> str:
+        return self.place or super().location
 
     def weigh(self, statement: Statement) -> Evidence:
         raise CheckError("a conjecture has no formula to weigh")
 
     def check(self) -> Finding:
         study = Study(self.study)
-        rows, columns = (study.values(setting) for setting in self.axes)
-        errors, noise = {}, 0.0
-        for place in ((row, column) for row in rows for column in columns):
-            (found, found_error), (expected, expected_error) = self.cell(study, *place)
-            errors[place] = found / expected - 1
-            noise = max(noise, math.hypot(found_error, found / expected * expected_error) / abs(expected))
-        if not all(map(math.isfinite, errors.values())):
-            raise CheckError("the map has a cell without a value")
-
-        def entry(error: float) -> str:
-            return (
-                f"{'●' if abs(error) <= HIGHLY else '○' if abs(error) <= ACCURATE else ''} {100 * error:+z.0f}".strip()
-            )
-
-        lines = [[" \\ ".join(self.axes.values()), *(f"{one:g}" for one in columns)], ["--:"] * (len(columns) + 1)]
-        lines += [[f"{row:g}", *(entry(errors[row, column]) for column in columns)] for row in rows]
-        close, near = (sum(abs(error) <= limit for error in errors.values()) for limit in (HIGHLY, ACCURATE))
-        derived = f"within 5% (●) in {close} of {len(errors)} cases, and within 10% (○) in {near - close} more"
-        derived += f"; the standard errors are at most {noise:.1%}" * bool(noise)
-        details = "\n".join(f"| {' | '.join(line)} |" for line in lines)
-        remark = f"{self.remark} The study is derivations/outlook/{self.study}.toml."
-        words = self.id, self.location, self.statement, CONJECTURE, SAMPLED, self.printed, derived
-        return Finding(*words, details=details, remark=remark)
+        scores, tables = zip(*(one.draw(study) for one in self.maps), strict=True)
+        if not any(scores):
+            raise CheckError("the paper's words cover no case of the study")
+        remark = f"{self.limit}\n\n{self.remark} The study is derivations/outlook/{self.study}.toml."
+        words = self.id, self.location, self.statement, CONJECTURE, SAMPLED, self.printed
+        return Finding(*words, "; ".join(filter(None, scores)), details="\n\n".join(tables), remark=remark)
