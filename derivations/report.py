@@ -6,7 +6,7 @@ import itertools
 import json
 from collections.abc import Mapping, Sequence
 
-from derivations.errata import ranked
+from derivations.errata import Erratum, ranked
 from derivations.findings import (
     CONJECTURE,
     CONVENTION,
@@ -26,7 +26,6 @@ MANUSCRIPT = (
     "The journal's version may differ."
 )
 _GENERATED = "<!-- Written by `python -m derivations`. -->"
-_LONGEST_IN_A_CELL = 200
 _FIELDS = (
     *("printed", "symbols", "convention", "change", "counterexample", "confirmation", "consequence", "effect"),
     *("derived", "remark", "proof"),
@@ -117,29 +116,36 @@ def as_markdown(findings: Sequence[Finding]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _short(finding: Finding) -> str:
-    return finding.printed if len(finding.printed) <= _LONGEST_IN_A_CELL else f"({finding.location})"
+def _corrections(erratum: Erratum) -> list[str]:
+    """A line for each correction, with the ids of the claims that need it."""
+    ids: dict[str, list[str]] = {}
+    for finding in erratum.findings:
+        ids.setdefault(finding.change, []).append(f"`{finding.id}`")
+    return [f"  - {', '.join(named)}: {_escaped(change)}" for change, named in ids.items()]
 
 
 def errata_page(findings: Sequence[Finding]) -> str:
+    """Ids are set as code, which docs/conf.py links into the ledger. The repository has no ledger to link to."""
     lines = ["# Errata", "", _GENERATED, "", MANUSCRIPT, "", tally(findings), ""]
     lines += [
         "No erratum changes a Proposition or the Corollary. Each is false under every reading that we could find,",
-        "and a second method confirms each counter-example. `polyadapt verify CLAIM` shows the evidence, and",
-        "[Verifying the paper](verify.md#notation) explains the notation.",
+        "and a second method confirms each counter-example. The ledger, `ledger.html`, typesets each statement as",
+        "printed and as corrected, with its counter-example. In the manual's site each id below leads there. Elsewhere",
+        "`polyadapt verify -o ledger.html` writes it, and `polyadapt verify ID` shows one claim in",
+        "[plain text](verify.md#notation).",
     ]
     for consequence, errata in itertools.groupby(ranked(findings), key=lambda erratum: erratum.consequence):
-        lines += ["", f"## {heading(consequence)}"]
+        lines += ["", f"## {heading(consequence)}", ""]
         for erratum in errata:
-            rows = [(f"{f.id}: {f.statement}", _short(f), f.change, f.counterexample) for f in erratum.findings]
-            lines += ["", f"### {_escaped(erratum.title)}", "", _escaped(erratum.effect), ""]
-            lines += _table(("Claim", "Printed", "Correction", "Counter-example"), rows)
-    conventions = [
-        (f"{f.id}: {f.statement}", f.printed, f.convention) for f in _with(findings, CONVENTION) if not f.details
-    ]
+            lines += [f"- **{_escaped(erratum.title)}.** {_escaped(erratum.effect)}", *_corrections(erratum)]
     lines += ["", "## Statements that hold under a convention", ""]
     lines += ["These are no errors. Those about accuracy have [their own page](accuracy.md).", ""]
-    return "\n".join([*lines, *_table(("Claim", "Printed", "True"), conventions)]) + "\n"
+    lines += [
+        f"- `{finding.id}`: {_escaped(finding.statement)}. *Read:* {_escaped(finding.convention)}."
+        for finding in _with(findings, CONVENTION)
+        if not finding.details
+    ]
+    return "\n".join(lines) + "\n"
 
 
 def accuracy_page(findings: Sequence[Finding]) -> str:

@@ -19,6 +19,8 @@ default_role, highlight_language, smartquotes = "literal", "text", False
 autodoc_typehints, napoleon_use_ivar, napoleon_use_rtype = "none", True, False
 html_math_renderer = "mathml"
 
+_LEDGER = "ledger.html"
+
 
 def _typeset(translator: Any, node: nodes.Element) -> None:
     """MathML needs no script, so the site works without a network."""
@@ -35,19 +37,52 @@ def _as_markup(app: Any, what: str, name: str, thing: Any, options: Any, lines: 
     lines[:] = (about + heading + rest + mark + examples).split("\n")
 
 
+def _link_to_changelog(app: Any, path: Path, page: str, content: list[str]) -> None:
+    """The README links to a file beside it, which in the site is a page of another name."""
+    content[0] = content[0].replace("](CHANGELOG.md)", "](changelog.myst)")
+
+
+def _link_to_ledger(app: Any, page: nodes.document, name: str) -> None:
+    """The ledger exists only in the site, so the errata get their links here, to the claims that this build checks."""
+    if name != "errata":
+        return
+    from derivations import ledger
+    from derivations.page.entries import anchor
+
+    checked = ledger.select(app.config.ledger_claims) if app.config.ledger_claims else ledger.claims()
+    targets = {_LEDGER: _LEDGER} | {id: f"{_LEDGER}#{anchor(id)}" for id in checked}
+    for code in list(page.findall(nodes.literal)):
+        if (text := code.astext()) in targets:
+            code.parent.replace(code, nodes.reference("", text, refuri=targets[text]))
+
+
+def _check_links(site: Path) -> None:
+    """Sphinx does not follow links into a page that it did not write."""
+    linked = re.findall(f'href="{_LEDGER}#([^"]+)"', (site / "errata.html").read_text(encoding="utf-8"))
+    present = re.findall(r' id="([^"]+)"', (site / _LEDGER).read_text(encoding="utf-8"))
+    if missing := set(linked) - set(present):
+        raise RuntimeError(f"the errata link to {sorted(missing)}, which the ledger's page lacks")
+
+
 def _write_ledger(app: Any, error: Exception | None) -> None:
     from polyadapt.cli import app as command
 
-    words = ["verify", *app.config.ledger_claims, "-o", str(Path(app.outdir, "ledger.html"))]
+    if error:
+        return
+    words = ["verify", *app.config.ledger_claims, "-o", str(Path(app.outdir, _LEDGER))]
     with contextlib.redirect_stdout(io.StringIO()) as summary:
-        failed = not error and command(words, standalone_mode=False)
+        failed = command(words, standalone_mode=False)
     if failed:
         raise RuntimeError(f"the ledger does not have its recorded verdicts.\n{summary.getvalue()}")
+    if app.builder.name == "html":
+        _check_links(Path(app.outdir))
 
 
 def setup(app: Any) -> None:
-    app.add_config_value("ledger_claims", [], "", description="The claims on the ledger's page; all by default.")
+    app.add_config_value("ledger_claims", [], "env", description="The claims on the ledger's page; all by default.")
     app.add_lexer("csv", TextLexer)
     app.add_html_math_renderer("mathml", (_typeset, None), (_typeset, None))
     app.connect("autodoc-process-docstring", _as_markup, priority=400)
+    app.connect("include-read", _link_to_changelog)
+    app.connect("doctree-resolved", _link_to_ledger)
     app.connect("build-finished", _write_ledger)
