@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 
 from derivations.errata import Erratum, ranked
 from derivations.findings import (
+    ADDITION,
     CONJECTURE,
     CONVENTION,
     ERRATUM,
@@ -15,6 +16,7 @@ from derivations.findings import (
     HOLDS,
     PRECISE,
     PROOF,
+    PROOF_IN_WORDS,
     SAMPLED,
     SYMBOLIC,
     Finding,
@@ -48,17 +50,27 @@ def surprises(findings: Sequence[Finding], recorded: Mapping[str, str]) -> list[
 
 
 def tally(findings: Sequence[Finding]) -> str:
-    verdicts, methods = (
-        collections.Counter(getattr(finding, name) for finding in findings) for name in ("verdict", "method")
+    """The count of the paper's claims. What we add is not the paper's, so it is counted apart."""
+    papers = [finding for finding in findings if finding.verdict != ADDITION]
+    verdicts = collections.Counter(finding.verdict for finding in findings)
+    methods = collections.Counter(finding.method for finding in papers)
+    sentences = [
+        f"Claims checked: {len(papers)}. True as printed: {verdicts[HOLDS]}.",
+        f"True under a convention: {verdicts[CONVENTION]}.",
+        f"Errata: {len(ranked(findings))}, in {verdicts[ERRATUM]} of the claims.",
+    ]
+    if verdicts[CONJECTURE]:
+        sentences.append(f"Conjectures mapped: {verdicts[CONJECTURE]}.")
+    if verdicts[FAILED]:
+        sentences.append(f"The check itself failed for {verdicts[FAILED]}.")
+    sentences.append(
+        f"The evidence is a proof for {methods[PROOF]}, a proof with a step in words for {methods[PROOF_IN_WORDS]}, "
+        f"a symbolic identity for {methods[SYMBOLIC]}, a high-precision value for {methods[PRECISE]}, "
+        f"and a sampled grid, which is no proof, for {methods[SAMPLED]}."
     )
-    failed = f" The check itself failed for {verdicts[FAILED]}." * bool(verdicts[FAILED])
-    failed = f" Conjectures mapped: {verdicts[CONJECTURE]}." * bool(verdicts[CONJECTURE]) + failed
-    return (
-        f"Claims checked: {len(findings)}. True as printed: {verdicts[HOLDS]}. True under a convention: "
-        f"{verdicts[CONVENTION]}. Errata: {len(ranked(findings))}, in {verdicts[ERRATUM]} of the claims.{failed} "
-        f"The evidence is a proof for {methods[PROOF]}, a symbolic identity for {methods[SYMBOLIC]}, "
-        f"a high-precision value for {methods[PRECISE]}, and a sampled grid, which is no proof, for {methods[SAMPLED]}."
-    )
+    if verdicts[ADDITION]:
+        sentences.append(f"Statements that we add, which are not counted above: {verdicts[ADDITION]}.")
+    return " ".join(sentences)
 
 
 def heading(consequence: str) -> str:
@@ -69,9 +81,12 @@ def heading(consequence: str) -> str:
 
 def in_full(finding: Finding) -> str:
     lines = [f"{finding.id}: {finding.statement}", f"  {'verdict':15}{finding.verdict} ({finding.method})"]
+    labels = {"change": "correction"}
+    if finding.verdict == ADDITION:
+        labels["printed"] = "ours"
     for name in _FIELDS:
         if value := getattr(finding, name):
-            lines.append(f"  {name.replace('change', 'correction'):15}" + value.replace("\n", "\n" + " " * 17))
+            lines.append(f"  {labels.get(name, name):15}" + value.replace("\n", "\n" + " " * 17))
     return "\n".join([*lines, finding.details] if finding.details else lines)
 
 
@@ -85,8 +100,10 @@ def summary(findings: Sequence[Finding]) -> str:
         lines.append("")
     lines.append("Under a convention")
     lines += [f"  {finding.id}: {finding.convention}" for finding in _with(findings, CONVENTION)]
-    lines += ["", "Conjectures"] * bool(_with(findings, CONJECTURE))
-    lines += [f"  {finding.statement}: {finding.derived}" for finding in _with(findings, CONJECTURE)]
+    if conjectures := _with(findings, CONJECTURE):
+        lines += ["", "Conjectures", *(f"  {finding.statement}: {finding.derived}" for finding in conjectures)]
+    if additions := _with(findings, ADDITION):
+        lines += ["", "What we add", *(f"  {finding.id}: {finding.statement}" for finding in additions)]
     return "\n".join([*lines, "", tally(findings), MANUSCRIPT])
 
 

@@ -47,9 +47,11 @@ def claim_entry(finding: Finding, claim: Claim) -> str:
 
     if isinstance(claim, Conjecture):
         rows = {"Measured": prose(claim.printed)}
+        maps = "The maps, with brackets around the cases that the paper's sentence does not cover"
     else:
         title = "Ours" if finding.verdict == ADDITION else "Printed"
         rows = {title: version({}) + prose(claim.qualifier()), "Symbols": prose(finding.symbols)}
+        maps = "The relative error in percent"
     for reading in claim.readings:
         if reading.meaning == finding.convention:
             rows["True"] = prose(reading.meaning) + version(reading.changes)
@@ -68,7 +70,7 @@ def claim_entry(finding: Finding, claim: Claim) -> str:
         + "".join(f"<dt>{name}</dt><dd>{value}</dd>" for name, value in rows.items() if value)
         + "</dl>"
         + (_folded("The proof", f"<ol>{proof}</ol>") if proof else "")
-        + (_folded("The relative error in percent", _maps(finding.details)) if finding.details else "")
+        + (_folded(maps, _maps(finding.details)) if finding.details else "")
         + "</article>"
     )
 

@@ -46,9 +46,9 @@ def _gaps(link: Link, translate: Translation, within: str | None) -> Iterator[Ga
 def _changes(statement: Statement, proof: Proof, translate: Translation) -> list[Link]:
     """A change of variables assumes nothing, provided that it gives a new name to something positive."""
     statements = [statement, *(parse(lemma.conclusion) for lemma in proof.lemmas)]
-    taken = {node.text for known in (*statements, *ABBREVIATIONS.values()) for node in known.walk()} | set(
-        translate.definitions
-    )
+    taken = {node.text for known in statements for node in known.walk()}
+    taken |= {node.text for abbreviation in ABBREVIATIONS.values() for node in abbreviation.walk()}
+    taken |= set(translate.definitions)
     changes = []
     for change in (only_link(parse_expression(text)) for text in proof.changes):
         taken |= {node.text for node in change.right.walk()}

@@ -133,7 +133,7 @@ def test_a_dry_run_counts_and_estimates_but_writes_nothing(tmp_path):
     )
     outcome = run(f"study {tmp_path}/s.toml -o {tmp_path}/out --dry-run")
     assert "cases: 4 (2 ploidy × 2 methods)" in outcome.stdout
-    assert "minutes on one core" in outcome.stdout
+    assert "hours on one core" in outcome.stdout  # A replicate takes about 6 µs.
     assert not (tmp_path / "out").exists()
 
 
