@@ -136,7 +136,8 @@ CLAIMS: list[Claim] = [
         limit='Section 6.4 excepts linkage that is "very tight", and segregating sites that outnumber the chromosomes '
         f'"by far". We take a genome of less than {TIGHT_BELOW_MORGANS} Morgan for the first, and more than '
         f"{SITES_PER_CHROMOSOME} sites to a chromosome for the second. Each Morgan counts as a chromosome, and free "
-        "recombination as the longest map, since no real genome has a chromosome for every site.",
+        "recombination as the longest map, since no real genome has a chromosome for every site. Sites in "
+        '"regions of reduced recombination" are excepted too, and our maps are uniform.',
         maps=(
             Map(
                 "against free recombination",
@@ -148,8 +149,8 @@ CLAIMS: list[Claim] = [
             ),
             Map(
                 "against independent sites",
-                "Against independent sites, whose results the paper expects to remain a fair guide. Even unlinked "
-                "sites interfere when they are many, as the last column shows.",
+                'Against independent sites, whose results the paper expects to be "decent approximations". Even '
+                "unlinked sites interfere when they are many, as the last column shows.",
                 _LINKAGE,
                 _against_independent,
                 _loosely_linked,
@@ -157,7 +158,9 @@ CLAIMS: list[Claim] = [
         ),
         remark="1000 diploids with one chromosome in generation 300, with s = 0.1 and equal effects. The score turns "
         "on our limit. With 5 sites to a chromosome, the two misses at Θ = 2.5 would be excepted too. With 15, the "
-        "miss at Θ = 0.5 on 1 Morgan would count.",
+        "miss at Θ = 0.5 on 1 Morgan would count. If 10 Morgans counted as one chromosome, only Θ = 0.1 would be "
+        "scored there. Two other sentences of Section 6.4 set no limit on the sites, and by those the scores are "
+        "3 of 8 and 4 of 12.",
     ),
     Conjecture(
         "Section 6.4/diploids",
@@ -165,7 +168,8 @@ CLAIMS: list[Claim] = [
         "The mean of N diploids is near twice that of 2N haploids",
         study="ploidy",
         limit='Section 6.4 says this of its own results, whose sites are independent, for diploids "without '
-        'dominance". That needs no number of ours.',
+        'dominance". Read so, it is an identity. Read as a sentence about real individuals, it would also cover the '
+        "first two rows of the second map.",
         maps=(
             Map(
                 "in the paper's model",
@@ -177,14 +181,14 @@ CLAIMS: list[Claim] = [
             ),
             Map(
                 "for real individuals",
-                "Real individuals that recombine freely, with 2N = 1000, of which the sentence does not speak. "
-                "Diploids have the greater variance of log fitness, so their sites interfere more.",
+                "Real individuals that recombine freely, with 2N = 1000. Diploids have the greater variance of log "
+                "fitness, so their sites interfere more.",
                 {"theta": "Θ", "selection": "s"},
                 _diploid_individuals,
                 _no_case,
             ),
         ),
-        remark="Equal effects, in generation 300.",
+        remark="Equal effects, in generation 300. Each copy adds α and Θ is held fixed, hence the factor 2.",
     ),
     Conjecture(
         "Section 6.4/harmful",
@@ -194,13 +198,13 @@ CLAIMS: list[Claim] = [
         also=("Section 6.4",),
         study="harmful",
         limit="Section 2 says this for Ns > 1, which is its own number, so Ns = 1 is beyond it. It sets no limit on "
-        "the share of mutations that are harmful.",
+        "the share of mutations that are harmful, but the shares above a half are ours.",
         maps=(
             Map(
                 "for Ns > 1",
                 "The only miss is at Ns = 2, with 99 harmful mutations to each favoured one, and many of them "
-                "nearly neutral. Section 6.4 asks for Nsᾱ > 2 of the paper's approximations, and every such case is "
-                "within 10%.",
+                "nearly neutral. Section 6.4 assumes Nsᾱ ≫ 1 and reports good results for Nsᾱ > 2. By that reading "
+                "there is no miss, and 14 of 15 cases are within 5%.",
                 {"negative_share": "Harmful share", "selection": "s"},
                 _harmful,
                 _selection_beats_drift,
@@ -213,10 +217,11 @@ CLAIMS: list[Claim] = [
         "Exponential selection stands in for truncation",
         "The mean is near that of the breeders under exponential selection",
         study="truncation",
-        limit="Section 6.4 asks that the share which is kept stay constant, and Section 5 lets such selection go on, "
-        'so no generation is too late. Strong epistatic selection is excepted only where "recombination is weak", and '
-        "here it is free. Remark 4.2 allows for an effective size below N, for which we take the half that breed, "
-        "with their half of Θ. The paper does not say which s stands for truncation, so we score two.",
+        limit='Section 6.4 expects this in the "early phases", with a constant share kept. Section 5 says that it '
+        '"may" hold for continued truncation, so we score every generation. The late ones fit best. Strong epistatic '
+        'selection is excepted only where "recombination is weak", and here it is free. Remark 4.2 allows for an '
+        "effective size below N, for which we take the half that breed, with their half of Θ. The paper does not say "
+        "which s stands for truncation, so we score two.",
         maps=(
             Map(
                 "with the first gradient",
@@ -256,16 +261,18 @@ CLAIMS: list[Claim] = [
                 _still_early,
             ),
         ),
-        remark="500 diploids that recombine freely, with Θ = 1, equal effects, and an optimum of width 20.",
+        remark="500 diploids that recombine freely, with Θ = 1, equal effects, and an optimum of width 20. The score "
+        "turns on our limit: at 5% of the way there is no miss, and a wider one would count more.",
     ),
     Conjecture(
         "Section 6.4/pattern",
-        "Θ decides between sweeps and shifts",
+        "Θ is the main determinant of sweeps or shifts",
         "Adaptation goes by sweeps where Θ is small, and by shifts where it is large",
         study="pattern",
         limit=f"Section 6.4 expects sweeps for Θ ≤ {SWEEPS_UP_TO_THETA} and shifts for Θ ≥ {SHIFTS_FROM_THETA}, names "
-        "no pattern between, and takes the segregating sites as the sign. For their numbers we take those of the clear "
-        f"cases in Section 5.2: below {SWEEPS_BELOW_SITES} for sweeps, and above {SHIFTS_ABOVE_SITES} for shifts.",
+        "no pattern between, and takes the segregating sites as the sign. It gives no counts, so we borrow those "
+        f"that Section 5.2 observes at Θ = 0.05 and 5: below {SWEEPS_BELOW_SITES} for sweeps, and above "
+        f"{SHIFTS_ABOVE_SITES} for shifts.",
         maps=(
             Map(
                 "by the segregating sites",
@@ -279,6 +286,7 @@ CLAIMS: list[Claim] = [
             ),
         ),
         remark="Exact, for N = 10,000 and exponential effects, when the expected mean reaches 1. Section 5.2 stops "
-        "each replicate at its own time, which gives more sites where Θ is small.",
+        "each replicate at its own time, which gives more sites where Θ is small. By that rule the row Θ = 0.1 might "
+        "exceed the count that we borrow, which would not contradict sweeps at a few loci.",
     ),
 ]
