@@ -14,7 +14,7 @@ _SPLIT = Lemma(
 CLAIMS: list[Claim] = [
     Addition(
         "4.22/remainder",
-        "The remainder of the stationary variance is of the order 1/(Ns), as Remark 4.9 hopes",
+        "The remainder of the stationary variance is at most of the order 1/(Ns), which is below the error of (4.22)",
         "0 < J(0, ∞) ≤ Pext*exp(s*α/2)/(N*s*α)",
         _ONE_EFFECT,
         Proof((remainders.ONE_EFFECT, lemmas.PROBABILITY)),
@@ -39,7 +39,8 @@ CLAIMS: list[Claim] = [
         "-Θ*α/(N*s)*(4*s*α*ln(N) + 6/ν) ≤ V_G(∞) - Θ*α*Psur/s ≤ Θ*α/(N*s)*(2/ν) if s*α ≤ 1/10",
         {"N": (100, 10**4, 10**6), "s": (0.001, 0.01, 0.05), "α": (1.7,), "Θ": (0.4,)},
         Proof((_SPLIT, remainders.TWO_SIDED), ("w = ν",)),
-        remark="Under Assumption 1, both brackets tend to 0. The paper calls that term not secured, so this is no "
-        "erratum. The term is right for the Wright-Fisher chain, in which (6.1) holds as s tends to 0.",
+        remark="Under Assumption 1, both brackets tend to 0. Remark 4.9 warns that this term, in its form (4.30), is "
+        "not secured, so this is no erratum. The term is right for the Wright-Fisher chain, in which (6.1) holds "
+        "as s tends to 0.",
     ),
 ]

@@ -236,11 +236,12 @@ CLAIMS: list[Claim] = [
     Order(
         "D.43",
         "The early part, over the effects up to zᾱ",
-        f"integral(α^2*f(α)*J(0, T_ε), α, 0, z*ᾱ) = O(N^(-2 + (2 + K1)/K)) if {ALLOWED} {OVER_EFFECTS}",
+        f"integral(α^2*f(α)*J(0, T_ε), α, 0, z*ᾱ) = O(N^(-2 + (2 + K1)/K)) if {ALLOWED} and N*s > 1 {OVER_EFFECTS}",
         EXPONENTIAL,
         Constant("8*ᾱ/(ρ*C^2)", Proof((remainders.EARLY_PART_OF_SMALL,))),
         sizes=(10**9, 10**10),
         also=("D.45",),
+        remark="With D.44 this gives (D.45). The paper has z = K₂·ln(Ns) for any K₂ ≥ 1, and we take K₂ = 1.",
     ),
     Order(
         "D.44",
@@ -254,7 +255,7 @@ CLAIMS: list[Claim] = [
     Order(
         "D.46",
         "The late part, over all effects",
-        f"integral(α^2*f(α)*J(T_ε, ∞), α, 0, ∞) = O(N^(-K1/K)) if {ALLOWED} {OVER_EFFECTS}",
+        f"integral(α^2*f(α)*J(T_ε, ∞), α, 0, ∞) = O(N^(-K1/K)) if {ALLOWED} and N*s > 1 {OVER_EFFECTS}",
         EXPONENTIAL,
         Constant(f"{remainders.M}*ᾱ/C", Proof((remainders.LATE_PART_OF_ALL,))),
         sizes=(10**9, 10**10),

@@ -11,7 +11,7 @@ from derivations.proving.facts import Lemma, Proof
 M = "(1 + 2/ρ)"
 _SECOND_MOMENT = (
     "By Cauchy and Schwarz, Psur is at least 1/E[W²], which by Remark 3.1 is (σ − 1)/(σ − 1 + 2/ρ). "
-    "The steps call that p. "
+    "A step that defines p means that bound, and in any other step p is Psur. "
 )
 _AT_LEAST = "where p = (exp(x) - 1)/(exp(x) - 1 + 2/ρ)"
 _EXTINCTION = (f"(1 - p)*exp(x) ≤ {M} {_AT_LEAST}", DIRECT)
@@ -31,9 +31,13 @@ def _over_all_ages(conclusion: str, moment: str, ending: str) -> Lemma:
 
 
 ONE_EFFECT = Lemma("0 < J(0, ∞) ≤ Pext*exp(s*α/2)/(N*s*α)", _TELESCOPE.format("aγ(a)").rstrip(), (_SHIFT, _OF_VARIANCE))
-LATE_PART = _over_all_ages(f"0 ≤ J(T_ε, ∞) ≤ {M}/(N*s*α)", "aγ(a)", "The part from T_ε on is less than the whole.")
+_FROM_AGE_0 = "No age is below 0, so a negative T_ε counts as 0."
+_LATE = f"The part from T_ε on is at most the whole. {_FROM_AGE_0}"
+LATE_PART = _over_all_ages(f"0 ≤ J(T_ε, ∞) ≤ {M}/(N*s*α)", "aγ(a)", _LATE)
 LATE_PART_OF_ALL = _over_all_ages(
-    f"0 ≤ integral(α^2*f(α)*J(T_ε, ∞), α, 0, ∞) ≤ {M}*ᾱ/(N*s)", "aγ(a)", "That is then averaged over the effects."
+    f"0 ≤ integral(α^2*f(α)*J(T_ε, ∞), α, 0, ∞) ≤ {M}*ᾱ/(N*s) if N*s > 1",
+    "aγ(a)",
+    f"{_LATE} That is then averaged over the effects.",
 )
 STATIONARY_VARIANCE = _over_all_ages(
     f"0 ≤ V_G(∞) - V_G__4_22 ≤ Θ*{M}*ᾱ/(N*s)", "aγ(a)", "That is then averaged over the effects, as in (D.20)."
@@ -55,11 +59,11 @@ _EARLY = (
     "By (3.10), 1/a(t) is less than e^(xt)/ν by at most δ = Pext·e^(x/2)/ν, where x = sα. The slope of aγ(a) in 1/a is "
     "below 4, so I_V is below 4δe^(xt)/N, and by (D.25) its integral up to T_ε is below 4δ/(Nxε). "
     + _SECOND_MOMENT
-    + "So J(0, T_ε) is at most 8/(ρ(Nx)²ε)."
+    + f"So J(0, T_ε) is at most 8/(ρ(Nx)²ε). {_FROM_AGE_0}"
 )
 EARLY_PART = Lemma("0 ≤ J(0, T_ε) ≤ 8/(ρ*(N*s*α)^2*ε)", _EARLY, _EARLY_STEPS)
 EARLY_PART_OF_SMALL = Lemma(
-    "0 ≤ integral(α^2*f(α)*J(0, T_ε), α, 0, z*ᾱ) ≤ 8*ᾱ/(ρ*(N*s)^2*N^(-K1/K))",
+    "0 ≤ integral(α^2*f(α)*J(0, T_ε), α, 0, z*ᾱ) ≤ 8*ᾱ/(ρ*(N*s)^2*N^(-K1/K)) if N*s > 1",
     f"{_EARLY} Up to zᾱ, αε is N^(−K1/K), and the mean of α there is below ᾱ.",
     _EARLY_STEPS,
 )
@@ -96,6 +100,12 @@ INITIAL_VARIANCE = _at_first(
     4,
     _OVER_EXPONENTIAL,
 )
+INITIAL_EQUAL_VARIANCE = _at_first(
+    "0 ≤ α*Θ/(N*s)*(exp(s*α*τ) - 1) - V_G(τ) ≤ 4*α*Θ*τ/N^2*exp(2*B)*(α + 2/(ρ*s)) if s*α*τ ≤ B",
+    "γ",
+    4,
+    "For one effect there is nothing to average.",
+)
 INITIAL_EQUAL = _at_first(
     "0 ≤ Θ/(N*s)*(exp(s*α*τ) - 1) - Ḡ(τ) ≤ 2*Θ*τ/N^2*exp(2*B)*(α + 2/(ρ*s)) if s*α*τ ≤ B",
     "γ1",
@@ -115,10 +125,13 @@ TWO_SIDED = Lemma(
     "The upper bound is that of 4.22/remainder, as σ·Pext < 1. For the lower one, let x be sα, and let d be "
     "1/Psur − 1/U for the survival U to the generation n. (3.9) takes 1/U to 1/(σU) + g(σU), where "
     "g(y) = 1/(1 − e^(−y)) − 1/y has a slope below 1/12. So each generation multiplies σ^n·d by at least "
-    "1 − σ²·Psur·U/12. By (3.10), the sum of U up to n is at most 1 + 2n·Psur − 2·ln Psur. Up to the age 2·ln(ν)/x, "
-    "1/a(t) is therefore less than e^(xt)/ν by at least (1 − 4x·ln N)/ν. The integral to that age telescopes as "
-    "before, to at least that times (1 − 6/ν)·Psur/x. For ν below 6 the bound is negative.",
+    "1 − σ²·Psur·U/12. By (3.10), the sum of U up to n is at most 1 + 2n·Psur − 2·ln Psur. As Psur < 2x, that is "
+    "below 1.2 + 8·ln N up to the age 2·ln(ν)/x. Besides, d starts at Pext/Psur, and rounding t costs e^(−x/2). These "
+    "three losses add up to less than x(2.8 + 1.7·ln N). For ν below 6 the bound is negative, and otherwise N is above "
+    "30, so they are below 4x·ln N. Up to that age, 1/a(t) is therefore less than e^(xt)/ν by at least "
+    "(1 − 4x·ln N)/ν. The integral to that age telescopes as before, to at least that times (1 − 6/ν)·Psur/x.",
     (
+        ("Psur < 2*ln(σ)", Proof((POISSON,))),
         ("σ*Pext < 1", Proof((POISSON,))),
         ("derivative(1/(1 - exp(-y)) - 1/y, y) < 1/12", DIRECT),
         ("1 - 4/a < a*γ(a) < a", DIRECT),

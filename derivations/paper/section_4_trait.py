@@ -337,4 +337,11 @@ CLAIMS: list[Claim] = [
         remark="The error carries the factor Θ/N, as in (4.37) and after (D.82). Without it the bound is weaker, "
         "and is larger than (4.41) itself.",
     ),
+    Order(
+        "4.41/variance-error",
+        "The error of the initial variance for equal effects",
+        f"V_G(τ) = α*{INITIAL_EQUAL} + Θ/N*τ*O(N^(-1 + 1/K)) if s*α*τ ≤ B and K ≥ 2 and N ≥ 1 where {SCALING}",
+        {**EXAMPLE, "α": (1.7,), "Θ": (1,), "B": (1,), "τ": ("B/(s*α)",)},
+        Constant("4*α*exp(2*B)*(α + 2/(ρ*C))", Proof((remainders.INITIAL_EQUAL_VARIANCE,))),
+    ),
 ]

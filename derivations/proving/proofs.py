@@ -28,7 +28,9 @@ def _gaps(link: Link, translate: Translation, within: str | None) -> Iterator[Ga
     if link.sign == "⇔":
         (first,), (second,) = (list(_gaps(only_link(side), translate, None)) for side in (link.left, link.right))
         # Two inequalities of one strictness are equivalent if their gaps differ by a positive factor.
-        yield Gap(sp.cancel(first.expression / second.expression) * int(first.sign == second.sign), ">")
+        if first.sign != second.sign:
+            raise CheckError("no proof that a strict inequality is equivalent to a weak one")
+        yield Gap(sp.cancel(first.expression / second.expression), ">")
         return
     small, large = (link.right, link.left) if link.sign in ">≥" else (link.left, link.right)
     if link.sign == "≈":
