@@ -28,7 +28,7 @@ CLAIMS: list[Claim] = [
     ),
     Addition(
         "4.33/remainder",
-        "So is the explicit mean, whose error in the paper has the order 1/(Ns²) and needs K > 3",
+        "The explicit mean is too low by at most a multiple of 1/(Ns), where the paper has 1/(Ns²) and needs K > 3",
         f"0 ≤ Ḡ(τ) - Ḡ__4_33(τ) ≤ Θ*{remainders.M}/(N*s)",
         _THROUGH_TIME,
         Proof((remainders.MEAN,)),

@@ -9,7 +9,7 @@ from reference.model import Equal, Model, Normal, Table
 _NODES = 110.0  # of an integral over a density of effects
 _NODES_OF_A_TABLE = 68.0
 _MOST_EPOCHS = 16  # Of a longer history, only this many are looked at.
-# These are for a grid of 10,000 gene copies, and those from _PER_EFFECT on are for each effect that is followed.
+# These are seconds on a grid of 10,000 gene copies. From _PER_EFFECT on, they count once for each effect followed.
 _PER_CHAIN = 0.0015
 _PER_SIZE = 0.0011
 _PER_BATCH_AND_EPOCH = 0.00033
