@@ -9,6 +9,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from polyadapt._version import __version__ as __version__
 from reference.model import (
     AccuracyError,
     AccuracyWarning,
@@ -43,47 +44,58 @@ from reference.model import (
 )
 
 if TYPE_CHECKING:
-    from polyadapt.comparison import compare
-    from polyadapt.files import save
-    from polyadapt.fitted.catalogue import from_stdpopsim
-    from polyadapt.fitted.scaled import from_dadi, from_fastdfe, from_polydfe
+    from polyadapt.analyses.absorption import absorbed, absorption
+    from polyadapt.analyses.assumptions.pricing import assumptions
+    from polyadapt.analyses.compare import compare
+    from polyadapt.analyses.lineages import (
+        simulate_absorption,
+        simulate_branching,
+        simulate_locus,
+        surviving_distribution,
+    )
+    from polyadapt.analyses.pattern import pattern
+    from polyadapt.analyses.predict import predict
+    from polyadapt.analyses.simulate import simulate
+    from polyadapt.analyses.simulate_until_mean import simulate_until_mean
+    from polyadapt.analyses.spectrum import spectrum
+    from polyadapt.analyses.stationary import stationary
+    from polyadapt.display.plots import plot
+    from polyadapt.inputs.dfe.scaled import from_dadi, from_fastdfe, from_polydfe
+    from polyadapt.inputs.dfe.stdpopsim import from_stdpopsim
     from polyadapt.inputs.effects import read_effects
     from polyadapt.inputs.history import read_history
     from polyadapt.inputs.model_file import read_model
     from polyadapt.inputs.variants import read_variants
-    from polyadapt.lineages import simulate_absorption, simulate_branching, simulate_locus, surviving_distribution
-    from polyadapt.loading import load
-    from polyadapt.locus import absorbed, absorption
-    from polyadapt.plots import plot
-    from polyadapt.prediction import predict
-    from polyadapt.prices import assumptions
-    from polyadapt.repeating import model_of, repeat
-    from polyadapt.simulation import simulate, simulate_until_mean
+    from polyadapt.results.saving import save
+    from polyadapt.stored.load import load
+    from polyadapt.stored.model_of import model_of
+    from polyadapt.stored.repeat import repeat
     from polyadapt.studies.running import estimate_study, study
-    from polyadapt.summaries import pattern, spectrum, stationary
-
-__version__ = "0.3.0"
 
 # Imported on first use, so that `polyadapt --help` loads no numerical library.
 _LAZY = {
-    "comparison": ("compare",),
-    "files": ("save",),
-    "fitted.catalogue": ("from_stdpopsim",),
-    "fitted.scaled": ("from_dadi", "from_fastdfe", "from_polydfe"),
-    "lineages": ("simulate_absorption", "simulate_branching", "simulate_locus", "surviving_distribution"),
-    "locus": ("absorbed", "absorption"),
-    "plots": ("plot",),
-    "prices": ("assumptions",),
-    "prediction": ("predict",),
+    "analyses.absorption": ("absorbed", "absorption"),
+    "analyses.assumptions.pricing": ("assumptions",),
+    "analyses.compare": ("compare",),
+    "analyses.lineages": ("simulate_absorption", "simulate_branching", "simulate_locus", "surviving_distribution"),
+    "analyses.pattern": ("pattern",),
+    "analyses.predict": ("predict",),
+    "analyses.simulate": ("simulate",),
+    "analyses.simulate_until_mean": ("simulate_until_mean",),
+    "analyses.spectrum": ("spectrum",),
+    "analyses.stationary": ("stationary",),
+    "display.plots": ("plot",),
+    "inputs.dfe.scaled": ("from_dadi", "from_fastdfe", "from_polydfe"),
+    "inputs.dfe.stdpopsim": ("from_stdpopsim",),
     "inputs.effects": ("read_effects",),
     "inputs.history": ("read_history",),
-    "inputs.variants": ("read_variants",),
     "inputs.model_file": ("read_model",),
-    "loading": ("load",),
-    "repeating": ("model_of", "repeat"),
-    "simulation": ("simulate", "simulate_until_mean"),
+    "inputs.variants": ("read_variants",),
+    "results.saving": ("save",),
+    "stored.load": ("load",),
+    "stored.model_of": ("model_of",),
+    "stored.repeat": ("repeat",),
     "studies.running": ("estimate_study", "study"),
-    "summaries": ("pattern", "spectrum", "stationary"),
 }
 
 __all__ = [
@@ -148,11 +160,14 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
-    for module, names in _LAZY.items():
-        if name in names:
-            return getattr(importlib.import_module(f"polyadapt.{module}"), name)
-    return moved.attribute(__name__, name)
+# Type checkers must not see this function, or they would accept any name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _LAZY.items():
+            if name in names:
+                return getattr(importlib.import_module(f"polyadapt.{module}"), name)
+        return moved.attribute(__name__, name)
 
 
 def __dir__() -> list[str]:

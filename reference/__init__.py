@@ -4,21 +4,23 @@ Formulas take single numbers and return `mpmath.mpf`. Each has the keyword `digi
 digits wanted, which defaults to mpmath's current precision. mpmath's global state is left as it was found.
 """
 
-from typing import Any
+import importlib
+from typing import TYPE_CHECKING, Any
 
-from reference.model import catalogue, moved
+from reference.model import moved
 
-__all__ = catalogue.NAMES
 moved.keep_importable()
 
-
-def __getattr__(name: str) -> Any:
-    """The formulas are imported on first use, so that those who need only `reference.model` do not wait for mpmath."""
-    if name not in __all__:
+if TYPE_CHECKING:
+    from reference._public import *  # noqa: F403
+else:
+    # The functions are imported on first use, so that those who need only `reference.model` do not wait for mpmath.
+    # Type checkers must not see `__getattr__`, or they would accept any name.
+    def __getattr__(name: str) -> Any:
+        public = importlib.import_module("reference._public")
+        if name == "__all__" or name in public.__all__:
+            return getattr(public, name)
         return moved.attribute(__name__, name)
-    globals().update(catalogue.functions_of(__name__))
-    return globals()[name]
 
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return __getattr__("__all__")

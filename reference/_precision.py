@@ -5,16 +5,17 @@ import inspect
 import numbers
 from collections.abc import Callable
 from contextvars import ContextVar
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar, cast
 
 from mpmath import mp
 
 from reference.model.docstrings import with_notes
-from reference.model.domains import BY_NAME, Domain
+from reference.model.domains import BY_NAME, Domain, is_left_out
 from reference.model.population import TYPES
 from reference.model.scopes import scope_of_formula
 
 Real: TypeAlias = Any  # an mpmath.mpf, which has no type stubs
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 GUARD_DIGITS = 10
 _DIGITS = Domain(5, 1000, whole=True, remedy="It is the number of correct decimal digits wanted.")
@@ -45,14 +46,15 @@ def _number(name: str, value: Any, domain: Domain) -> Real:
     return number
 
 
-def formula(**domains: Domain) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """Make a public formula: numbers are checked and become mpf, and the keyword `digits` is added.
+def formula(**domains: Domain) -> Callable[[Function], Function]:
+    """Make a public formula: numbers are checked and become mpf, and the body runs at the precision asked for.
 
-    `digits` defaults to mpmath's current precision. A formula called by another runs bare, at its caller's
-    precision, so that a formula may be used at the edge of its domain inside an integral.
+    Each formula lists the keyword `digits`, so that editors show it, but only this decorator reads it. It defaults to
+    mpmath's current precision. A formula called by another runs bare, at its caller's precision, so that a formula may
+    be used at the edge of its domain inside an integral.
     """
 
-    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+    def decorate(function: Function) -> Function:
         signature = inspect.signature(function)
         known = BY_NAME | domains
 
@@ -70,17 +72,13 @@ def formula(**domains: Domain) -> Callable[[Callable[..., Any]], Callable[..., A
                     for name, value in bound.arguments.items():
                         if name in TYPES:
                             scope_of_formula(function.__module__, bound.arguments.get("method")).check(value, name)
-                        elif name in known and not (value is None is signature.parameters[name].default):
+                        elif name in known and not is_left_out(value, signature.parameters[name].default):
                             bound.arguments[name] = _number(name, value, known[name])
                     return function(*bound.args, **bound.kwargs)
             finally:
                 _wanted.reset(token)
 
-        digits = inspect.Parameter("digits", inspect.Parameter.KEYWORD_ONLY, default=None)
-        checked.__signature__ = signature.replace(  # type: ignore[attr-defined]
-            parameters=[*signature.parameters.values(), digits]
-        )
         checked.__doc__ = with_notes(function.__doc__, _PRECISION)
-        return checked
+        return cast(Function, checked)
 
     return decorate

@@ -67,8 +67,8 @@ _IN_FASTPATH = [
     ),
     (
         "exact/_distribution.py",
-        "inside = spell.steps - 1",
-        "inside = spell.steps",
+        "inside = epoch.steps - 1",
+        "inside = epoch.steps",
         "twins_agree and copy_number_distribution",
     ),
     ("theory/frequency.py", "np.rint(time)", "np.floor(time + 0.5)", "twins_agree and frequency_parameter"),

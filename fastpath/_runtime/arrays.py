@@ -4,14 +4,14 @@ import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fastpath._runtime.resources import require_memory
 from reference.model.docstrings import documented_by_reference
-from reference.model.domains import BY_NAME, Domain
+from reference.model.domains import BY_NAME, Domain, is_left_out
 from reference.model.errors import AccuracyError, InputError
 from reference.model.population import TYPES
 from reference.model.scopes import scope_of_formula
@@ -19,6 +19,9 @@ from reference.model.scopes import scope_of_formula
 Array: TypeAlias = NDArray[np.float64]
 Counts: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
+# A formula's caller gives numbers, lists or arrays, and gets numbers or arrays back. Its body sees flat arrays.
+Numbers: TypeAlias = Any
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 _BROADCASTING = "Numeric arguments may be arrays, which broadcast. Results are in double precision."
 
@@ -39,7 +42,7 @@ def checked_array(name: str, value: Any, domain: Domain) -> Array:
     return array
 
 
-def formula(**domains: Domain) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def formula(**domains: Domain) -> Callable[[Function], Function]:
     """Make a public formula from a function of flat arrays of one length.
 
     Numeric arguments are checked, broadcast and flattened. The result, or each field of a tuple or dataclass,
@@ -47,7 +50,7 @@ def formula(**domains: Domain) -> Callable[[Callable[..., Any]], Callable[..., A
     NaN never gets out.
     """
 
-    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+    def decorate(function: Function) -> Function:
         signature = inspect.signature(function)
         known = BY_NAME | domains
 
@@ -65,7 +68,7 @@ def formula(**domains: Domain) -> Callable[[Callable[..., Any]], Callable[..., A
             for name, value in bound.arguments.items():
                 if name in TYPES:
                     scope_of_formula(function.__module__, bound.arguments.get("method")).check(value, name)
-                elif name in known and not (value is None is signature.parameters[name].default):
+                elif name in known and not is_left_out(value, signature.parameters[name].default):
                     numeric[name] = checked_array(name, value, known[name])
             try:
                 shape = np.broadcast_shapes(*(array.shape for array in numeric.values()))
@@ -84,7 +87,8 @@ def formula(**domains: Domain) -> Callable[[Callable[..., Any]], Callable[..., A
                 return tuple(restore(field, shape) for field in result)
             return restore(result, shape)
 
-        return documented_by_reference(checked, _BROADCASTING if known.keys() & signature.parameters else None)
+        note = _BROADCASTING if known.keys() & signature.parameters else None
+        return cast(Function, documented_by_reference(checked, note))
 
     return decorate
 

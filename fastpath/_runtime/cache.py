@@ -9,7 +9,6 @@ import hashlib
 import inspect
 import pickle
 import re
-import warnings
 from collections.abc import Iterator
 from types import CodeType, ModuleType
 from typing import Any
@@ -18,6 +17,8 @@ import numba
 import numpy as np
 from numba.extending import is_jitted
 
+from reference.model.errors import warn
+
 _ELSEWHERE = "NUMBA_CACHE_DIR can name another folder for it."
 _told: set[str] = set()
 
@@ -25,7 +26,7 @@ _told: set[str] = set()
 def _tell_once(matter: str, message: str) -> None:
     if matter not in _told:
         _told.add(matter)
-        warnings.warn(message, stacklevel=1)
+        warn(message)
 
 
 def _tell_unwritable(reason: object) -> None:

@@ -1,6 +1,5 @@
 """Judging a chain's estimated error against the tolerance."""
 
-import warnings
 from collections.abc import Iterable
 from typing import TypeVar
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from fastpath._runtime.arrays import Array
 from reference.model import AccuracyError, AccuracyWarning
+from reference.model.errors import warn
 
 Result = TypeVar("Result")
 
@@ -24,11 +24,7 @@ def most_accurate(attempts: Iterable[tuple[Result, float]], tolerance: float) ->
             best = result, error
     if best is None:
         raise AccuracyError("the chain cannot resolve this case to even two digits.")
-    warnings.warn(
-        f"the chain's estimated error is {best[1]:.1e}, above the tolerance of {tolerance:g}.",
-        AccuracyWarning,
-        stacklevel=5,
-    )
+    warn(f"the chain's estimated error is {best[1]:.1e}, above the tolerance of {tolerance:g}.", AccuracyWarning)
     return best[0]
 
 

@@ -17,13 +17,13 @@ from fastpath._runtime.threads import map_on_cores
 from fastpath._runtime.vectors import WIDTH, aligned_zeros
 from fastpath.exact import _odds
 from fastpath.exact._accuracy import most_accurate
-from fastpath.exact._distribution import through_spell, transitions_between
+from fastpath.exact._distribution import through_epoch, transitions_between
 from fastpath.exact._grid import check_whole
 from fastpath.exact._odds import FIRST_NODE, FRAME, LOST, NEW, WINDOW, Drift, OddsGrid
 from fastpath.exact._propagation import banded, dense, lifetime_visits, through_powers
 from fastpath.exact._selection import Force
 from fastpath.exact._stepping import advance
-from fastpath.exact._timeline import Regime, Spell
+from fastpath.exact._timeline import Epoch, Regime
 from fastpath.exact._transitions import DEEP, SHALLOW, Matrix
 
 Result = TypeVar("Result")
@@ -42,19 +42,19 @@ class Batch(ABC):
 
     def __init__(self, effects: Array, dominance: float) -> None:
         self.effects, self.dominance = effects, dominance
-        # If only the terms are wanted, the masses after the spell that ends in this generation may be left uncomputed.
+        # If only the terms are wanted, the masses after the epoch that ends in this generation may be left uncomputed.
         self.unneeded_after: int | None = None
 
     def force(self, regime: Regime, index: int) -> Force:
         return regime.force(float(self.effects[index]), self.dominance)
 
     @abstractmethod
-    def advance(self, spell: Spell, masses: Array, recorded: Counts, terms: Array) -> tuple[Array, Array]:
-        """The masses after the spell, and masses·terms by effect, row and each of the `recorded` numbers of steps."""
+    def advance(self, epoch: Epoch, masses: Array, recorded: Counts, terms: Array) -> tuple[Array, Array]:
+        """The masses after the epoch, and masses·terms by effect, row and each of the `recorded` numbers of steps."""
 
     @abstractmethod
-    def visits(self, spell: Spell, index: int, start: Array) -> Array:
-        """The generations spent in each segregating state if the spell lasts for ever, and the chances of the ends."""
+    def visits(self, epoch: Epoch, index: int, start: Array) -> Array:
+        """The generations spent in each segregating state if the epoch lasts for ever, and the chances of the ends."""
 
 
 class Chain(ABC):
@@ -76,28 +76,28 @@ class Chain(ABC):
     def new_mutation(self, size: int) -> Array:
         return (np.arange(len(self.frequencies(size)[0])) == NEW).astype(float)
 
-    def equilibria(self, batch: Batch, spell: Spell) -> Array:
-        """By effect, the segregating sites after the spell has lasted for ever, and those fixed in a generation."""
-        start = spell.influx * self.new_mutation(spell.size)
+    def equilibria(self, batch: Batch, epoch: Epoch) -> Array:
+        """By effect, the segregating sites after the epoch has lasted for ever, and those fixed in a generation."""
+        start = epoch.influx * self.new_mutation(epoch.size)
         # Without selection, all effects have the same force.
-        forces = [batch.force(spell.regime, index) for index in range(len(batch.effects))]
+        forces = [batch.force(epoch.regime, index) for index in range(len(batch.effects))]
         solved = {
-            force: batch.visits(spell, index, start) for force, index in {f: i for i, f in enumerate(forces)}.items()
+            force: batch.visits(epoch, index, start) for force, index in {f: i for i, f in enumerate(forces)}.items()
         }
         return np.array([solved[force] for force in forces])
 
     def follow(
-        self, batch: Batch, spells: Sequence[Spell], masses: Array, generations: Counts, terms: Terms | None
+        self, batch: Batch, epochs: Sequence[Epoch], masses: Array, generations: Counts, terms: Terms | None
     ) -> tuple[Array, Array]:
-        """The masses after the spells, and the summed terms in each of the ascending `generations` that they reach."""
+        """The masses after the epochs, and the summed terms in each of the ascending `generations` that they reach."""
         seen = np.zeros((*masses.shape[:2], len(generations), WIDTH))
-        edges = np.searchsorted(generations, [spell.start for spell in spells[:1]] + [s.end for s in spells], "right")
-        for spell, first, last in zip(spells, edges, edges[1:], strict=False):
+        edges = np.searchsorted(generations, [epoch.start for epoch in epochs[:1]] + [s.end for s in epochs], "right")
+        for epoch, first, last in zip(epochs, edges, edges[1:], strict=False):
             if first < last and terms:
-                recorded, values = generations[first:last] - spell.start, terms(*self.frequencies(spell.next_size))
-                masses, seen[:, :, first:last] = batch.advance(spell, masses, recorded, values)
+                recorded, values = generations[first:last] - epoch.start, terms(*self.frequencies(epoch.next_size))
+                masses, seen[:, :, first:last] = batch.advance(epoch, masses, recorded, values)
             else:
-                masses, _ = batch.advance(spell, masses, _NO_TIMES, np.zeros((0, WIDTH)))
+                masses, _ = batch.advance(epoch, masses, _NO_TIMES, np.zeros((0, WIDTH)))
         return masses, seen
 
 
@@ -163,27 +163,27 @@ class ReducedBatch(Batch):
         )
         self._prepared: tuple[Regime, int, int] | None = None
 
-    def prepare(self, spell: Spell) -> None:
-        if self._prepared is None or spell.regime != self._prepared[0]:
-            self._forces = np.column_stack(np.broadcast_arrays(*spell.regime.force(self.effects, self.dominance)))  # type: ignore[arg-type]
+    def prepare(self, epoch: Epoch) -> None:
+        if self._prepared is None or epoch.regime != self._prepared[0]:
+            self._forces = np.column_stack(np.broadcast_arrays(*epoch.regime.force(self.effects, self.dominance)))  # type: ignore[arg-type]
             self._moves.fill(np.nan)
-        if self._prepared != (wanted := (spell.regime, spell.size, spell.next_size)):
-            sizes, self._prepared = (float(spell.size), float(spell.next_size)), wanted
+        if self._prepared != (wanted := (epoch.regime, epoch.size, epoch.next_size)):
+            sizes, self._prepared = (float(epoch.size), float(epoch.next_size)), wanted
             self._settled_after = _odds.update_selection(
                 self._chain.grid, *sizes, self._forces, self._moves, self.firsts, self.frames
             )
 
-    def _step(self, spell: Spell, chosen: slice, masses: Array, recorded: Counts, terms: Array) -> Array:
+    def _step(self, epoch: Epoch, chosen: slice, masses: Array, recorded: Counts, terms: Array) -> Array:
         grid, seen = self._chain.grid, np.empty((*masses.shape[:2], len(recorded), WIDTH))
-        sources = self._chain.in_use(spell.size)[1:-1]
-        selection, drift = (sources, self.firsts[chosen], self.frames[chosen]), self._chain.drift(spell.next_size)
+        sources = self._chain.in_use(epoch.size)[1:-1]
+        selection, drift = (sources, self.firsts[chosen], self.frames[chosen]), self._chain.drift(epoch.next_size)
         advance(
             grid,
             drift,
             *selection,
             masses,
-            spell.influx,
-            spell.steps,
+            epoch.influx,
+            epoch.steps,
             self._settled_after[chosen],
             recorded,
             terms,
@@ -191,52 +191,52 @@ class ReducedBatch(Batch):
         )
         return seen
 
-    def _matrix(self, spell: Spell, index: int) -> Matrix:
+    def _matrix(self, epoch: Epoch, index: int) -> Matrix:
         """The transitions between the states in use, found by stepping each of them once."""
-        used = self._chain.in_use(spell.size)
+        used = self._chain.in_use(epoch.size)
         rows = np.zeros((1, len(used), self._chain.length))
         rows[0, np.arange(len(used)), used] = 1
-        self._step(spell._replace(steps=1, influx=0.0), slice(index, index + 1), rows, _NO_TIMES, np.zeros((0, WIDTH)))
+        self._step(epoch._replace(steps=1, influx=0.0), slice(index, index + 1), rows, _NO_TIMES, np.zeros((0, WIDTH)))
         return banded(rows[0], used)
 
-    def advance(self, spell: Spell, masses: Array, recorded: Counts, terms: Array) -> tuple[Array, Array]:
-        self.prepare(spell)
-        masses, used = masses.copy(), self._chain.in_use(spell.size)
+    def advance(self, epoch: Epoch, masses: Array, recorded: Counts, terms: Array) -> tuple[Array, Array]:
+        self.prepare(epoch)
+        masses, used = masses.copy(), self._chain.in_use(epoch.size)
         # Squaring costs about as much as this many steps. Few states do not fill their group, and so cost more.
         limit = max(len(used) ** 2 / (8 if masses.size > 4 * masses.shape[2] else 25) / masses.shape[1] ** 1.25, 1)
-        if spell.steps <= limit:
-            return masses, self._step(spell, slice(None), masses, recorded, terms)
+        if epoch.steps <= limit:
+            return masses, self._step(epoch, slice(None), masses, recorded, terms)
         seen = np.empty((*masses.shape[:2], len(recorded), WIDTH))
         quick = np.concatenate([[False], self._settled_after <= limit, [False]])
         for start, end in np.flatnonzero(np.diff(quick)).reshape(-1, 2):
-            seen[start:end] = self._step(spell, slice(start, end), masses[start:end], recorded, terms)
+            seen[start:end] = self._step(epoch, slice(start, end), masses[start:end], recorded, terms)
         for index in np.flatnonzero(~quick[1:-1]).tolist():
             rows = masses[index]
             # A dropped weight must be negligible even in the fourth moment, which starts at 1/N⁴, or at 1/N⁸.
             rows[:, used], seen[index] = through_powers(
-                dense(self._matrix(spell, index)),
+                dense(self._matrix(epoch, index)),
                 rows[:, used],
-                spell,
+                epoch,
                 recorded,
                 terms[used] if len(terms) else terms,
-                ends=spell.end != self.unneeded_after,
-                negligible=1e-20 / float(spell.size) ** (4 if self.dominance >= 0.1 else 8),
+                ends=epoch.end != self.unneeded_after,
+                negligible=1e-20 / float(epoch.size) ** (4 if self.dominance >= 0.1 else 8),
             )
         return masses, seen
 
-    def pools(self, spell: Spell, states: Array, length: int) -> Array:
+    def pools(self, epoch: Epoch, states: Array, length: int) -> Array:
         """Each effect's segregating sites after selection and before drift."""
-        self.prepare(spell)
-        sources, pools = self._chain.in_use(spell.size)[1:-1], np.zeros((len(states), length + WIDTH))
+        self.prepare(epoch)
+        sources, pools = self._chain.in_use(epoch.size)[1:-1], np.zeros((len(states), length + WIDTH))
         for pool, state, firsts, frames in zip(pools, states, self.firsts, self.frames, strict=True):
             places = firsts[sources, None] // WIDTH * WIDTH + np.arange(FRAME)
             pool += np.bincount(places.ravel(), (state[sources, None] * frames[sources]).ravel(), len(pool))
         return pools[:, :length]
 
-    def visits(self, spell: Spell, index: int, start: Array) -> Array:
-        self.prepare(spell)
-        used, visits = self._chain.in_use(spell.size), np.zeros(len(start))
-        visits[used] = lifetime_visits(self._matrix(spell, index), start[used])
+    def visits(self, epoch: Epoch, index: int, start: Array) -> Array:
+        self.prepare(epoch)
+        used, visits = self._chain.in_use(epoch.size), np.zeros(len(start))
+        visits[used] = lifetime_visits(self._matrix(epoch, index), start[used])
         return visits
 
 
@@ -262,34 +262,34 @@ class _WholeBatch(Batch):
         super().__init__(effects, dominance)
         self._deep_until = deep_until
 
-    def _matrix(self, spell: Spell, index: int) -> Matrix:
-        sources, targets = np.arange(spell.size + 1.0), np.arange(spell.next_size + 1.0)
-        force, depth = self.force(spell.regime, index), DEEP if spell.next_size <= self._deep_until else SHALLOW
-        return transitions_between(sources, float(spell.size), targets, np.ones(len(targets)), force, depth)
+    def _matrix(self, epoch: Epoch, index: int) -> Matrix:
+        sources, targets = np.arange(epoch.size + 1.0), np.arange(epoch.next_size + 1.0)
+        force, depth = self.force(epoch.regime, index), DEEP if epoch.next_size <= self._deep_until else SHALLOW
+        return transitions_between(sources, float(epoch.size), targets, np.ones(len(targets)), force, depth)
 
-    def advance(self, spell: Spell, masses: Array, recorded: Counts, terms: Array) -> tuple[Array, Array]:
-        after = np.empty((*masses.shape[:2], spell.next_size + 1))
-        seen, steps = np.empty((*masses.shape[:2], len(recorded), WIDTH)), np.append(recorded, spell.steps)
+    def advance(self, epoch: Epoch, masses: Array, recorded: Counts, terms: Array) -> tuple[Array, Array]:
+        after = np.empty((*masses.shape[:2], epoch.next_size + 1))
+        seen, steps = np.empty((*masses.shape[:2], len(recorded), WIDTH)), np.append(recorded, epoch.steps)
         for index, rows in enumerate(masses):
-            matrix = self._matrix(spell, index)
-            if len(rows) > 2 and spell.steps > 1 and spell.size <= 1500:
-                after[index], seen[index] = through_powers(dense(matrix), rows, spell, recorded, terms, 1e-150)
+            matrix = self._matrix(epoch, index)
+            if len(rows) > 2 and epoch.steps > 1 and epoch.size <= 1500:
+                after[index], seen[index] = through_powers(dense(matrix), rows, epoch, recorded, terms, 1e-150)
                 continue
             for row, start in enumerate(rows):
-                own = spell._replace(influx=0.0) if row else spell
-                states = through_spell(matrix, start, own, self.force(spell.regime, index), steps, spell.next_size + 1)
+                own = epoch._replace(influx=0.0) if row else epoch
+                states = through_epoch(matrix, start, own, self.force(epoch.regime, index), steps, epoch.next_size + 1)
                 after[index, row], seen[index, row] = states[-1], states[:-1] @ terms if len(terms) else 0
         return after, seen
 
-    def visits(self, spell: Spell, index: int, start: Array) -> Array:
-        return lifetime_visits(self._matrix(spell, index), start)
+    def visits(self, epoch: Epoch, index: int, start: Array) -> Array:
+        return lifetime_visits(self._matrix(epoch, index), start)
 
 
 def by_stretch(
-    chain: Chain, effects: Array, dominance: float, spells: Sequence[Spell], compute: Callable[[Chain, Array], Array]
+    chain: Chain, effects: Array, dominance: float, epochs: Sequence[Epoch], compute: Callable[[Chain, Array], Array]
 ) -> Array:
     """compute(chain, effects), on a finer grid for the effects that speed up so much that they pull its nodes apart."""
-    selection = [0.0, *(spell.regime.selection for spell in spells)]
+    selection = [0.0, *(epoch.regime.selection for epoch in epochs)]
     stretching = np.maximum(effects * max(selection), effects * min(selection)) * (1 - 2 * dominance) > 0.15
     parts = [compute(chain, effects[~stretching])] if not stretching.all() else []
     parts += [compute(chain.for_stretching(), effects[stretching])] if stretching.any() else []
@@ -318,16 +318,16 @@ def _attempts(
 
 def refined(
     size: int,
-    spells: Sequence[Spell],
+    epochs: Sequence[Epoch],
     chain: str,
     tolerance: float,
     attempt: Callable[[Chain, Chain | None], tuple[Result, float]],
     is_cheap: bool = True,
 ) -> Result:
-    """Run `attempt` on ever finer chains for a population of `size` copies and its spells, until it meets `tolerance`.
+    """Run `attempt` on ever finer chains for a population of `size` copies and its epochs, until it meets `tolerance`.
 
     `attempt(chain, coarser)` returns a result and its error, which it estimates by comparison with the coarser chain.
     For the whole chain, `coarser` is None. Work that `is_cheap` starts on a finer grid, for more digits in rare fates.
     """
-    sizes = [size, *(copies for spell in spells for copies in (spell.size, spell.next_size))]
+    sizes = [size, *(copies for epoch in epochs for copies in (epoch.size, epoch.next_size))]
     return most_accurate(_attempts(sizes, chain, is_cheap, attempt), tolerance)

@@ -18,7 +18,7 @@ from fastpath._runtime.arrays import Array, Counts
 from fastpath._runtime.jit import jit, jit_lanes
 from fastpath.exact._propagation import lifetime_visits, propagate, step_once
 from fastpath.exact._selection import Force, log_advantage, log_advantages, settling_time
-from fastpath.exact._timeline import Spell
+from fastpath.exact._timeline import Epoch
 from fastpath.exact._transitions import Matrix, log_probability, step_from
 
 # These are the nodes' spacings, from coarse to fine, in standard deviations of one generation's drift at fitness 1.
@@ -192,21 +192,21 @@ def _next_counts(size: float, masses: Masses, neighbours: Array, force: Force, d
     return counts
 
 
-def through_spell(
-    matrix: Matrix, start: Array, spell: Spell, force: Force, steps: Counts, columns: int, tails: bool = False
+def through_epoch(
+    matrix: Matrix, start: Array, epoch: Epoch, force: Force, steps: Counts, columns: int, tails: bool = False
 ) -> Array:
-    """The state after each of the ascending numbers of `steps`, with the spell's new mutations."""
+    """The state after each of the ascending numbers of `steps`, with the epoch's new mutations."""
     if steps[-1] == 1:
         states = np.tile(step_once(matrix, np.ascontiguousarray(start), columns), (len(steps), 1))
-        states[:, 1] += spell.influx
+        states[:, 1] += epoch.influx
         return states
-    ends = log_advantages(force, np.array([1, spell.size / 2, spell.size - 1]), float(spell.size))
-    run = functools.partial(propagate, matrix, size=spell.size, log_fitness=np.abs(ends).min())
-    new = spell.influx * (np.arange(len(start)) == 1)
-    if spell.influx and (start == new).all():
+    ends = log_advantages(force, np.array([1, epoch.size / 2, epoch.size - 1]), float(epoch.size))
+    run = functools.partial(propagate, matrix, size=epoch.size, log_fitness=np.abs(ends).min())
+    new = epoch.influx * (np.arange(len(start)) == 1)
+    if epoch.influx and (start == new).all():
         return run(new, steps, summed=True)
     states = run(start, steps, summed=False, tails=tails)
-    return states + run(new, steps - 1, summed=True) if spell.influx else states
+    return states + run(new, steps - 1, summed=True) if epoch.influx else states
 
 
 class Walk(NamedTuple):
@@ -217,49 +217,49 @@ class Walk(NamedTuple):
     spacing: float
     depth: float
 
-    def _force(self, spell: Spell) -> Force:
-        return spell.regime.force(self.effect, self.dominance)
+    def _force(self, epoch: Epoch) -> Force:
+        return epoch.regime.force(self.effect, self.dominance)
 
-    def _rule(self, spell: Spell) -> tuple[Array, Array]:
-        return quadrature(spell.size, spell.next_size, self._force(spell), self.spacing)
+    def _rule(self, epoch: Epoch) -> tuple[Array, Array]:
+        return quadrature(epoch.size, epoch.next_size, self._force(epoch), self.spacing)
 
-    def _matrix(self, sources: Array, spell: Spell, rule: tuple[Array, Array]) -> Matrix:
-        return transitions_between(sources, float(spell.size), *rule, self._force(spell), self.depth)
+    def _matrix(self, sources: Array, epoch: Epoch, rule: tuple[Array, Array]) -> Matrix:
+        return transitions_between(sources, float(epoch.size), *rule, self._force(epoch), self.depth)
 
-    def _onto(self, masses: Masses, spell: Spell, rule: tuple[Array, Array]) -> Masses:
-        sites = step_once(self._matrix(masses.counts, spell, rule), masses.sites, len(rule[0]))
-        sites[1] += spell.influx
+    def _onto(self, masses: Masses, epoch: Epoch, rule: tuple[Array, Array]) -> Masses:
+        sites = step_once(self._matrix(masses.counts, epoch, rule), masses.sites, len(rule[0]))
+        sites[1] += epoch.influx
         return Masses(rule[0], sites)
 
-    def equilibrium(self, spell: Spell) -> Masses:
-        """The segregating sites after the spell has lasted for ever. Only the same step may follow."""
-        nodes, _ = rule = self._rule(spell)
-        sites = lifetime_visits(self._matrix(nodes, spell, rule), spell.influx * (nodes == 1))
+    def equilibrium(self, epoch: Epoch) -> Masses:
+        """The segregating sites after the epoch has lasted for ever. Only the same step may follow."""
+        nodes, _ = rule = self._rule(epoch)
+        sites = lifetime_visits(self._matrix(nodes, epoch, rule), epoch.influx * (nodes == 1))
         return Masses(nodes[1:-1], sites[1:-1])
 
-    def counts_after(self, masses: Masses, spells: Sequence[Spell], tails: bool = False) -> Array:
-        """The expected sites with 0, 1, 2, ... copies after the spells. `tails` follows even the rarest.
+    def counts_after(self, masses: Masses, epochs: Sequence[Epoch], tails: bool = False) -> Array:
+        """The expected sites with 0, 1, 2, ... copies after the epochs. `tails` follows even the rarest.
 
         With new mutations, only the entries of the segregating counts have a meaning.
-        The nodes must suit the step that starts from them, so each spell's last step lands on those of the next.
+        The nodes must suit the step that starts from them, so each epoch's last step lands on those of the next.
         """
         rule = None
-        for spell, following in zip(spells, [*spells[1:], None], strict=True):
-            inside = spell.steps - 1
+        for epoch, following in zip(epochs, [*epochs[1:], None], strict=True):
+            inside = epoch.steps - 1
             if inside and rule is None:
-                rule = self._rule(spell)
+                rule = self._rule(epoch)
                 if masses.counts.tolist() == [1]:
                     masses = Masses(rule[0], masses.sites * (rule[0] == 1))
                 else:
-                    masses, inside = self._onto(masses, spell, rule), inside - 1
-            if inside and rule and spell.influx and inside > settling_time(self._force(spell), float(spell.size)):
-                masses = self.equilibrium(spell)
+                    masses, inside = self._onto(masses, epoch, rule), inside - 1
+            if inside and rule and epoch.influx and inside > settling_time(self._force(epoch), float(epoch.size)):
+                masses = self.equilibrium(epoch)
             elif inside and rule:
-                matrix, steps = self._matrix(rule[0], spell, rule), np.array([inside])
-                sites = through_spell(matrix, masses.sites, spell, self._force(spell), steps, len(rule[0]), tails)
+                matrix, steps = self._matrix(rule[0], epoch, rule), np.array([inside])
+                sites = through_epoch(matrix, masses.sites, epoch, self._force(epoch), steps, len(rule[0]), tails)
                 masses = Masses(rule[0], sites[0])
             if following:
-                masses = self._onto(masses, spell, rule := self._rule(following))
-        counts = _next_counts(float(spell.size), masses, _neighbours(spell.next_size), self._force(spell), self.depth)
-        counts[1] += spell.influx
+                masses = self._onto(masses, epoch, rule := self._rule(following))
+        counts = _next_counts(float(epoch.size), masses, _neighbours(epoch.next_size), self._force(epoch), self.depth)
+        counts[1] += epoch.influx
         return counts

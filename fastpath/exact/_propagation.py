@@ -8,7 +8,7 @@ import numpy as np
 from fastpath._runtime.arrays import Array, Counts, Mask
 from fastpath._runtime.jit import jit, jit_lanes
 from fastpath._runtime.vectors import WIDTH, add_multiple, load, store, zeros
-from fastpath.exact._timeline import Spell
+from fastpath.exact._timeline import Epoch
 from fastpath.exact._transitions import Matrix, positions
 
 # Weights below this are dropped before they become subnormal numbers, whose arithmetic is slow.
@@ -195,15 +195,15 @@ def _by_squaring(power: Array, starts: Array, source: Array, steps: Counts, negl
 
 
 def through_powers(
-    matrix: Array, starts: Array, spell: Spell, recorded: Counts, terms: Array, negligible: float, ends: bool = True
+    matrix: Array, starts: Array, epoch: Epoch, recorded: Counts, terms: Array, negligible: float, ends: bool = True
 ) -> tuple[Array, Array]:
-    """The states after a long spell, and states·terms by row and each of the `recorded` numbers of steps.
+    """The states after a long epoch, and states·terms by row and each of the `recorded` numbers of steps.
 
     The states are right only if `ends` asks for them.
     """
-    if spell.influx or len(starts) <= terms.shape[1]:
-        source = spell.influx * (np.arange(len(matrix)) == 1)
-        states = _by_squaring(matrix, starts, source, np.append(recorded, spell.steps), negligible)
+    if epoch.influx or len(starts) <= terms.shape[1]:
+        source = epoch.influx * (np.arange(len(matrix)) == 1)
+        states = _by_squaring(matrix, starts, source, np.append(recorded, epoch.steps), negligible)
         return states[-1], (states[:-1] @ terms).swapaxes(0, 1) if len(recorded) else np.empty((0, terms.shape[1]))
     # With more states than terms, it is cheaper to take the terms backwards in time.
     powers, expected = [matrix], []
@@ -218,7 +218,7 @@ def through_powers(
             terms = power @ terms
         expected.append(terms)
     seen = starts @ np.hstack(expected) if expected else np.empty(0)
-    return functools.reduce(np.matmul, factors(spell.steps * ends), starts), seen.reshape(
+    return functools.reduce(np.matmul, factors(epoch.steps * ends), starts), seen.reshape(
         len(starts), len(expected), terms.shape[1]
     )
 

@@ -13,7 +13,7 @@ from fastpath._numerics.table import TableRows, table_rows
 from fastpath._runtime.arrays import Array
 from fastpath._runtime.threads import map_on_cores, thread_count
 from fastpath.exact._accuracy import ROUNDING
-from fastpath.exact._timeline import Spell
+from fastpath.exact._timeline import Epoch
 from reference.model import Equal, Model, Normal, Table
 
 # From whether to use the fine chain, some effects and their dominance, to a row of quantities for each effect.
@@ -56,30 +56,32 @@ def sources_of(model: Model) -> Iterator[Source]:
                 yield Source(sign, dominance, magnitudes, _share(weight, sign, mirrored, slope))
 
 
-def _strongest_for(source: Source, spells: Sequence[Spell]) -> float:
+def _strongest_for(source: Source, epochs: Sequence[Epoch]) -> float:
     """The strongest selection that ever favours these mutations, or 0."""
-    return max([0.0, *(source.sign * spell.regime.selection for spell in spells)])
+    return max([0.0, *(source.sign * epoch.regime.selection for epoch in epochs)])
 
 
-def _smooth_below(spells: Sequence[Spell], horizon: float) -> float:
+def _smooth_below(epochs: Sequence[Epoch], horizon: float) -> float:
     """The effect below which selection changes little within `horizon` generations, or ever."""
-    size = max((spell.size for spell in spells), default=1)
-    selection, harm, stabilizing = np.abs([(0.0, 0.0, 0.0), *(spell.regime for spell in spells)]).max(axis=0).tolist()
-    rate = max(selection * min(horizon + 1, size) / 2, harm * size / 2, math.sqrt(stabilizing * size / 2))
+    size = max((epoch.size for epoch in epochs), default=1)
+    selection, purifying, stabilizing = (
+        np.abs([(0.0, 0.0, 0.0), *(epoch.regime for epoch in epochs)]).max(axis=0).tolist()
+    )
+    rate = max(selection * min(horizon + 1, size) / 2, purifying * size / 2, math.sqrt(stabilizing * size / 2))
     return 1 / rate if rate else math.inf
 
 
-def _cuts_where_sweeps_end(source: Source, spells: Sequence[Spell], generations: Array) -> list[float]:
+def _cuts_where_sweeps_end(source: Source, epochs: Sequence[Epoch], generations: Array) -> list[float]:
     """Effects at which to split the integral over effects from the start.
 
     The integrand changes quickly among the effects whose sweeps end around one of the `generations`, so the cuts lie
     close together where such effects are common. They only save the adaptive quadrature the work of finding them.
     """
     ages = generations[np.isfinite(generations) & (generations > 0)]
-    selection, typical = _strongest_for(source, spells), typical_size(source.sizes)
+    selection, typical = _strongest_for(source, epochs), typical_size(source.sizes)
     if selection == 0 or not len(ages):
         return []
-    sweep = math.log(spells[-1].next_size + 1)
+    sweep = math.log(epochs[-1].next_size + 1)
     first = max(0.7 * sweep / float(selection * ages.max()), 0.1 * typical)
     last = min(2.5 * sweep / float(selection * ages.min()), 30 * typical)
     # Under strong selection the common effects' sweeps end among the first generations, which are told apart best.
@@ -104,7 +106,7 @@ def per_unit_theta(
     per_site: PerSite,
     *,
     checked: bool,
-    spells: Sequence[Spell],
+    epochs: Sequence[Epoch],
     generations: Array,
     tolerance: float,
     scale: Callable[[Array], Array],
@@ -117,8 +119,8 @@ def per_unit_theta(
     Threads share the panels, unless a panel `is_bulky`. They then share its effects, which takes less memory.
     The integral is also split from the start where a favoured mutation has one of the `log_fitness_cuts`.
     """
-    # With many spells, larger batches save the overhead that each has in every spell.
-    batching = Batching(1) if is_bulky else Batching(1 if len(spells) < 20 else 3, map_on_cores)
+    # With many epochs, larger batches save the overhead that each has in every epoch.
+    batching = Batching(1) if is_bulky else Batching(1 if len(epochs) < 20 else 3, map_on_cores)
 
     def only_values(magnitude: Array) -> Array:
         values, gaps = np.split(magnitude, 2)
@@ -131,7 +133,7 @@ def per_unit_theta(
 
     def of_source(source: Source) -> Array:
         stride = 1 if isinstance(source.sizes, TableRows) else _CHECK_EVERY
-        selection, typical = _strongest_for(source, spells), typical_size(source.sizes)
+        selection, typical = _strongest_for(source, epochs), typical_size(source.sizes)
         cuts = [cut / selection for cut in log_fitness_cuts if cut < 30 * typical * selection]
 
         def integrand(sizes: Array) -> Array:
@@ -145,10 +147,10 @@ def per_unit_theta(
         part = average(
             source.sizes,
             integrand,
-            smooth_below=_smooth_below(spells, generations.max()),
+            smooth_below=_smooth_below(epochs, generations.max()),
             tolerance=tolerance / 2 / len(sources),
             scale=only_values,
-            kinks=_cuts_where_sweeps_end(source, spells, generations) + cuts,
+            kinks=_cuts_where_sweeps_end(source, epochs, generations) + cuts,
             width=2.0,
             batching=batching,
         )
@@ -156,7 +158,7 @@ def per_unit_theta(
         return np.array([value, np.abs(gaps) + np.split(part.error, 2)[0] + ROUNDING * np.abs(value)])
 
     # The favoured mutations go first, as the others then need only be accurate beside them.
-    sources, total = sorted(sources_of(model), key=lambda source: -_strongest_for(source, spells)), np.zeros((2, 1))
+    sources, total = sorted(sources_of(model), key=lambda source: -_strongest_for(source, epochs)), np.zeros((2, 1))
     for source in sources:
         total = total + of_source(source)
     return Average(*total)

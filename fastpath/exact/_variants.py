@@ -34,7 +34,7 @@ from fastpath.exact._census import (
 )
 from fastpath.exact._chains import Chain, ReducedChain
 from fastpath.exact._odds import POINTS, OddsGrid, weights_near
-from fastpath.exact._timeline import Spell
+from fastpath.exact._timeline import Epoch
 from reference.model import Model
 
 _ORDER = 24
@@ -116,10 +116,10 @@ def _quantities(terms: Array, effect: float) -> Array:
     return result
 
 
-def _first_runs(whole: _Run, spells: Sequence[Spell]) -> list[_Run]:
+def _first_runs(whole: _Run, epochs: Sequence[Epoch]) -> list[_Run]:
     """One run around 0, where selection does little, and then runs that grow by a ratio. A short table stays whole."""
-    size, strongest = spells[0].size, max(abs(spell.regime.selection) for spell in spells)
-    largest, rate = np.abs(whole.effects).max(), strongest * min(spells[-1].end, 4 * size) / 4
+    size, strongest = epochs[0].size, max(abs(epoch.regime.selection) for epoch in epochs)
+    largest, rate = np.abs(whole.effects).max(), strongest * min(epochs[-1].end, 4 * size) / 4
     if largest * rate <= 1 or len(whole.effects) <= _ORDER:
         return [whole]
     cuts = np.exp(np.arange(-math.log(rate), math.log(largest), math.log(min(1 + 4 / math.log(size), 2))))
@@ -127,7 +127,7 @@ def _first_runs(whole: _Run, spells: Sequence[Spell]) -> list[_Run]:
 
 
 def known_variants(
-    model: Model, spells: Sequence[Spell], generations: Counts, chains: tuple[Chain, Chain | None], tolerance: float
+    model: Model, epochs: Sequence[Epoch], generations: Counts, chains: tuple[Chain, Chain | None], tolerance: float
 ) -> Census:
     """In the ascending `generations`, which begin with 0.
 
@@ -155,7 +155,7 @@ def known_variants(
         for node, effect in enumerate(nodes.tolist()):
             own = np.flatnonzero(weights[:, node]) if exact else slice(None)
             batch = chain.batch(np.array([effect]), model.dominance)
-            batch.unneeded_after = spells[-1].end
+            batch.unneeded_after = epochs[-1].end
             _, seen = chain.follow(batch, unmutated, starts[None, own], generations[1:], terms)
             quantities = _quantities(seen[0], effect)
             total += np.tensordot(weights[own, node], quantities, 1)
@@ -177,13 +177,13 @@ def known_variants(
         _, sizes, gaps = magnitudes.reshape(3, -1, len(POWERS))
         return np.tile(np.maximum(sizes + start[1], 4 * gaps / tolerance).ravel(), 3)
 
-    unmutated = [spell._replace(influx=0.0) for spell in spells]
+    unmutated = [epoch._replace(influx=0.0) for epoch in epochs]
     segregating = (copies > 0) & (copies < size)
     start, fixed = at_start(segregating), at_start(copies == size)
     value, error, scale = np.zeros((3, len(generations), len(POWERS)))
     value[0] = start[0]
     if segregating.any() and len(generations) > 1:
-        runs = _first_runs(_Run(effects[segregating], copies[segregating]), spells)
+        runs = _first_runs(_Run(effects[segregating], copies[segregating]), epochs)
         evaluate = functools.partial(map_on_cores, panel)
         total = sum_panels(runs, evaluate, _Run.halves, tolerance=tolerance / 2, scale=allowed, most=_MAX_RUNS)
         value[1:], scale[1:], gaps = total.value.reshape(3, -1, len(POWERS))

@@ -15,7 +15,7 @@ from fastpath._runtime.threads import map_on_cores
 from fastpath.exact._chains import ReducedChain, WholeChain
 from fastpath.exact._grid import Grid, interpolation, reduced_grid, whole_grid
 from fastpath.exact._odds import FIRST_NODE, POINTS, WINDOW, OddsGrid, pool_length, weights_near
-from fastpath.exact._timeline import Regime, Spell
+from fastpath.exact._timeline import Epoch, Regime
 
 # The table's rows lie this far apart in ln(1 + N·strength), and POINTS of them are interpolated.
 _ROW_SPACING = 0.15
@@ -66,18 +66,18 @@ def _on_reduced_chain(size: int, counts: Array) -> "functools.partial[Array]":
     return functools.partial(_cumulative_on_grid, chain, counts, of_nodes)
 
 
-def _cumulative_on_grid(chain: ReducedChain, counts: Array, of_nodes: Array, spell: Spell, *sites: Array) -> Array:
+def _cumulative_on_grid(chain: ReducedChain, counts: Array, of_nodes: Array, epoch: Epoch, *sites: Array) -> Array:
     batch = chain.batch(*sites)  # type: ignore[arg-type]
-    pools = batch.pools(spell, chain.equilibria(batch, spell), pool_length(chain.grid))
-    ends = np.append(np.arange(WINDOW), spell.size - np.arange(WINDOW)[::-1])
+    pools = batch.pools(epoch, chain.equilibria(batch, epoch), pool_length(chain.grid))
+    ends = np.append(np.arange(WINDOW), epoch.size - np.arange(WINDOW)[::-1])
     below = np.cumsum(pools[:, WINDOW:-WINDOW], axis=1) @ of_nodes
     below += np.hstack([pools[:, :WINDOW], pools[:, -WINDOW:]]) @ (ends[:, None] <= counts[:-1])
     # The lost sites are taken out, and the new mutation is put in.
     return below - below[:, :1] + (counts[:-1] > 0)
 
 
-def _cumulative_of_whole(spell: Spell, *sites: Array) -> Array:
-    visits = WholeChain().equilibria(WholeChain().batch(*sites), spell)  # type: ignore[arg-type]
+def _cumulative_of_whole(epoch: Epoch, *sites: Array) -> Array:
+    visits = WholeChain().equilibria(WholeChain().batch(*sites), epoch)  # type: ignore[arg-type]
     return np.cumsum(visits[:, :-1], axis=1) - visits[:, :1]
 
 
@@ -91,8 +91,8 @@ def equilibrium_table(size: int, kind: str, dominances: tuple[float, ...], stron
     solve = _cumulative_of_whole if size <= _WHOLE_UP_TO else _on_reduced_chain(size, counts.nodes)
 
     def row(dominance: float, strength: float) -> Array:
-        regime = Regime(stabilizing=strength) if kind == "stabilizing" else Regime(harm=strength)
-        return solve(Spell(0, 1, size, size, regime, 1.0), np.ones(1), dominance)[0]  # type: ignore[arg-type]
+        regime = Regime(stabilizing=strength) if kind == "stabilizing" else Regime(purifying=strength)
+        return solve(Epoch(0, 1, size, size, regime, 1.0), np.ones(1), dominance)[0]  # type: ignore[arg-type]
 
     table = [map_on_cores(row, [dominance] * rows, strengths.tolist()) for dominance in dominances]
     return EquilibriumTable(counts, np.array(table))

@@ -5,14 +5,14 @@ import math
 
 import numpy as np
 
-from fastpath._runtime.arrays import Array, Counts, by_sorted_chunks, formula
+from fastpath._runtime.arrays import Array, Counts, Numbers, by_sorted_chunks, formula
 from fastpath._runtime.vectors import WIDTH
 from fastpath.exact._accuracy import ROUNDING, drop_unresolved, most_accurate
 from fastpath.exact._chains import LARGEST_FALLBACK, Chain, WholeChain, refined
 from fastpath.exact._conditioning import loss_statistics
 from fastpath.exact._grid import Grid, grid_pairs
 from fastpath.exact._selection import Force
-from fastpath.exact._timeline import Regime, Spell, locus_spells
+from fastpath.exact._timeline import Epoch, Regime, locus_epochs
 from reference.model import AccuracyError, History, InputError
 from reference.model.domains import GENE_COPIES
 from reference.model.exact import TOLERANCE, Absorbed, Absorption, check_accuracy, check_copies, check_locus_history
@@ -53,11 +53,11 @@ def _ends(x: Array, rest: Array) -> Array:
 
 
 def _follow(
-    chain: Chain, force: Force, size: int, copies: float, spells: list[Spell], generations: Counts
+    chain: Chain, force: Force, size: int, copies: float, epochs: list[Epoch], generations: Counts
 ) -> tuple[Array, Array]:
-    """The state after the spells, and the chances of loss and of fixation by each of the `generations`."""
+    """The state after the epochs, and the chances of loss and of fixation by each of the `generations`."""
     batch, start = chain.batch(np.array([force.log_fitness]), force.dominance), chain.points(size, np.array([copies]))
-    state, seen = chain.follow(batch, spells, start[None], generations, _ends)
+    state, seen = chain.follow(batch, epochs, start[None], generations, _ends)
     return state[0, 0], seen[0, 0, :, :2]
 
 
@@ -67,17 +67,17 @@ def _fates_through(history: History, force: Force, size: int, copies: float, cha
         raise InputError(
             f"for the times of a fate, a history must end by generation {_LONGEST_HISTORY:,}; got {last:,}."
         )
-    spells, times = locus_spells(size, history, last), np.arange(last + 1)
-    final = spells[-1].next_size if spells else size
+    epochs, times = locus_epochs(size, history, last), np.arange(last + 1)
+    final = epochs[-1].next_size if epochs else size
 
     def fields(chosen: Chain) -> Array:
-        state, ended = _follow(chosen, force, size, copies, spells, times)
+        state, ended = _follow(chosen, force, size, copies, epochs, times)
         sums = (times ** np.arange(3.0)[:, None]) @ np.diff(ended, axis=0, prepend=0)
         batch, ends = chosen.batch(np.array([force.log_fitness]), force.dominance), _ends(*chosen.frequencies(final))
         # Solving once, twice and three times gives the sums of 1, n and n(n + 1)/2 over an end after n more steps.
         solved = []
         for _ in range(3):
-            state = batch.visits(Spell(last, 1, final, final, Regime(1.0), 0.0), 0, state * (1 - ends.sum(axis=1)))
+            state = batch.visits(Epoch(last, 1, final, final, Regime(1.0), 0.0), 0, state * (1 - ends.sum(axis=1)))
             solved.append(state @ ends[:, :2])
         chance, first, second = sums + np.array([[1, 0, 0], [last, 1, 0], [last**2, 2 * last - 1, 2.0]]) @ solved
         mean = first / chance
@@ -89,12 +89,12 @@ def _fates_through(history: History, force: Force, size: int, copies: float, cha
             error = ROUNDING + (np.abs(fine - fields(coarser)) / np.abs(fine[:, [0, 1, 1]])).max()
         else:
             # A rare fate comes about through the far tails of the binomials.
-            fine, largest = fields(WholeChain(LARGEST_FALLBACK)), max([size, *(spell.next_size for spell in spells)])
+            fine, largest = fields(WholeChain(LARGEST_FALLBACK)), max([size, *(epoch.next_size for epoch in epochs)])
             error = ROUNDING + (_UNDERFLOWED if largest <= LARGEST_FALLBACK else _CUT_OFF) / np.abs(fine[:, 0]).min()
         return np.append(fine, error), error
 
     try:
-        return refined(size, spells, chain, tolerance, attempt)
+        return refined(size, epochs, chain, tolerance, attempt)
     except AccuracyError as error:
         raise AccuracyError(
             "one of the two fates is too rare for its time to be found under a history. Leave the history out, or ask "
@@ -104,11 +104,11 @@ def _fates_through(history: History, force: Force, size: int, copies: float, cha
 
 @formula(population_size=GENE_COPIES)
 def exact_absorption(
-    advantage: Array,
-    population_size: Array,
-    copies: Array | int = 1,
+    advantage: Numbers,
+    population_size: Numbers,
+    copies: Numbers = 1,
     *,
-    dominance: Array | float = 0.5,
+    dominance: Numbers = 0.5,
     history: History | None = None,
     chain: str = "reduced",
     tolerance: float = TOLERANCE,
@@ -135,26 +135,26 @@ def _absorbed(
     force: Force, size: int, copies: float, history: History | None, chain: str, tolerance: float, generations: Array
 ) -> Array:
     ages = generations.astype(np.int64)
-    spells = locus_spells(size, history, int(ages[-1]))
+    epochs = locus_epochs(size, history, int(ages[-1]))
 
     def attempt(finer: Chain, coarser: Chain | None) -> tuple[Array, float]:
-        fine, *coarse = (_follow(one, force, size, copies, spells, ages)[1] for one in (finer, coarser) if one)
+        fine, *coarse = (_follow(one, force, size, copies, epochs, ages)[1] for one in (finer, coarser) if one)
         gaps = ROUNDING * np.abs(fine) + (np.abs(fine - coarse[0]) if coarse else 0)
         kept = np.minimum(drop_unresolved(fine, gaps, np.array(tolerance / 2)), 1)
         error = (gaps + np.abs(kept - fine)).max(axis=1)
         return np.column_stack([kept, error]), error.max()
 
-    return refined(size, spells, chain, tolerance, attempt)
+    return refined(size, epochs, chain, tolerance, attempt)
 
 
 @formula(population_size=GENE_COPIES)
 def absorption_by_generation(
-    generation: Array,
-    advantage: Array,
-    population_size: Array,
-    copies: Array | int = 1,
+    generation: Numbers,
+    advantage: Numbers,
+    population_size: Numbers,
+    copies: Numbers = 1,
     *,
-    dominance: Array | float = 0.5,
+    dominance: Numbers = 0.5,
     history: History | None = None,
     chain: str = "reduced",
     tolerance: float = TOLERANCE,

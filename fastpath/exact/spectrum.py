@@ -14,7 +14,7 @@ from fastpath.exact._accuracy import ROUNDING, drop_unresolved, most_accurate, r
 from fastpath.exact._distribution import SPACINGS, Masses, Walk
 from fastpath.exact._grid import check_whole
 from fastpath.exact._sites import per_unit_theta
-from fastpath.exact._timeline import Spell, earlier_spells, lasting_spell, locus_spells, spells_until
+from fastpath.exact._timeline import Epoch, earlier_epochs, epochs_until, lasting_epoch, locus_epochs
 from fastpath.exact._transitions import DEEP
 from reference.model import Equal, History, InputError, Model
 from reference.model.docstrings import documented_by_reference
@@ -29,7 +29,7 @@ SPECTRUM_FLOOR = 1e-10
 _DEPTH = 50.0
 # Under selection this strong, the spectrum has a peak for each generation of a sweep, which moves with the effect.
 _PEAKED = (0.45, 0.65, 0.9, 1.12, 1.4, 2.0)
-# One spell takes about this many seconds for each effect, times the square root of the size.
+# One epoch takes about this many seconds for each effect, times the square root of the size.
 _SECONDS, _MOST_SECONDS = 1e-5, 3600
 
 
@@ -43,9 +43,9 @@ def _refined(
     return most_accurate((attempt(fine, coarse) for coarse, fine in pairs), tolerance)
 
 
-def _counts(walk: Walk, size: int, start: Masses, spells: Sequence[Spell], tails: bool = False) -> Array:
-    if spells:
-        return walk.counts_after(start, spells, tails)
+def _counts(walk: Walk, size: int, start: Masses, epochs: Sequence[Epoch], tails: bool = False) -> Array:
+    if epochs:
+        return walk.counts_after(start, epochs, tails)
     return np.bincount(start.counts.astype(np.int64), start.sites, size + 1).astype(float)
 
 
@@ -69,11 +69,11 @@ def copy_number_distribution(
     start, dominance = BY_NAME["copies"].integer("copies", copies), BY_NAME["dominance"].real("dominance", dominance)
     log_fitness = math.log1p(BY_NAME["advantage"].real("advantage", advantage))
     check_copies(start, size)
-    spells = locus_spells(size, check_locus_history(history, size), age)
+    epochs = locus_epochs(size, check_locus_history(history, size), age)
 
     def at(spacing: float) -> Array:
         walk = Walk(log_fitness, dominance, spacing, DEEP / 2)
-        return _counts(walk, size, Masses(np.array([float(start)]), np.ones(1)), spells, tails=True)
+        return _counts(walk, size, Masses(np.array([float(start)]), np.ones(1)), epochs, tails=True)
 
     def attempt(fine: float, coarse: float) -> tuple[Array, float]:
         values = at(fine)
@@ -81,7 +81,7 @@ def copy_number_distribution(
         error = ROUNDING + (gaps / np.maximum(values, PROBABILITY_FLOOR)).max()
         return np.where(values < ROUNDING * PROBABILITY_FLOOR, 0, values), error
 
-    return _refined([size, *(spell.next_size for spell in spells)], chain, tolerance, attempt)
+    return _refined([size, *(epoch.next_size for epoch in epochs)], chain, tolerance, attempt)
 
 
 def _variants_by_effect(model: Model) -> list[tuple[float, Masses]]:
@@ -91,10 +91,10 @@ def _variants_by_effect(model: Model) -> list[tuple[float, Masses]]:
     return [(effect, Masses(*masses)) for effect, *masses in zip(effects.tolist(), counts, sites, strict=True)]
 
 
-def _check_cost(model: Model, spells: Sequence[Spell], later: Sequence[Spell], size: int, variants: int) -> None:
+def _check_cost(model: Model, epochs: Sequence[Epoch], later: Sequence[Epoch], size: int, variants: int) -> None:
     effects = sum(2 if isinstance(part.effects, Equal) else 500 for part in model.components) * bool(model.theta)
     require_memory(size * (200 if effects <= 2 else 2500), "Lower the population size, or use equal effects.")
-    work = effects * sum(spell.size**0.5 for spell in spells) + 2 * variants * sum(spell.size**0.5 for spell in later)
+    work = effects * sum(epoch.size**0.5 for epoch in epochs) + 2 * variants * sum(epoch.size**0.5 for epoch in later)
     if (seconds := _SECONDS * work) > _MOST_SECONDS:
         raise InputError(
             f"a spectrum is computed anew for each effect and each row of a history, which here would take over "
@@ -113,24 +113,24 @@ def site_frequency_spectrum(
     EXACT.check(model)
     check_accuracy(chain, tolerance)
     age = None if generation is None else GENERATION.integer("generation", generation)
-    later = [] if age is None else spells_until(model, age)
+    later = [] if age is None else epochs_until(model, age)
     # The first of the `past` is a step at equilibrium. The last gets back the new mutations of generation 0.
-    past = [lasting_spell(model)] * 2 if age is None else earlier_spells(model)
-    past[-1:] = [spell._replace(influx=spell.influx or 1.0) for spell in past[-1:]]
-    spells = [*past, *later]
-    size = spells[-1].next_size if spells else model.gene_copies
-    sizes = [size, *(spell.size for spell in spells)]
+    past = [lasting_epoch(model)] * 2 if age is None else earlier_epochs(model)
+    past[-1:] = [epoch._replace(influx=epoch.influx or 1.0) for epoch in past[-1:]]
+    epochs = [*past, *later]
+    size = epochs[-1].next_size if epochs else model.gene_copies
+    sizes = [size, *(epoch.size for epoch in epochs)]
     _GENE_COPIES.integer("the number of gene copies", max(sizes))
     variants = _variants_by_effect(model) if model.variants and age is not None else []
-    unmutated = [spell._replace(influx=0.0) for spell in later]
-    _check_cost(model, spells, later, size, len(variants))
+    unmutated = [epoch._replace(influx=0.0) for epoch in later]
+    _check_cost(model, epochs, later, size, len(variants))
     floor = SPECTRUM_FLOOR * (model.theta + sum(masses.sites.sum() for _, masses in variants))
 
     def of_mutations(walk: Walk) -> Array:
         if not past:
             return _counts(walk, size, Masses(np.ones(1), np.ones(1)), later)[1:-1]
         # The nodes of the equilibrium suit only its own step, so that is taken once more, unless it comes next anyway.
-        return walk.counts_after(walk.equilibrium(past[0]), spells[past[0][2:] == past[1][2:] :])[1:-1]
+        return walk.counts_after(walk.equilibrium(past[0]), epochs[past[0][2:] == past[1][2:] :])[1:-1]
 
     def attempt(fine: float, coarse: float) -> tuple[Array, float]:
         def per_site(is_fine: bool, effects: Array, dominance: float) -> Array:
@@ -151,7 +151,7 @@ def site_frequency_spectrum(
                     model,
                     per_site,
                     checked=coarse > 0,
-                    spells=spells,
+                    epochs=epochs,
                     generations=np.array([math.inf if age is None else age]),
                     tolerance=tolerance,
                     scale=lambda values: np.maximum(values, SPECTRUM_FLOOR),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fastpath._runtime.arrays import Array, Counts, by_sorted_chunks, formula
+from fastpath._runtime.arrays import Array, Counts, Numbers, by_sorted_chunks, formula
 from fastpath.exact._accuracy import drop_unresolved, relative
 from fastpath.exact._census import (
     FIXED,
@@ -23,7 +23,7 @@ from fastpath.exact._census import (
 )
 from fastpath.exact._chains import LARGEST_FALLBACK, Chain, by_stretch, refined
 from fastpath.exact._sites import per_unit_theta
-from fastpath.exact._timeline import Spell, earlier_spells, lasting_spell, spells_until
+from fastpath.exact._timeline import Epoch, earlier_epochs, epochs_until, lasting_epoch
 from fastpath.exact._variants import known_variants
 from reference.model import Equal, Model
 from reference.model.exact import TOLERANCE, Stationary, Trajectory, check_accuracy
@@ -40,8 +40,8 @@ _COLUMNS = len(POWERS) + len(_OWN_SCALES)
 def _expected_terms(
     model: Model,
     chain: Chain,
-    past: Sequence[Spell],
-    spells: Sequence[Spell],
+    past: Sequence[Epoch],
+    epochs: Sequence[Epoch],
     generations: Counts,
     effects: Array,
     dominance: float,
@@ -56,23 +56,23 @@ def _expected_terms(
         # What was fixed by generation 0 counts for nothing.
         x, rest = chain.frequencies(size)
         masses = np.concatenate([masses, standing * (x * rest > 0)], axis=1)
-    _, seen = chain.follow(batch, spells, masses, generations, terms)
+    _, seen = chain.follow(batch, epochs, masses, generations, terms)
     seen[:, :, 0] = np.einsum("ers,sq->erq", masses, terms(*chain.frequencies(size)))
     return seen
 
 
 def _mutations(
     model: Model,
-    past: Sequence[Spell],
-    spells: Sequence[Spell],
+    past: Sequence[Epoch],
+    epochs: Sequence[Epoch],
     generations: Counts,
     chains: tuple[Chain, Chain | None],
     tolerance: float,
 ) -> Census:
     """The sites are a Poisson process, so by Campbell's theorem each cumulant of the mean sums a power of a term."""
-    every = [*past, *spells]
-    is_neutral = not any(any(spell.regime) for spell in every)
-    is_large = max([model.gene_copies, *(spell.next_size for spell in every)]) > LARGEST_FALLBACK
+    every = [*past, *epochs]
+    is_neutral = not any(any(epoch.regime) for epoch in every)
+    is_large = max([model.gene_copies, *(epoch.next_size for epoch in every)]) > LARGEST_FALLBACK
 
     def per_site(fine: bool, effects: Array, dominance: float) -> Array:
         chain = chains[0] if fine or chains[1] is None else chains[1]
@@ -82,8 +82,8 @@ def _mutations(
             chain,
             distinct,
             dominance,
-            spells,
-            lambda own, some: _expected_terms(model, own, past, spells, generations, some, dominance),
+            epochs,
+            lambda own, some: _expected_terms(model, own, past, epochs, generations, some, dominance),
         )
         terms, powers = seen.sum(axis=1), effects[:, None, None] ** POWERS
         columns = np.empty((len(effects), len(generations), _COLUMNS))
@@ -106,7 +106,7 @@ def _mutations(
         model,
         per_site,
         checked=chains[1] is not None,
-        spells=every,
+        epochs=every,
         generations=generations.astype(float),
         tolerance=tolerance,
         scale=scale,
@@ -123,13 +123,13 @@ def _has_few_effects(model: Model) -> bool:
 
 def _trajectory(model: Model, wanted: Array, chain: str, tolerance: float) -> Array:
     generations = np.union1d(wanted.astype(np.int64), [0])
-    past, spells = earlier_spells(model), spells_until(model, int(generations[-1]))
+    past, epochs = earlier_epochs(model), epochs_until(model, int(generations[-1]))
 
     def attempt(finer: Chain, coarser: Chain | None) -> tuple[Array, float]:
         chains = finer, coarser
         parts = [Census(*np.zeros((3, len(generations), len(POWERS))))]
-        parts += [_mutations(model, past, spells, generations, chains, tolerance)] if model.theta else []
-        parts += [known_variants(model, spells, generations, chains, tolerance)] if model.variants else []
+        parts += [_mutations(model, past, epochs, generations, chains, tolerance)] if model.theta else []
+        parts += [known_variants(model, epochs, generations, chains, tolerance)] if model.variants else []
         value, error, scale = np.sum(parts, axis=0)
         # The fourth cumulant of a known variant can be negative.
         signed = SIGNED | (np.arange(len(POWERS)) == FOURTH) & bool(model.variants)
@@ -139,12 +139,12 @@ def _trajectory(model: Model, wanted: Array, chain: str, tolerance: float) -> Ar
         rows = np.column_stack([kept[:, :OF_STANDING], np.maximum(worst, worst[0]), responses])
         return rows[-len(wanted) :], worst.max()
 
-    return refined(model.gene_copies, [*past, *spells], chain, tolerance, attempt, _has_few_effects(model))
+    return refined(model.gene_copies, [*past, *epochs], chain, tolerance, attempt, _has_few_effects(model))
 
 
 @formula()
 def exact_trajectory(
-    model: Model, generation: Array, *, chain: str = "reduced", tolerance: float = TOLERANCE
+    model: Model, generation: Numbers, *, chain: str = "reduced", tolerance: float = TOLERANCE
 ) -> Trajectory:
     """Where signs cancel, the error is relative to the same sum without signs. That of `fixed` is relative to the
     summed frequency of all mutations, and docs/exact.md lists the rest. A value that is within the tolerance of 0 and
@@ -162,7 +162,7 @@ def exact_stationary(model: Model, *, chain: str = "reduced", tolerance: float =
     check_accuracy(chain, tolerance)
     if model.theta == 0:
         return Stationary(0.0, 0.0, 0.0, 0.0)
-    spell = lasting_spell(model)
+    epoch = lasting_epoch(model)
 
     def scale(values: Array) -> Array:
         return np.append(np.abs(values[[3, 1, 2]]), np.inf)
@@ -170,21 +170,21 @@ def exact_stationary(model: Model, *, chain: str = "reduced", tolerance: float =
     def attempt(finer: Chain, coarser: Chain | None) -> tuple[Stationary, float]:
         def per_site(fine: bool, effects: Array, dominance: float) -> Array:
             def lasting_terms(chosen: Chain, some: Array) -> Array:
-                terms = site_terms(model.ploidy, dominance)(*chosen.frequencies(spell.size))
-                return np.einsum("es,sq->eq", chosen.equilibria(chosen.batch(some, dominance), spell), terms)
+                terms = site_terms(model.ploidy, dominance)(*chosen.frequencies(epoch.size))
+                return np.einsum("es,sq->eq", chosen.equilibria(chosen.batch(some, dominance), epoch), terms)
 
             sums = by_stretch(
-                finer if fine or coarser is None else coarser, effects, dominance, [spell], lasting_terms
+                finer if fine or coarser is None else coarser, effects, dominance, [epoch], lasting_terms
             ).T
             gain = model.ploidy * effects
-            gross = np.abs(gain) * (sums[FIXED] + spell.influx / spell.size)
+            gross = np.abs(gain) * (sums[FIXED] + epoch.influx / epoch.size)
             return np.column_stack([gain * sums[FIXED], effects**2 * sums[VARIANCE], sums[SEGREGATING], gross])
 
         total = per_unit_theta(
             model,
             per_site,
             checked=coarser is not None,
-            spells=[spell],
+            epochs=[epoch],
             generations=np.array([np.inf]),
             tolerance=tolerance,
             scale=scale,
@@ -195,4 +195,4 @@ def exact_stationary(model: Model, *, chain: str = "reduced", tolerance: float =
         error = relative(total.error + np.abs(kept - total.value), scale(total.value)).max()
         return Stationary(*(model.theta * kept[:3]), error), error  # type: ignore[call-arg]
 
-    return refined(spell.size, [spell], chain, tolerance, attempt, _has_few_effects(model))
+    return refined(epoch.size, [epoch], chain, tolerance, attempt, _has_few_effects(model))

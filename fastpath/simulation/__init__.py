@@ -1,12 +1,11 @@
 """The simulators, which step many sites side by side."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from reference.model import moved
 
-# A released module of this name defined it, so `import *` has to give it still.
-__all__ = ["simulate_trait"]
+# A released module had this package's name. Type checkers must not see the function, or they would accept any name.
+if not TYPE_CHECKING:
 
-
-def __getattr__(name: str) -> Any:
-    return moved.attribute(__name__, name)
+    def __getattr__(name: str) -> Any:
+        return moved.attribute(__name__, name)

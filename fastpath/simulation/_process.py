@@ -34,7 +34,7 @@ class Process(NamedTuple):
     has_dominance: bool
     # Standing variation is drawn in the generation `first`, which is 0 if there is none.
     first: int
-    harm: float
+    purifying: float
     stabilizing: float
     variant_effects: Array
     variant_copies: Array
@@ -61,7 +61,7 @@ def _schedule(model: Model) -> Schedule:
 
 def locus_schedule(size: int, history: History | None) -> Schedule:
     """For one locus with `size` gene copies in generation 0."""
-    schedule = _schedule(Model(population_size=None if history else 2, selection=0, theta=0, history=history))  # type: ignore[arg-type]
+    schedule = _schedule(Model(population_size=None if history else 2, selection=0, theta=0, history=history))
     return schedule._replace(sizes=schedule.sizes * (size / schedule.sizes[row_in(schedule, 0)]))
 
 
@@ -103,9 +103,9 @@ def table_for(model: Model, process: Process) -> EquilibriumTable:
     if process.first == 0:
         return EquilibriumTable(whole_grid(2), np.zeros((1, 1, 2)))
     largest, kind = largest_effect(model), "stabilizing" if process.stabilizing else "deleterious"
-    strongest = process.harm * largest + process.stabilizing * largest**2
+    strongest = process.purifying * largest + process.stabilizing * largest**2
     # Dominance acts on fitness only where mutations were deleterious.
-    dominances = [part.dominance if process.harm else 0.5 for part in model.components]
+    dominances = [part.dominance if process.purifying else 0.5 for part in model.components]
     distinct, position = np.unique(dominances, return_inverse=True)
     table = equilibrium_table(int(process.schedule.sizes[0]), kind, tuple(distinct.tolist()), strongest)
     return table._replace(cumulative=table.cumulative[position])

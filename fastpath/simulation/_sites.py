@@ -52,9 +52,9 @@ def size_in(process: Process, generation: int) -> float:
 def _set_fitnesses(process: Process, generation: int, sites: Array, start: int, end: int) -> None:
     """For the step out of `generation`."""
     selection = process.schedule.selection[row_in(process.schedule, generation)] if generation >= 0 else 0.0
-    harm = process.harm if generation < 0 else 0.0
+    purifying = process.purifying if generation < 0 else 0.0
     for site in range(start, end):
-        log_fitness = selection * sites[EFFECT, site] - harm * abs(sites[EFFECT, site])
+        log_fitness = selection * sites[EFFECT, site] - purifying * abs(sites[EFFECT, site])
         if len(sites) > DOMINANCE:
             fitnesses = genotype_fitnesses(log_fitness, sites[DOMINANCE, site])
             sites[MUTANT_HOMOZYGOTE, site], sites[RESIDENT_HOMOZYGOTE, site] = fitnesses
@@ -171,7 +171,7 @@ def _at_equilibrium(
     sites, (classes, bounds, effects, cumulative) = _with_room(sites, 0, proposals), process.mutations
     for _ in range(proposals):
         effect, kind = draw_mutation(generator, classes, bounds, effects, cumulative)
-        strength = process.harm * abs(effect) + process.stabilizing * effect**2
+        strength = process.purifying * abs(effect) + process.stabilizing * effect**2
         copies = copies_at(table, kind, strength, longest * generator.random(), weights)
         if copies:
             owner = int(generator.random() * replicates)

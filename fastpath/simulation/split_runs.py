@@ -92,7 +92,7 @@ def stopping_piece(model: Model, target: float, max_generations: int, seed: int,
                 "averages would be biased. Raise max_generations."
             )
         if not ends[-2].all():
-            warn_of_start_at_target(model, target, stacklevel=2)
+            warn_of_start_at_target(model, target)
         names = (*quantities_of(model), "time")
         return Moments.of(ends[[names.index(name) for name in _AT_THE_END if name in names]])
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fastpath._runtime.arrays import Array, checked_array, formula
+from fastpath._runtime.arrays import Array, Numbers, checked_array, formula
 from fastpath.exact.locus import fate
 from fastpath.theory import _diffusion
 from fastpath.theory._sojourn import sojourn_times
@@ -35,13 +35,13 @@ def _exact(fixation: bool, advantage: Array, size: Array, copies: Array | int) -
 
 @formula()
 def fixation_probability(
-    advantage: Array,
-    population_size: Array,
+    advantage: Numbers,
+    population_size: Numbers,
     method: str = "diffusion",
     *,
-    copies: Array | int = 1,
-    effective_size: Array | None = None,
-) -> Array:
+    copies: Numbers = 1,
+    effective_size: Numbers | None = None,
+) -> Numbers:
     check_method("fixation_probability", method)
     for full in np.flatnonzero(copies >= population_size):
         check_copies(np.asarray(copies)[full], population_size[full])
@@ -54,15 +54,15 @@ def fixation_probability(
 
 
 @formula()
-def loss_sojourn_times(advantage: Array, population_size: Array) -> tuple[Array, Array]:
+def loss_sojourn_times(advantage: Numbers, population_size: Numbers) -> tuple[Numbers, Numbers]:
     below, above = sojourn_times(False, advantage, population_size)
     return below, above
 
 
 @formula()
 def fixation_time(
-    advantage: Array, population_size: Array, method: str = "approximate", *, copies: Array | int = 1
-) -> Array:
+    advantage: Numbers, population_size: Numbers, method: str = "approximate", *, copies: Numbers = 1
+) -> Numbers:
     check_time_method("fixation_time", method, advantage.min(initial=1), np.max(copies, initial=1))
     if method == "exact":
         return _exact(True, advantage, population_size, copies)[1]
@@ -71,8 +71,8 @@ def fixation_time(
 
 @formula()
 def loss_time(
-    advantage: Array, population_size: Array, method: str = "approximate", *, copies: Array | int = 1
-) -> Array:
+    advantage: Numbers, population_size: Numbers, method: str = "approximate", *, copies: Numbers = 1
+) -> Numbers:
     check_time_method("loss_time", method, advantage.min(initial=1), np.max(copies, initial=1))
     if method == "exact":
         return _exact(False, advantage, population_size, copies)[1]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fastpath._runtime.arrays import Array, formula
+from fastpath._runtime.arrays import Array, Numbers, formula
 from fastpath.theory._offspring import encode, linear_odds
 from reference.model import Offspring
 from reference.model.domains import FRACTION, LATER_GENERATION, SUPERCRITICAL
@@ -21,29 +21,29 @@ def _after(generation: Array | int, log_fitness: Array, offspring: Offspring) ->
 
 
 @formula(p=FRACTION, r=FRACTION)
-def fractional_linear_moments(p: Array, r: Array) -> tuple[Array, Array]:
+def fractional_linear_moments(p: Numbers, r: Numbers) -> tuple[Numbers, Numbers]:
     mean = (1 - r) / (1 - p)
     return mean, mean * (p + r) / (1 - p)
 
 
 @formula(log_fitness=SUPERCRITICAL)
 def fractional_linear_parameters(
-    log_fitness: Array, offspring: Offspring, generation: Array | int = 1
-) -> tuple[Array, Array]:
+    log_fitness: Numbers, offspring: Offspring, generation: Numbers = 1
+) -> tuple[Numbers, Numbers]:
     shrink, odds, c = _after(generation, log_fitness, offspring)
     return c / (c + shrink), odds / (1 + odds)
 
 
 @formula(log_fitness=SUPERCRITICAL, generation=LATER_GENERATION)
-def fractional_linear_rate(generation: Array, log_fitness: Array, offspring: Offspring) -> Array:
+def fractional_linear_rate(generation: Numbers, log_fitness: Numbers, offspring: Offspring) -> Numbers:
     shrink, _, c = _after(generation, log_fitness, offspring)
     return np.where(shrink > 1e-100, np.log1p(shrink / c) / shrink, 1 / c)
 
 
 @formula(log_fitness=SUPERCRITICAL, generation=LATER_GENERATION)
 def fractional_linear_cdf(
-    value: Array, generation: Array, log_fitness: Array, offspring: Offspring, *, surviving: bool = False
-) -> Array:
+    value: Numbers, generation: Numbers, log_fitness: Numbers, offspring: Offspring, *, surviving: bool = False
+) -> Numbers:
     shrink, odds, _ = _after(generation, log_fitness, offspring)
     reached = np.where(value < 1e17 * shrink, np.floor(value / shrink) * shrink, value)
     alive = -np.expm1(-fractional_linear_rate(generation, log_fitness, offspring) * reached)

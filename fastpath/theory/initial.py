@@ -6,7 +6,7 @@ import numpy as np
 
 from fastpath._numerics.effects import moment
 from fastpath._numerics.table import table_rows
-from fastpath._runtime.arrays import Array, formula
+from fastpath._runtime.arrays import Array, Numbers, formula
 from reference.model import Equal, Gamma, HalfNormal, Model, Table
 from reference.model.methods import check_method, initial_phase_error
 from reference.model.population import require_selection
@@ -50,12 +50,12 @@ def _growth(model: Model, time: Array, power: int, method: str) -> Array:
 
 
 @formula()
-def initial_mean(model: Model, time: Array, method: str = "closed") -> Array:
+def initial_mean(model: Model, time: Numbers, method: str = "closed") -> Numbers:
     check_method("initial_mean", method)
     return _growth(model, time, 1, method)
 
 
 @formula()
-def initial_variance(model: Model, time: Array, method: str = "closed") -> Array:
+def initial_variance(model: Model, time: Numbers, method: str = "closed") -> Numbers:
     check_method("initial_variance", method)
     return _growth(model, time, 2, method)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fastpath._runtime.arrays import Array, formula
+from fastpath._runtime.arrays import Array, Numbers, formula
 from fastpath.theory._laplace import laplace_transforms
 from fastpath.theory._offspring import LINEAR_FAMILY, Law, encode_existing, linear_odds, scaled_cumulants
 from fastpath.theory.branching import extinction_probability, survival_probability
@@ -40,23 +40,23 @@ def _cumulants(log_fitness: Array, offspring: Offspring) -> tuple[Array, Array]:
 
 
 @formula(log_fitness=SUPERCRITICAL)
-def limit_moment(order: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
+def limit_moment(order: Numbers, log_fitness: Numbers, offspring: Offspring = POISSON) -> Numbers:
     moments = _moments(encode_existing(offspring, log_fitness), log_fitness, int(order.max(initial=1)))
     return moments[order.astype(int), np.arange(len(order))]
 
 
 @formula(log_fitness=SUPERCRITICAL)
-def surviving_limit_moment(order: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
+def surviving_limit_moment(order: Numbers, log_fitness: Numbers, offspring: Offspring = POISSON) -> Numbers:
     return limit_moment(order, log_fitness, offspring) / survival_probability(log_fitness, offspring)
 
 
 @formula(log_fitness=SUPERCRITICAL)
-def limit_variance(log_fitness: Array, offspring: Offspring = POISSON) -> Array:
+def limit_variance(log_fitness: Numbers, offspring: Offspring = POISSON) -> Numbers:
     return _cumulants(log_fitness, offspring)[0]
 
 
 @formula(log_fitness=SUPERCRITICAL)
-def surviving_limit_variance(log_fitness: Array, offspring: Offspring = POISSON) -> Array:
+def surviving_limit_variance(log_fitness: Numbers, offspring: Offspring = POISSON) -> Numbers:
     survival = survival_probability(log_fitness, offspring)
     return (
         limit_variance(log_fitness, offspring) - extinction_probability(log_fitness, offspring) / survival
@@ -64,7 +64,7 @@ def surviving_limit_variance(log_fitness: Array, offspring: Offspring = POISSON)
 
 
 @formula(log_fitness=SUPERCRITICAL)
-def surviving_limit_skew(log_fitness: Array, offspring: Offspring = POISSON) -> Array:
+def surviving_limit_skew(log_fitness: Numbers, offspring: Offspring = POISSON) -> Numbers:
     second, third = _cumulants(log_fitness, offspring)
     survival, extinct = survival_probability(log_fitness, offspring), extinction_probability(log_fitness, offspring)
     # The central moments of Psur·W⁺ are built from those of W, as raw moments would cancel under strong selection.
@@ -73,11 +73,11 @@ def surviving_limit_skew(log_fitness: Array, offspring: Offspring = POISSON) -> 
 
 
 @formula(log_fitness=SUPERCRITICAL)
-def limit_laplace_transform(value: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
+def limit_laplace_transform(value: Numbers, log_fitness: Numbers, offspring: Offspring = POISSON) -> Numbers:
     return laplace_transforms(encode_existing(offspring, log_fitness), value, log_fitness)
 
 
 @formula(log_fitness=SUPERCRITICAL)
-def limit_cdf(value: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
+def limit_cdf(value: Numbers, log_fitness: Numbers, offspring: Offspring = POISSON) -> Numbers:
     survival = survival_probability(log_fitness, offspring)
     return extinction_probability(log_fitness, offspring) - survival * np.expm1(-survival * value)

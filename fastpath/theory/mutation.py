@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fastpath._numerics.binomial import log_poisson, log_poissons
-from fastpath._runtime.arrays import Array, formula
+from fastpath._runtime.arrays import Array, Numbers, formula
 from fastpath._runtime.jit import jit
 from fastpath.theory import _ranked
 from fastpath.theory._exp1 import MEAN, SECOND_MOMENT
@@ -32,17 +32,17 @@ def _log_occurred(rank: Array, mean: Array) -> Array:
 
 
 @formula()
-def waiting_time_density(time: Array, rank: Array, theta: Array) -> Array:
+def waiting_time_density(time: Numbers, rank: Numbers, theta: Numbers) -> Numbers:
     return np.where(time > 0, np.exp(np.log(theta) + log_poissons(rank - 1, theta * time)), 0)
 
 
 @formula()
-def waiting_time_cdf(time: Array, rank: Array, theta: Array) -> Array:
+def waiting_time_cdf(time: Numbers, rank: Numbers, theta: Numbers) -> Numbers:
     return np.exp(_log_occurred(rank, theta * time))
 
 
 @formula()
-def mutation_count_probability(count: Array, time: Array, theta: Array) -> Array:
+def mutation_count_probability(count: Numbers, time: Numbers, theta: Numbers) -> Numbers:
     return np.exp(log_poissons(count, theta * time))
 
 
@@ -63,37 +63,37 @@ def _over_waiting_time(
 
 @formula(generation=RANKED_GENERATION)
 def ranked_extinction(
-    generation: Array, rank: Array, log_fitness: Array, theta: Array, offspring: Offspring = POISSON
-) -> Array:
+    generation: Numbers, rank: Numbers, log_fitness: Numbers, theta: Numbers, offspring: Offspring = POISSON
+) -> Numbers:
     return _over_waiting_time(_ranked.EXTINCT, 0.0, generation, rank, log_fitness, 2.0, theta, offspring)
 
 
 @formula(generation=RANKED_GENERATION)
 def ranked_density(
-    frequency: Array,
-    generation: Array,
-    rank: Array,
-    log_fitness: Array,
-    population_size: Array,
-    theta: Array,
+    frequency: Numbers,
+    generation: Numbers,
+    rank: Numbers,
+    log_fitness: Numbers,
+    population_size: Numbers,
+    theta: Numbers,
     offspring: Offspring = POISSON,
     *,
     surviving: bool = False,
-) -> Array:
+) -> Numbers:
     kind = _ranked.SURVIVING_DENSITY if surviving else _ranked.DENSITY
     return _over_waiting_time(kind, frequency, generation, rank, log_fitness, population_size, theta, offspring)
 
 
 @formula(generation=RANKED_GENERATION)
 def ranked_cdf(
-    frequency: Array,
-    generation: Array,
-    rank: Array,
-    log_fitness: Array,
-    population_size: Array,
-    theta: Array,
+    frequency: Numbers,
+    generation: Numbers,
+    rank: Numbers,
+    log_fitness: Numbers,
+    population_size: Numbers,
+    theta: Numbers,
     offspring: Offspring = POISSON,
-) -> Array:
+) -> Numbers:
     alive = _over_waiting_time(
         _ranked.ALIVE_BELOW, frequency, generation, rank, log_fitness, population_size, theta, offspring
     )
@@ -102,13 +102,13 @@ def ranked_cdf(
 
 @formula(generation=RANKED_GENERATION, order=FIRST_TWO)
 def ranked_moment(
-    order: Array,
-    generation: Array,
-    rank: Array,
-    log_fitness: Array,
-    population_size: Array,
-    theta: Array,
+    order: Numbers,
+    generation: Numbers,
+    rank: Numbers,
+    log_fitness: Numbers,
+    population_size: Numbers,
+    theta: Numbers,
     offspring: Offspring = POISSON,
-) -> Array:
+) -> Numbers:
     kind = np.where(order == 1, MEAN, SECOND_MOMENT)
     return _over_waiting_time(kind, 0.0, generation, rank, log_fitness, population_size, theta, offspring)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fastpath._numerics.binomial import log_negative_binomials, log_poissons
-from fastpath._runtime.arrays import Array, formula
+from fastpath._runtime.arrays import Array, Numbers, formula
 from fastpath._runtime.jit import jit
 from fastpath.theory._offspring import (
     LINEAR_FAMILY,
@@ -20,7 +20,7 @@ from reference.model.domains import ITERATIONS, OFFSPRING_LOG_MEAN
 
 
 @formula(log_fitness=OFFSPRING_LOG_MEAN)
-def offspring_probability(count: Array, log_fitness: Array, offspring: Offspring = POISSON) -> Array:
+def offspring_probability(count: Numbers, log_fitness: Numbers, offspring: Offspring = POISSON) -> Numbers:
     law, mean = encode_existing(offspring, log_fitness), np.exp(log_fitness)
     if law.family == LINEAR_FAMILY:
         odds, c = linear_odds(law, log_fitness)
@@ -43,16 +43,18 @@ def _iterated(law: Law, argument: Array, log_fitness: Array, generation: Array) 
 
 @formula(log_fitness=OFFSPRING_LOG_MEAN, generation=ITERATIONS)
 def generating_function(
-    probability: Array, log_fitness: Array, offspring: Offspring = POISSON, generation: Array | int = 1
-) -> Array:
+    probability: Numbers, log_fitness: Numbers, offspring: Offspring = POISSON, generation: Numbers = 1
+) -> Numbers:
     return _iterated(encode_existing(offspring, log_fitness), probability, log_fitness, np.asarray(generation))
 
 
 @formula(log_fitness=OFFSPRING_LOG_MEAN)
-def offspring_variance(log_fitness: Array, offspring: Offspring = POISSON) -> Array:
+def offspring_variance(log_fitness: Numbers, offspring: Offspring = POISSON) -> Numbers:
     return scaled_cumulants(encode_existing(offspring, log_fitness), log_fitness)[0] * np.exp(2 * log_fitness)
 
 
 @formula(log_fitness=OFFSPRING_LOG_MEAN)
-def effective_population_size(log_fitness: Array, population_size: Array, offspring: Offspring = POISSON) -> Array:
+def effective_population_size(
+    log_fitness: Numbers, population_size: Numbers, offspring: Offspring = POISSON
+) -> Numbers:
     return population_size * np.exp(log_fitness) / offspring_variance(log_fitness, offspring)

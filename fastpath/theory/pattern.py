@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fastpath._runtime.arrays import Array, formula
+from fastpath._runtime.arrays import Array, Numbers, formula
 from fastpath.exact.trait import exact_stationary, exact_trajectory
 from fastpath.theory._crossing import LATEST, first_generation
 from fastpath.theory.segregating import branching_segregating
@@ -56,7 +56,7 @@ def _approximate_time(model: Model, target: float, method: str) -> float:
 
 @takes_until_mean
 @formula()
-def time_to_mean(model: Model, target: Array, method: str = "explicit") -> Array:
+def time_to_mean(model: Model, target: Numbers, method: str = "explicit") -> Numbers:
     check_method("time_to_mean", method)
     if method == "exact":
         return np.array([_exact_time(model, goal) for goal in target.tolist()])
@@ -65,7 +65,7 @@ def time_to_mean(model: Model, target: Array, method: str = "explicit") -> Array
 
 @takes_until_mean
 @formula()
-def response_pattern(model: Model, target: Array, method: str = "explicit") -> Pattern:
+def response_pattern(model: Model, target: Numbers, method: str = "explicit") -> Pattern:
     require_poisson(poisson_stand_in(model), "response_pattern")
     time = time_to_mean(model, target, method)
     if method == "exact":

@@ -8,7 +8,7 @@ import numpy as np
 
 from fastpath._numerics.effects import average
 from fastpath._numerics.table import average_until
-from fastpath._runtime.arrays import Array, by_sorted_chunks, formula
+from fastpath._runtime.arrays import Array, Numbers, by_sorted_chunks, formula
 from fastpath.theory._cohorts import SURVIVAL, cohort_sums
 from fastpath.theory._diffusion import (
     approximate_fixation_time,
@@ -67,7 +67,7 @@ def _capped_sojourns(model: Model, cohorts: Array) -> Array:
 
 
 @formula()
-def explicit_segregating(model: Model, time: Array) -> Array:
+def explicit_segregating(model: Model, time: Numbers) -> Numbers:
     require_selection(model)
     require_poisson(model, "the number of segregating sites by (5.1)")
     return model.theta * by_sorted_chunks(lambda caps: _capped_sojourns(model, caps), time + 1, TIMES_AT_ONCE)
@@ -101,7 +101,7 @@ def _unfixed_survivors(model: Model, ages: Array) -> Array:
 
 
 @formula()
-def branching_segregating(model: Model, time: Array) -> Array:
+def branching_segregating(model: Model, time: Numbers) -> Numbers:
     require_selection(model)
     require_poisson(model, "the number of segregating sites by (E.4)")
     size = model.gene_copies
@@ -135,7 +135,7 @@ def stationary_segregating(model: Model, method: str = "integral") -> float:
 
 
 @formula()
-def early_segregating(model: Model, time: Array, method: str = "branching") -> Array:
+def early_segregating(model: Model, time: Numbers, method: str = "branching") -> Numbers:
     check_method("early_segregating", method)
     if method == "branching":
         require_selection(model)

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from fastpath._runtime.arrays import Array
-from fastpath.exact._timeline import Spell, earlier_spells, spells_until
+from fastpath.exact._timeline import Epoch, earlier_epochs, epochs_until
 from fastpath.theory._interference.classes import Classes, mutation_classes, variant_classes
 from fastpath.theory._interference.crowding import follow, forces_of
 from fastpath.theory._interference.diffusion import add_sites, equilibrium, grid_for
@@ -36,8 +36,8 @@ def _with_poisson_offspring(model: Model) -> Model:
     return replace(model, population_size=size, theta=min(model.theta / variance, 1e30), offspring=POISSON)
 
 
-def _as_rows(spells: Sequence[Spell]) -> Array:
-    return np.array([(spell.steps, spell.next_size, spell.influx, *spell.regime) for spell in spells], float)
+def _as_rows(epochs: Sequence[Epoch]) -> Array:
+    return np.array([(epoch.steps, epoch.next_size, epoch.influx, *epoch.regime) for epoch in epochs], float)
 
 
 def _values(x: Array, classes: Classes, ploidy: int) -> Array:
@@ -45,7 +45,7 @@ def _values(x: Array, classes: Classes, ploidy: int) -> Array:
     return ploidy * classes.effects * x[:, None] * (x[:, None] + 2 * classes.dominances * x[::-1, None])
 
 
-def _standing(x: Array, new: Classes, ploidy: int, past: Sequence[Spell], coarseness: float) -> Array:
+def _standing(x: Array, new: Classes, ploidy: int, past: Sequence[Epoch], coarseness: float) -> Array:
     """Real individuals start in linkage equilibrium, so nothing is crowded before generation 0."""
     earliest = past[0]
     advantages = forces_of(x, new, ploidy, *earliest.regime).advantages
@@ -55,12 +55,12 @@ def _standing(x: Array, new: Classes, ploidy: int, past: Sequence[Spell], coarse
     return sites
 
 
-def _start(model: Model, spells: Sequence[Spell], coarseness: float) -> tuple[Array, Classes, Array]:
+def _start(model: Model, epochs: Sequence[Epoch], coarseness: float) -> tuple[Array, Classes, Array]:
     """The nodes, the classes and their sites in generation 0. Each origin has classes of its own."""
-    past = earlier_spells(model) if model.theta else []
-    largest = max(max(spell.size, spell.next_size) for spell in [*past, *spells])
-    x, selection = grid_for(largest, coarseness), np.array([spell.regime.selection for spell in spells])
-    new = mutation_classes(model, selection, min(spells[-1].end, largest), coarseness)
+    past = earlier_epochs(model) if model.theta else []
+    largest = max(max(epoch.size, epoch.next_size) for epoch in [*past, *epochs])
+    x, selection = grid_for(largest, coarseness), np.array([epoch.regime.selection for epoch in epochs])
+    new = mutation_classes(model, selection, min(epochs[-1].end, largest), coarseness)
     first = np.zeros((len(x), len(new.effects)))
     # Mutations arise in whole generations from 0 on, which is like a steady flow that began half a generation earlier.
     for column, mutations in enumerate(new.mutations):
@@ -87,11 +87,11 @@ def linkage_gap(model: Model, generation: int, refinement: float = 1.0) -> Gap:
     if generation == 0:
         return Gap(0.0, 0.0, 0.0, 0.0)
     model = _with_poisson_offspring(model)
-    spells = spells_until(model, generation)
+    epochs = epochs_until(model, generation)
     coarseness = (2 if shortfall_bound(model, generation) < _MODEST else 1) / refinement
-    x, classes, start = _start(model, spells, coarseness)
-    values, epochs = _values(x, classes, model.ploidy), _as_rows(spells)
-    independent, travel, gross = follow(x, start, classes, model.ploidy, values, epochs, coarseness, False)
-    real, _, _ = follow(x, start, classes, model.ploidy, values, epochs, coarseness, True)
+    x, classes, start = _start(model, epochs, coarseness)
+    values, rows = _values(x, classes, model.ploidy), _as_rows(epochs)
+    independent, travel, gross = follow(x, start, classes, model.ploidy, values, rows, coarseness, False)
+    real, _, _ = follow(x, start, classes, model.ploidy, values, rows, coarseness, True)
     difference, response = np.sum(values * (real - independent)), np.sum(values * (independent - start))
     return Gap(float(difference), float(response), travel, gross)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fastpath._numerics.effects import moment
-from fastpath._runtime.arrays import Array, formula
+from fastpath._runtime.arrays import Array, Numbers, formula
 from fastpath.theory._exp1 import SCALED_EXP1, moments
 from fastpath.theory._offspring import encode, scaled_cumulants
 from fastpath.theory.branching import survival_probability
@@ -18,7 +18,7 @@ SURVIVAL_SERIES = (2.0, -5 / 3)
 
 
 @formula()
-def effect_moment(order: Array, effects: Effects) -> Array:
+def effect_moment(order: Numbers, effects: Effects) -> Numbers:
     return np.array([moment(effects, int(n)) for n in order])
 
 
@@ -70,7 +70,7 @@ def stationary_variance(model: Model, method: str = "integral") -> float:
 
 
 @formula()
-def stationary_mean(model: Model, time: Array) -> Array:
+def stationary_mean(model: Model, time: Numbers) -> Numbers:
     lag = mean_fixation_time(poisson_stand_in(model))
     require_stationary_phase(time.min(initial=lag), lag)
     return explicit_mean(model, lag) + stationary_response(model) * (time - lag)

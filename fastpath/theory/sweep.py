@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fastpath._runtime.arrays import Array, formula
+from fastpath._runtime.arrays import Numbers, formula
 from fastpath.theory._exp1 import MEAN, SCALED_EXP1, VARIANCE, moment, moments_at_log
 from fastpath.theory.branching import survival_probability
 from fastpath.theory.frequency import log_frequency_parameter
@@ -14,27 +14,27 @@ from reference.model.methods import check_method
 
 @formula()
 def locus_mean(
-    time: Array, effect: Array, selection: Array, population_size: Array, offspring: Offspring = POISSON
-) -> Array:
+    time: Numbers, effect: Numbers, selection: Numbers, population_size: Numbers, offspring: Offspring = POISSON
+) -> Numbers:
     return effect * moments_at_log(MEAN, log_frequency_parameter(time, selection * effect, population_size, offspring))
 
 
 @formula()
 def locus_variance(
-    time: Array, effect: Array, selection: Array, population_size: Array, offspring: Offspring = POISSON
-) -> Array:
+    time: Numbers, effect: Numbers, selection: Numbers, population_size: Numbers, offspring: Offspring = POISSON
+) -> Numbers:
     log_a = log_frequency_parameter(time, selection * effect, population_size, offspring)
     return effect**2 * moments_at_log(VARIANCE, log_a)
 
 
 @formula(log_fitness=ANY, initial_frequency=PROBABILITY)
-def deterministic_frequency(time: Array, log_fitness: Array, initial_frequency: Array) -> Array:
+def deterministic_frequency(time: Numbers, log_fitness: Numbers, initial_frequency: Numbers) -> Numbers:
     log_odds = np.log(initial_frequency) - np.log1p(-initial_frequency) + log_fitness * time
     return np.exp(-np.logaddexp(0, -log_odds))
 
 
 @formula(log_fitness=ANY)
-def selective_advantage(log_fitness: Array) -> Array:
+def selective_advantage(log_fitness: Numbers) -> Numbers:
     return np.expm1(log_fitness)
 
 
@@ -49,8 +49,8 @@ def peak_variance_parameter() -> float:
 
 @formula(log_fitness=SUPERCRITICAL)
 def peak_variance_time(
-    log_fitness: Array, population_size: Array, offspring: Offspring = POISSON, method: str = "survival"
-) -> Array:
+    log_fitness: Numbers, population_size: Numbers, offspring: Offspring = POISSON, method: str = "survival"
+) -> Numbers:
     check_method("peak_variance_time", method)
     if method == "simple":
         return np.log(2.8 * population_size * log_fitness / offspring_variance(log_fitness, offspring)) / log_fitness

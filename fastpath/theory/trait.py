@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fastpath._numerics.effects import average
-from fastpath._runtime.arrays import Array, by_sorted_chunks, formula
+from fastpath._runtime.arrays import Array, Numbers, by_sorted_chunks, formula
 from fastpath.theory._cohorts import cohort_sums
 from fastpath.theory._exp1 import MEAN, VARIANCE, moment_integrals, moments_at_log
 from fastpath.theory._offspring import certain_survival, encode
@@ -65,22 +65,22 @@ def _explicit(kind: int, model: Model, time: Array) -> Array:
 
 
 @formula()
-def branching_mean(model: Model, time: Array) -> Array:
+def branching_mean(model: Model, time: Numbers) -> Numbers:
     return _branching(MEAN, model, time)
 
 
 @formula()
-def branching_variance(model: Model, time: Array) -> Array:
+def branching_variance(model: Model, time: Numbers) -> Numbers:
     return _branching(VARIANCE, model, time)
 
 
 @formula()
-def explicit_mean(model: Model, time: Array) -> Array:
+def explicit_mean(model: Model, time: Numbers) -> Numbers:
     return _explicit(MEAN, model, time)
 
 
 @formula()
-def explicit_variance(model: Model, time: Array) -> Array:
+def explicit_variance(model: Model, time: Numbers) -> Numbers:
     return _explicit(VARIANCE, model, time)
 
 
@@ -111,12 +111,12 @@ def _at_mean_waiting_times(kind: int, model: Model, time: Array) -> Array:
 
 
 @formula()
-def summed_mean(model: Model, time: Array) -> Array:
+def summed_mean(model: Model, time: Numbers) -> Numbers:
     """The sum has max(Θ, 1)·τ terms, and more than 10^7 are refused."""
     return _at_mean_waiting_times(MEAN, model, time)
 
 
 @formula()
-def summed_variance(model: Model, time: Array) -> Array:
+def summed_variance(model: Model, time: Numbers) -> Numbers:
     """The sum has max(Θ, 1)·τ terms, and more than 10^7 are refused."""
     return _at_mean_waiting_times(VARIANCE, model, time)

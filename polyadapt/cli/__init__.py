@@ -1,4 +1,8 @@
-"""The command line. Commands import the numerical libraries only when they run."""
+"""The command line.
+
+A command imports its analysis inside its `work`, because that takes a second. So `--help` and the refusal of a faulty
+flag do not wait for it, and a command that does wait already shows its progress and answers Ctrl-C.
+"""
 
 import contextlib
 import errno
@@ -14,12 +18,12 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from polyadapt import __version__
+from polyadapt._version import __version__
 from polyadapt.cli import lineages, paper, response, studies, summaries
 from polyadapt.cli.running import tell
 from polyadapt.cli.streams import prepare_streams
-from polyadapt.safe_writing import discard_drafts
-from polyadapt.startup import limit_accelerate, shorten_start_and_end
+from polyadapt.support.safe_writing import discard_drafts
+from polyadapt.support.startup import limit_accelerate, shorten_start_and_end
 from reference.model import AccuracyError, InputError
 
 

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-import polyadapt
 from polyadapt.cli.model_flags import Dominance, Ploidy, PopulationSize, with_history, with_offspring
 from polyadapt.cli.options import (
     Advantage,
@@ -25,9 +24,13 @@ from polyadapt.cli.options import (
     those_set,
 )
 from polyadapt.cli.running import deliver
-from polyadapt.generations import generation_rows
+from polyadapt.settings.generations import generation_rows
 from reference.model import History, Offspring
 from reference.model.runs import Progress
+
+if TYPE_CHECKING:
+    import xarray as xr
+
 
 Surviving = Annotated[
     bool,
@@ -57,13 +60,20 @@ LogFitness = Annotated[
 def _rows(generations: float, every: float | None, surviving: bool) -> list[int]:
     if surviving:
         refuse_without("whole trajectories", every=every)
-    return generation_rows(generations, every)[-1 if surviving else 0 :]
+        return generation_rows(generations, None)[-1:]
+    return generation_rows(generations, every)
 
 
 def _trajectories(work: Callable[[Progress], Any], surviving: bool, output: Path | None, plot: Path | None) -> None:
     if surviving:
         refuse_without("whole trajectories", plot=plot)
-        deliver("simulating", lambda progress: polyadapt.surviving_distribution(work(progress)), output)
+
+        def distribution(progress: Progress) -> "xr.Dataset":
+            from polyadapt.analyses.lineages import surviving_distribution
+
+            return surviving_distribution(work(progress))
+
+        deliver("simulating", distribution, output)
     else:
         deliver("simulating", work, output, plot)
 
@@ -95,18 +105,23 @@ def simulate_locus(
     run |= those_set(replicates=replicates, seed=seed, threads=threads, max_generations=max_generations)
     if generations is None:
         refuse_without("--generations", every=every, surviving=surviving, plot=plot)
-        deliver(
-            "simulating", lambda progress: polyadapt.simulate_absorption(advantage, progress=progress, **run), output
-        )
+
+        def work(progress: Progress) -> "xr.Dataset":
+            from polyadapt.analyses.lineages import simulate_absorption
+
+            return simulate_absorption(advantage, progress=progress, **run)
+
+        deliver("simulating", work, output)
     else:
         refuse_without("--until-absorbed", max_generations=max_generations)
         rows = _rows(generations, every, surviving)
-        _trajectories(
-            lambda progress: polyadapt.simulate_locus(advantage, rows, progress=progress, **run),
-            surviving,
-            output,
-            plot,
-        )
+
+        def work(progress: Progress) -> "xr.Dataset":
+            from polyadapt.analyses.lineages import simulate_locus
+
+            return simulate_locus(advantage, rows, progress=progress, **run)
+
+        _trajectories(work, surviving, output, plot)
 
 
 @with_offspring
@@ -126,9 +141,10 @@ def simulate_branching(
     """Simulation of the Galton-Watson process: trajectories, or their distribution."""
     rows = _rows(generations, every, surviving)
     run = those_set(offspring=law, copies=copies, replicates=replicates, seed=seed, threads=threads)
-    _trajectories(
-        lambda progress: polyadapt.simulate_branching(log_fitness, rows, progress=progress, **run),
-        surviving,
-        output,
-        plot,
-    )
+
+    def work(progress: Progress) -> "xr.Dataset":
+        from polyadapt.analyses.lineages import simulate_branching
+
+        return simulate_branching(log_fitness, rows, progress=progress, **run)
+
+    _trajectories(work, surviving, output, plot)

@@ -11,8 +11,10 @@ from typing import Annotated, Any
 from typer import Option
 
 from polyadapt.cli.running import tell
-from polyadapt.inputs.parts import check_options_apply, read_table
-from polyadapt.settings import (
+from polyadapt.display.titles import describe_history, describe_table, describe_variants
+from polyadapt.inputs.model_parts import check_options_apply, read_table
+from polyadapt.settings.conversion import part_from, part_settings, table_settings
+from polyadapt.settings.names import (
     FILE_OPTIONS,
     KEYS,
     REQUIRED,
@@ -21,12 +23,8 @@ from polyadapt.settings import (
     Switch,
     default_kind,
     options_of,
-    part_from,
-    part_settings,
     settings_taken,
-    table_settings,
 )
-from polyadapt.titles import describe_history, describe_table, describe_variants
 from reference.model import History, InputError, Model
 from reference.model.parameters import Column, Members, Parameter, Part, Rows
 from reference.model.population import PARAMETERS, PARTS, TABLES

@@ -9,8 +9,8 @@ from typer import Argument, Exit, Option
 
 from polyadapt.cli.running import tell, with_progress
 from polyadapt.cli.streams import require_standard_output
-from polyadapt.pace import duration
-from polyadapt.safe_writing import PLOT_SUFFIXES, check_target, make_folder, replacing
+from polyadapt.display.pace import duration
+from polyadapt.support.safe_writing import PLOT_SUFFIXES, check_target, make_folder, replacing
 from reference.model import InputError
 from reference.model.domains import check_choice
 from reference.model.runs import Progress
@@ -23,7 +23,7 @@ _WORTH_ANNOUNCING = 10  # seconds
 
 def _ledger_as(suffix: str, findings: "list[Finding]") -> str:
     from derivations import page, report
-    from polyadapt.results import provenance
+    from polyadapt.results.record import provenance
 
     if suffix == ".json":
         return report.as_json(findings, provenance("ledger", {}))
@@ -124,9 +124,9 @@ def figures(
     listing: Annotated[bool, Option("--list", help="Say what each figure shows.")] = False,
 ) -> None:
     """Redraw the paper's figures, each with the numbers behind it as CSV."""
-    import polyadapt
     from polyadapt.figures import FIGURES, Runs, draw
     from polyadapt.figures.catalogue import checked_number
+    from polyadapt.results.saving import save
 
     chosen = list(dict.fromkeys(map(checked_number, numbers or FIGURES)))
     if listing:
@@ -145,7 +145,7 @@ def figures(
         for done, number in enumerate(chosen):
             progress(done / len(chosen))
             sheet = draw(number, runs)
-            polyadapt.save(sheet.data, folder / f"figure-{number}.csv")
+            save(sheet.data, folder / f"figure-{number}.csv")
             sheet.save(folder / f"figure-{number}.{kind}", dpi)
             tell(f"saved {folder / f'figure-{number}.{kind}'}")
 

@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 
-from polyadapt.pace import Pace, duration
+from polyadapt.display.pace import Pace, duration
 from reference.model.runs import Progress
 
 _FIRST_LINE_AFTER = 10.0

@@ -1,11 +1,10 @@
 """The commands for the trait's response through time."""
 
 import dataclasses
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-import polyadapt
 from polyadapt.cli.model_flags import with_model
 from polyadapt.cli.options import (
     Every,
@@ -22,9 +21,14 @@ from polyadapt.cli.options import (
     those_set,
 )
 from polyadapt.cli.running import deliver
-from polyadapt.generations import generation_rows
+from polyadapt.settings.generations import generation_rows
 from reference.model import Model
+from reference.model.runs import Progress
 from reference.model.scopes import EXACT, OTHER_FITNESS, SIMULATION, THEORY
+
+if TYPE_CHECKING:
+    import xarray as xr
+
 
 Method = Annotated[
     str,
@@ -121,7 +125,13 @@ def predict(
 ) -> None:
     """The trait's expected mean and variance, and the segregating sites, through time."""
     rows = generation_rows(generations, every)
-    deliver("predicting", lambda _: polyadapt.predict(model, rows, method=method), output, plot)
+
+    def work(_: Progress) -> "xr.Dataset":
+        from polyadapt.analyses.predict import predict
+
+        return predict(model, rows, method=method)
+
+    deliver("predicting", work, output, plot)
 
 
 @with_model(SIMULATION)
@@ -147,16 +157,22 @@ def simulate(
         refuse_without("--until-mean", max_generations=max_generations, oldest=oldest)
         rows = generation_rows(generations, every)
         run |= those_set(keep_replicates=keep_replicates, first_sites=first_sites)
-        deliver("simulating", lambda progress: polyadapt.simulate(model, rows, progress=progress, **run), output, plot)
+
+        def work(progress: Progress) -> "xr.Dataset":
+            from polyadapt.analyses.simulate import simulate
+
+            return simulate(model, rows, progress=progress, **run)
+
     elif until_mean is not None:
         refuse_without("--generations", every=every, keep_replicates=keep_replicates, first_sites=first_sites)
         run |= those_set(max_generations=max_generations, oldest=oldest)
-        deliver(
-            "simulating",
-            lambda progress: polyadapt.simulate_until_mean(model, until_mean, progress=progress, **run),
-            output,
-            plot,
-        )
+
+        def work(progress: Progress) -> "xr.Dataset":
+            from polyadapt.analyses.simulate_until_mean import simulate_until_mean
+
+            return simulate_until_mean(model, until_mean, progress=progress, **run)
+
+    deliver("simulating", work, output, plot)
 
 
 @with_model(EXACT, _LINKAGE, population_size=10_000, selection=0.1, theta=0.5)
@@ -175,16 +191,16 @@ def compare(
     The defaults are the paper's main case. With --morgans or --asexual, the simulation has real individuals, and
     its gap to the exact curve is the effect of linkage.
     """
-    count = (200 if model.genome else 20_000) if replicates is None else replicates
+    if replicates is None:
+        replicates = 200 if model.genome else 20_000
     rows = generation_rows(generations, every, most_steps=20)
-    deliver(
-        "comparing",
-        lambda progress: polyadapt.compare(
-            model, rows, replicates=count, seed=seed, threads=threads, progress=progress
-        ),
-        output,
-        plot,
-    )
+
+    def work(progress: Progress) -> "xr.Dataset":
+        from polyadapt.analyses.compare import compare
+
+        return compare(model, rows, replicates=replicates, seed=seed, threads=threads, progress=progress)
+
+    deliver("comparing", work, output, plot)
 
 
 @with_model(SIMULATION)
@@ -201,6 +217,13 @@ def assumptions(
 ) -> None:
     """What each of the paper's assumptions costs for your model: lifted alone, and all together."""
     rows = generation_rows(generations, every)
-    rows = rows[-1:] if every is None else rows
+    if every is None:
+        rows = rows[-1:]
     run = those_set(seconds=seconds, replicates=replicates, seed=seed, threads=threads)
-    deliver("pricing", lambda progress: polyadapt.assumptions(model, rows, progress=progress, **run), output, plot)
+
+    def work(progress: Progress) -> "xr.Dataset":
+        from polyadapt.analyses.assumptions.pricing import assumptions
+
+        return assumptions(model, rows, progress=progress, **run)
+
+    deliver("pricing", work, output, plot)

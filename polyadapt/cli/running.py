@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, TypeVar
 
 from polyadapt.cli.progress import shown_progress
 from polyadapt.cli.streams import require_standard_output
-from polyadapt.escaping import printable
-from polyadapt.records import SHORTFALL
-from polyadapt.safe_writing import PLOT_SUFFIXES, RESULT_SUFFIXES, check_target
+from polyadapt.settings.record_keys import SHORTFALL
+from polyadapt.support.escaping import printable
+from polyadapt.support.safe_writing import PLOT_SUFFIXES, RESULT_SUFFIXES, check_target
 from reference.model.runs import Progress
 
 if TYPE_CHECKING:
@@ -42,6 +42,13 @@ def with_progress(description: str, work: Callable[[Progress], Result]) -> Resul
     return outcome.result()
 
 
+def save_plot(result: "xr.Dataset", path: Path) -> None:
+    from polyadapt.display.plots import plot
+
+    plot(result, path)
+    tell(f"saved {path}")
+
+
 def deliver(
     description: str, work: Callable[[Progress], "xr.Dataset"], output: Path | None, plot: Path | None = None
 ) -> None:
@@ -53,18 +60,19 @@ def deliver(
         require_standard_output()
     result = with_progress(description, work)
 
-    import polyadapt
     from polyadapt.cli.tables import print_csv, print_tables
+    from polyadapt.results.saving import save
 
     if "seed" in result.attrs:
         tell(f"seed: {result.attrs['seed']}")
     if abs(result.attrs.get(SHORTFALL, 0)) > NOTABLE_SHORTFALL:
-        from polyadapt.shortfall import in_words
+        from polyadapt.analyses.shortfall import in_words
+        from polyadapt.settings.conversion import model_from
 
-        tell(f"note: {in_words(polyadapt.model_of(result), result)}; see `polyadapt assumptions`.")
+        tell(f"note: {in_words(model_from(result.attrs), result)}; see `polyadapt assumptions`.")
     try:
         if output is not None:
-            polyadapt.save(result, output)
+            save(result, output)
             tell(f"saved {output}")
     except (OSError, ValueError, MemoryError) as error:
         print_csv(result)
@@ -78,5 +86,4 @@ def deliver(
             print_csv(result)
     finally:  # a reader such as `head` may have closed the pipe
         if plot is not None:
-            polyadapt.plot(result, plot)
-            tell(f"saved {plot}")
+            save_plot(result, plot)

@@ -5,14 +5,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-import polyadapt
 from polyadapt.cli.options import Plot
-from polyadapt.cli.running import tell, with_progress
+from polyadapt.cli.running import save_plot, tell, with_progress
 from polyadapt.cli.streams import require_standard_output
-from polyadapt.pace import duration
-from polyadapt.safe_writing import PLOT_SUFFIXES, check_suffix, check_target, make_folder
-from polyadapt.settings import part_settings
-from polyadapt.titles import describe_table
+from polyadapt.display.pace import duration
+from polyadapt.display.titles import describe_table
+from polyadapt.settings.conversion import part_settings
+from polyadapt.support.safe_writing import PLOT_SUFFIXES, check_suffix, check_target, make_folder
 from reference.model import InputError
 from reference.model.runs import Progress
 
@@ -55,12 +54,13 @@ def study(
     for name, table in plan.tables.items():
         tell(f"read {describe_table(part_settings('effects', table))} from {name}")
     if plot is not None:
-        from polyadapt.studies.plots import check_drawable
+        from polyadapt.display.study_plots import check_drawable
 
         check_suffix(plot, PLOT_SUFFIXES)
         check_drawable({name: len(values) for name, values in plan.axes.items()}, by_generation=bool(plan.generations))
 
-    from polyadapt.studies import running, statuses
+    from polyadapt.results import statuses
+    from polyadapt.studies import running
 
     running.check_workers(scheduler, workers)
     if dry_run or output is None:
@@ -88,7 +88,6 @@ def study(
         tell(f"seed: {result.attrs['seed']}")
     tell(f"saved {' and '.join(str(output / name) for name in running.RESULTS)}")
     if plot is not None:
-        polyadapt.plot(result, plot)
-        tell(f"saved {plot}")
+        save_plot(result, plot)
     if (result["status"] == statuses.FAILED).any():
         raise Exit(1)

@@ -1,10 +1,9 @@
 """The commands for the stationary phase, one locus, the spectrum and the pattern of adaptation."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-import polyadapt
 from polyadapt.cli.model_flags import Dominance, Ploidy, PopulationSize, with_history, with_model
 from polyadapt.cli.options import (
     Advantage,
@@ -17,15 +16,25 @@ from polyadapt.cli.options import (
     those_set,
 )
 from polyadapt.cli.running import deliver
-from polyadapt.generations import generation_rows
+from polyadapt.settings.generations import generation_rows
 from reference.model import History, Model
+from reference.model.runs import Progress
 from reference.model.scopes import EXACT, THEORY
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 @with_model(EXACT, THEORY)
 def stationary(model: Model, output: Output = None) -> None:
     """The long-term response, variance and segregating sites: exact, and by the paper's approximations."""
-    deliver("solving", lambda _: polyadapt.stationary(model), output)
+
+    def work(_: Progress) -> "xr.Dataset":
+        from polyadapt.analyses.stationary import stationary
+
+        return stationary(model)
+
+    deliver("solving", work, output)
 
 
 @with_history
@@ -49,10 +58,21 @@ def absorption(
     )
     if generations is None:
         refuse_without("--generations", every=every)
-        deliver("solving", lambda _: polyadapt.absorption(advantage, **locus), output)
+
+        def work(_: Progress) -> "xr.Dataset":
+            from polyadapt.analyses.absorption import absorption
+
+            return absorption(advantage, **locus)
+
     else:
         rows = generation_rows(generations, every)
-        deliver("solving", lambda _: polyadapt.absorbed(advantage, rows, **locus), output)
+
+        def work(_: Progress) -> "xr.Dataset":
+            from polyadapt.analyses.absorption import absorbed
+
+            return absorbed(advantage, rows, **locus)
+
+    deliver("solving", work, output)
 
 
 @with_model(EXACT)
@@ -65,7 +85,13 @@ def spectrum(
     plot: Plot = None,
 ) -> None:
     """The exact expected site-frequency spectrum: how many sites have each number of mutant copies."""
-    deliver("solving", lambda _: polyadapt.spectrum(model, generation), output, plot)
+
+    def work(_: Progress) -> "xr.Dataset":
+        from polyadapt.analyses.spectrum import spectrum
+
+        return spectrum(model, generation)
+
+    deliver("solving", work, output, plot)
 
 
 @with_model(EXACT, THEORY)
@@ -88,4 +114,10 @@ def pattern(
 ) -> None:
     """When the expected mean reaches a value, and whether by sweeps or by shifts (Section 5.2)."""
     goal = those_set(until_mean=until_mean, target=target)
-    deliver("solving", lambda _: polyadapt.pattern(model, method=method, **goal), output)
+
+    def work(_: Progress) -> "xr.Dataset":
+        from polyadapt.analyses.pattern import pattern
+
+        return pattern(model, method=method, **goal)
+
+    deliver("solving", work, output)

@@ -12,11 +12,12 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from polyadapt.files import spreadsheet_safe, tidy_parts
-from polyadapt.price_names import ABSENT
-from polyadapt.price_words import DIFFERENCE, changes_in_words, yardsticks
-from polyadapt.results import LABELS, starts_with_variation, without_responses
-from polyadapt.titles import describe, gap_of
+from polyadapt.display.assumption_words import DIFFERENCE, changes_in_words, yardsticks
+from polyadapt.display.titles import describe, gap_of
+from polyadapt.results.assumption_names import ABSENT
+from polyadapt.results.datasets import LABELS, without_responses
+from polyadapt.results.record import starts_with_variation
+from polyadapt.results.tidy import spreadsheet_safe, tidy_parts
 from reference.model.runs import OF_INDIVIDUALS
 
 _MOST_ROWS = 200

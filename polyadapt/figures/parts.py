@@ -16,9 +16,9 @@ from typing import Any
 import numpy as np
 
 import fastpath
-from polyadapt import Equal, Exponential, HalfNormal, Model
 from polyadapt.figures.runs import Runs
 from polyadapt.figures.sheet import SIMULATION, Panel, Sheet
+from reference.model import Equal, Exponential, HalfNormal, Model
 
 N = 10_000
 SELECTIONS = (0.1, 0.01, 0.001)

@@ -9,8 +9,10 @@ import numpy as np
 import xarray as xr
 
 import fastpath
-import polyadapt
-from polyadapt import Equal, Model
+from polyadapt.analyses.predict import predict
+from polyadapt.analyses.simulate import simulate
+from polyadapt.analyses.simulate_until_mean import simulate_until_mean
+from reference.model import Equal, Model
 from reference.model.domains import SEED, Domain
 
 _REPLICATES = Domain(20, 1e7, whole=True, remedy="The paper uses 20000, and 200 makes a draft.")
@@ -52,16 +54,14 @@ class Runs:
     def exact(self, model: Model) -> xr.Dataset:
         """The exact trajectory up to sτ = 20, at every generation that `trajectory` records and more."""
         generations = np.unique(np.rint(np.append(np.arange(0, 2, 0.025), np.arange(2, 20.1, 0.25)) / model.selection))
-        return self._once(
-            ("exact", model), lambda _: polyadapt.predict(model, generations, tolerance=PLOTTING_TOLERANCE)
-        )
+        return self._once(("exact", model), lambda _: predict(model, generations, tolerance=PLOTTING_TOLERANCE))
 
     def trajectory(self, model: Model) -> xr.Dataset:
         """The simulation up to sτ = 20: every 0.2 up to 2, and then every 1."""
         generations = np.unique(np.rint(np.append(np.arange(0, 2, 0.2), np.arange(2, 21)) / model.selection))
         return self._once(
             ("trajectory", model),
-            lambda seed: polyadapt.simulate(model, generations, replicates=self.replicates, seed=seed),
+            lambda seed: simulate(model, generations, replicates=self.replicates, seed=seed),
         )
 
     def first_sites(self, model: Model, generation: int, count: int) -> Any:
@@ -71,16 +71,16 @@ class Runs:
         """
         return self._once(
             ("first sites", model, generation, count),
-            lambda seed: polyadapt.simulate(
-                model, [generation], replicates=self.replicates, seed=seed, first_sites=count
-            )["site_frequency"].values[:, 0],
+            lambda seed: simulate(model, [generation], replicates=self.replicates, seed=seed, first_sites=count)[
+                "site_frequency"
+            ].values[:, 0],
         )
 
     def stopped(self, model: Model) -> xr.Dataset:
         """The result of `simulate_until_mean`: each replicate when its mean first reaches 1."""
         return self._once(
             ("stopped", model),
-            lambda seed: polyadapt.simulate_until_mean(model, 1, replicates=self.replicates, seed=seed),
+            lambda seed: simulate_until_mean(model, 1, replicates=self.replicates, seed=seed),
         )
 
     def exact_stationary(self, model: Model) -> Any:
@@ -100,7 +100,7 @@ class Runs:
 
         def averaged(seed: int) -> dict[str, tuple[float, float]]:
             count, generations = max(self.replicates // 39, 20), np.linspace(settled, 2 * settled, 201).round()
-            run = polyadapt.simulate(model, generations, replicates=count, seed=seed, keep_replicates=True)
+            run = simulate(model, generations, replicates=count, seed=seed, keep_replicates=True)
             samples = {name: run[f"replicate_{name}"].values.mean(axis=1) for name in ("variance", "segregating")}
             samples["response"] = (run["replicate_mean"].values[:, -1] - run["replicate_mean"].values[:, 0]) / settled
             return {name: average(values) for name, values in samples.items()}

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 import fastpath
+from polyadapt.display.style import VERMILION
 from polyadapt.figures.parts import (
     SELECTIONS,
     N,
@@ -15,7 +16,6 @@ from polyadapt.figures.parts import (
 )
 from polyadapt.figures.runs import Runs, average
 from polyadapt.figures.sheet import Sheet
-from polyadapt.style import VERMILION
 
 
 def figure_3_1(runs: Runs) -> Sheet:

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from polyadapt import style
-from polyadapt.results import provenance
+from polyadapt.display import style
+from polyadapt.results.record import provenance
 
 EXACT = "exact Wright-Fisher"
 SIMULATION = "simulation (±2 s.e.)"

@@ -1,16 +1,15 @@
 """A variant's frequency must be that of the allele which has the effect."""
 
-import warnings
-
 import numpy as np
 from numpy.typing import NDArray
 
-from polyadapt.inputs.columns import Columns
-from polyadapt.inputs.header import Header
-from polyadapt.inputs.headings import affixes, plain_name, says
-from polyadapt.inputs.numerals import is_missing
-from polyadapt.inputs.selection import Labels
+from polyadapt.inputs.tables.columns import Columns
+from polyadapt.inputs.tables.header import Header
+from polyadapt.inputs.tables.headings import affixes, plain_name, says
+from polyadapt.inputs.tables.numerals import is_missing
+from polyadapt.inputs.tables.selection import Labels
 from reference.model import InputError
+from reference.model.errors import warn
 
 # By an allele's role: the words by which a frequency's heading names it, and the plain names of its own column.
 _ROLES = {
@@ -95,10 +94,10 @@ class SameAllele:
         is_same_column = self._counted is not None and self._counted == self._with_effect
         if not (is_usual or is_same_column):
             doubt = f"is the {self._role} allele's, which need not be the one with the effect"
-            warnings.warn(f"{self._heading!r} {doubt}.", stacklevel=2)
+            warn(f"{self._heading!r} {doubt}.")
         elif self._is_of_another_set:
             doubt = f"goes with another column than {self._header.heading('effect')!r}, and may be another allele's"
-            warnings.warn(f"{self._heading!r} {doubt}.", stacklevel=2)
+            warn(f"{self._heading!r} {doubt}.")
 
     def finish(self, columns: Columns) -> Columns:
         if not self.places:
@@ -115,9 +114,9 @@ class SameAllele:
             raise InputError(f"line {line}: {mismatch}. Give the frequency of the allele that has the effect.")
         where = f"in {differing.sum():,} of the rows, first in line {columns.lines[differing.argmax()]}"
         if not self._is_certain:
-            warnings.warn(f"{mismatch} {where}. If that allele has the effect, the frequency is wrong.", stacklevel=2)
+            warn(f"{mismatch} {where}. If that allele has the effect, the frequency is wrong.")
             return columns
-        warnings.warn(f"{mismatch} {where}. There the frequency is taken as 1 minus it.", stacklevel=2)
+        warn(f"{mismatch} {where}. There the frequency is taken as 1 minus it.")
         frequencies = columns.values["frequency"]
         # One that is out of range stays, so that its refusal shows the number in the file.
         turned = differing & (frequencies >= 0) & (frequencies <= 1)

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from polyadapt.inputs.analyses import Analyses
-from polyadapt.inputs.headings import Wanted
 from polyadapt.inputs.identity import Repeats
 from polyadapt.inputs.meaning import EFFECTS, check_weights, read_with_effects
-from polyadapt.inputs.request import Where, request_for
-from polyadapt.inputs.table import MAX_BYTES, MAX_LINES
-from polyadapt.inputs.text import naming
+from polyadapt.inputs.one_analysis import Analyses
+from polyadapt.inputs.tables.headings import Wanted
+from polyadapt.inputs.tables.request import Where, request_for
+from polyadapt.inputs.tables.table import MAX_BYTES, MAX_LINES
+from polyadapt.inputs.tables.text import naming
 from reference.model import Table
 from reference.model.effects import WEIGHT
 

@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 from typing import Any
 
-from polyadapt.inputs import workbook
 from polyadapt.inputs.history_table import history_in_table
-from polyadapt.inputs.table import MAX_BYTES
-from polyadapt.inputs.text import decode, naming, read_bytes
+from polyadapt.inputs.tables import workbook
+from polyadapt.inputs.tables.table import MAX_BYTES
+from polyadapt.inputs.tables.text import decode, naming, read_bytes
 from reference.model import History, InputError
 
 _MAX_DEMES_BYTES = 10 * 10**6

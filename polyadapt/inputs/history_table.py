@@ -1,20 +1,20 @@
 """A history in a table, which counts generations forwards, or with an onset time before the present."""
 
 import re
-import warnings
 from typing import Any
 
-from polyadapt.inputs.columns import Columns
-from polyadapt.inputs.header import Header
-from polyadapt.inputs.headings import Wanted, says
-from polyadapt.inputs.lacking import remedy_for
 from polyadapt.inputs.meaning import warn_of_unused_settings
-from polyadapt.inputs.numerals import is_number
-from polyadapt.inputs.request import LOG, Request, choices_of, flag_and_key
-from polyadapt.inputs.table import from_bytes
+from polyadapt.inputs.tables.columns import Columns
+from polyadapt.inputs.tables.header import Header
+from polyadapt.inputs.tables.headings import Wanted, says
+from polyadapt.inputs.tables.lacking import remedy_for
+from polyadapt.inputs.tables.numerals import is_number
+from polyadapt.inputs.tables.request import LOG, Request, choices_of, flag_and_key
+from polyadapt.inputs.tables.table import from_bytes
 from reference.model import History, InputError
 from reference.model.backwards import ESTIMATED_SIZE, PAST_TIME, rounded_size
 from reference.model.domains import SELECTION
+from reference.model.errors import warn
 from reference.model.history import ANY_GENERATION
 
 _BACKWARDS = r"ago|back|backwards?|before|past|present|prior|y?bp|b p|ya"
@@ -109,10 +109,7 @@ def _check_others(header: Header) -> None:
     lacking = [name for name in ("size", "selection") if name not in header.used]
     others = [name for name in header.others if any(map(is_number, header.first_cells(header.names.index(name))))]
     if lacking and others and not _OF_ESTIMATES.search(header.text):
-        warnings.warn(
-            f"the history's column {others[0][:60]!r} is not used. Name it '{lacking[0]}' if that is what it holds.",
-            stacklevel=4,
-        )
+        warn(f"the history's column {others[0][:60]!r} is not used. Name it '{lacking[0]}' if that is what it holds.")
     else:
         warn_of_unused_settings(header)
 
@@ -120,13 +117,10 @@ def _check_others(header: Header) -> None:
 def _check_scale(table: Columns, heading: str, *, has_onset: bool) -> None:
     for title in table.titles:
         if says(title[:300], _SCALE_IN_A_TITLE):
-            warnings.warn(f"{title[:300]!r} speaks of a scale, but the numbers are taken as they stand.", stacklevel=4)
+            warn(f"{title[:300]!r} speaks of a scale, but the numbers are taken as they stand.")
     times = table.values["generation"]
     if has_onset and times.min() >= 1500 and times.max() <= 2200 and not says(heading, _BACKWARDS):
-        warnings.warn(
-            f"{heading!r} looks like calendar years, but with an onset it is read as time before the present.",
-            stacklevel=4,
-        )
+        warn(f"{heading!r} looks like calendar years, but with an onset it is read as time before the present.")
 
 
 def _read_forwards(data: bytes, text: str, request: Request) -> Columns:
@@ -163,7 +157,7 @@ def history_in_table(
     times, sizes, selection = columns["generation"], columns.get("size"), columns.get("selection")
     if says(heading := header.heading("generation"), _YEARS) and generation_time is None:
         remedy = f"Give {flag_and_key('generation_time')}." if onset is not None else "Convert them."
-        warnings.warn(f"{heading!r} counts years, which are taken for generations. {remedy}", stacklevel=3)
+        warn(f"{heading!r} counts years, which are taken for generations. {remedy}")
     elif says(heading, "gen(erations?)?") and not says(heading, _YEARS) and generation_time not in (None, 1):
         raise InputError(f"{heading!r} counts generations already, so generation_time does not apply. Leave it out.")
     used = " and ".join(f"{wanted[name].meaning.partition(',')[0]} from {header.heading(name)!r}" for name in columns)

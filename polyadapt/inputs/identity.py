@@ -9,12 +9,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from polyadapt.inputs.columns import Columns
-from polyadapt.inputs.header import Header
-from polyadapt.inputs.headings import plain_name, says
-from polyadapt.inputs.numerals import MISSING, bounds, is_missing, is_number
-from polyadapt.inputs.request import Condition, listing
-from polyadapt.inputs.selection import Labels, mark_in, where_flag
+from polyadapt.inputs.tables.columns import Columns
+from polyadapt.inputs.tables.header import Header
+from polyadapt.inputs.tables.headings import plain_name, says
+from polyadapt.inputs.tables.numerals import MISSING, bounds, is_missing, is_number
+from polyadapt.inputs.tables.request import Condition, listing
+from polyadapt.inputs.tables.selection import Labels, mark_in, where_flag
 from reference.model import InputError
 
 # These match plain names.

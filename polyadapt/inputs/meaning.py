@@ -3,21 +3,21 @@
 import difflib
 import re
 import reprlib
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from polyadapt.inputs.columns import Columns
-from polyadapt.inputs.header import Header
-from polyadapt.inputs.headings import Wanted, plain_name, says
 from polyadapt.inputs.identity import CHROMOSOME, ID, POSITION
-from polyadapt.inputs.request import LOG, NO_COLUMN, Request, check_switch, flag_and_key
-from polyadapt.inputs.table import check_domain, from_file
+from polyadapt.inputs.tables.columns import Columns
+from polyadapt.inputs.tables.header import Header
+from polyadapt.inputs.tables.headings import Wanted, plain_name, says
+from polyadapt.inputs.tables.request import LOG, NO_COLUMN, Request, check_switch, flag_and_key
+from polyadapt.inputs.tables.table import check_domain, from_file
 from reference.model import InputError
 from reference.model.domains import Domain
 from reference.model.effects import EFFECT
+from reference.model.errors import warn
 from reference.model.population import PARAMETERS
 
 # These are the plain names of columns that hold neither an effect nor its frequency.
@@ -90,7 +90,7 @@ def _check_no_ratios(columns: Columns) -> None:
             ):
                 raise InputError(message)
             if says_only_that or values.min() >= 0:
-                warnings.warn(message, stacklevel=4)
+                warn(message)
                 return
 
 
@@ -99,7 +99,7 @@ def _warn_of_other_genetic_models(columns: Columns) -> None:
     heading, *titles = _descriptions(columns)
     for title in titles if columns.header and plain_name(heading) not in ("effect", "effects") else ():
         if says(title, "recessive|dominant") and says(title, "models?|tests?|coding|analysis|type"):
-            warnings.warn(f"{title!r} speaks of dominance, but each effect is taken for one copy's.", stacklevel=4)
+            warn(f"{title!r} speaks of dominance, but each effect is taken for one copy's.")
             return
 
 
@@ -111,11 +111,11 @@ def read_with_effects(path: str | Path, request: Request, log_effects: bool | No
     _warn_of_other_genetic_models(columns)
     if log_effects is None and _is_standard_ratio(columns.header):
         log_effects = True
-        warnings.warn("these summary statistics are ratios, so their logarithms are the effects.", stacklevel=3)
+        warn("these summary statistics are ratios, so their logarithms are the effects.")
     elif log_effects is None:
         _check_no_ratios(columns)
     elif log_effects and (_OF_LOGARITHMS.search(heading) or plain_name(heading) == "beta"):
-        warnings.warn(f"{heading!r} may hold logarithms already, yet log_effects takes them again.", stacklevel=3)
+        warn(f"{heading!r} may hold logarithms already, yet log_effects takes them again.")
     if log_effects:
         check_domain(columns, "effect", _RATIO)
         columns.values["effect"] = np.log(columns.values["effect"])
@@ -135,10 +135,9 @@ def check_weights(columns: Columns) -> None:
             key = plain_name(name)
             misspelt = key != "height" and difflib.get_close_matches(key, ["weight"], cutoff=0.8)
             if "weight" in key or misspelt or _LIKE_WEIGHTS.fullmatch(key):
-                warnings.warn(
+                warn(
                     f"the column {reprlib.repr(name)} is not used, so all effects are equally likely. "
-                    f"If it holds their weights, choose it by {flag}.",
-                    stacklevel=3,
+                    f"If it holds their weights, choose it by {flag}."
                 )
         return
     # These are the headings of METAL, whose Weight is a sample size for certain.
@@ -151,7 +150,7 @@ def check_weights(columns: Columns) -> None:
         )
         if is_metal:
             raise InputError(message)
-        warnings.warn(message, stacklevel=3)
+        warn(message)
 
 
 def warn_of_unused_settings(header: Header) -> None:
@@ -159,4 +158,4 @@ def warn_of_unused_settings(header: Header) -> None:
     parameters = {plain_name(name): name for name in PARAMETERS} | {"h": "dominance"}
     for heading in header.others:
         if meant := parameters.get(plain_name(heading)):
-            warnings.warn(f"the column {heading!r} is not used; every row takes the model's {meant}.", stacklevel=4)
+            warn(f"the column {heading!r} is not used; every row takes the model's {meant}.")

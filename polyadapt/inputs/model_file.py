@@ -1,28 +1,26 @@
 """Reading a model from a TOML file, whose keys are those of a study's [model]."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from polyadapt.inputs.keys import STUDY_KEYS, check_known, usual_word
-from polyadapt.inputs.parts import beside, check_options_apply, mixture_text, read_table, with_effects_read
-from polyadapt.inputs.text import naming
+from polyadapt.inputs.known_keys import STUDY_KEYS, check_known, usual_word
+from polyadapt.inputs.model_parts import beside, check_options_apply, mixture_text, read_table, with_effects_read
+from polyadapt.inputs.tables.text import naming
 from polyadapt.inputs.toml import read_toml
-from polyadapt.settings import (
+from polyadapt.settings.conversion import model_from, table_settings, with_kinds_chosen
+from polyadapt.settings.names import (
     FIELDS_OF_PART,
     FILE_OPTIONS,
     KEYS,
     REQUIRED,
     default_kind,
     key_of,
-    model_from,
     settings_taken,
     supplied_by,
-    table_settings,
-    with_kinds_chosen,
 )
 from reference.model import InputError, Model
+from reference.model.errors import warn
 from reference.model.parameters import Column, Members, Rows
 from reference.model.population import FROM_HISTORY, PARTS, TABLES
 
@@ -53,7 +51,7 @@ def _kept(written: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str,
     for name, option in FILE_OPTIONS.items():
         if (files := written.keys() & option.of_files) and files <= replaced:
             if name in written and name not in overrides and files & overrides.keys():
-                warnings.warn(f"{name} is not used, as the file that it was given for is replaced.", stacklevel=2)
+                warn(f"{name} is not used, as the file that it was given for is replaced.")
             replaced.add(name)
     replaced |= set(supplied_by(kinds))
     return {key: value for key, value in written.items() if key not in replaced}
@@ -82,7 +80,7 @@ def read_settings(path: str | Path, overrides: Mapping[str, Any]) -> tuple[dict[
                     raise InputError(f"{key} must be a file's name in quotes; got {value!r}.")
                 settings[key] = beside(Path(path).parent, value)
     if written is not given and (unused := [key for key in given if key not in ("model", "name")]):
-        warnings.warn(f"only the [model] of {str(path)!r} is used, and not its {', '.join(unused)}.", stacklevel=3)
+        warn(f"only the [model] of {str(path)!r} is used, and not its {', '.join(unused)}.")
     yielding = {key: settings.pop(key) for key in FROM_HISTORY if key in settings and "history" in overrides}
     return settings | dict(overrides), yielding
 

@@ -2,12 +2,12 @@
 
 import re
 import tomllib
-import warnings
 from pathlib import Path
 from typing import Any
 
-from polyadapt.inputs.text import decode, read_bytes
+from polyadapt.inputs.tables.text import decode, read_bytes
 from reference.model import InputError
+from reference.model.errors import warn
 
 MAX_BYTES = 10 * 10**6
 
@@ -34,9 +34,8 @@ def read_toml(path: str | Path, what: str, example: str) -> dict[str, Any]:
         )
         raise InputError(f"{what} must be TOML: {error}: {line.strip()[:80]!r}. {hint}") from None
     if guessed and not repr(given).isascii():
-        warnings.warn(
+        warn(
             f"{str(path)!r} is not UTF-8 or UTF-16, so its names were read as Windows-1252. "
-            "Save it as UTF-8 if they look wrong.",
-            stacklevel=2,
+            "Save it as UTF-8 if they look wrong."
         )
     return given

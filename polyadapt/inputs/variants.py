@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from polyadapt.inputs.alleles import ALLELE_WORDS, SameAllele
-from polyadapt.inputs.analyses import Analyses
-from polyadapt.inputs.headings import Wanted
 from polyadapt.inputs.identity import Repeats
 from polyadapt.inputs.meaning import EFFECTS, NO_ESTIMATE, read_with_effects, warn_of_unused_settings
-from polyadapt.inputs.request import Where, request_for
-from polyadapt.inputs.text import naming
+from polyadapt.inputs.one_analysis import Analyses
+from polyadapt.inputs.tables.headings import Wanted
+from polyadapt.inputs.tables.request import Where, request_for
+from polyadapt.inputs.tables.text import naming
 from reference.model import Variants
 from reference.model.standing import FREQUENCY
 

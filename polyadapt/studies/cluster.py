@@ -5,14 +5,14 @@ import pkgutil
 import threading
 import time
 import uuid
-import warnings
 from concurrent.futures import CancelledError, Future
 from typing import Any
 
-from polyadapt import __version__
-from polyadapt.studies.archives import failure
+from polyadapt._version import __version__
+from polyadapt.results.archives import failure
 from polyadapt.studies.work import answer
 from reference.model import InputError
+from reference.model.errors import warn
 
 _CONNECT_SECONDS = 10
 _COUNT_EVERY = 5.0  # seconds
@@ -76,7 +76,7 @@ class DaskWorkers:
             self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
             self._idle_counts = 0 if self._threads else self._idle_counts + 1
             if self._idle_counts == 3:
-                warnings.warn("the Dask scheduler has no workers. The study waits for some to join.", stacklevel=2)
+                warn("the Dask scheduler has no workers. The study waits for some to join.")
         return 4 * self._threads + _SPARE_TASKS
 
     def submit(self, request: bytes) -> Future[bytes]:

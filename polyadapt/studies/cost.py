@@ -6,8 +6,8 @@ They are seconds of one core of the machine in docs/performance.md. No result de
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from polyadapt.methods import METHODS
-from polyadapt.methods.interface import OVERHEAD
+from polyadapt.analyses.methods import METHODS
+from polyadapt.analyses.methods.interface import OVERHEAD
 from polyadapt.studies.plan import Case, Plan
 
 # A piece takes at least this long, which keeps the files few. An interruption loses about as much.

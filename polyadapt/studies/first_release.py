@@ -5,14 +5,15 @@ all later settings in silence. The second release, and all after it, record thei
 """
 
 import json
-import warnings
 from collections.abc import Iterable
 
 import xarray as xr
 
-from polyadapt.settings import FORMAT_1_SETTINGS, settings_of
-from polyadapt.studies.archives import ArrayArchive
+from polyadapt.results.archives import ArrayArchive
+from polyadapt.settings.conversion import settings_of
+from polyadapt.settings.names import FORMAT_1_SETTINGS
 from reference.model import AccuracyWarning, Model
+from reference.model.errors import warn
 
 _SHARED_VERSION = "0.1.0"
 
@@ -41,24 +42,22 @@ def may_have_left_out_settings(result: xr.Dataset) -> bool:
     return has_later_settings(json.loads(result.attrs["study"])["model"])
 
 
-def warn_of_wrong_pieces(left_out: list[str], *, stacklevel: int) -> None:
-    warnings.warn(
+def warn_of_wrong_pieces(left_out: list[str]) -> None:
+    warn(
         f"a worker with the first release computed some cases of this study without {', '.join(left_out)}. The values "
         "that were saved for them are wrong, and are not used. Running the study computes them again.",
         AccuracyWarning,
-        stacklevel=stacklevel + 1,
     )
 
 
-def warn_if_suspect(result: xr.Dataset, *, stacklevel: int) -> None:
+def warn_if_suspect(result: xr.Dataset) -> None:
     """For a study's result without its pieces."""
     # A selection or an approximation lacks the response too, but the methods that give `fixed` always gave one.
     should_have_response = "fixed" in result and "status" in result
     if should_have_response and may_have_left_out_settings(result):
-        warnings.warn(
+        warn(
             "this study has no response, which suggests that a worker with the first release computed some of it, "
             "without the settings that it did not know. Its numbers may be wrong; polyadapt.repeat computes them "
             "again.",
             AccuracyWarning,
-            stacklevel=stacklevel + 1,
         )

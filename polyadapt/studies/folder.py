@@ -12,13 +12,13 @@ from pathlib import Path
 
 import filelock
 
-from polyadapt.results import check_format, chosen_seed, provenance
-from polyadapt.safe_writing import DRAFTS, check_target, make_folder, replacing
-from polyadapt.studies.archives import ArrayArchive, unpacked
+from polyadapt.results.archives import ArrayArchive, unpacked
+from polyadapt.results.record import check_format, chosen_seed, provenance
 from polyadapt.studies.cost import Piece, all_pieces
 from polyadapt.studies.first_release import has_later_settings, settings_left_out
 from polyadapt.studies.parsing import plan_of_record
 from polyadapt.studies.plan import Plan
+from polyadapt.support.safe_writing import DRAFTS, check_target, make_folder, replacing
 from reference.model import InputError
 
 RECORD, PIECES, RESULTS = "study-plan.json", "study-pieces", ("study.nc", "study.csv")

@@ -8,15 +8,16 @@ import numpy as np
 import xarray as xr
 
 from fastpath.theory.pattern import reading_of
-from polyadapt.escaping import printable
-from polyadapt.methods import METHODS
-from polyadapt.records import is_newer
-from polyadapt.results import LABELS, provenance, storable_seed, without_responses
+from polyadapt.analyses.methods import METHODS
+from polyadapt.results.datasets import LABELS, without_responses
+from polyadapt.results.record import provenance, storable_seed
+from polyadapt.results.statuses import FAILED, INDEPENDENT_SITES, METHOD, OK, PENDING, RANGE, WARNING
+from polyadapt.settings.record_keys import is_newer
 from polyadapt.studies.cost import pieces_of
 from polyadapt.studies.first_release import is_from_first_release
 from polyadapt.studies.folder import Folder
-from polyadapt.studies.plan import METHOD, Case, Plan, label_of
-from polyadapt.studies.statuses import FAILED, INDEPENDENT_SITES, OK, PENDING, RANGE, WARNING
+from polyadapt.studies.plan import Case, Plan, label_of
+from polyadapt.support.escaping import printable
 
 
 class _Outcome(NamedTuple):

@@ -14,8 +14,8 @@ import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import IO, Any
 
-from polyadapt.startup import ONE_BLAS_THREAD, shorten_start_and_end
-from polyadapt.studies.archives import failure
+from polyadapt.results.archives import failure
+from polyadapt.support.startup import ONE_BLAS_THREAD, shorten_start_and_end
 
 _ATTEMPTS = 3
 

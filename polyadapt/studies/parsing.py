@@ -8,13 +8,14 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from polyadapt.generations import generation_rows
-from polyadapt.inputs.keys import STUDY_KEYS, check_known, usual_word
-from polyadapt.inputs.parts import beside, check_options_apply, mixture_text, read_table
-from polyadapt.inputs.text import naming
+from polyadapt.analyses.methods import METHODS
+from polyadapt.inputs.known_keys import STUDY_KEYS, check_known, usual_word
+from polyadapt.inputs.model_parts import beside, check_options_apply, mixture_text, read_table
+from polyadapt.inputs.tables.text import naming
 from polyadapt.inputs.toml import read_toml
-from polyadapt.methods import METHODS
-from polyadapt.settings import (
+from polyadapt.settings.conversion import part_from, table_from, with_kinds_chosen
+from polyadapt.settings.generations import generation_rows
+from polyadapt.settings.names import (
     FILE_OPTIONS,
     FORMAT_1_SETTINGS,
     KEYS,
@@ -23,10 +24,7 @@ from polyadapt.settings import (
     default_kind,
     needed_with,
     options_of,
-    part_from,
     settings_taken,
-    table_from,
-    with_kinds_chosen,
 )
 from polyadapt.studies.plan import Plan, reading_key
 from polyadapt.studies.values import MAX_CASES, values_of

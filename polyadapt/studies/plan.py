@@ -10,19 +10,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from polyadapt.escaping import printable
-from polyadapt.methods import METHODS, Question
-from polyadapt.records import INFINITY
-from polyadapt.settings import (
-    check_genome,
-    default_kind,
-    options_of,
-    part_from,
-    part_settings,
-    settings_taken,
-    supplied_by,
-    table_settings,
-)
+from polyadapt.analyses.methods import METHODS, Question
+from polyadapt.settings.conversion import check_genome, part_from, part_settings, table_settings
+from polyadapt.settings.names import default_kind, options_of, settings_taken, supplied_by
+from polyadapt.settings.record_keys import INFINITY
+from polyadapt.support.escaping import printable
 from reference.model import Model, Table
 from reference.model.population import PARAMETERS, PARTS, TABLES
 
@@ -31,8 +23,6 @@ from reference.model.population import PARAMETERS, PARTS, TABLES
 _HASHED_IN_ORDER = ("population_size", "selection", "theta", "ploidy", "effects", "offspring")
 _LATER = {name: declared for name, declared in (PARAMETERS | PARTS | TABLES).items() if name not in _HASHED_IN_ORDER}
 _PARTS_AND_TABLES = PARTS | TABLES
-# The dimension is not called "method", because xarray would take sel(method=...) for an option of its own.
-METHOD = "method_name"
 
 
 @dataclass(frozen=True)

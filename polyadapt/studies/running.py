@@ -13,11 +13,12 @@ from typing import Any
 import xarray as xr
 
 from fastpath.simulation.split_runs import processes_that_fit, require_memory, thread_count
-from polyadapt.files import save
-from polyadapt.inputs.results import load_file
-from polyadapt.inputs.text import naming
-from polyadapt.methods import METHODS
-from polyadapt.notebooks import shown_in_notebooks
+from polyadapt.analyses.methods import METHODS
+from polyadapt.display.notebooks import shown_in_notebooks
+from polyadapt.inputs.tables.text import naming
+from polyadapt.results.reading import load_file
+from polyadapt.results.saving import save
+from polyadapt.results.statuses import FAILED, INDEPENDENT_SITES, PENDING, RANGE, WARNING, report
 from polyadapt.studies import first_release
 from polyadapt.studies.cluster import DaskWorkers
 from polyadapt.studies.cost import Piece, all_pieces
@@ -26,7 +27,6 @@ from polyadapt.studies.gathering import gather
 from polyadapt.studies.local import LocalWorkers
 from polyadapt.studies.parsing import plan_of_result, read_plan
 from polyadapt.studies.plan import Plan
-from polyadapt.studies.statuses import FAILED, INDEPENDENT_SITES, PENDING, RANGE, WARNING, report
 from polyadapt.studies.work import fault_of, request_for
 from reference.model import InputError
 from reference.model.domains import THREADS
@@ -171,7 +171,7 @@ def run_plan(
         plan = stack.enter_context(folder.claimed(plan))
         left, spent = estimate_plan(plan, output), 0.0
         if left.pieces_left and (left_out := folder.settings_left_out(plan)):
-            first_release.warn_of_wrong_pieces(left_out, stacklevel=4)
+            first_release.warn_of_wrong_pieces(left_out)
         processes = max(min(cores if workers else processes_that_fit(cores), left.pieces_left), 1)
 
         def finished(piece: Piece) -> None:
@@ -190,7 +190,7 @@ def run_plan(
             raise OSError(
                 f"the study stopped: {error}. What is finished is kept, and the same command resumes."
             ) from error
-    report(result, (RANGE, WARNING, FAILED, PENDING), stacklevel=4)
+    report(result, (RANGE, WARNING, FAILED, PENDING))
     return result
 
 
@@ -254,16 +254,16 @@ def load_folder(path: str | Path) -> xr.Dataset:
     if plan is None:
         if saved is None:
             raise InputError(f"a study's folder holds {RECORD}; this one has none. Give a result's file.")
-        first_release.warn_if_suspect(saved, stacklevel=3)
+        first_release.warn_if_suspect(saved)
         return saved
     # The saved result is out of date while a run with a higher max_generations is unfinished.
     if saved is None or plan.max_generations != saved.attrs.get("max_generations"):
         return gather(plan, folder, {})
     if first_release.may_have_left_out_settings(saved) and (left_out := folder.settings_left_out(plan)):
-        first_release.warn_of_wrong_pieces(left_out, stacklevel=3)
+        first_release.warn_of_wrong_pieces(left_out)
         return gather(plan, folder, {})
     if not (folder.path / PIECES).exists():
-        first_release.warn_if_suspect(saved, stacklevel=3)
+        first_release.warn_if_suspect(saved)
     return saved
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from polyadapt.methods.interface import Question, Sample
+from polyadapt.analyses.methods.interface import Question, Sample
 from polyadapt.studies.cost import Piece
 from polyadapt.studies.plan import Plan
 from reference.model import Model

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import PurePath
 from typing import Any
 
-from polyadapt.inputs.keys import check_known
-from polyadapt.records import INFINITY
+from polyadapt.inputs.known_keys import check_known
+from polyadapt.settings.record_keys import INFINITY
 from reference.model import InputError
 from reference.model.domains import ANY, POSITIVE, Domain
 

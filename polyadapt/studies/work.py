@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from fastpath.simulation.split_runs import on_share_of_cores
-from polyadapt import __version__
-from polyadapt.methods import METHODS
-from polyadapt.methods.interface import Question, Sample
-from polyadapt.results import libraries
-from polyadapt.settings import TABLE_SETTINGS, model_from, settings_of
-from polyadapt.studies.archives import ArrayArchive, failure, unpacked
+from polyadapt._version import __version__
+from polyadapt.analyses.methods import METHODS
+from polyadapt.analyses.methods.interface import Question, Sample
+from polyadapt.results.archives import ArrayArchive, failure, unpacked
+from polyadapt.results.record import libraries
+from polyadapt.settings.conversion import model_from, settings_of
+from polyadapt.settings.names import TABLE_SETTINGS
 from polyadapt.studies.cost import Piece
 from polyadapt.studies.plan import Plan
 from polyadapt.studies.tasks import Task, task_of

@@ -37,6 +37,7 @@ def absorption_by_generation(
     history: History | None = None,
     chain: str = "reduced",
     tolerance: float = TOLERANCE,
+    digits: int | None = None,
 ) -> Absorbed:
     """The probabilities that a mutant has been lost, and fixed, by a given generation of the Wright-Fisher chain.
 
@@ -102,6 +103,7 @@ def exact_absorption(
     history: History | None = None,
     chain: str = "reduced",
     tolerance: float = TOLERANCE,
+    digits: int | None = None,
 ) -> Absorption:
     """The probabilities of a mutant's fixation and loss in the Wright-Fisher chain, and the time that each takes.
 

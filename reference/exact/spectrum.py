@@ -19,7 +19,12 @@ from reference.model.exact import (
 
 @formula()
 def site_frequency_spectrum(
-    model: Model, generation: Real | None = None, *, chain: str = "reduced", tolerance: float = TOLERANCE
+    model: Model,
+    generation: Real | None = None,
+    *,
+    chain: str = "reduced",
+    tolerance: float = TOLERANCE,
+    digits: int | None = None,
 ) -> Vector:
     """The expected number of sites with 1, 2, ..., N − 1 mutant copies in the Wright-Fisher model.
 
@@ -88,6 +93,7 @@ def copy_number_distribution(
     history: History | None = None,
     chain: str = "reduced",
     tolerance: float = TOLERANCE,
+    digits: int | None = None,
 ) -> Vector:
     """The probabilities of 0, 1, ..., N mutant copies in a given generation of the Wright-Fisher chain.
 

@@ -53,7 +53,7 @@ def _cumulant_of_mean(model: Model, generation: int, order: int) -> Real:
 
 @formula()
 def exact_trajectory(
-    model: Model, generation: Real, *, chain: str = "reduced", tolerance: float = TOLERANCE
+    model: Model, generation: Real, *, chain: str = "reduced", tolerance: float = TOLERANCE, digits: int | None = None
 ) -> Trajectory:
     """The trait's expected mean and variance, and the expected numbers of sites, in the Wright-Fisher model.
 
@@ -120,7 +120,9 @@ def exact_trajectory(
 
 
 @formula()
-def exact_stationary(model: Model, *, chain: str = "reduced", tolerance: float = TOLERANCE) -> Stationary:
+def exact_stationary(
+    model: Model, *, chain: str = "reduced", tolerance: float = TOLERANCE, digits: int | None = None
+) -> Stationary:
     """The long-term response, genetic variance and number of segregating sites in the Wright-Fisher model.
 
     These are the limits of `exact_trajectory` at late times. With k the ploidy and f the distribution of effects,

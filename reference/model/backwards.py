@@ -2,11 +2,10 @@
 
 import itertools
 import math
-import warnings
 from collections.abc import Sequence
 
 from reference.model.domains import Domain
-from reference.model.errors import InputError
+from reference.model.errors import InputError, warn
 
 ONSET = Domain(0, 1e15, remedy="It is how long before the present selection starts, in the file's units of time.")
 PAST_TIME = Domain(0, 1e15, remedy="With an onset, a table counts time before the present.")
@@ -64,7 +63,4 @@ def rows_forwards(
 
 def warn_of_lost_bottleneck(sizes: Sequence[int], kept: Sequence[int]) -> None:
     if 2 * min(sizes) < min(kept):
-        warnings.warn(
-            f"the size {min(sizes)} falls between two generations, and so has no effect. Check the units of time.",
-            stacklevel=3,
-        )
+        warn(f"the size {min(sizes)} falls between two generations, and so has no effect. Check the units of time.")

@@ -107,6 +107,11 @@ BY_NAME = {
 MAX_GENERATION_ROWS = 10**7
 
 
+def is_left_out(value: object, default: object) -> bool:
+    """None is allowed only for a parameter whose default it is."""
+    return value is None and default is None
+
+
 def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"unknown {name} {reprlib.repr(value)}. Choose one of: {', '.join(choices)}.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from types import NoneType
 
 from reference.model.domains import Domain
-from reference.model.parameters import Checked, Parameter, declare
+from reference.model.parameters import Checked, Parameter, Whole, declare
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +36,7 @@ class Recombining(Checked):
             meaning="Simulate real individuals, with this total map length. inf is free recombination.",
         )
     )
-    chromosomes: int = declare(
+    chromosomes: Whole = declare(
         Parameter(
             domain=Domain(1, 1e6, whole=True, remedy="They share the map length equally."),
             default=1,

@@ -2,13 +2,12 @@
 
 import math
 import reprlib
-import warnings
 from collections.abc import Iterator
 from typing import Any
 
 from reference.model.backwards import ONSET, first_generation_after, rounded_size
 from reference.model.domains import POPULATION_SIZE, check_choice
-from reference.model.errors import InputError
+from reference.model.errors import InputError, warn
 
 MAX_CHANGING_GENERATIONS = 2 * 10**6
 
@@ -81,10 +80,9 @@ def _sizes(line: list[_Stretch], onset: float, unit: float) -> Iterator[tuple[fl
                     )
             first, after = first_after(epoch.start_time), first_after(max(epoch.end_time, end))
             if first == after and epoch.end_time >= end:
-                warnings.warn(
+                warn(
                     f"the epoch of the deme {deme.name!r} that ends at {epoch.end_time:g} falls between two "
-                    "generations, and so has no effect. Check the units of time.",
-                    stacklevel=4,
+                    "generations, and so has no effect. Check the units of time."
                 )
             if epoch.start_size == epoch.end_size:
                 yield from [(first, _half_up(deme, epoch.end_size))] if first < after else []

@@ -5,7 +5,7 @@ from typing import Any
 
 from reference.model.domains import Domain
 from reference.model.errors import InputError
-from reference.model.parameters import Checked, Parameter, declare
+from reference.model.parameters import Checked, Parameter, Whole, declare
 
 _RHO = Parameter(
     domain=Domain(1e-6, 1e6, remedy="ρ = 2σ/v is 2 for Poisson offspring, and 2·Ne/N in general."),
@@ -101,7 +101,7 @@ class Binomial(Checked):
     0.3444
     """
 
-    trials: int = declare(
+    trials: Whole = declare(
         Parameter(
             domain=Domain(2, 1e15, whole=True, remedy="It is the largest possible number of offspring."),
             symbol="K",

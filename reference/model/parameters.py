@@ -10,12 +10,28 @@ import reprlib
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass
 from types import NoneType
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
-from reference.model.domains import Domain
+from reference.model.domains import Domain, is_left_out
 from reference.model.errors import InputError
 
 _DECLARATION = "declaration"
+
+if TYPE_CHECKING:
+    Given = TypeVar("Given")
+    Stored = TypeVar("Stored")
+
+    class _Converted(Generic[Given, Stored]):
+        """Tells type checkers of a field that takes more than it stores, as a size takes 1e4 and stores 10000."""
+
+        def __get__(self, owner: object, kind: type | None = None) -> Stored: ...
+        def __set__(self, owner: object, value: Given) -> None: ...
+
+    Whole: TypeAlias = _Converted[float, int]
+    WholeOrNone: TypeAlias = _Converted[float | None, int]
+    RealOrNone: TypeAlias = _Converted[float | None, float]
+else:
+    Whole, WholeOrNone, RealOrNone = int, int, float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +63,7 @@ class Parameter(Declared):
         return self.field if self.setting == self.field else self.setting.replace("_", " ")
 
     def checked(self, value: Any) -> Any:
-        if value is None is self.default:
+        if is_left_out(value, self.default):
             return None
         return self.domain.integer(self._called, value) if self.domain.whole else self.domain.real(self._called, value)
 

@@ -3,8 +3,7 @@
 import functools
 import math
 import reprlib
-import warnings
-from dataclasses import dataclass, replace
+from dataclasses import InitVar, dataclass, replace
 from typing import NamedTuple
 
 from reference.model.domains import POPULATION_SIZE, SELECTION, Domain
@@ -12,6 +11,7 @@ from reference.model.effects import (
     EFFECTS,
     NEGATIVE_SHARE,
     OF_DOMINANCE,
+    Component,
     Effects,
     Exponential,
     Mixture,
@@ -19,11 +19,22 @@ from reference.model.effects import (
     SingleEffects,
     Table,
 )
-from reference.model.errors import InputError
+from reference.model.errors import InputError, warn
 from reference.model.history import History
+from reference.model.implied import Implied, Implying
 from reference.model.individuals import FITNESS, GENOMES, Fitness, Genome, Recombining, Truncation
 from reference.model.offspring import OFFSPRING, POISSON, Haldane, Offspring
-from reference.model.parameters import Checked, Parameter, Part, Rows, check_declarations, declare, fields_of
+from reference.model.parameters import (
+    Parameter,
+    Part,
+    RealOrNone,
+    Rows,
+    Whole,
+    WholeOrNone,
+    check_declarations,
+    declare,
+    fields_of,
+)
 from reference.model.standing import STANDING, Standing, Variants
 
 PLOIDY = Domain(1, 2, whole=True, remedy="Use 1 for haploids and 2 for diploids.")
@@ -46,7 +57,7 @@ def check_diploid(dominance: float | None, ploidy: int) -> None:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Model(Checked):
+class Model(Implying):
     """A trait under directional selection that responds through new mutations (Section 2).
 
     Each mutation arises at a new site, adds its effect α to the trait, and multiplies fitness by e^(sα). Sites are
@@ -91,13 +102,23 @@ class Model(Checked):
         The generations before 0 in which standing variation is already carried by real individuals; 0 by default, so
         that they start in linkage equilibrium.
 
+    Notes
+    -----
+    Vary a model by `dataclasses.replace`. What one part implied is then worked out afresh: the free recombination that
+    `fitness` or `environmental_variance` needs, and the size and selection that a `history` sets. If you take away what
+    set the size or the selection and give no other, the value of generation 0 stays.
+
     Examples
     --------
     >>> Model(population_size=1e4, selection=0.1, theta=0.5, ploidy=2).gene_copies
     20000
+    >>> from dataclasses import replace
+    >>> noisy = Model(population_size=100, selection=0.1, theta=0.5, environmental_variance=1)
+    >>> noisy.genome, replace(noisy, environmental_variance=0).genome
+    (Recombining(morgans=inf, chromosomes=1), None)
     """
 
-    population_size: int = declare(
+    population_size: WholeOrNone = declare(
         Parameter(
             domain=POPULATION_SIZE,
             default=None,
@@ -106,7 +127,7 @@ class Model(Checked):
             meaning="Number of individuals, 2 to 1e10. 1e4 is fine.",
         )
     )
-    selection: float = declare(
+    selection: RealOrNone = declare(
         Parameter(
             domain=SELECTION,
             default=None,
@@ -213,7 +234,7 @@ class Model(Checked):
             meaning="The variance of the normal noise in each individual's phenotype.",
         )
     )
-    burn_in: int = declare(
+    burn_in: Whole = declare(
         Parameter(
             domain=Domain(0, 1e8, whole=True, remedy="It is a number of generations."),
             default=0,
@@ -224,43 +245,82 @@ class Model(Checked):
         )
     )
 
-    def __post_init__(self) -> None:
+    # An InitVar is no field, so it is neither compared, shown nor recorded.
+    _implied: InitVar[Implied] = ()
+
+    def __post_init__(self) -> None:  # type: ignore[override]
         super().__post_init__()
         self._settle_individuals()
         for name, column in FROM_HISTORY.items():
             self._settle(name, column)
-        parts = self.effects.components if isinstance(self.effects, Mixture) else ()
-        for dominance in (self.dominance, *(part.dominance for part in parts)):
-            check_diploid(dominance, self.ploidy)
-        for name, unused in (
-            ("negative_share", self.negative_share),
-            ("dominance", self._dominance_of_mutations_alone),
-        ):
-            if parts and unused and all(getattr(part, name) is not None for part in parts):
-                raise InputError(f"the model's {name} applies to nothing, as each component has its own. Leave it out.")
-        if self.standing and self.history and self.history.selection:
-            rows = zip(self.history.generations, self.history.selection, strict=True)
-            if any(start < 0 and selection for start, selection in rows):
-                warnings.warn(
-                    "the history's selection counts from generation 0 on. Before, the standing variation is under its "
-                    "own selection. Give those rows a selection of 0, or shift the generations.",
-                    stacklevel=3,
-                )
+        self._check_burn_in()
+        self._check_truncation()
+        check_diploid(self.dominance, self.ploidy)
+        if isinstance(self.effects, Mixture):
+            self._check_mixture(self.effects.components)
+        self._warn_of_earlier_selection()
 
     def _settle_individuals(self) -> None:
         if self.fitness:
             if self.selection or (self.history and self.history.selection):
                 raise InputError("truncation and an optimum take the place of selection; got both. Leave one out.")
-            object.__setattr__(self, "selection", 0.0)
+            self._imply("selection", 0.0)
         if self.genome is None and (self.fitness or self.environmental_variance):
-            object.__setattr__(self, "genome", Recombining(morgans=math.inf))
+            self._imply("genome", Recombining(morgans=math.inf))
+
+    def _settle(self, name: str, column: str) -> None:
+        """A value that equals the history's own is accepted, so that a model can be rebuilt from its record."""
+        given, values = getattr(self, name), getattr(self.history, column, None)
+        if self.history and values:
+            first = values[self.history.row_in(0)]
+            if given not in (None, first):
+                raise InputError(
+                    f"the history takes the place of {name}, which it sets to {first:g} in generation 0; got {given:g} "
+                    "as well. Leave that out."
+                )
+            self._imply(name, first)
+        elif given is None:
+            former = self._formerly_implied(name)
+            if former is None:
+                raise InputError(f"a model needs {name}, or a history with {column}; got neither.")
+            self._imply(name, former)
+
+    def _check_burn_in(self) -> None:
         needed = {"a genome": self.genome, "standing variation": self.standing, "theta above 0": self.theta}
-        if self.burn_in and (lacking := [name for name, value in needed.items() if not value]):
+        lacking = [name for name, value in needed.items() if not value]
+        if self.burn_in and lacking:
             raise InputError(f"a burn-in needs {' and '.join(lacking)}. Add that, or leave the burn-in out.")
-        history = self.history
-        sizes = history.sizes[history.row_in(0) :] if history and history.sizes else [self.population_size or 10**10]
-        if isinstance(self.fitness, Truncation) and not self.fitness.kept(min(sizes)):
-            raise InputError(f"truncation must keep an individual; {self.fitness.share:g} of {min(sizes)} is none.")
+
+    def _check_truncation(self) -> None:
+        if not isinstance(self.fitness, Truncation):
+            return
+        fewest = self.population_size
+        if self.history and self.history.sizes:
+            fewest = min(self.history.sizes[self.history.row_in(0) :])
+        if not self.fitness.kept(fewest):
+            raise InputError(f"truncation must keep an individual; {self.fitness.share:g} of {fewest} is none.")
+
+    def _check_mixture(self, parts: tuple[Component, ...]) -> None:
+        for part in parts:
+            check_diploid(part.dominance, self.ploidy)
+        # Known variants take the model's dominance too.
+        only_for_mutations = {
+            "negative_share": self.negative_share > 0,
+            "dominance": self.dominance != 0.5 and self.variants is None,
+        }
+        for name, is_given in only_for_mutations.items():
+            if is_given and all(getattr(part, name) is not None for part in parts):
+                raise InputError(f"the model's {name} applies to nothing, as each component has its own. Leave it out.")
+
+    def _warn_of_earlier_selection(self) -> None:
+        if not (self.standing and self.history and self.history.selection):
+            return
+        rows = zip(self.history.generations, self.history.selection, strict=True)
+        if any(start < 0 and selection for start, selection in rows):
+            warn(
+                "the history's selection counts from generation 0 on. Before, the standing variation is under its "
+                "own selection. Give those rows a selection of 0, or shift the generations."
+            )
 
     def with_independent_sites(self) -> "Model":
         """The same without real individuals. It must have exponential fitness."""
@@ -270,24 +330,6 @@ class Model(Checked):
                 "Use simulate."
             )
         return replace(self, genome=None, environmental_variance=0.0, burn_in=0)
-
-    @property
-    def _dominance_of_mutations_alone(self) -> bool:
-        return self.dominance != 0.5 and self.variants is None
-
-    def _settle(self, name: str, column: str) -> None:
-        """A value that equals the history's own is accepted, so that a model can be copied and recorded."""
-        given, values = getattr(self, name), getattr(self.history, column, None)
-        if self.history is None or values is None:
-            if given is None:
-                raise InputError(f"a model needs {name}, or a history with {column}; got neither.")
-        elif given not in (None, first := values[self.history.row_in(0)]):
-            raise InputError(
-                f"the history takes the place of {name}, which it sets to {first:g} in generation 0; got {given:g} as "
-                "well. Leave that out."
-            )
-        else:
-            object.__setattr__(self, name, first)
 
     @property
     def gene_copies(self) -> int:

@@ -1,7 +1,6 @@
 """What a request for a simulation must look like."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -17,7 +16,7 @@ from reference.model.domains import (
     Domain,
     check_generations,
 )
-from reference.model.errors import AccuracyWarning, InputError
+from reference.model.errors import AccuracyWarning, InputError, warn
 from reference.model.exact import check_locus_history
 from reference.model.history import History
 from reference.model.offspring import Binomial, Offspring, missing_law_error, require_whole_law
@@ -61,10 +60,9 @@ def check_run(
     SIMULATION.check(model)
     checked = check_generations(generations), *check_replicates(replicates, seed, threads)
     if replicates == 1:
-        warnings.warn(
+        warn(
             "one replicate has no spread, so the standard errors and the variances between replicates are NaN.",
             AccuracyWarning,
-            stacklevel=3,
         )
     return checked
 
@@ -125,35 +123,32 @@ def check_branching(
     return growth, rows, start
 
 
-def warn_of_cap(stopped: int, replicates: int, cap: int, stacklevel: int = 3) -> None:
+def warn_of_cap(stopped: int, replicates: int, cap: int) -> None:
     if stopped:
-        warnings.warn(
+        warn(
             f"{stopped} of {replicates} replicates were stopped unfinished in generation {cap}, and are marked so. "
             "Raise max_generations, or leave them out of averages knowingly.",
             AccuracyWarning,
-            stacklevel=stacklevel,
         )
 
 
 def warn_of_unreached(model: Model, target: float, stopped: int, replicates: int, cap: int) -> None:
     if not is_out_of_reach(model, target):
-        warn_of_cap(stopped, replicates, cap, stacklevel=4)
+        warn_of_cap(stopped, replicates, cap)
         return
-    warnings.warn(
+    warn(
         f"a mean of {target:g} is never reached, as this model's effects cannot add up to it. The replicates were "
         f"stopped unfinished in generation {cap}, and are marked so.",
         AccuracyWarning,
-        stacklevel=3,
     )
 
 
-def warn_of_start_at_target(model: Model, target: float, stacklevel: int) -> None:
+def warn_of_start_at_target(model: Model, target: float) -> None:
     """For replicates that end in generation 0. Where only that generation's mutations took them there, all is well."""
     if model.starts_with_variation or target == 0:
         side = "below" if target < 0 else "above"
-        warnings.warn(
+        warn(
             f"replicates whose mean is at or {side} {target:g} from the start have the time 0. The target is a value "
             "of the mean, and not a response.",
             AccuracyWarning,
-            stacklevel=stacklevel,
         )

@@ -21,6 +21,7 @@ from reference.model import (
     HalfNormal,
     InputError,
     NegativeBinomial,
+    Offspring,
     Poisson,
     Table,
 )
@@ -30,7 +31,7 @@ _HALVINGS = (20, 23)  # of the small quantity
 _MOST_LEVELS = 14  # of the trapezoidal rule
 # The values are generic: ᾱ is not 1.
 _VALUES = {"Theta": 0.5, "tau": 3, "alphabar": 1.5, "rho": 0.75, "v": 2.5, "n": 5, "k": 1.5, "beta": 2.5}
-_LAWS = {
+_LAWS: dict[str, Offspring] = {
     "poisson": Poisson(),
     "geometric": Geometric(),
     "fractional-linear": FractionalLinear(rho=_VALUES["rho"]),
@@ -147,7 +148,7 @@ _EXPANDED: dict[str, Callable[[Real, str], Real]] = {
 
 
 @formula()
-def remainder_order(expansion: Expansion) -> Real:
+def remainder_order(expansion: Expansion, *, digits: int | None = None) -> Real:
     """Confirm a series numerically, by the power at which its remainder shrinks.
 
     The series is compared with the function that it expands, with the small quantity at 2^−20 and at 2^−23.

@@ -24,6 +24,7 @@ def fixation_probability(
     *,
     copies: Real = 1,
     effective_size: Real | None = None,
+    digits: int | None = None,
 ) -> Real:
     """The probability Pfix that a mutant becomes fixed, by (B.1), (4.10) or the Wright-Fisher chain.
 
@@ -109,7 +110,7 @@ def _graded(density: Callable[[Real], Real], low: Real, high: Real, strength: Re
 
 
 @formula()
-def loss_sojourn_times(advantage: Real, population_size: Real) -> tuple[Real, Real]:
+def loss_sojourn_times(advantage: Real, population_size: Real, *, digits: int | None = None) -> tuple[Real, Real]:
     """The mean times that a mutant which is lost spends below and above its initial frequency 1/N: (B.8) and (B.9).
 
     They are the integrals of the diffusion's sojourn time density, given loss, over the frequencies from 0 to 1/N and
@@ -138,7 +139,9 @@ def loss_sojourn_times(advantage: Real, population_size: Real) -> tuple[Real, Re
 
 
 @formula()
-def fixation_time(advantage: Real, population_size: Real, method: str = "approximate", *, copies: Real = 1) -> Real:
+def fixation_time(
+    advantage: Real, population_size: Real, method: str = "approximate", *, copies: Real = 1, digits: int | None = None
+) -> Real:
     """The mean time to fixation tfix (B.4) of a mutant that becomes fixed.
 
     With Euler's constant γ, the approximations are
@@ -188,7 +191,9 @@ def fixation_time(advantage: Real, population_size: Real, method: str = "approxi
 
 
 @formula()
-def loss_time(advantage: Real, population_size: Real, method: str = "approximate", *, copies: Real = 1) -> Real:
+def loss_time(
+    advantage: Real, population_size: Real, method: str = "approximate", *, copies: Real = 1, digits: int | None = None
+) -> Real:
     """The mean time to loss tloss (B.7) of a mutant that is lost.
 
     With Euler's constant γ, the approximations are

@@ -18,7 +18,7 @@ _ITERATION_DIGITS = 40
 
 
 @formula(log_fitness=ANY)
-def survival_probability(log_fitness: Real, offspring: Offspring = POISSON) -> Real:
+def survival_probability(log_fitness: Real, offspring: Offspring = POISSON, *, digits: int | None = None) -> Real:
     """The probability Psur that a new mutant escapes loss in the branching process; (3.7) for Poisson offspring.
 
     Psur = 1 − Pext, where Pext is the least root of φ(x) = x in [0, 1] and φ is the generating function of the
@@ -74,7 +74,9 @@ def extinction_probabilities(log_fitness: Real, offspring: Offspring) -> Iterato
 
 
 @formula()
-def extinction_by_generation(generation: Real, log_fitness: Real, offspring: Offspring = POISSON) -> Real:
+def extinction_by_generation(
+    generation: Real, log_fitness: Real, offspring: Offspring = POISSON, *, digits: int | None = None
+) -> Real:
     """The probability Pext(n) that a new mutant has no descendant in generation n (3.9).
 
     Pext(0) = 0 and Pext(n) = φ(Pext(n − 1)), where φ is the generating function of the offspring law. For Poisson
@@ -105,7 +107,9 @@ def extinction_by_generation(generation: Real, log_fitness: Real, offspring: Off
 
 
 @formula()
-def survival_by_generation(generation: Real, log_fitness: Real, offspring: Offspring = POISSON) -> Real:
+def survival_by_generation(
+    generation: Real, log_fitness: Real, offspring: Offspring = POISSON, *, digits: int | None = None
+) -> Real:
     """The probability that a new mutant still has descendants in generation n (Section 3.2).
 
     It is 1 − Pext(n), with the Pext(n) of `extinction_by_generation`.
@@ -134,7 +138,7 @@ def survival_by_generation(generation: Real, log_fitness: Real, offspring: Offsp
 
 
 @formula(log_fitness=ANY)
-def extinction_probability(log_fitness: Real, offspring: Offspring = POISSON) -> Real:
+def extinction_probability(log_fitness: Real, offspring: Offspring = POISSON, *, digits: int | None = None) -> Real:
     """The probability Pext that a new mutant is ever lost in the branching process: (3.7) and (A.8).
 
     Pext is the least root of φ(x) = x in [0, 1], where φ is the generating function of the offspring law. For Poisson
@@ -172,7 +176,9 @@ def extinction_probability(log_fitness: Real, offspring: Offspring = POISSON) ->
 
 
 @formula(log_fitness=SUPERCRITICAL)
-def survival_bound(generation: Real, log_fitness: Real, offspring: Offspring = POISSON) -> Real:
+def survival_bound(
+    generation: Real, log_fitness: Real, offspring: Offspring = POISSON, *, digits: int | None = None
+) -> Real:
     """The upper bound (3.10) on the probability that a new mutant has descendants in generation n.
 
     It reads 1 − Pext(n) ≤ Psur·(1 + Pext/(σ^n − Pext)), where Psur = 1 − Pext is the probability of surviving for ever.
@@ -207,7 +213,9 @@ def survival_bound(generation: Real, log_fitness: Real, offspring: Offspring = P
 
 
 @formula(log_fitness=SUPERCRITICAL)
-def settling_time(epsilon: Real, log_fitness: Real, offspring: Offspring = POISSON) -> Real:
+def settling_time(
+    epsilon: Real, log_fitness: Real, offspring: Offspring = POISSON, *, digits: int | None = None
+) -> Real:
     """The time T_ε by which a mutant's chance to be present has nearly fallen to its limit Psur: (A.11) and (D.23).
 
     At T_ε = ln(Pext·(1 + 1/ε))/(sα), the bound (3.10) of `survival_bound` equals (1 + ε)·Psur. Here Pext = 1 − Psur is

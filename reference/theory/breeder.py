@@ -12,7 +12,7 @@ from reference.theory.stationary import stationary_response
 
 
 @formula(variance=NOT_NEGATIVE)
-def response_from_variance(model: Model, variance: Real) -> Real:
+def response_from_variance(model: Model, variance: Real, *, digits: int | None = None) -> Real:
     """The long-term change of the trait's mean per generation that goes with a genetic variance (6.1).
 
     ΔḠ* = s·V_G* + U·ᾱ, where U = Θ/N is the number of new mutations per individual and generation.
@@ -41,7 +41,9 @@ def response_from_variance(model: Model, variance: Real) -> Real:
 
 
 @formula(intensity=ANY)
-def breeders_response(heritability: Real, intensity: Real, phenotypic_variance: Real) -> Real:
+def breeders_response(
+    heritability: Real, intensity: Real, phenotypic_variance: Real, *, digits: int | None = None
+) -> Real:
     """The change of the mean phenotype in one generation, by the breeder's equation (6.2).
 
     ΔP̄ = i·h²·σ_P, where σ_P is the phenotypic standard deviation.
@@ -70,7 +72,9 @@ def breeders_response(heritability: Real, intensity: Real, phenotypic_variance: 
 
 
 @formula()
-def exponential_selection_response(heritability: Real, selection: Real, phenotypic_variance: Real) -> Real:
+def exponential_selection_response(
+    heritability: Real, selection: Real, phenotypic_variance: Real, *, digits: int | None = None
+) -> Real:
     """The change of the mean phenotype in one generation when fitness is exponential in the phenotype (6.3).
 
     ΔP̄ = h²·s·σ_P², which is the breeder's equation with the intensity i = s·σ_P.
@@ -99,7 +103,7 @@ def exponential_selection_response(heritability: Real, selection: Real, phenotyp
 
 
 @formula()
-def matching_heritability(model: Model, phenotypic_variance: Real | None = None) -> Real:
+def matching_heritability(model: Model, phenotypic_variance: Real | None = None, *, digits: int | None = None) -> Real:
     """The heritability at which the breeder's equation (6.3) gives the long-term response (6.4) from new mutations.
 
     h² = V/σ_P², where V = ploidy·ρ·Θ·E[α²] is the response (6.4) divided by s. Here ρ is the slope of Psur ≈ ρsα, which

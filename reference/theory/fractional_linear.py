@@ -10,7 +10,7 @@ from reference.theory._offspring import fractional_linear
 
 
 @formula(p=FRACTION, r=FRACTION)
-def fractional_linear_moments(p: Real, r: Real) -> tuple[Real, Real]:
+def fractional_linear_moments(p: Real, r: Real, *, digits: int | None = None) -> tuple[Real, Real]:
     """The mean and variance (A.3) of the number of offspring under the fractional linear law (A.1).
 
     The law gives no offspring with the probability r, and k ≥ 1 with the probability (1 − r)(1 − p)·p^(k − 1).
@@ -39,7 +39,9 @@ def fractional_linear_moments(p: Real, r: Real) -> tuple[Real, Real]:
 
 
 @formula(log_fitness=SUPERCRITICAL)
-def fractional_linear_parameters(log_fitness: Real, offspring: Offspring, generation: Real = 1) -> tuple[Real, Real]:
+def fractional_linear_parameters(
+    log_fitness: Real, offspring: Offspring, generation: Real = 1, *, digits: int | None = None
+) -> tuple[Real, Real]:
     """The parameters p_n and r_n (A.6) of the fractional linear law of a mutant's number of copies in generation n.
 
     The mutant has no copy with the probability r_n, and k ≥ 1 with the probability (1 − r_n)(1 − p_n)·p_n^(k − 1):
@@ -83,7 +85,9 @@ def fractional_linear_parameters(log_fitness: Real, offspring: Offspring, genera
 
 
 @formula(log_fitness=SUPERCRITICAL, generation=LATER_GENERATION)
-def fractional_linear_rate(generation: Real, log_fitness: Real, offspring: Offspring) -> Real:
+def fractional_linear_rate(
+    generation: Real, log_fitness: Real, offspring: Offspring, *, digits: int | None = None
+) -> Real:
     """The rate λ_n (A.15) of the exponential distribution that a surviving mutant's scaled number of copies follows.
 
     λ_n = −σ^n·ln p_n, with the p_n of `fractional_linear_parameters`. The scaled number W_n⁺ is the number of copies in
@@ -121,7 +125,13 @@ def fractional_linear_rate(generation: Real, log_fitness: Real, offspring: Offsp
 
 @formula(log_fitness=SUPERCRITICAL, generation=LATER_GENERATION)
 def fractional_linear_cdf(
-    value: Real, generation: Real, log_fitness: Real, offspring: Offspring, *, surviving: bool = False
+    value: Real,
+    generation: Real,
+    log_fitness: Real,
+    offspring: Offspring,
+    *,
+    surviving: bool = False,
+    digits: int | None = None,
 ) -> Real:
     """The distribution function of a mutant's scaled number of copies under a fractional linear law: (A.12) and (A.14).
 

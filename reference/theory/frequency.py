@@ -12,7 +12,9 @@ from reference.theory.branching import survival_by_generation
 
 
 @formula()
-def frequency_parameter(time: Real, log_fitness: Real, population_size: Real, offspring: Offspring = POISSON) -> Real:
+def frequency_parameter(
+    time: Real, log_fitness: Real, population_size: Real, offspring: Offspring = POISSON, *, digits: int | None = None
+) -> Real:
     """The parameter a (3.17) that sets the distribution of a surviving mutant's frequency t generations after it arose.
 
     a = N·(1 − Pext([t]))·σ^(−t), where 1 − Pext(n) is `survival_by_generation`, and [t] is the whole number nearest to
@@ -45,7 +47,7 @@ def frequency_parameter(time: Real, log_fitness: Real, population_size: Real, of
 
 
 @formula()
-def scaled_exp1(a: Real) -> Real:
+def scaled_exp1(a: Real, *, digits: int | None = None) -> Real:
     """The scaled exponential integral e^a·E1(a), from which the moments of a mutant's frequency follow (Section 4.1).
 
     E1(a) is the integral of e^(−u)/u over u from a to ∞. The product is about 1/a for large a, and is computed even
@@ -73,7 +75,7 @@ def scaled_exp1(a: Real) -> Real:
 
 
 @formula()
-def frequency_mean(a: Real) -> Real:
+def frequency_mean(a: Real, *, digits: int | None = None) -> Real:
     """The mean frequency γ1(a) of a mutant that has not been lost (4.1a).
 
     γ1(a) = 1 − a·e^a·E1(a), where E1 is the exponential integral. It is the mean of the density `frequency_density`.
@@ -100,7 +102,7 @@ def frequency_mean(a: Real) -> Real:
 
 
 @formula()
-def allelic_variance(a: Real) -> Real:
+def allelic_variance(a: Real, *, digits: int | None = None) -> Real:
     """The mean γ(a) of x(1 − x) over the frequency x of a mutant that has not been lost (4.1c).
 
     γ(a) = γ1(a) − γ2(a) = a(1 + a)·e^a·E1(a) − a, where E1 is the exponential integral. It is half the expected
@@ -130,7 +132,7 @@ def allelic_variance(a: Real) -> Real:
 
 
 @formula()
-def frequency_second_moment(a: Real) -> Real:
+def frequency_second_moment(a: Real, *, digits: int | None = None) -> Real:
     """The mean square γ2(a) of the frequency of a mutant that has not been lost (4.1b).
 
     γ2(a) = 1 + a − a(2 + a)·e^a·E1(a), where E1 is the exponential integral.
@@ -157,7 +159,9 @@ def frequency_second_moment(a: Real) -> Real:
 
 
 @formula()
-def copies_density(value: Real, generation: Real, log_fitness: Real, offspring: Offspring = POISSON) -> Real:
+def copies_density(
+    value: Real, generation: Real, log_fitness: Real, offspring: Offspring = POISSON, *, digits: int | None = None
+) -> Real:
     """The approximate density ψ_n of the number of copies of a mutant that is present in generation n (3.12).
 
     ψ_n(y) = λ_n·e^(−λ_n·y), with λ_n = (1 − Pext(n))/σ^n, where 1 − Pext(n) is `survival_by_generation`. This
@@ -191,7 +195,9 @@ def copies_density(value: Real, generation: Real, log_fitness: Real, offspring: 
 
 
 @formula()
-def copies_cdf(value: Real, generation: Real, log_fitness: Real, offspring: Offspring = POISSON) -> Real:
+def copies_cdf(
+    value: Real, generation: Real, log_fitness: Real, offspring: Offspring = POISSON, *, digits: int | None = None
+) -> Real:
     """The approximate distribution function Ψ_n of the number of copies of a mutant present in generation n (3.12).
 
     Ψ_n(y) = 1 − e^(−λ_n·y), with λ_n = (1 − Pext(n))/σ^n, where 1 − Pext(n) is `survival_by_generation`. This
@@ -224,7 +230,7 @@ def copies_cdf(value: Real, generation: Real, log_fitness: Real, offspring: Offs
 
 
 @formula()
-def frequency_density(frequency: Real, a: Real) -> Real:
+def frequency_density(frequency: Real, a: Real, *, digits: int | None = None) -> Real:
     """The approximate density g_a of the frequency of a mutant that has not been lost (3.15).
 
     g_a(x) = a/(1 − x)²·e^(−a·x/(1 − x)), and g_a(1) = 0.
@@ -254,7 +260,7 @@ def frequency_density(frequency: Real, a: Real) -> Real:
 
 
 @formula()
-def frequency_cdf(frequency: Real, a: Real) -> Real:
+def frequency_cdf(frequency: Real, a: Real, *, digits: int | None = None) -> Real:
     """The probability that a mutant which has not been lost is at or below a frequency (Result 3.4).
 
     It is 1 − e^(−a·x/(1 − x)), the integral of `frequency_density` from 0 to x: the odds x/(1 − x) are exponentially
@@ -283,7 +289,7 @@ def frequency_cdf(frequency: Real, a: Real) -> Real:
 
 
 @formula()
-def frequency_quantile(probability: Real, a: Real) -> Real:
+def frequency_quantile(probability: Real, a: Real, *, digits: int | None = None) -> Real:
     """A quantile of the frequency of a mutant that has not been lost (Result 3.4).
 
     It is x = y/(y + a) with y = −ln(1 − q), the frequency at which `frequency_cdf` reaches q.
@@ -314,7 +320,7 @@ def frequency_quantile(probability: Real, a: Real) -> Real:
 
 
 @formula()
-def frequency_mode(a: Real) -> Real:
+def frequency_mode(a: Real, *, digits: int | None = None) -> Real:
     """The most likely frequency x̂ of a mutant that has not been lost (after Result 3.4).
 
     The density `frequency_density` is greatest at x̂ = 1 − a/2 if a < 2, and at 0 otherwise.

@@ -39,7 +39,7 @@ def _growth(model: Model, time: Real, power: int, method: str) -> Real:
 
 
 @formula()
-def initial_mean(model: Model, time: Real, method: str = "closed") -> Real:
+def initial_mean(model: Model, time: Real, method: str = "closed", *, digits: int | None = None) -> Real:
     """The trait's expected mean Ḡ(τ) in the first generations, while every mutant is rare: (4.37) and (4.41).
 
     Ḡ(τ) = Θ/(Ns)·E[e^(sατ) − 1], averaged over the effects α. It lets every mutant grow exponentially, and is meant for
@@ -75,7 +75,7 @@ def initial_mean(model: Model, time: Real, method: str = "closed") -> Real:
 
 
 @formula()
-def initial_variance(model: Model, time: Real, method: str = "closed") -> Real:
+def initial_variance(model: Model, time: Real, method: str = "closed", *, digits: int | None = None) -> Real:
     """The expected genetic variance V_G(τ) in the first generations, while every mutant is rare: (4.38) and (4.41).
 
     V_G(τ) = Θ/(Ns)·E[α·(e^(sατ) − 1)], averaged over the effects α. It lets every mutant grow exponentially, and is

@@ -26,7 +26,7 @@ def _taylor(log_fitness: Real, offspring: Offspring, order: int) -> list[Real]:
 
 
 @formula(log_fitness=SUPERCRITICAL)
-def limit_moment(order: Real, log_fitness: Real, offspring: Offspring = POISSON) -> Real:
+def limit_moment(order: Real, log_fitness: Real, offspring: Offspring = POISSON, *, digits: int | None = None) -> Real:
     """A moment E[W^k] of a mutant's long-term number of copies relative to its expectation (Section 3.1).
 
     W is the limit of Z_n/σ^n, where Z_n is the number of copies of a new mutant in generation n. It is 0 if the mutant
@@ -57,7 +57,9 @@ def limit_moment(order: Real, log_fitness: Real, offspring: Offspring = POISSON)
 
 
 @formula(log_fitness=SUPERCRITICAL)
-def surviving_limit_moment(order: Real, log_fitness: Real, offspring: Offspring = POISSON) -> Real:
+def surviving_limit_moment(
+    order: Real, log_fitness: Real, offspring: Offspring = POISSON, *, digits: int | None = None
+) -> Real:
     """A moment E[(W⁺)^k] of a surviving mutant's long-term number of copies relative to σ^n, by (3.2).
 
     W is the limit of Z_n/σ^n, where Z_n is the number of copies of a new mutant in generation n, and W⁺ is W given that
@@ -89,7 +91,7 @@ def surviving_limit_moment(order: Real, log_fitness: Real, offspring: Offspring 
 
 
 @formula(log_fitness=SUPERCRITICAL)
-def limit_variance(log_fitness: Real, offspring: Offspring = POISSON) -> Real:
+def limit_variance(log_fitness: Real, offspring: Offspring = POISSON, *, digits: int | None = None) -> Real:
     """The variance Var[W] of a mutant's long-term number of copies relative to its expectation (Remark 3.1).
 
     W is the limit of Z_n/σ^n, where Z_n is the number of copies of a new mutant in generation n. Var[W] = v/(σ(σ − 1)),
@@ -119,7 +121,7 @@ def limit_variance(log_fitness: Real, offspring: Offspring = POISSON) -> Real:
 
 
 @formula(log_fitness=SUPERCRITICAL)
-def surviving_limit_variance(log_fitness: Real, offspring: Offspring = POISSON) -> Real:
+def surviving_limit_variance(log_fitness: Real, offspring: Offspring = POISSON, *, digits: int | None = None) -> Real:
     """The variance Var[W⁺] of a surviving mutant's long-term number of copies relative to σ^n (3.6).
 
     W is the limit of Z_n/σ^n, where Z_n is the number of copies of a new mutant in generation n, and W⁺ is W given that
@@ -150,7 +152,7 @@ def surviving_limit_variance(log_fitness: Real, offspring: Offspring = POISSON) 
 
 
 @formula(log_fitness=SUPERCRITICAL)
-def surviving_limit_skew(log_fitness: Real, offspring: Offspring = POISSON) -> Real:
+def surviving_limit_skew(log_fitness: Real, offspring: Offspring = POISSON, *, digits: int | None = None) -> Real:
     """The skewness of W⁺, a surviving mutant's long-term number of copies relative to σ^n (Remark 3.1).
 
     W is the limit of Z_n/σ^n, where Z_n is the number of copies of a new mutant in generation n, and W⁺ is W given that
@@ -182,7 +184,9 @@ def surviving_limit_skew(log_fitness: Real, offspring: Offspring = POISSON) -> R
 
 
 @formula(log_fitness=SUPERCRITICAL)
-def limit_laplace_transform(value: Real, log_fitness: Real, offspring: Offspring = POISSON) -> Real:
+def limit_laplace_transform(
+    value: Real, log_fitness: Real, offspring: Offspring = POISSON, *, digits: int | None = None
+) -> Real:
     """The Laplace transform Φ of a mutant's long-term number of copies relative to its expectation (3.3).
 
     W is the limit of Z_n/σ^n, where Z_n is the number of copies of a new mutant in generation n. Φ(u) = E[e^(−uW)]
@@ -228,7 +232,7 @@ def limit_laplace_transform(value: Real, log_fitness: Real, offspring: Offspring
 
 
 @formula(log_fitness=SUPERCRITICAL)
-def limit_cdf(value: Real, log_fitness: Real, offspring: Offspring = POISSON) -> Real:
+def limit_cdf(value: Real, log_fitness: Real, offspring: Offspring = POISSON, *, digits: int | None = None) -> Real:
     """The distribution function of a mutant's long-term number of copies relative to its expectation (3.5).
 
     W is the limit of Z_n/σ^n, where Z_n is the number of copies of a new mutant in generation n.

@@ -29,7 +29,7 @@ def _averaged(model: Model, function: Callable[[Real, Real], Real], up_to: Real 
 
 
 @formula()
-def mean_fixation_probability(model: Model, method: str = "integral") -> Real:
+def mean_fixation_probability(model: Model, method: str = "integral", *, digits: int | None = None) -> Real:
     """The probability that a new mutation becomes fixed, averaged over its effect: (B.1) and (B.11).
 
     It is E[Pfix] over the effects α, where Pfix = (1 − e^(−2s̃))/(1 − e^(−2Ns̃)) and s̃ = e^(sα) − 1.
@@ -64,7 +64,7 @@ def mean_fixation_probability(model: Model, method: str = "integral") -> Real:
 
 
 @formula()
-def mean_fixation_time(model: Model, method: str = "integral") -> Real:
+def mean_fixation_time(model: Model, method: str = "integral", *, digits: int | None = None) -> Real:
     """The mean time t̄fix to fixation of the mutations that become fixed, over all their effects (4.8).
 
     t̄fix = E[tfix·Pfix]/E[Pfix] over the effects α, where tfix and Pfix are `fixation_time` and `fixation_probability`
@@ -110,7 +110,7 @@ def mean_fixation_time(model: Model, method: str = "integral") -> Real:
 
 
 @formula()
-def mean_loss_time(model: Model, method: str = "integral") -> Real:
+def mean_loss_time(model: Model, method: str = "integral", *, digits: int | None = None) -> Real:
     """The mean time t̄loss to loss of the mutations that are lost, over all their effects (B.15).
 
     t̄loss = E[tloss·(1 − Pfix)]/E[1 − Pfix] over the effects α, where tloss and Pfix are `loss_time` and

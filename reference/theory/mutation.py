@@ -15,7 +15,7 @@ from reference.theory.frequency import frequency_cdf, frequency_density, frequen
 
 
 @formula()
-def waiting_time_density(time: Real, rank: Real, theta: Real) -> Real:
+def waiting_time_density(time: Real, rank: Real, theta: Real, *, digits: int | None = None) -> Real:
     """The density of the time at which the i-th mutation occurs, by (2.2).
 
     It is the Erlang density m(t) = Θ^i·t^(i − 1)·e^(−Θt)/(i − 1)!, with mean i/Θ. At t = 0 it is defined as 0.
@@ -44,7 +44,7 @@ def waiting_time_density(time: Real, rank: Real, theta: Real) -> Real:
 
 
 @formula()
-def waiting_time_cdf(time: Real, rank: Real, theta: Real) -> Real:
+def waiting_time_cdf(time: Real, rank: Real, theta: Real, *, digits: int | None = None) -> Real:
     """The probability that the i-th mutation has occurred by a given time, by (3.16).
 
     It is M(t) = 1 − Γ(i, Θt)/Γ(i), the integral of `waiting_time_density` from 0 to t. Γ(i, z) is the upper incomplete
@@ -76,7 +76,7 @@ def waiting_time_cdf(time: Real, rank: Real, theta: Real) -> Real:
 
 
 @formula()
-def mutation_count_probability(count: Real, time: Real, theta: Real) -> Real:
+def mutation_count_probability(count: Real, time: Real, theta: Real, *, digits: int | None = None) -> Real:
     """The probability that exactly k mutations have occurred by a given time, by (2.3).
 
     It is the Poisson probability (Θt)^k·e^(−Θt)/k!.
@@ -128,7 +128,13 @@ def _over_waiting_time(
 
 @formula(generation=RANKED_GENERATION)
 def ranked_extinction(
-    generation: Real, rank: Real, log_fitness: Real, theta: Real, offspring: Offspring = POISSON
+    generation: Real,
+    rank: Real,
+    log_fitness: Real,
+    theta: Real,
+    offspring: Offspring = POISSON,
+    *,
+    digits: int | None = None,
 ) -> Real:
     """The probability that the i-th mutation has been lost, given that it has occurred, by (3.19).
 
@@ -177,6 +183,7 @@ def ranked_density(
     offspring: Offspring = POISSON,
     *,
     surviving: bool = False,
+    digits: int | None = None,
 ) -> Real:
     """The density of the i-th mutation's frequency, given that it has occurred, by (3.20) or (3.18).
 
@@ -242,6 +249,8 @@ def ranked_cdf(
     population_size: Real,
     theta: Real,
     offspring: Offspring = POISSON,
+    *,
+    digits: int | None = None,
 ) -> Real:
     """The probability that the i-th mutation's frequency is at most x, loss included, by (3.21).
 
@@ -292,6 +301,8 @@ def ranked_moment(
     population_size: Real,
     theta: Real,
     offspring: Offspring = POISSON,
+    *,
+    digits: int | None = None,
 ) -> Real:
     """The mean or mean square of the i-th mutation's frequency, given that it has occurred, by (4.11).
 

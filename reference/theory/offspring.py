@@ -9,7 +9,9 @@ from reference.theory._offspring import existing_mean, factorial_moments, fracti
 
 
 @formula(log_fitness=OFFSPRING_LOG_MEAN)
-def offspring_probability(count: Real, log_fitness: Real, offspring: Offspring = POISSON) -> Real:
+def offspring_probability(
+    count: Real, log_fitness: Real, offspring: Offspring = POISSON, *, digits: int | None = None
+) -> Real:
     """The probability that a mutant copy leaves k offspring; (A.1) for fractional linear laws.
 
     For Poisson offspring it is e^(−σ)·σ^k/k!. For a fractional linear or geometric law it is r at k = 0, and
@@ -53,7 +55,12 @@ def offspring_probability(count: Real, log_fitness: Real, offspring: Offspring =
 
 @formula(log_fitness=OFFSPRING_LOG_MEAN, generation=ITERATIONS)
 def generating_function(
-    probability: Real, log_fitness: Real, offspring: Offspring = POISSON, generation: Real = 1
+    probability: Real,
+    log_fitness: Real,
+    offspring: Offspring = POISSON,
+    generation: Real = 1,
+    *,
+    digits: int | None = None,
 ) -> Real:
     """The generating function φ_n of a mutant's number of copies Z_n; (A.2) and (A.5) for fractional linear laws.
 
@@ -95,7 +102,7 @@ def generating_function(
 
 
 @formula(log_fitness=OFFSPRING_LOG_MEAN)
-def offspring_variance(log_fitness: Real, offspring: Offspring = POISSON) -> Real:
+def offspring_variance(log_fitness: Real, offspring: Offspring = POISSON, *, digits: int | None = None) -> Real:
     """The variance v of the number of offspring of a mutant copy (2.1).
 
     It is σ for `Poisson`, σ(1 + σ) for `Geometric`, σ(1 − σ/trials) for `Binomial`, and σ + σ²/dispersion for
@@ -131,7 +138,9 @@ def offspring_variance(log_fitness: Real, offspring: Offspring = POISSON) -> Rea
 
 
 @formula(log_fitness=OFFSPRING_LOG_MEAN)
-def effective_population_size(log_fitness: Real, population_size: Real, offspring: Offspring = POISSON) -> Real:
+def effective_population_size(
+    log_fitness: Real, population_size: Real, offspring: Offspring = POISSON, *, digits: int | None = None
+) -> Real:
     """The variance effective population size Ne that goes with an offspring law (Remark 4.2).
 
     Ne = N·σ/v, where v is `offspring_variance`. For Poisson offspring Ne = N.

@@ -32,7 +32,7 @@ def _first_generation(model: Model, target: Real) -> Real:
 
 @takes_until_mean
 @formula()
-def time_to_mean(model: Model, target: Real, method: str = "explicit") -> Real:
+def time_to_mean(model: Model, target: Real, method: str = "explicit", *, digits: int | None = None) -> Real:
     """The time at which the trait's expected mean reaches a value (Section 5.2).
 
     It is the root τ of Ḡ(τ) = `target`.
@@ -89,7 +89,7 @@ def time_to_mean(model: Model, target: Real, method: str = "explicit") -> Real:
 
 @takes_until_mean
 @formula()
-def response_pattern(model: Model, target: Real, method: str = "explicit") -> Pattern:
+def response_pattern(model: Model, target: Real, method: str = "explicit", *, digits: int | None = None) -> Pattern:
     """Whether the trait's expected mean reaches a value by sweeps or by small shifts at many sites (Section 5.2).
 
     It counts the sites that are expected to segregate at the time given by `time_to_mean`. The response is "sweep-like"

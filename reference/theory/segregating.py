@@ -54,7 +54,7 @@ def sojourn_sum(model: Model, sweeping_cap: Real, doomed_cap: Real, early: bool 
 
 
 @formula()
-def explicit_segregating(model: Model, time: Real) -> Real:
+def explicit_segregating(model: Model, time: Real, *, digits: int | None = None) -> Real:
     """The expected number of segregating sites at a given time, from mean absorption times, by (5.1).
 
     Each mutation is taken to segregate for the mean time that its fate takes:
@@ -89,7 +89,7 @@ def explicit_segregating(model: Model, time: Real) -> Real:
 
 
 @formula()
-def branching_segregating(model: Model, time: Real) -> Real:
+def branching_segregating(model: Model, time: Real, *, digits: int | None = None) -> Real:
     """The expected number of segregating sites at a given time, from the branching process, by (E.4).
 
     It counts the surviving mutations of each age j, up to the age at which they are taken to be fixed:
@@ -137,7 +137,7 @@ def branching_segregating(model: Model, time: Real) -> Real:
 
 
 @formula()
-def stationary_segregating(model: Model, method: str = "integral") -> Real:
+def stationary_segregating(model: Model, method: str = "integral", *, digits: int | None = None) -> Real:
     """The expected number of segregating sites in the quasi-stationary phase, by (5.2).
 
     It is the limit of `explicit_segregating` at late times:
@@ -183,7 +183,7 @@ def stationary_segregating(model: Model, method: str = "integral") -> Real:
 
 
 @formula()
-def early_segregating(model: Model, time: Real, method: str = "branching") -> Real:
+def early_segregating(model: Model, time: Real, method: str = "branching", *, digits: int | None = None) -> Real:
     """The expected number of segregating sites before any sweep has ended, by (5.6) or (5.3).
 
     It holds for τ well below the mean fixation time. With f the distribution of effects, x = sᾱ for the mean effect ᾱ,
@@ -244,7 +244,7 @@ def early_segregating(model: Model, time: Real, method: str = "branching") -> Re
 
 
 @formula()
-def peak_segregating_selection(model: Model, method: str = "lambert") -> Real:
+def peak_segregating_selection(model: Model, method: str = "lambert", *, digits: int | None = None) -> Real:
     """The strength of selection at which the most sites segregate in the quasi-stationary phase, by (5.4).
 
     It is s_max = 1/(ᾱ·W(2·e^b·N²)), where ᾱ is the mean effect, N the number of gene copies and W Lambert's function.
@@ -282,7 +282,7 @@ def peak_segregating_selection(model: Model, method: str = "lambert") -> Real:
 
 
 @formula()
-def neutral_segregating(model: Model) -> Real:
+def neutral_segregating(model: Model, *, digits: int | None = None) -> Real:
     """The classical number of segregating sites at equilibrium without selection (Section 5.1).
 
     It is 2Θ·Σ 1/i, over i from 1 to N − 1, where N is the number of gene copies.

@@ -15,7 +15,7 @@ from reference.theory.trait import explicit_mean, sum_over_mutations
 
 
 @formula()
-def effect_moment(order: Real, effects: Effects) -> Real:
+def effect_moment(order: Real, effects: Effects, *, digits: int | None = None) -> Real:
     """A moment about 0 of the distribution of mutational effects.
 
     It is α_n = ∫ α^n·f(α) dα, so that α_1 is the mean effect ᾱ.
@@ -43,7 +43,7 @@ def effect_moment(order: Real, effects: Effects) -> Real:
 
 
 @formula()
-def stationary_onset(model: Model) -> Real:
+def stationary_onset(model: Model, *, digits: int | None = None) -> Real:
     """The time at which the quasi-stationary phase begins, by (4.18).
 
     It is τ_c = 1/Θ + t̄fix, when the first mutation is expected to be fixed: the mean wait for a mutation, plus
@@ -72,7 +72,7 @@ def stationary_onset(model: Model) -> Real:
 
 
 @formula()
-def stationary_response(model: Model, method: str = "integral") -> Real:
+def stationary_response(model: Model, method: str = "integral", *, digits: int | None = None) -> Real:
     """The change of the trait's expected mean per generation in the quasi-stationary phase, by (4.21).
 
     It is the rate at which mutations that escape loss arise, weighted by their effects:
@@ -138,7 +138,7 @@ def _expanded_variance(model: Model) -> Real:
 
 
 @formula()
-def stationary_variance(model: Model, method: str = "integral") -> Real:
+def stationary_variance(model: Model, method: str = "integral", *, digits: int | None = None) -> Real:
     """The trait's expected genetic variance in the quasi-stationary phase, by (4.22).
 
     With ν = N·Psur, it is
@@ -193,7 +193,7 @@ def stationary_variance(model: Model, method: str = "integral") -> Real:
 
 
 @formula()
-def stationary_mean(model: Model, time: Real) -> Real:
+def stationary_mean(model: Model, time: Real, *, digits: int | None = None) -> Real:
     """The trait's expected mean at a time in the quasi-stationary phase, by (D.47c).
 
     It is the straight line Ḡ(τ) = Ḡ(t̄fix) + (τ − t̄fix)·ΔḠ*, where t̄fix is `mean_fixation_time`, Ḡ(t̄fix) is
@@ -226,7 +226,7 @@ def stationary_mean(model: Model, time: Real) -> Real:
 
 
 @formula()
-def neutral_variance(model: Model) -> Real:
+def neutral_variance(model: Model, *, digits: int | None = None) -> Real:
     """The classical genetic variance at the balance of mutation and drift, without selection (after Remark 4.9).
 
     It is k·Θ·α_2, where k is the ploidy and α_2 is the mean square of the effects.

@@ -13,7 +13,13 @@ from reference.theory.offspring import offspring_variance
 
 @formula()
 def locus_mean(
-    time: Real, effect: Real, selection: Real, population_size: Real, offspring: Offspring = POISSON
+    time: Real,
+    effect: Real,
+    selection: Real,
+    population_size: Real,
+    offspring: Offspring = POISSON,
+    *,
+    digits: int | None = None,
 ) -> Real:
     """What one mutation that has not been lost is expected to add to the trait's mean, by (4.3).
 
@@ -49,7 +55,13 @@ def locus_mean(
 
 @formula()
 def locus_variance(
-    time: Real, effect: Real, selection: Real, population_size: Real, offspring: Offspring = POISSON
+    time: Real,
+    effect: Real,
+    selection: Real,
+    population_size: Real,
+    offspring: Offspring = POISSON,
+    *,
+    digits: int | None = None,
 ) -> Real:
     """What one mutation that has not been lost is expected to add to the genetic variance, by (4.4).
 
@@ -84,7 +96,9 @@ def locus_variance(
 
 
 @formula(log_fitness=ANY, initial_frequency=PROBABILITY)
-def deterministic_frequency(time: Real, log_fitness: Real, initial_frequency: Real) -> Real:
+def deterministic_frequency(
+    time: Real, log_fitness: Real, initial_frequency: Real, *, digits: int | None = None
+) -> Real:
     """A mutant's frequency under selection alone, without drift, by (4.5).
 
     It is p(t) = σ^t·p0/(1 + (σ^t − 1)·p0), where σ = e^(sα) is the fitness of a mutant copy relative to a resident one.
@@ -114,7 +128,7 @@ def deterministic_frequency(time: Real, log_fitness: Real, initial_frequency: Re
 
 
 @formula(log_fitness=ANY)
-def selective_advantage(log_fitness: Real) -> Real:
+def selective_advantage(log_fitness: Real, *, digits: int | None = None) -> Real:
     """A mutant's selective advantage, which is its fitness minus 1, by (4.7).
 
     It is s̃ = e^(sα) − 1, and converts a `log_fitness` into the `advantage` that other functions take.
@@ -139,7 +153,7 @@ def selective_advantage(log_fitness: Real) -> Real:
 
 
 @formula()
-def peak_variance_parameter() -> Real:
+def peak_variance_parameter(*, digits: int | None = None) -> Real:
     """The value a ≈ 0.719 of `frequency_parameter` at which a sweep adds the most genetic variance.
 
     It maximises `allelic_variance` γ(a), and so solves e^a·E1(a)·(1 + 3a + a²) = 2 + a, where E1 is the exponential
@@ -165,7 +179,12 @@ def peak_variance_parameter() -> Real:
 
 @formula(log_fitness=SUPERCRITICAL)
 def peak_variance_time(
-    log_fitness: Real, population_size: Real, offspring: Offspring = POISSON, method: str = "survival"
+    log_fitness: Real,
+    population_size: Real,
+    offspring: Offspring = POISSON,
+    method: str = "survival",
+    *,
+    digits: int | None = None,
 ) -> Real:
     """The age at which a mutation that survives adds the most genetic variance: t_M, in the text after (4.1).
 

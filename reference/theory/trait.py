@@ -43,7 +43,7 @@ def over_ages(model: Model, time: Real, log_fitness: Real, moment: Callable[[Rea
 
 
 @formula()
-def branching_mean(model: Model, time: Real) -> Real:
+def branching_mean(model: Model, time: Real, *, digits: int | None = None) -> Real:
     """The trait's expected mean at a given time, from the branching process, by (4.14).
 
     It adds up the surviving mutations of every age t from 0 to τ:
@@ -79,7 +79,7 @@ def branching_mean(model: Model, time: Real) -> Real:
 
 
 @formula()
-def branching_variance(model: Model, time: Real) -> Real:
+def branching_variance(model: Model, time: Real, *, digits: int | None = None) -> Real:
     """The trait's expected genetic variance at a given time, from the branching process, by (4.15).
 
     It adds up the surviving mutations of every age t from 0 to τ:
@@ -114,7 +114,7 @@ def branching_variance(model: Model, time: Real) -> Real:
 
 
 @formula()
-def explicit_mean(model: Model, time: Real) -> Real:
+def explicit_mean(model: Model, time: Real, *, digits: int | None = None) -> Real:
     """The trait's expected mean at a given time, by the explicit approximation (4.33).
 
     It is `branching_mean` with the long-term survival probability Psur in the place of that at each age:
@@ -158,7 +158,7 @@ def explicit_mean(model: Model, time: Real) -> Real:
 
 
 @formula()
-def explicit_variance(model: Model, time: Real) -> Real:
+def explicit_variance(model: Model, time: Real, *, digits: int | None = None) -> Real:
     """The trait's expected genetic variance at a given time, by the explicit approximation (4.34).
 
     It is `branching_variance` with the long-term survival probability Psur in the place of that at each age:
@@ -218,7 +218,7 @@ def _at_mean_waiting_times(model: Model, time: Real, power: int, moment: Callabl
 
 
 @formula()
-def summed_mean(model: Model, time: Real) -> Real:
+def summed_mean(model: Model, time: Real, *, digits: int | None = None) -> Real:
     """The trait's expected mean at a given time, as if mutations arose at regular intervals, by (4.16).
 
     It approximates `branching_mean` by a sum over the ages t = i/Θ, for i from 0 to [Θτ] − 1, averaged over effects:
@@ -254,7 +254,7 @@ def summed_mean(model: Model, time: Real) -> Real:
 
 
 @formula()
-def summed_variance(model: Model, time: Real) -> Real:
+def summed_variance(model: Model, time: Real, *, digits: int | None = None) -> Real:
     """The trait's expected genetic variance at a given time, as if mutations arose at regular intervals, by (4.17).
 
     It approximates `branching_variance` by a sum over the ages t = i/Θ, for i from 0 to [Θτ] − 1, averaged over

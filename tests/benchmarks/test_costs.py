@@ -6,8 +6,8 @@ import pytest
 import polyadapt
 from fastpath.simulation.split_runs import block_size_for, on_share_of_cores
 from polyadapt import Asexual, History, Model, Neutral, Recombining
-from polyadapt.methods import METHODS, Question
-from polyadapt.methods.interface import Sample
+from polyadapt.analyses.methods import METHODS, Question
+from polyadapt.analyses.methods.interface import Sample
 
 GROWTH = {"history": History([0, 20], [200, 20_000]), "selection": 0.1, "theta": 1}
 CASES = {

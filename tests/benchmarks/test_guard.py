@@ -5,8 +5,8 @@ import timeit
 import pytest
 
 from polyadapt import Equal, Model, Neutral
-from polyadapt.prediction import expectation
-from polyadapt.shortfall import estimated_shortfall
+from polyadapt.analyses.predict import expectation
+from polyadapt.analyses.shortfall import estimated_shortfall
 
 MAIN_CASE = {"population_size": 10**4, "selection": 0.1, "theta": 0.5}
 CASES = {

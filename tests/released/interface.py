@@ -7,10 +7,10 @@ import json
 
 from typer.main import get_command
 
+from polyadapt.analyses.methods import METHODS
 from polyadapt.cli import app
-from polyadapt.inputs.keys import STUDY_KEYS
-from polyadapt.methods import METHODS
-from polyadapt.settings import KEYS, SETTINGS
+from polyadapt.inputs.known_keys import STUDY_KEYS
+from polyadapt.settings.names import KEYS, SETTINGS
 from reference.model.population import PARTS
 
 PACKAGES = ("polyadapt", "fastpath", "reference", "derivations", "polyadapt.figures", "reference.model")

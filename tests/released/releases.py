@@ -14,7 +14,7 @@ FOLDER = "tests/released"
 PACKAGES = ("derivations", "fastpath", "polyadapt", "reference")
 RECORD_COMMAND = "python -m tests.released.record"
 RAISE_VERSION = (
-    "Raise __version__ in polyadapt/__init__.py, begin its entry in CHANGELOG.md, name it in CITATION.cff, and run "
+    "Raise __version__ in polyadapt/_version.py, begin its entry in CHANGELOG.md, name it in CITATION.cff, and run "
     f"`{RECORD_COMMAND}`."
 )
 
@@ -40,7 +40,7 @@ def version_in(source):
 
 
 def current_version(root=ROOT):
-    return version_in((root / "polyadapt/__init__.py").read_text(encoding="utf-8"))
+    return version_in((root / "polyadapt/_version.py").read_text(encoding="utf-8"))
 
 
 def record_of_current(root=ROOT):
@@ -87,7 +87,9 @@ def faults_of_records(root=ROOT):
         if file.name not in known:
             faults.append(f"if {file.stem} was released, add it to releases.json. Otherwise delete {file.name}.")
     for release in releases:
-        source = git(root, "show", f"{release.commit}:polyadapt/__init__.py")
+        # The first two releases had their version in __init__.py.
+        source = git(root, "show", f"{release.commit}:polyadapt/_version.py")
+        source = source or git(root, "show", f"{release.commit}:polyadapt/__init__.py")
         if source and version_in(source) != release.version:
             faults.append(f"{release.commit} has the version {version_in(source)}. Correct releases.json.")
         for name in (one.interface for one in releases):

@@ -68,12 +68,24 @@ def test_a_moved_name_is_found_where_it_was(path):
         "from fastpath.simulation import *; simulate_trait",
         "from polyadapt.reading.effects import read_effects",
         "import polyadapt.reading.results; polyadapt.reading.results.load",
-        "import polyadapt.reading.results, polyadapt.inputs.results as new; assert 'inputs' in new.__name__",
+        "import polyadapt.reading.results, polyadapt.inputs as new; assert not hasattr(new, 'results')",
+        "from polyadapt.summaries import *; stationary, spectrum, pattern",
+        "import polyadapt.fitted.scaled; polyadapt.fitted.scaled.from_dadi",
+        "import polyadapt; polyadapt.repeating.model_of, polyadapt.settings.model_from, polyadapt.results.provenance",
+        "from polyadapt.methods import METHODS; from polyadapt.methods.interface import Method",
         "from polyadapt import reading; reading.effects.read_effects; assert not hasattr(reading, 'absent')",
     ],
 )
 def test_an_old_import_works_as_a_programs_first_line(program):
     subprocess.run([sys.executable, "-W", "error", "-c", program], check=True)
+
+
+@pytest.mark.parametrize("path", moved.MODULES)
+def test_a_moved_module_has_all_that_its_homes_have(path):
+    old = importlib.import_module(path)
+    for home in map(importlib.import_module, moved.MODULES[path]):
+        own = [name for name, value in vars(home).items() if getattr(value, "__module__", None) == home.__name__]
+        assert [name for name in own if name[0] != "_" and getattr(old, name) is not getattr(home, name)] == []
 
 
 def test_what_a_release_pickled_still_loads():
@@ -89,7 +101,7 @@ def test_a_released_study_keeps_its_record_its_keys_and_its_seeds(commit):
 
 
 def test_a_released_study_simulates_its_missing_pieces_to_the_same_bits(tmp_path):
-    stored = HERE.parent / "polyadapt" / "format-1"
+    stored = HERE / "format-1"
     folder = Path(shutil.copytree(stored / "study", tmp_path / "study"))
     released = polyadapt.load(folder).sel(method_name="simulation")
     pieces = sorted(folder.glob("*/*/*simulation*.npz"))

@@ -8,7 +8,7 @@ import xarray as xr
 
 import polyadapt
 from polyadapt import AccuracyWarning, Equal, Model, load, study
-from polyadapt.studies.archives import ArrayArchive, unpacked
+from polyadapt.results.archives import ArrayArchive, unpacked
 
 STORED = Path(__file__).with_name("4f79611-studies")
 MODEL = {"population_size": 50, "selection": 0.1, "theta": 1, "effects": Equal()}

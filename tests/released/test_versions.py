@@ -33,7 +33,7 @@ def test_the_records_of_releases_are_listed_and_unchanged():
 def test_the_package_takes_its_version_from_one_plain_string():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     assert project["project"]["dynamic"] == ["version"]
-    assert project["tool"]["hatch"]["version"] == {"path": "polyadapt/__init__.py"}
+    assert project["tool"]["hatch"]["version"] == {"path": "polyadapt/_version.py"}
     assert releases.current_version() == polyadapt.__version__
 
 
@@ -53,7 +53,7 @@ def test_the_citation_has_this_version_and_the_paper_of_the_readme():
 
 
 def set_version(root, version):
-    (root / "polyadapt/__init__.py").write_text(f'__version__ = "{version}"\n')
+    (root / "polyadapt/_version.py").write_text(f'__version__ = "{version}"\n')
 
 
 def list_release(root, commit, version):

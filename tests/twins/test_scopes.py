@@ -7,7 +7,7 @@ import pytest
 
 import fastpath
 import reference
-from polyadapt.settings import SETTINGS
+from polyadapt.settings.names import SETTINGS
 from reference.model import Component, Equal, Exponential, Geometric, InputError, Model, Poisson
 from reference.model.domains import ANY
 from reference.model.parameters import Checked, Parameter, Part, check_declarations, declare

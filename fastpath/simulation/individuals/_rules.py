@@ -46,8 +46,8 @@ def copy_values(process: Process, generation: int, sites: Array, live: int) -> A
     """
     values = np.empty((2, live))
     for site in range(live):
-        effect = -abs(sites[EFFECT, site]) if generation < 0 and process.harm else sites[EFFECT, site]
-        dominance = 0.5 if generation < 0 and not process.harm else sites[DOMINANCE, site]
+        effect = -abs(sites[EFFECT, site]) if generation < 0 and process.purifying else sites[EFFECT, site]
+        dominance = 0.5 if generation < 0 and not process.purifying else sites[DOMINANCE, site]
         values[0, site], values[1, site] = 2 * dominance * effect, 2 * (1 - dominance) * effect
     return values
 
@@ -72,7 +72,7 @@ def fitness_curve(
     `fixed` is what the fixed sites add to the trait, and `mean` is the mean value of the others.
     """
     if generation < 0:
-        return process.harm, process.stabilizing / 2, mean
+        return process.purifying, process.stabilizing / 2, mean
     if rules.width:
         return (rules.optimum + rules.speed * generation - fixed - mean) / rules.width**2, 0.5 / rules.width**2, mean
     return process.schedule.selection[row_in(process.schedule, generation)], 0.0, mean

@@ -31,12 +31,14 @@ class Forces(NamedTuple):
 
 
 @jit
-def forces_of(x: Array, classes: Classes, ploidy: int, selection: float, harm: float, stabilizing: float) -> Forces:
+def forces_of(
+    x: Array, classes: Classes, ploidy: int, selection: float, purifying: float, stabilizing: float
+) -> Forces:
     shape = len(x), len(classes.effects)
     forces = Forces(np.zeros(shape), np.zeros(shape), np.zeros(shape), np.zeros(shape[1]))
     for column in range(shape[1]):
         effect, dominance = classes.effects[column], classes.dominances[column]
-        strength = max(min(selection * effect - harm * abs(effect), _STRONGEST), -_STRONGEST)
+        strength = max(min(selection * effect - purifying * abs(effect), _STRONGEST), -_STRONGEST)
         force = Force(strength, dominance, min(stabilizing * effect**2, 2 * _STRONGEST))
         forces.felt[column] = 1 / (2 - math.exp(-abs(2 * dominance * strength))) ** 2
         for node in range(1, len(x) - 1):
@@ -116,16 +118,17 @@ def follow(
 ) -> tuple[Array, float, float]:
     """The sites after the `epochs`, the distance that the mean travels, and the sum of those of its classes.
 
-    An epoch is a row of its length, gene copies, share of generation 0's mutations, selection, harm and stabilizing.
-    The last two must be the same in all rows. `values` is what a site adds to the mean, by node and class.
+    An epoch is a row of its length, gene copies, share of generation 0's mutations, and the strengths of directional,
+    purifying and stabilizing selection. The last two must be the same in all rows. `values` is what a site adds to the
+    mean, by node and class.
     """
     work, means = np.zeros((3, len(x), len(classes.effects))), _summed(values, sites)
     travel = gross = trend = 0.0
     for epoch in range(len(epochs)):
         length, size, influx = epochs[epoch, 0], epochs[epoch, 1], epochs[epoch, 2]
-        selection, harm, stabilizing = epochs[epoch, 3], epochs[epoch, 4], epochs[epoch, 5]
+        selection, purifying, stabilizing = epochs[epoch, 3], epochs[epoch, 4], epochs[epoch, 5]
         if epoch == 0 or selection != epochs[epoch - 1, 3]:
-            forces = forces_of(x, classes, ploidy, selection, harm, stabilizing)
+            forces = forces_of(x, classes, ploidy, selection, purifying, stabilizing)
             fastest = 0.0
             for advantage in forces.advantages.ravel():
                 fastest = max(fastest, abs(advantage))

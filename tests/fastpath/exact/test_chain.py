@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import fastpath
 from fastpath.exact import _chains
-from fastpath.exact._timeline import Regime, Spell
+from fastpath.exact._timeline import Epoch, Regime
 from reference.model import AccuracyWarning, Equal, Exponential, Gamma, HalfNormal, InputError, Model, Table
 from reference.oracle import Choice, LogUniform, Uniform
 from tests.ranges import examples, strategy
@@ -91,7 +91,7 @@ def test_the_reduced_chain_is_stable_at_every_strength_of_selection(size, domina
     starts = np.tile(chain.points(size, np.array([1, size // 3, size - 1])), (effects.size, 1, 1))
     batch = chain.batch(effects.ravel(), dominance)
     for steps in (1, 30, 1000):
-        starts, _ = chain.follow(batch, [Spell(0, steps, size, size, Regime(1.0), 0.0)], starts, np.zeros(0, int), None)
+        starts, _ = chain.follow(batch, [Epoch(0, steps, size, size, Regime(1.0), 0.0)], starts, np.zeros(0, int), None)
         assert np.abs(starts).sum(axis=-1).max() * 2**-53 < 1e-9
         assert_allclose(starts.sum(axis=-1), 1, rtol=1e-8)
 

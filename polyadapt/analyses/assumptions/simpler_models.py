@@ -1,0 +1,157 @@
+"""The paper's version of a realistic model, and that version with some of the model's parts given back."""
+
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from enum import Enum, auto
+from typing import Any
+
+import numpy as np
+
+import fastpath
+from polyadapt.inputs.dfe.tabulating import Rows, tabulated
+from reference.model import (
+    Component,
+    Equal,
+    Exponential,
+    Gamma,
+    HalfNormal,
+    History,
+    LogNormal,
+    Mixture,
+    Model,
+    Normal,
+    Optimum,
+    Recombining,
+    Table,
+    Variants,
+)
+
+FREE = Recombining(morgans=math.inf)
+
+
+class Part(Enum):
+    """What the paper's version of a model leaves out."""
+
+    SIGNS = auto()
+    DOMINANCE = auto()
+    STANDING = auto()
+    VARIANTS = auto()
+    HISTORY = auto()
+    LINKAGE = auto()
+    FITNESS = auto()
+
+
+def mirrored(model: Model) -> Model:
+    """The same population, with the trait counted downwards."""
+    changes: dict[str, Any] = {"selection": -model.selection, "negative_share": 1 - model.negative_share}
+    if isinstance(model.effects, Mixture):
+        parts = (Component(one.effects, one.weight, 1 - one.negative_share, one.dominance) for one in model.components)
+        changes |= {"effects": Mixture(tuple(parts)), "negative_share": 0.0}
+        changes |= {} if model.variants else {"dominance": 0.5}
+    if (history := model.history) and history.selection:
+        changes["history"] = History(history.generations, history.sizes, [-one for one in history.selection])
+    if model.variants:
+        changes["variants"] = Variants([-one for one in model.variants.effects], model.variants.frequencies)
+    if isinstance(fitness := model.fitness, Optimum):
+        changes["fitness"] = replace(fitness, start=-fitness.start, speed=-fitness.speed)
+    return replace(model, **changes)
+
+
+def rows_of(effects: Any) -> Rows:
+    if isinstance(effects, Table):
+        return np.array(effects.effects), np.array(effects.weights) / math.fsum(effects.weights)
+    if isinstance(effects, Equal):
+        return np.array([effects.mean]), np.ones(1)
+    from scipy import stats
+
+    if isinstance(effects, Normal):
+        return tabulated(stats.norm(effects.mean, effects.sd))
+    if isinstance(effects, LogNormal):
+        variance = math.log1p((effects.sd / effects.mean) ** 2)
+        return tabulated(stats.lognorm(math.sqrt(variance), scale=effects.mean * math.exp(-variance / 2)))
+    if isinstance(effects, HalfNormal):
+        return tabulated(stats.halfnorm(scale=effects.mean * math.sqrt(math.pi / 2)))
+    shape = getattr(effects, "shape", 1)
+    return tabulated(stats.gamma(shape, scale=effects.mean / shape))
+
+
+def _raising(model: Model) -> Iterator[Component]:
+    """The mutations that raise the trait, each class with its share of all mutations as its weight."""
+    for effects, weight, negative_share, dominance in model.components:
+        if isinstance(effects, Normal) and not effects.mean:
+            yield Component(HalfNormal(mean=effects.sd * math.sqrt(2 / math.pi)), weight / 2, 0, dominance)
+        elif isinstance(effects, Normal | Table):
+            values, chances = rows_of(effects)
+            chances = chances * np.where(values > 0, 1 - negative_share, negative_share) * (values != 0)
+            if (kept := chances > 0).any():
+                table = Table(np.abs(values[kept]).tolist(), chances[kept].tolist())
+                yield Component(table, weight * math.fsum(chances), 0, dominance)
+        elif negative_share < 1:
+            yield Component(effects, weight * (1 - negative_share), 0, dominance)
+
+
+def _as_one(parts: list[Component]) -> Any:
+    """A distribution that the paper's theory takes."""
+    if len(parts) == 1 and isinstance(parts[0].effects, Equal | Exponential | HalfNormal | Gamma | Table):
+        return parts[0].effects
+    rows = [(values, part.weight * chances) for part in parts for values, chances in [rows_of(part.effects)]]
+    return Table(*np.hstack(rows).tolist()) if rows else Exponential()
+
+
+def papers_version(model: Model, selection: float) -> Model:
+    """Only the mutations that raise the trait, additive, from no variation, at the size of generation 0."""
+    parts = list(_raising(model))
+    theta = model.theta * min(math.fsum(part.weight for part in parts), 1)
+    size, ploidy = model.population_size, model.ploidy
+    return Model(population_size=size, ploidy=ploidy, selection=selection, theta=theta, effects=_as_one(parts))
+
+
+def _mutations(model: Model, parts: Collection[Part]) -> dict[str, Any]:
+    """The settings of a version's new mutations, where they are not those of the paper's version."""
+    if Part.SIGNS in parts:
+        classes = [Component(*part) for part in model.components]
+        if Part.DOMINANCE not in parts:
+            classes = [replace(part, dominance=0.5) for part in classes]
+        return {"theta": model.theta, "effects": Mixture(tuple(classes))}
+    # Each class states its own dominance, or it would take that of the known variants.
+    if Part.DOMINANCE in parts and (favoured := tuple(_raising(model))):
+        return {"effects": Mixture(favoured)}
+    return {}
+
+
+def _starting_mean(model: Model) -> float:
+    if not model.starts_with_variation:
+        return 0.0
+    independent = replace(model, fitness=None).with_independent_sites()
+    return float(fastpath.exact_trajectory(independent, 0).mean)
+
+
+def _with_fitness(version: Model, model: Model) -> Model:
+    """An optimum keeps its distance from the mean, which starts elsewhere in a version with less variation."""
+    fitness = model.fitness
+    if isinstance(fitness, Optimum):
+        fitness = replace(fitness, start=fitness.start + (_starting_mean(version) - _starting_mean(model)))
+    selection = 0.0 if fitness else version.selection
+    return replace(version, fitness=fitness, selection=selection, environmental_variance=model.environmental_variance)
+
+
+def with_parts(paper: Model, model: Model, parts: Collection[Part]) -> Model:
+    """The `paper`'s version with these parts of the `model`. Each acts on all that the version has."""
+    changes = _mutations(model, parts)
+    if Part.STANDING in parts and changes.get("theta", paper.theta):
+        changes["standing"] = model.standing
+    if Part.VARIANTS in parts and model.variants:
+        changes["variants"] = model.variants
+        if Part.DOMINANCE in parts:
+            changes["dominance"] = model.dominance
+    if Part.HISTORY in parts and model.history:
+        changes["history"] = model.history
+        if model.history.selection:
+            changes["selection"] = None
+    if Part.LINKAGE in parts:
+        changes["genome"] = model.genome or FREE
+        if changes.get("standing"):
+            changes["burn_in"] = model.burn_in
+    version = replace(paper, **changes)
+    return _with_fitness(version, model) if Part.FITNESS in parts else version

@@ -1,0 +1,111 @@
+"""The exact expectation, the paper's approximations and simulation, side by side."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from polyadapt.analyses.methods import METHODS, Method
+from polyadapt.display.notebooks import shown_in_notebooks
+from polyadapt.results.datasets import by_generation
+from polyadapt.results.record import chosen_seed, provenance
+from reference.model import AccuracyWarning, Model, RangeWarning
+from reference.model.domains import check_generations
+from reference.model.errors import warn
+from reference.model.population import check_type
+from reference.model.runs import OF_INDIVIDUALS, RESPONSES
+
+
+def _able_methods(models: dict[str, Model]) -> list[Method]:
+    """Those that can answer for their model. There is a warning for each reason that leaves others out."""
+    reasons = {name: method.refusal(models[name]) for name, method in METHODS.items()}
+    for reason in dict.fromkeys(filter(None, reasons.values())):
+        names = [name for name in reasons if reasons[name] == reason]
+        left_out = f"{' and '.join(names)} {'are' if names[1:] else 'is'} left out"
+        warn(f"{left_out}: {reason}", RangeWarning)
+    return [method for name, method in METHODS.items() if reasons[name] is None]
+
+
+@shown_in_notebooks("comparing")
+def compare(
+    model: Model,
+    generations: Iterable[int],
+    *,
+    replicates: int = 20_000,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> xr.Dataset:
+    """The exact response to selection, the paper's approximations and a simulation, side by side.
+
+    Parameters
+    ----------
+    model : Model
+        The population, which the exact method must honour. Another method that cannot answer for it is left out
+        with a warning, as the approximations are without selection or beyond the paper's model. A genome goes to
+        the simulation alone, and the other methods take the same model with independent sites.
+    generations : iterable of int
+        The generations to report, counted from 0, in the order given.
+    replicates : int
+        The number of populations to simulate; 20,000 by default. With a genome, a few hundred take seconds.
+    seed : int, optional
+        The seed of the random numbers, 0 or more. By default one is drawn. The attribute `seed` records it.
+    threads : int, optional
+        The number of threads; all cores by default. A seed gives the same result on any number.
+    progress : callable, optional
+        Called with the share of the simulation that is done, from 0 to 1.
+
+    Returns
+    -------
+    xarray.Dataset
+        By `generation`, these variables for `mean`, and the like for `variance` and `segregating`, and with variation
+        at the start for `response` and `response_from_standing`:
+
+        - `exact_mean`, `branching_mean`, `explicit_mean`: the predictions by the methods of `predict`.
+        - `branching_mean_error`, `explicit_mean_error`: (approximation − exact)/exact.
+        - `simulated_mean`, `simulated_mean_se`: the average over replicates, and its standard error.
+        - `simulated_mean_z`: the average minus the exact value, in standard errors.
+        - `linkage_mean`, with a genome: the effect of linkage, which is the average minus the exact value. It includes
+          that of any environmental variance. The three quantities that real individuals add to `simulate` follow, as
+          `simulated_genic_variance` and so on.
+
+    Examples
+    --------
+    >>> from polyadapt import Equal, Model, compare
+    >>> model = Model(population_size=1000, selection=0.1, theta=0.5, effects=Equal())
+    >>> result = compare(model, [50, 200], replicates=500, seed=1)
+    >>> result["branching_mean_error"].values.round(3).tolist()
+    [-0.061, -0.006]
+    >>> bool((abs(result["simulated_mean_z"]) < 4).all())
+    True
+    """
+    rows = check_generations(generations)
+    check_type("model", model)
+    independent = model.with_independent_sites() if model.genome else model
+    METHODS["exact"].scope.check(independent)
+    models = {name: model if method.is_random else independent for name, method in METHODS.items()}
+    # The seed is drawn here, so that all random methods use the one that is recorded.
+    sampling = {"replicates": replicates, "seed": chosen_seed(seed), "threads": threads, "progress": progress}
+    methods = _able_methods(models)
+    # Random methods go first, so that a faulty seed or number of replicates is refused before any other work.
+    results = {
+        method.name: method.through_time(models[method.name], rows, **(sampling if method.is_random else {}))
+        for method in sorted(methods, key=lambda method: not method.is_random)
+    }
+    exact = results["exact"]
+    columns: dict[str, Any] = {}
+    for quantity in ("mean", "variance", "segregating", *(RESPONSES if model.starts_with_variation else ())):
+        for method in methods:
+            columns |= method.beside_exact(results[method.name], quantity, exact[quantity].values)
+        if model.genome:
+            columns[f"linkage_{quantity}"] = columns[f"simulated_{quantity}"] - columns[f"exact_{quantity}"]
+    for name in (name + ending for name in OF_INDIVIDUALS for ending in ("", "_se") if model.genome):
+        columns[f"simulated_{name}"] = results["simulation"][name].values
+    if any(np.isinf(column).any() for column in columns.values()):
+        warn(
+            "all replicates are alike in some generation, so z is infinite there. Use more replicates.", AccuracyWarning
+        )
+    settings = {name: value for method in methods for name, value in results[method.name].attrs.items()}
+    settings |= {"kind": "comparison", "method": "comparison"}
+    return by_generation(columns, rows, provenance("comparison", settings))

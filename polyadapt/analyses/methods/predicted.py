@@ -1,0 +1,73 @@
+"""The methods that compute an expectation: the exact chain, and the paper's two approximations."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from polyadapt.analyses.methods.costs.prediction import effects_followed, seconds_of_chain, seconds_of_search
+from polyadapt.analyses.methods.interface import OVERHEAD, Arrays, Method, Question, Sample
+from reference.model import InputError, Model
+from reference.model.scopes import EXACT, THEORY
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class _Prediction(Method):
+    def through_time(self, model: Model, generations: list[int], **sampling: Any) -> "xr.Dataset":
+        from polyadapt.analyses.predict import expectation
+
+        return expectation(model, generations, self.name, **sampling)
+
+    def compute(self, model: Model, question: Question, sample: Sample | None) -> Arrays:
+        from polyadapt.analyses.pattern import pattern
+
+        if model.fitness:
+            raise InputError(
+                "truncation and an optimum have no exact curve, as they need real individuals. Use the method "
+                "'simulation'."
+            )
+        if question.until_mean is not None:
+            found = pattern(model, question.until_mean, self.name)
+            return {name: found[name].values[0] for name in ("time", "segregating") if name in found}
+        result = self.through_time(model, question.generations or [])
+        error = {name: value for name, value in result.attrs.items() if name == "estimated_error"}
+        return {str(name): values.values for name, values in result.items()} | error
+
+
+class Exact(_Prediction):
+    scope = EXACT
+
+    def beside_exact(self, result: "xr.Dataset", quantity: str, exact: Any) -> dict[str, Any]:
+        return {f"{self.name}_{quantity}": result[quantity].values}
+
+    def seconds(self, model: Model, question: Question) -> float:
+        if question.generations:
+            return OVERHEAD + seconds_of_chain(model, question.horizon(model), len(question.generations))
+        return OVERHEAD + seconds_of_search(model, question.horizon(model))
+
+
+@dataclass(frozen=True)
+class Approximation(_Prediction):
+    """Finding when the mean reaches a value costs as much as `curves_per_search` whole curves."""
+
+    seconds_per_effect: float
+    curves_per_search: int
+
+    scope = THEORY
+
+    def seconds(self, model: Model, question: Question) -> float:
+        rows = len(question.generations or range(64))
+        # The first generations are summed one by one, and the later ones together.
+        length = 0.25 + min(question.horizon(model) / 400, 1)
+        curve = OVERHEAD / 2 + effects_followed(model) * self.seconds_per_effect * (0.5 + rows / 200) * length
+        return OVERHEAD + curve * (1 if question.generations else self.curves_per_search)
+
+    def refusal(self, model: Model) -> str | None:
+        neutral = "the paper's approximations need selection above 0." if model.selection == 0 else None
+        return super().refusal(model) or neutral
+
+    def beside_exact(self, result: "xr.Dataset", quantity: str, exact: Any) -> dict[str, Any]:
+        from polyadapt.results.datasets import ratio
+
+        values = result[quantity].values
+        return {f"{self.name}_{quantity}": values, f"{self.name}_{quantity}_error": ratio(values - exact, exact)}

@@ -1,0 +1,54 @@
+"""The method that averages replicate Wright-Fisher populations, of independent sites or of real individuals."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from polyadapt.analyses.methods.costs.simulation import seconds_before_replicates, seconds_of_replicate
+from polyadapt.analyses.methods.interface import Arrays, Method, Question, Sample
+from reference.model import Model
+from reference.model.scopes import SIMULATION
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class Simulation(Method):
+    scope = SIMULATION
+    is_random = True
+
+    def through_time(self, model: Model, generations: list[int], **sampling: Any) -> "xr.Dataset":
+        from polyadapt.analyses.simulate import simulate
+
+        return simulate(model, generations, **sampling)
+
+    def beside_exact(self, result: "xr.Dataset", quantity: str, exact: Any) -> dict[str, Any]:
+        from polyadapt.results.datasets import ratio
+
+        name, average, error = f"simulated_{quantity}", result[quantity].values, result[f"{quantity}_se"].values
+        # Where the result is certain, as for known variants at the start, the two differ by rounding alone.
+        certain = (error <= 1e-12 * abs(average)) & (abs(average - exact) <= 1e-9 * abs(average))
+        return {name: average, f"{name}_se": error, f"{name}_z": ratio((average - exact) * ~certain, error)}
+
+    def seconds(self, model: Model, question: Question) -> float:
+        return seconds_of_replicate(model, question.horizon(model), len(question.generations or [0]))
+
+    def seconds_to_start(self, model: Model) -> float:
+        return seconds_before_replicates(model)
+
+    def split(self, model: Model, replicates: int, at_least: float) -> list[range]:
+        from fastpath.simulation.split_runs import split_replicates
+
+        return split_replicates(model, replicates, at_least)
+
+    def compute(self, model: Model, question: Question, sample: Sample | None) -> Arrays:
+        from fastpath.simulation.split_runs import stopping_piece, trajectory_piece
+
+        assert sample is not None
+        if question.until_mean is not None and question.max_generations is not None:
+            return stopping_piece(model, question.until_mean, question.max_generations, *sample)
+        return trajectory_piece(model, question.generations or [], *sample)
+
+    def merge(self, question: Question, pieces: Iterable[Arrays]) -> Arrays:
+        from fastpath.simulation.split_runs import merge_stopping, merge_trajectory
+
+        return (merge_trajectory if question.generations else merge_stopping)(dict(piece) for piece in pieces)

@@ -1,0 +1,97 @@
+"""The expected response, without simulation."""
+
+from collections.abc import Iterable
+
+import xarray as xr
+
+import fastpath
+from polyadapt.analyses.cautions import warn_of_idle_parts, warn_of_no_sites, warn_outside_range
+from polyadapt.analyses.shortfall import estimated_shortfall
+from polyadapt.display.notebooks import shown_in_notebooks
+from polyadapt.results.datasets import by_generation
+from polyadapt.results.record import provenance
+from polyadapt.settings.conversion import settings_of
+from polyadapt.settings.record_keys import SHORTFALL
+from reference.model import POISSON, Model
+from reference.model.domains import check_choice, check_generations
+from reference.model.exact import TOLERANCE, check_tolerance
+from reference.model.methods import PREDICTIONS
+from reference.model.population import check_type, require_selection
+from reference.model.scopes import THEORY
+
+APPROXIMATIONS = {
+    "branching": (fastpath.branching_mean, fastpath.branching_variance, fastpath.branching_segregating),
+    "explicit": (fastpath.explicit_mean, fastpath.explicit_variance, fastpath.explicit_segregating),
+}
+
+
+def expectation(
+    model: Model, generations: Iterable[int], method: str = "exact", tolerance: float = TOLERANCE
+) -> xr.Dataset:
+    """`predict` without the estimate of the shortfall."""
+    check_type("model", model)
+    check_choice("method", method, PREDICTIONS)
+    rows, tolerance = check_generations(generations), check_tolerance(tolerance)
+    warn_of_idle_parts(model)
+    settings = settings_of(model) | {"method": method}
+    if method == "exact":
+        exact = dict(vars(fastpath.exact_trajectory(model, rows, tolerance=tolerance)))
+        settings |= {"tolerance": tolerance, "estimated_error": float(exact.pop("error").max())}
+        return by_generation(exact, rows, provenance("prediction", settings))
+    THEORY.check(model)
+    require_selection(model)
+    warn_outside_range(model)
+    mean, variance, segregating = APPROXIMATIONS[method]
+    columns = {"mean": mean(model, rows), "variance": variance(model, rows)}
+    if model.offspring == POISSON:
+        columns["segregating"] = segregating(model, rows)
+    else:
+        warn_of_no_sites(model)
+    return by_generation(columns, rows, provenance("prediction", settings))
+
+
+@shown_in_notebooks("predicting")
+def predict(
+    model: Model, generations: Iterable[int], method: str = "exact", *, tolerance: float = TOLERANCE
+) -> xr.Dataset:
+    """The trait's expected mean and variance, and the expected number of segregating sites, through time.
+
+    Parameters
+    ----------
+    model : Model
+        The population. "exact" needs Poisson offspring. The others need the paper's model, with selection above 0.
+    generations : iterable of int
+        The generations to report, counted from 0, in the order given.
+    method : str
+        "exact", the default, is the Wright-Fisher chain. "branching" is (4.14), (4.15) and (E.4), and "explicit" is
+        (4.33), (4.34) and (5.1). These two warn outside the range of the paper's theory.
+    tolerance : float
+        The relative error allowed to "exact", from 1e-14 to 0.01; 1e-8 by default. The attribute `estimated_error`
+        is the estimate of the error reached.
+
+    Returns
+    -------
+    xarray.Dataset
+        By `generation`: the trait's `mean`, its genetic `variance` within a population, and the number of
+        `segregating` sites, which is left out with a warning unless offspring are Poisson. "exact" adds the number of
+        `fixed` sites, and the cumulants of the mean between replicate populations: `variance_of_mean`,
+        `third_cumulant` and `fourth_cumulant`. It also adds the `response`, which is the mean less that of
+        generation 0, and `response_from_standing`, the part of it from standing variation and known variants.
+
+        Exact is not the same as true of a population. The attribute `estimated_shortfall` estimates the share of the
+        latest generation's response that real individuals would lack, even with free recombination. It is negative if
+        they would respond more, and 0 if it is plainly below 2%. Where gains and losses cancel, it is a share of the
+        distance that the mean travels instead.
+
+    Examples
+    --------
+    >>> from polyadapt import Equal, Model, predict
+    >>> model = Model(population_size=1000, selection=0.1, theta=0.5, effects=Equal())
+    >>> predict(model, [50, 200])["mean"].values.round(3).tolist()
+    [0.5, 13.16]
+    >>> predict(model, [50, 200], method="branching")["mean"].values.round(3).tolist()
+    [0.47, 13.075]
+    """
+    result = expectation(model, generations, method, tolerance)
+    result.attrs[SHORTFALL] = estimated_shortfall(model, result)
+    return result

@@ -1,0 +1,1 @@
+"""Plots, titles and progress."""

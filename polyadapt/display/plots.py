@@ -1,0 +1,193 @@
+"""Plots of results: curves for theory, points with error bars for simulation."""
+
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from polyadapt.display import style
+from polyadapt.display.assumption_plot import draw_prices
+from polyadapt.display.study_plots import draw_study
+from polyadapt.display.titles import describe, gap_of
+from polyadapt.results.datasets import LABELS
+from polyadapt.results.record import starts_with_variation
+from polyadapt.results.statuses import METHOD
+from reference.model import InputError
+
+_CURVES: dict[str, dict[str, Any]] = {
+    "exact": {"color": style.BLACK},
+    "branching": {"color": style.BLUE},
+    "explicit": {"color": style.GREEN, "linewidth": 2},
+}
+_MOST_POINTS = 60
+
+
+def _marker(result: xr.Dataset) -> str | None:
+    """A curve of one point would not show."""
+    return "_" if result.sizes["generation"] == 1 else None
+
+
+def _course(axes: Axes, result: xr.Dataset, name: str, source: str, colour: str | None = None) -> None:
+    if name in result and source in _CURVES:
+        look: dict[str, Any] = _CURVES[source] | ({"color": colour} if colour else {})
+        label = source + ", independent sites" * (source == "exact" and "genome" in result.attrs)
+        axes.plot(
+            result["generation"],
+            result[name],
+            label=label,
+            marker=_marker(result),
+            linestyle=style.LINES[source],
+            **look,
+        )
+    elif name in result:
+        shown = result.isel(generation=slice(None, None, 1 + result.sizes["generation"] // _MOST_POINTS))
+        error = 2 * shown[f"{name}_se"] if f"{name}_se" in shown else None
+        label = f"simulation, {result.attrs['replicates']:,} replicates" + " (±2 standard errors)" * (error is not None)
+        style.points(axes, shown["generation"], shown[name], error, label=label, color=colour or style.VERMILION)
+
+
+def _trajectories(result: xr.Dataset) -> Figure:
+    result = result.sortby("generation")
+    if result.attrs["kind"] == "comparison":
+        prefixes = {source: f"{source}_" for source in (*_CURVES, "simulated")}
+    else:
+        prefixes = {result.attrs["method"]: ""}
+    quantities = [
+        name
+        for name in ("mean", "variance", "segregating", *["response"] * starts_with_variation(result.attrs))
+        if any(prefix + name in result for prefix in prefixes.values())
+    ]
+    if not quantities:
+        raise InputError("a plot through time needs a mean, variance or segregating sites; got a part without them.")
+    figure = style.Picture(figsize=(max(3.7 * len(quantities), 6.4), 3.7))
+    for axes, quantity in zip(figure.subplots(1, len(quantities), squeeze=False)[0], quantities, strict=True):
+        for source, prefix in prefixes.items():
+            _course(axes, result, prefix + quantity, source)
+            if quantity == "response":
+                _course(axes, result, f"{prefix}response_from_standing", source, style.SKY)
+        if quantity == "mean" and "variance_of_mean" in result:
+            mean, spread = result["mean"], result["variance_of_mean"].clip(0) ** 0.5
+            band: dict[str, Any] = {"color": "0.88", "linewidth": 0, "label": "±1 standard deviation of populations"}
+            axes.fill_between(result["generation"], mean - spread, mean + spread, zorder=0, **band)
+        if f"linkage_{quantity}" in result and f"exact_{quantity}" in result:
+            exact, gap = result[f"exact_{quantity}"], result[f"linkage_{quantity}"]
+            shade: dict[str, Any] = {"color": style.VERMILION, "alpha": 0.15, "linewidth": 0}
+            axes.fill_between(result["generation"], exact, exact + gap, label=gap_of(result.attrs), **shade)
+        for name in ("genic_variance", "simulated_genic_variance") if quantity == "variance" else ():
+            if name in result:
+                look: dict[str, Any] = {"color": style.ORANGE, "marker": _marker(result)}
+                axes.plot(result["generation"], result[name], label="simulation, genic variance", **look)
+        if quantity == "response":
+            axes.legend(handles=[Patch(color=style.SKY, label="from standing variation")])
+        axes.set(xlabel="generation", ylabel=LABELS[quantity])
+    keys = {
+        label: key for axes in figure.axes[:2] for key, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(keys.values(), keys, loc="outside lower center", ncols=4 if len(keys) <= 4 else 3)
+    return figure
+
+
+def _spectrum(result: xr.Dataset) -> Figure:
+    figure = style.Picture(figsize=(6.4, 4))
+    axes = figure.subplots()
+    axes.plot(result["copies"], result["sites"].where(result["sites"] > 0), color=style.BLACK)
+    when = f"in generation {result.attrs['generation']}" if "generation" in result.attrs else "at stationarity"
+    axes.set(xscale="log", xlabel="mutant copies", ylabel=f"expected sites {when}")
+    if result["sites"].max() > 0:
+        axes.set_yscale("log")
+    return figure
+
+
+def _stopping(result: xr.Dataset) -> Figure:
+    figure, finished = style.Picture(figsize=(9, 3.7)), result.isel(replicate=result["reached"].values == 1)
+    times, frequencies = figure.subplots(1, 2)
+    times.hist(finished["generation"], bins=40, color=style.BLUE)
+    left_out = result.sizes["replicate"] - finished.sizes["replicate"]
+    times.set(
+        xlabel="stopping time" + f" ({left_out} unfinished replicates left out)" * bool(left_out), ylabel="replicates"
+    )
+    for rank, colour in zip(
+        range(1, result.attrs["oldest"] + 1), (style.BLUE, style.SKY, style.VERMILION, style.ORANGE), strict=False
+    ):
+        if f"frequency_{rank}" in finished:
+            present = finished[f"frequency_{rank}"].dropna("replicate")
+            frequencies.hist(present, bins=40, range=(0, 1), histtype="step", color=colour, label=f"mutation {rank}")
+    frequencies.set(xlabel="frequency of the oldest mutations present", ylabel="replicates")
+    if frequencies.has_data():
+        figure.legend(loc="outside right center")
+    return figure
+
+
+def _lineages(result: xr.Dataset) -> Figure:
+    figure, result = style.Picture(figsize=(6.4, 4)), result.sortby("generation")
+    axes = figure.subplots()
+    shown = result["copies"].isel(replicate=slice(200)).transpose("replicate", "generation")
+    axes.plot(result["generation"], shown.T, color=style.SKY, linewidth=0.6)[0].set_label(
+        f"the first {len(shown)} replicates"
+    )
+    axes.plot(result["generation"], result["copies"].mean("replicate"), color=style.BLACK, label="the mean of all")
+    axes.set(xlabel="generation", ylabel="mutant copies", yscale="symlog", ylim=(0, None))
+    figure.legend(loc="outside lower center", ncols=2)
+    return figure
+
+
+# By kind of result: how to draw it, and what a selection from it must keep.
+_PLOTTERS = {
+    **dict.fromkeys(("prediction", "simulation", "comparison"), (_trajectories, ["generation"])),
+    **dict.fromkeys(("locus", "branching"), (_lineages, ["replicate", "generation", "copies"])),
+    "spectrum": (_spectrum, ["copies", "sites"]),
+    "stopping": (_stopping, ["replicate", "generation", "reached"]),
+    "assumptions": (draw_prices, ["assumption", "generation", "method_name"]),
+    "study": (draw_study, [METHOD]),
+}
+
+
+def _drawable(result: xr.Dataset, needed: list[str]) -> xr.Dataset:
+    """Selecting a single label drops its dimension. This puts it back, as the drawing needs it."""
+    if 0 in result.sizes.values():
+        raise InputError("a plot needs values; got an empty selection.")
+    if missing := [name for name in needed if name not in result.variables]:
+        raise InputError(f"a plot of this result needs its {missing[0]}; got a part without it. Do not drop it.")
+    return result.expand_dims([name for name in needed if name in result.coords and name not in result.dims])
+
+
+def plot(result: xr.Dataset, path: str | Path | None = None) -> Figure:
+    """Draw a result, with curves for theory and points for simulation. No display is needed.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        A result of `predict`, `simulate`, `compare`, `simulate_until_mean`, `simulate_locus`, `simulate_branching`,
+        `spectrum`, `assumptions` or `study`, or a selection from one.
+    path : str or Path, optional
+        A file to save the plot to, ending in .png, .pdf or .svg. By default nothing is saved.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The plot, with the result's settings as its title.
+
+    Examples
+    --------
+    >>> from polyadapt import Equal, Model, plot, predict
+    >>> model = Model(population_size=1000, selection=0.1, theta=0.5, effects=Equal())
+    >>> figure = plot(predict(model, range(0, 201, 10)))
+    >>> [axes.get_ylabel() for axes in figure.axes]
+    ['trait mean', 'trait variance', 'segregating sites']
+    """
+    kind = getattr(result, "attrs", {}).get("kind")
+    if kind not in _PLOTTERS:
+        raise InputError(f"plot takes a result of one of these kinds: {', '.join(_PLOTTERS)}; got {kind!r}.")
+    with style.look():
+        draw, needed = _PLOTTERS[kind]
+        if kind == "study":
+            needed = [*needed, "segregating" if "until_mean" in result.attrs else "generation"]
+        figure = draw(_drawable(result, needed))
+        selected = {str(name): value.item() for name, value in result.coords.items() if value.size == 1}
+        figure.suptitle(style.literal(describe(result.attrs, selected)), wrap=True)
+        if path is not None:
+            style.save_figure(figure, path)
+    return figure

@@ -1,0 +1,37 @@
+"""A table's wanted columns as numbers, with what is known of where they stood."""
+
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from polyadapt.inputs.tables.header import Header
+from polyadapt.inputs.tables.numerals import Cell, is_missing, to_numbers, warn_of_possible_thousands
+
+
+class Columns(NamedTuple):
+    lines: NDArray[np.int64]
+    values: dict[str, NDArray[np.float64]]  # NaN where a value is missing
+    header: Header | None = None
+    gaps: Mapping[tuple[int, str], str] = MappingProxyType({})  # by line and column: what stands for a missing value
+    titles: tuple[str, ...] = ()  # and comments, from above the table
+
+
+def parse_columns(columns: Mapping[str, Sequence[Cell]], header: Header | None) -> Columns:
+    gaps = {
+        (line, name): repr(text.strip()) if text.strip() else "an empty cell"
+        for name, cells in columns.items()
+        for line, text in cells
+        if is_missing(text)
+    }
+    filled = {name: [cell for cell in cells if (cell[0], name) not in gaps] for name, cells in columns.items()}
+    lines = np.array([line for line, _ in next(iter(columns.values()))], np.int64)
+    values = {name: np.full(len(lines), np.nan) for name in columns}
+    counts = [name for name in columns if header and header.request.columns[name].may_have_thousands]
+    for name, numbers in to_numbers(filled, header.delimiter if header else None, counts).items():
+        values[name][np.searchsorted(lines, [line for line, _ in filled[name]])] = numbers
+        if header and header.request.columns[name].is_count:
+            warn_of_possible_thousands(filled[name], numbers)
+    return Columns(lines, values, header, gaps)

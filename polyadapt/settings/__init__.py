@@ -1,0 +1,11 @@
+"""A model as flat, named settings: the form that flags, study files and a result's attributes share."""
+
+from typing import TYPE_CHECKING, Any
+
+from reference.model import moved
+
+# A released module had this package's name. Type checkers must not see the function, or they would accept any name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        return moved.attribute(__name__, name)
