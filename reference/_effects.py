@@ -1,80 +1,233 @@
-"""Averages over the distribution of effects."""
+"""One class for each distribution of effects."""
 
+import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
+from random import Random
+from typing import Any
 
 from mpmath import mp
 
 from reference._numerics import integrate
-from reference._precision import Real, wanted_error
-from reference.model import Effects, Equal, Exponential, Gamma, HalfNormal, LogNormal, Mixture, Model, Normal, Table
+from reference._precision import Real, cancelling, wanted_error
+from reference.model import Effects, Equal, Exponential, Gamma, HalfNormal, LogNormal, Model, Normal, Table
+from reference.model.effects import class_for
+from reference.model.methods import initial_phase_error
+
+Function = Callable[[Real], Real]
+Rows = list[tuple[float, float]]  # effects, and their probabilities
 
 
-def density(effects: Exponential | HalfNormal | Gamma | LogNormal, effect: Real) -> Real:
-    mean = mp.mpf(effects.mean)
-    if isinstance(effects, LogNormal):
-        variance = mp.log1p((effects.sd / mean) ** 2)
-        return mp.npdf(mp.log(effect), mp.log(mean) - variance / 2, mp.sqrt(variance)) / effect
-    if isinstance(effects, Exponential):
+def _normalised(rows: Rows) -> Rows:
+    total = math.fsum(weight for _, weight in rows)
+    return [(effect, weight / total) for effect, weight in rows]
+
+
+class Distribution(ABC):
+    """The mathematics of one kind of effects."""
+
+    def __init__(self, effects: Any) -> None:
+        self.effects = effects
+
+    @abstractmethod
+    def average(self, function: Function, kinks: Iterable[Real] = ()) -> Real:
+        """∫ function(α) f(α) dα. `kinks` are the effects at which `function` is not smooth."""
+
+    @abstractmethod
+    def draw(self, random: Random) -> float: ...
+
+    @abstractmethod
+    def rough_rows(self) -> Rows:
+        """A short table that stands in for it where two digits are enough."""
+
+    def moment(self, order: int) -> Real:
+        """α_n(f), the mean of the effects to the power `order`."""
+        return self.average(lambda effect: effect**order)
+
+    def initial_growth(self, selection: Real, time: Real, order: int) -> Real:
+        """E[α^order·(e^(sατ) − 1)], for order 0 or 1. Only the kinds that the paper's theory takes need it."""
+        raise NotImplementedError(f"{type(self).__name__} has no closed form for the initial phase.")
+
+
+class TableOfEffects(Distribution):
+    def average(self, function: Function, kinks: Iterable[Real] = ()) -> Real:
+        rows = zip(self.effects.effects, self.effects.weights, strict=True)
+        return mp.fsum(weight * function(mp.mpf(effect)) for effect, weight in rows) / mp.fsum(self.effects.weights)
+
+    def draw(self, random: Random) -> float:
+        return random.choices(self.effects.effects, self.effects.weights)[0]
+
+    def rough_rows(self) -> Rows:
+        return _normalised(list(zip(self.effects.effects, self.effects.weights, strict=True)))
+
+    def initial_growth(self, selection: Real, time: Real, order: int) -> Real:
+        rate = selection * time
+        return self.average(lambda effect: effect**order * mp.expm1(effect * rate))
+
+
+class EqualEffects(TableOfEffects):
+    def __init__(self, effects: Equal) -> None:
+        super().__init__(Table([effects.mean]))
+
+    def draw(self, random: Random) -> float:
+        """No random number is spent on a choice that has only one outcome."""
+        return self.effects.effects[0]
+
+
+class PositiveDensity(Distribution):
+    """As a function of ln α, it must be one smooth hump near the mean."""
+
+    @abstractmethod
+    def density(self, effect: Real) -> Real: ...
+
+    def average(self, function: Function, kinks: Iterable[Real] = ()) -> Real:
+        def weight(log_effect: Real) -> Real:
+            return mp.exp(log_effect) * self.density(mp.exp(log_effect))
+
+        # The range grows outwards until the density is negligible even for a `function` that has grown 10^45-fold, as
+        # the fourth power of a frequency can from 1/N.
+        centre = mp.log(self.effects.mean)
+        breaks = [centre]
+        for direction, growth, widening in ((-1, 1e15, 1.5), (1, 1e45, 1)):
+            step = min(1, 1 / weight(centre))
+            point = centre
+            while weight(point) * growth > wanted_error():
+                point += direction * step
+                breaks.append(point)
+                step *= widening
+        inside = [mp.log(kink) for kink in kinks if kink > 0 and min(breaks) < mp.log(kink) < max(breaks)]
+        return integrate(lambda log_effect: weight(log_effect) * function(mp.exp(log_effect)), breaks + inside)
+
+    def rough_rows(self) -> Rows:
+        """These are slices of ½ in ln α."""
+        sizes = [self.effects.mean * math.exp(step / 2) for step in range(-10, 7)]
+        return [(size, size * float(self.density(size)) / 2) for size in sizes]
+
+
+class GammaEffects(PositiveDensity):
+    @property
+    def shape(self) -> Real:
+        return mp.mpf(self.effects.shape)
+
+    def density(self, effect: Real) -> Real:
+        rate = self.shape / self.effects.mean
+        return rate**self.shape * effect ** (self.shape - 1) * mp.exp(-rate * effect) / mp.gamma(self.shape)
+
+    def moment(self, order: int) -> Real:
+        return (self.effects.mean / self.shape) ** order * mp.rf(self.shape, order)
+
+    def draw(self, random: Random) -> float:
+        return random.gammavariate(self.effects.shape, self.effects.mean / self.effects.shape)
+
+    def initial_growth(self, selection: Real, time: Real, order: int) -> Real:
+        limit = self.shape / (mp.mpf(selection) * self.effects.mean)
+        if time >= limit:
+            raise initial_phase_error(limit, time)
+        rate = selection * time
+        with cancelling(rate * self.effects.mean):
+            tilted = self.moment(order) * (1 - rate * self.effects.mean / self.shape) ** -(self.shape + order)
+            return tilted - self.moment(order)
+
+
+class ExponentialEffects(GammaEffects):
+    shape = mp.one
+
+    def density(self, effect: Real) -> Real:
+        mean = mp.mpf(self.effects.mean)
         return mp.exp(-effect / mean) / mean
-    if isinstance(effects, HalfNormal):
-        variance = mp.pi * mean**2 / 2
+
+    def draw(self, random: Random) -> float:
+        return random.expovariate(1 / self.effects.mean)
+
+
+class HalfNormalEffects(PositiveDensity):
+    def density(self, effect: Real) -> Real:
+        variance = mp.pi * mp.mpf(self.effects.mean) ** 2 / 2
         return 2 * mp.exp(-(effect**2) / (2 * variance)) / mp.sqrt(2 * mp.pi * variance)
-    shape = mp.mpf(effects.shape)
-    rate = shape / mean
-    return rate**shape * effect ** (shape - 1) * mp.exp(-rate * effect) / mp.gamma(shape)
+
+    def moment(self, order: int) -> Real:
+        return (self.effects.mean * mp.sqrt(mp.pi)) ** order * mp.gamma(mp.mpf(order + 1) / 2) / mp.sqrt(mp.pi)
+
+    def draw(self, random: Random) -> float:
+        return abs(random.gauss(0, self.effects.mean * math.sqrt(math.pi / 2)))
+
+    def initial_growth(self, selection: Real, time: Real, order: int) -> Real:
+        rate = selection * time
+        with cancelling(rate * self.effects.mean):
+            z = rate * self.effects.mean * mp.sqrt(mp.pi / 2)
+            generating = 2 * mp.exp(z**2 / 2) * mp.ncdf(z)
+            if order == 0:
+                return generating - 1
+            return rate * self.moment(2) * generating
 
 
-def average(effects: Effects, function: Callable[[Real], Real], kinks: Iterable[Real] = ()) -> Real:
-    """∫ function(α) f(α) dα. `kinks` are the effects at which `function` is not smooth."""
-    assert not isinstance(effects, Mixture), "a mixture is averaged class by class"
-    if isinstance(effects, Equal):
-        return function(mp.mpf(effects.mean))
-    if isinstance(effects, Table):
-        rows = zip(effects.effects, effects.weights, strict=True)
-        return mp.fsum(weight * function(mp.mpf(effect)) for effect, weight in rows) / mp.fsum(effects.weights)
-    if isinstance(effects, Normal):
+class LogNormalEffects(PositiveDensity):
+    def density(self, effect: Real) -> Real:
+        mean = mp.mpf(self.effects.mean)
+        variance = mp.log1p((self.effects.sd / mean) ** 2)
+        return mp.npdf(mp.log(effect), mp.log(mean) - variance / 2, mp.sqrt(variance)) / effect
+
+    def draw(self, random: Random) -> float:
+        variance = math.log(1 + (self.effects.sd / self.effects.mean) ** 2)
+        return random.lognormvariate(math.log(self.effects.mean) - variance / 2, math.sqrt(variance))
+
+
+class NormalEffects(Distribution):
+    def average(self, function: Function, kinks: Iterable[Real] = ()) -> Real:
+        mean, sd = self.effects.mean, self.effects.sd
         # Beyond, the density is negligible beside the error allowed, even for a `function` that has grown 10^45-fold.
         reach = int(mp.sqrt(2 * mp.log(1e45 / wanted_error()))) + 1
-        edges = [effects.mean + mp.mpf(effects.sd) * z for z in range(-reach, reach + 2, 2)]
-        edges += [mp.zero] * (edges[0] < 0 < edges[-1])
-        return integrate(lambda effect: mp.npdf(effect, effects.mean, effects.sd) * function(effect), edges)
+        edges = [mean + mp.mpf(sd) * z for z in range(-reach, reach + 2, 2)]
+        inside = [kink for kink in (mp.zero, *kinks) if edges[0] < kink < edges[-1]]
+        return integrate(lambda effect: mp.npdf(effect, mean, sd) * function(effect), edges + inside)
 
-    def weight(log_effect: Real) -> Real:
-        return mp.exp(log_effect) * density(effects, mp.exp(log_effect))
+    def draw(self, random: Random) -> float:
+        return random.gauss(self.effects.mean, self.effects.sd)
 
-    # As a function of ln α, every density is one smooth hump at the mean. The range of integration grows outwards until
-    # the density is negligible even for a `function` that has grown 10^45-fold, as the fourth power of a frequency can
-    # from 1/N.
-    centre = mp.log(effects.mean)
-    breaks = [centre]
-    for direction, growth in ((-1, 1e15), (1, 1e45)):
-        step = min(1, 1 / weight(centre))
-        point = centre
-        while weight(point) * growth > wanted_error():
-            point += direction * step
-            breaks.append(point)
-            step *= 1.5 if direction < 0 else 1
-    inside = [mp.log(kink) for kink in kinks if kink > 0 and min(breaks) < mp.log(kink) < max(breaks)]
-    return integrate(lambda log_effect: weight(log_effect) * function(mp.exp(log_effect)), breaks + inside)
+    def rough_rows(self) -> Rows:
+        """These are slices of half a standard deviation."""
+        mean, sd = self.effects.mean, self.effects.sd
+        return _normalised([(mean + sd * z / 2, math.exp(-(z**2) / 8)) for z in range(-9, 10)])
+
+
+DISTRIBUTIONS: dict[type, type[Distribution]] = {
+    Equal: EqualEffects,
+    Exponential: ExponentialEffects,
+    HalfNormal: HalfNormalEffects,
+    Gamma: GammaEffects,
+    Normal: NormalEffects,
+    LogNormal: LogNormalEffects,
+    Table: TableOfEffects,
+}
+
+
+def distribution_of(effects: Effects) -> Distribution:
+    return class_for(effects, DISTRIBUTIONS, __name__)(effects)
+
+
+def average(effects: Effects, function: Function, kinks: Iterable[Real] = ()) -> Real:
+    return distribution_of(effects).average(function, kinks)
+
+
+def moment(effects: Effects, order: int) -> Real:
+    return distribution_of(effects).moment(order)
+
+
+def density(effects: Effects, effect: Real) -> Real:
+    distribution = distribution_of(effects)
+    assert isinstance(distribution, PositiveDensity)
+    return distribution.density(effect)
 
 
 def over_mutations(model: Model, function: Callable[[Real, Real], Real]) -> Real:
     """The mean of function(effect, dominance) over a model's new mutations."""
+
+    def of_one_sign(effects: Effects, sign: int, dominance: float) -> Real:
+        return average(effects, lambda effect: function(sign * effect, dominance))
+
     return mp.fsum(
-        weight * share * average(effects, lambda effect: function(sign * effect, dominance))  # noqa: B023
+        weight * share * of_one_sign(effects, sign, dominance)
         for effects, weight, mirrored, dominance in model.components
         for sign, share in ((1, 1 - mp.mpf(mirrored)), (-1, mirrored))
         if share
     )
-
-
-def moment(effects: Effects, order: int) -> Real:
-    """α_n(f), the mean of the effects to the power `order`. For a density it has a closed form."""
-    mean = mp.mpf(effects.mean)
-    if isinstance(effects, HalfNormal):
-        return (mean * mp.sqrt(mp.pi)) ** order * mp.gamma(mp.mpf(order + 1) / 2) / mp.sqrt(mp.pi)
-    if isinstance(effects, Exponential):
-        return mean**order * mp.factorial(order)
-    if isinstance(effects, Gamma):
-        return (mean / effects.shape) ** order * mp.rf(effects.shape, order)
-    return average(effects, lambda effect: effect**order)

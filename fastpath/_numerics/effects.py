@@ -1,226 +1,250 @@
-"""Averages over the distribution of effects, for many integrands at once, with error control.
-
-A density is cut into panels of Gauss nodes in ln α, except that the panel from 0 takes Gauss-Jacobi nodes
-in α, which absorb a gamma density's pole. The last Legendre coefficients of a panel measure its error.
-Tables are left to `fastpath._numerics.table`.
-"""
+"""One class for each distribution of effects."""
 
 import functools
-import itertools
 import math
-from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev, legendre
 
-from fastpath._numerics.panels import Average, Batching, Integrand, Panel, Scale, sum_panels
-from fastpath._numerics.table import TableRows, average_table, table_rows
+from fastpath._numerics.density import Density
+from fastpath._numerics.distribution import Distribution, Draw, Quadrature, Side, TableRows, one_sign
+from fastpath._numerics.panels import Average, Integrand
+from fastpath._numerics.table import ListedSizes
 from fastpath._runtime.arrays import Array
-from reference.model import Effects, Equal, Exponential, Gamma, HalfNormal, LogNormal, Mixture, Normal, Table
+from fastpath._runtime.jit import jit_borrowing
+from reference.model import Effects, Equal, Exponential, Gamma, HalfNormal, LogNormal, Normal, Table
+from reference.model.effects import class_for
+from reference.model.methods import initial_phase_error
 
-# Of normal effects, this module averages over the size |α|.
-Density = Exponential | HalfNormal | Gamma | Normal | LogNormal
-Magnitudes = Density | TableRows
-Span = tuple[float, float]  # A span is an interval of ln(α/ᾱ). That of the panel from α = 0 starts at −inf.
-
-_ORDER = 20
-_MAX_PANELS = 1500
+# These are the recipes of `draw_effect`.
+FROM_TABLE, _GAMMA, _HALF_NORMAL, _NORMAL, _LOGNORMAL = range(5)
 
 
-@functools.cache
-def _gauss_rule(shape: float) -> tuple[Array, Array]:
-    """Nodes on [0, 1] for the weight shape·y^(shape − 1), and the matrix that takes values at them to
-    coefficients of orthonormal polynomials. Its first row is the weights (Golub and Welsch 1969)."""
-    n, beta = np.arange(1, _ORDER), shape - 1
-    width = 2 * n + beta
-    diagonal = np.append(beta / (beta + 2), beta**2 / (width * (width + 2)))
-    beside = 2 * n * (n + beta) / (width * np.sqrt(width**2 - 1))
-    nodes, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(beside, -1))
-    return (nodes + 1) / 2, vectors * vectors[0]
+@jit_borrowing
+def draw_effect(generator: np.random.Generator, recipe: float, scale: float, shape: float) -> float:
+    """From a density. The simulator draws FROM_TABLE itself, as it holds the rows."""
+    if recipe == _GAMMA:
+        return scale * (generator.standard_exponential() if shape == 1 else generator.standard_gamma(shape))
+    if recipe == _HALF_NORMAL:
+        return scale * abs(generator.standard_normal())
+    if recipe == _NORMAL:
+        return shape + scale * generator.standard_normal()
+    if recipe == _LOGNORMAL:
+        return scale * math.exp(shape * generator.standard_normal())
+    raise NotImplementedError("draw_effect lacks the recipe of this distribution.")
 
 
-@functools.cache
-def _partial_integrals() -> Array:
-    """Column d is the Chebyshev series of the integral of orthonormal polynomial d, from a panel's start."""
-    integrals = legendre.legint(np.diag(np.sqrt(2 * np.arange(_ORDER) + 1)) / 2, lbnd=-1)
-    points = chebyshev.chebpts1(_ORDER + 1)
-    return np.linalg.solve(chebyshev.chebvander(points, _ORDER), legendre.legval(points, integrals).T).astype(float)
+def _times_expm1(factor: Array | float, exponent: Array) -> Array:
+    """factor·(e^exponent − 1), which may be finite though the exponential is not."""
+    return np.where(exponent < 700, factor * np.expm1(exponent), np.exp(np.log(factor) + exponent))
 
 
-def _pole(effects: Density) -> float:
-    """The power k for which the density is proportional to α^(k − 1) near 0."""
-    return effects.shape if isinstance(effects, Gamma) else 1.0
+@functools.lru_cache(maxsize=4)
+def _distinct_rows(table: Table) -> TableRows:
+    """The distinct effects that can occur, ascending, and their probabilities. Callers share these arrays."""
+    sizes, row = np.unique(table.effects, return_inverse=True)
+    weights = np.bincount(row, np.array(table.weights) / max(table.weights))
+    return TableRows(sizes[weights > 0], weights[weights > 0] / weights.sum())
 
 
-def typical_size(effects: Magnitudes) -> float:
-    """The ᾱ around which a density's panels lie."""
-    if isinstance(effects, TableRows):
-        return float(effects.effects @ effects.weights) or 1.0
-    return math.hypot(effects.mean, effects.sd) if isinstance(effects, Normal) else effects.mean
+class TableOfEffects(ListedSizes, Distribution):
+    def __init__(self, effects: Table) -> None:
+        self.effects, self.rows = effects, _distinct_rows(effects)
 
+    def sides(self) -> list[Side]:
+        effects, weights = self.rows
+        lowers = effects < 0
+        sides = []
+        if not lowers.all():
+            sides.append(one_sign(ListedSizes(TableRows(effects[~lowers], weights[~lowers])), 1))
+        if lowers.any():
+            sides.append(one_sign(ListedSizes(TableRows(-effects[lowers][::-1], weights[lowers][::-1])), -1))
+        return sides
 
-def log_spread(effects: LogNormal) -> float:
-    """The standard deviation of ln α."""
-    return math.sqrt(math.log1p((effects.sd / effects.mean) ** 2))
+    def moment(self, order: int) -> float:
+        return float(self.rows.weights @ self.rows.effects**order)
 
+    def draw(self) -> Draw:
+        return Draw(FROM_TABLE, rows=self.rows)
 
-def _spread(effects: Density) -> float:
-    """Roughly the width of the density's hump, in ln α."""
-    if isinstance(effects, Normal):
-        return effects.sd / typical_size(effects)
-    return log_spread(effects) if isinstance(effects, LogNormal) else 1 / math.sqrt(_pole(effects))
+    def largest_size(self) -> float:
+        return float(np.abs(self.rows.effects).max())
 
-
-def _log_density(effects: Density, log_ratio: Array) -> Array:
-    """ln of the density of ln(α/ᾱ)."""
-    if isinstance(effects, HalfNormal):
-        return math.log(2 / math.pi) + log_ratio - np.exp(2 * log_ratio) / math.pi
-    if isinstance(effects, Normal):
-        size, centre = np.exp(log_ratio) / _spread(effects), abs(effects.mean) / effects.sd
-        folded = np.log1p(np.exp(-2 * size * centre)) - (size - centre) ** 2 / 2
-        return folded + log_ratio - math.log(_spread(effects) * math.sqrt(2 * math.pi))
-    if isinstance(effects, LogNormal):
-        spread = _spread(effects)
-        return -((log_ratio / spread + spread / 2) ** 2) / 2 - math.log(spread * math.sqrt(2 * math.pi))
-    shape = _pole(effects)
-    return shape * (log_ratio - np.expm1(log_ratio)) + (shape * math.log(shape) - shape - math.lgamma(shape))
-
-
-def rough_rows(effects: Magnitudes) -> TableRows:
-    """A table that stands in for a density where three digits are enough, by the trapezoidal rule in ln α."""
-    if isinstance(effects, TableRows):
-        return effects
-    log_ratio, step = np.linspace(-1, 1, 1201, retstep=True)
-    reach = min(30, 40 * _spread(effects))
-    weights = np.exp(_log_density(effects, reach * log_ratio)) * reach * step
-    return TableRows(typical_size(effects) * np.exp(reach * log_ratio), weights)
-
-
-def _first_breaks(effects: Density, smooth_below: float, kinks: Iterable[float], width: float) -> list[float]:
-    shape = _pole(effects)
-    width, mean = min(width, 4 * _spread(effects)), typical_size(effects)
-    # A lognormal density is no power of α near 0, and its tail is so long that the fourth power of α counts there.
-    is_lognormal = isinstance(effects, LogNormal)
-    smooth_below = 0 if is_lognormal else smooth_below
-    cuts = [math.log(kink / mean) for kink in kinks if 0 < kink / mean < math.inf]
-    lowest = min(math.log(max(smooth_below / mean, 1e-200)), -math.log(shape), -1.0, *cuts)
-    breaks = [0.0]
-    # The panels reach so far up that the density is negligible even for an integrand that has grown 10^45-fold, as the
-    # fourth power of a frequency can from 1/N.
-    while _log_density(effects, np.array(breaks[-1])) + 4 * breaks[-1] * is_lognormal > -130:
-        breaks.append(breaks[-1] + max(min(width, 1.5), 1.5 * _spread(effects) * is_lognormal))
-    step = width
-    while breaks[0] > lowest:
-        if _log_density(effects, np.array(breaks[0])) < -80:
-            break
-        breaks.insert(0, max(breaks[0] - step, lowest))
-        step = min(1.5 * step, 6.0) if breaks[0] < -2 else step
-    else:
-        breaks.insert(0, -math.inf)
-    cuts = [cut for cut in cuts if breaks[0] < cut < breaks[-1]]
-    # A regular break close to a kink is dropped, as the two would make a needlessly narrow panel.
-    inner = [point for point in breaks[2:-1] if all(abs(point - cut) > width / 4 for cut in cuts)]
-    return sorted({*breaks[:2], *inner, *cuts, breaks[-1]})
-
-
-def _nodes(effects: Density, start: float, end: float) -> tuple[Array, Array, Array]:
-    """The effects at a panel's nodes, the factor for the integrand there, and the panel's Gauss rule."""
-    if start == -math.inf:
-        shape = _pole(effects)
-        nodes, rule = _gauss_rule(shape)
-        log_ratio = end + np.log(nodes)
-        factor = np.exp(_log_density(effects, log_ratio) - shape * np.log(nodes)) / shape
-    else:
-        nodes, rule = _gauss_rule(1.0)
-        log_ratio = start + (end - start) * nodes
-        factor = np.exp(_log_density(effects, log_ratio)) * (end - start)
-    return typical_size(effects) * np.exp(log_ratio), factor, rule
-
-
-def _panel(start: float, end: float, series: Array, limits: Array | None) -> Panel:
-    tail, size = np.abs(series[-2:]).sum(axis=0), np.abs(series).max(axis=0)
-    value = series[0].copy()  # A view would keep the whole series in memory.
-    # The last two coefficients, `tail`, are the error of interpolating the integrand. Gauss's rule is exact to twice
-    # that degree, so its relative error is about the square of theirs. To be safe the estimate takes only the power
-    # 3/2, and the tail itself where it is still large or on the panel from 0, which may converge slowly.
-    gain = np.sqrt(np.minimum(100 * tail / np.where(size > 0, size, 1), 1))
-    error = tail if start == -math.inf else tail * gain
-    if limits is not None:
-        value, error = np.where(limits >= end, value, 0), np.where(limits >= end, error, 0)
-        cut = np.nonzero((start < limits) & (limits < end))
-        if len(cut[0]):
-            angles = np.arccos(np.clip(2 * (limits[cut] - start) / (end - start) - 1, -1, 1))
-            partial = np.cos(np.outer(angles, np.arange(_ORDER + 1))) @ _partial_integrals()
-            value[cut] = np.einsum("cd,dc->c", partial, series[:, cut[-1]])
-            error[cut] = tail[cut[-1]]
-    return Panel((start, end), value, error)
-
-
-def _halves(span: Span) -> list[Span]:
-    start, end = span
-    middle = end - 3 if start == -math.inf else (start + end) / 2
-    return [(start, middle), (middle, end)]
-
-
-def average(
-    effects: Effects | TableRows,
-    integrand: Integrand,
-    *,
-    smooth_below: float,
-    kinks: Iterable[float] = (),
-    below: Array | None = None,
-    tolerance: float = 1e-10,
-    scale: Scale | None = None,
-    width: float = 1.0,
-    batching: Batching | None = None,
-) -> Average:
-    """∫ integrand(α) f(α) dα for each column of the integrand.
-
-    smooth_below: an effect below which the integrand is close to a polynomial in α.
-    kinks: effects at which it is not smooth.
-    below: for each column, the effect at which its integral ends; with more rows, a result for each row.
-    scale: from the columns' absolute integrals to what `tolerance` is relative to; by default themselves.
-    width: of the first panels, in ln α.
-    batching: how to share the panels among calls of the integrand; by default many go into one.
-    """
-    assert not isinstance(effects, Mixture), "a mixture is averaged class by class"
-    if isinstance(effects, Equal | Table | TableRows):
-        return average_table(
-            effects,
-            integrand,
-            smooth_below=smooth_below,
-            kinks=kinks,
-            below=below,
-            tolerance=tolerance,
-            scale=scale,
-            width=width,
-            batching=batching,
+    def as_table(self) -> TableRows:
+        return TableRows(
+            np.array(self.effects.effects), np.array(self.effects.weights) / math.fsum(self.effects.weights)
         )
-    limits = None
-    if below is not None:
-        smooth_below = min(smooth_below, below.min(initial=math.inf, where=below > 0) / 2)
-        with np.errstate(divide="ignore"):
-            limits = np.log(below / effects.mean)
 
-    def evaluate(spans: list[Span]) -> list[Panel]:
-        rules = [_nodes(effects, *span) for span in spans]
-        values = np.split(integrand(np.concatenate([nodes for nodes, _, _ in rules])), len(spans))
-        blocks = zip(spans, rules, values, strict=True)
-        return [_panel(*span, (rule * factor) @ block, limits) for span, (_, factor, rule), block in blocks]
+    def initial_growth(self, factor: float, selection: float, time: Array, power: int) -> Array:
+        sizes, weights = self.rows
+        factors = factor * weights * sizes ** (power - 1)
+        return np.array([_times_expm1(factors, sizes * rate).sum() for rate in selection * time])
 
-    spans = list(itertools.pairwise(_first_breaks(effects, smooth_below, kinks, width)))
-    in_batches = batching.of(evaluate) if batching else evaluate
-    return sum_panels(spans, in_batches, _halves, tolerance=tolerance, scale=scale, most=_MAX_PANELS)
+
+class EqualEffects(TableOfEffects):
+    def __init__(self, effects: Equal) -> None:
+        self.effects, self.rows = effects, TableRows(np.array([effects.mean]), np.ones(1))
+
+    def as_table(self) -> TableRows:
+        return self.rows
+
+
+class GammaEffects(Density):
+    @property
+    def shape(self) -> float:
+        return self.effects.shape
+
+    @property
+    def power_near_zero(self) -> float:
+        return self.shape
+
+    @property
+    def log_width(self) -> float:
+        return 1 / math.sqrt(self.shape)
+
+    def log_density(self, log_ratio: Array) -> Array:
+        shape = self.shape
+        return shape * (log_ratio - np.expm1(log_ratio)) + (shape * math.log(shape) - shape - math.lgamma(shape))
+
+    def moment(self, order: int) -> float:
+        steps = 1 + np.arange(order) / self.shape
+        return float(np.float64(self.effects.mean) ** order * steps.prod())
+
+    def draw(self) -> Draw:
+        return Draw(_GAMMA, scale=self.effects.mean / self.shape, shape=self.shape)
+
+    def largest_size(self) -> float:
+        return self.effects.mean / self.shape * (2 * self.shape + 70)
+
+    def in_scipy(self, stats: Any) -> Any:
+        return stats.gamma(self.shape, scale=self.effects.mean / self.shape)
+
+    def initial_growth(self, factor: float, selection: float, time: Array, power: int) -> Array:
+        mean = self.effects.mean
+        share_of_limit = selection * time * mean / self.shape
+        if (share_of_limit >= 1).any():
+            raise initial_phase_error(self.shape / (selection * mean), time.max())
+        return _times_expm1(factor * mean ** (power - 1), -(self.shape + power - 1) * np.log1p(-share_of_limit))
+
+
+class ExponentialEffects(GammaEffects):
+    shape = 1.0
+
+
+class HalfNormalEffects(Density):
+    log_width = 1.0
+
+    def log_density(self, log_ratio: Array) -> Array:
+        return math.log(2 / math.pi) + log_ratio - np.exp(2 * log_ratio) / math.pi
+
+    def moment(self, order: int) -> float:
+        steps = np.arange(order - 1, 0, -2) * (math.pi / 2)
+        return float(np.float64(self.effects.mean) ** order * steps.prod())
+
+    def draw(self) -> Draw:
+        return Draw(_HALF_NORMAL, scale=self.effects.mean * math.sqrt(math.pi / 2))
+
+    def largest_size(self) -> float:
+        return 13 * self.effects.mean
+
+    def in_scipy(self, stats: Any) -> Any:
+        return stats.halfnorm(scale=self.effects.mean * math.sqrt(math.pi / 2))
+
+    def initial_growth(self, factor: float, selection: float, time: Array, power: int) -> Array:
+        from scipy.special import erf
+
+        rate = selection * time
+        y = rate * self.effects.mean * math.sqrt(math.pi) / 2
+        exponent = y**2 + np.log1p(erf(y))
+        if power == 1:
+            return _times_expm1(factor, exponent)
+        return np.exp(np.log(factor * rate * self.moment(2)) + exponent)
+
+
+class NormalEffects(Density):
+    """Its density is that of the size |α|, and its one side has both signs."""
+
+    @property
+    def typical_size(self) -> float:
+        return math.hypot(self.effects.mean, self.effects.sd)
+
+    @property
+    def log_width(self) -> float:
+        return self.effects.sd / self.typical_size
+
+    def log_density(self, log_ratio: Array) -> Array:
+        # Both are in standard deviations.
+        size, centre = np.exp(log_ratio) / self.log_width, abs(self.effects.mean) / self.effects.sd
+        folded = np.log1p(np.exp(-2 * size * centre)) - (size - centre) ** 2 / 2
+        return folded + log_ratio - math.log(self.log_width * math.sqrt(2 * math.pi))
+
+    def sides(self) -> list[Side]:
+        slope = 2 * self.effects.mean / self.effects.sd**2
+        return [Side(self, (1, -1), lambda sizes: slope * sizes)]
+
+    def moment(self, order: int) -> float:
+        earlier, moment = 0.0, 1.0
+        for lower_order in range(order):
+            earlier, moment = moment, self.effects.mean * moment + lower_order * self.effects.sd**2 * earlier
+        return moment
+
+    def draw(self) -> Draw:
+        return Draw(_NORMAL, scale=self.effects.sd, shape=self.effects.mean)
+
+    def largest_size(self) -> float:
+        return abs(self.effects.mean) + 10 * self.effects.sd
+
+    def in_scipy(self, stats: Any) -> Any:
+        return stats.norm(self.effects.mean, self.effects.sd)
+
+
+class LogNormalEffects(Density):
+    has_long_tails = True
+
+    @property
+    def _log_variance(self) -> float:
+        return math.log1p((self.effects.sd / self.effects.mean) ** 2)
+
+    @property
+    def log_width(self) -> float:
+        return math.sqrt(self._log_variance)
+
+    def log_density(self, log_ratio: Array) -> Array:
+        width = self.log_width
+        return -((log_ratio / width + width / 2) ** 2) / 2 - math.log(width * math.sqrt(2 * math.pi))
+
+    def moment(self, order: int) -> float:
+        return self.effects.mean**order * math.exp(order * (order - 1) * self._log_variance / 2)
+
+    def draw(self) -> Draw:
+        return Draw(_LOGNORMAL, scale=self.effects.mean * math.exp(-(self.log_width**2) / 2), shape=self.log_width)
+
+    def largest_size(self) -> float:
+        return self.effects.mean * math.exp(10 * self.log_width)
+
+    def in_scipy(self, stats: Any) -> Any:
+        return stats.lognorm(self.log_width, scale=self.effects.mean * math.exp(-self._log_variance / 2))
+
+
+DISTRIBUTIONS: dict[type, type[Distribution]] = {
+    Equal: EqualEffects,
+    Exponential: ExponentialEffects,
+    HalfNormal: HalfNormalEffects,
+    Gamma: GammaEffects,
+    Normal: NormalEffects,
+    LogNormal: LogNormalEffects,
+    Table: TableOfEffects,
+}
+
+
+def distribution_of(effects: Effects) -> Distribution:
+    return class_for(effects, DISTRIBUTIONS, __name__)(effects)
+
+
+def average(effects: Effects, integrand: Integrand, **how: Any) -> Average:
+    """∫ integrand(α) f(α) dα over positive effects, for each column. `how` has the fields of a `Quadrature`."""
+    return distribution_of(effects).average(integrand, Quadrature(**how))
 
 
 def moment(effects: Effects, order: int) -> float:
-    """α_n(f), the mean of the effects to the power `order`. For a density it follows from a recurrence in the order."""
-    if isinstance(effects, Equal | Table):
-        sizes, weights = table_rows(effects)
-        return float(weights @ sizes**order)
-    assert isinstance(effects, Exponential | HalfNormal | Gamma), "the theory takes no other density"
-    if isinstance(effects, HalfNormal):
-        steps = np.arange(order - 1, 0, -2) * (math.pi / 2)
-    else:
-        steps = 1 + np.arange(order) / _pole(effects)
-    return float(np.float64(effects.mean) ** order * steps.prod())
+    return distribution_of(effects).moment(order)

@@ -4,7 +4,6 @@ The sorted rows are cut into runs. A short run is summed row by row. On a long o
 from a few effects, and the last Chebyshev coefficients, times the run's weight, measure the error.
 """
 
-import functools
 import itertools
 import math
 from collections.abc import Callable, Iterable
@@ -13,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from fastpath._numerics.panels import Average, Batching, Integrand, Panel, Scale, sum_panels
+from fastpath._numerics.distribution import Quadrature, Sizes, TableRows
+from fastpath._numerics.panels import Average, Batching, Integrand, Panel, sum_panels
 from fastpath._runtime.arrays import Array
-from reference.model import Equal, Model, Table
+from reference.model import Model
 
 _ORDER = 24
 # Up to this many rows are summed directly, as a failed interpolation would cost more than it could save.
@@ -27,21 +27,6 @@ _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1))
 _WIDEST_RATIO = 1000.0
 _RUNS_AT_ONCE = 8
 _MAX_RUNS = 5000
-
-
-class TableRows(NamedTuple):
-    effects: Array
-    weights: Array
-
-
-@functools.lru_cache(maxsize=4)
-def table_rows(effects: Equal | Table) -> TableRows:
-    """The distinct effects that can occur, ascending, and their probabilities. Callers share these arrays."""
-    if isinstance(effects, Equal):
-        return TableRows(np.array([effects.mean]), np.ones(1))
-    sizes, row = np.unique(effects.effects, return_inverse=True)
-    weights = np.bincount(row, np.array(effects.weights) / max(effects.weights))
-    return TableRows(sizes[weights > 0], weights[weights > 0] / weights.sum())
 
 
 def copies_of_variants(model: Model) -> tuple[Array, Array]:
@@ -91,10 +76,8 @@ class _Run(NamedTuple):
         return self.cut([low * math.sqrt(high / low) if self.logarithmic else high / 20])
 
 
-def _first_runs(
-    effects: Equal | Table | TableRows, smooth_below: float, kinks: Iterable[float], width: float
-) -> list[_Run]:
-    whole = _Run(*(effects if isinstance(effects, TableRows) else table_rows(effects)))
+def _first_runs(rows: TableRows, smooth_below: float, kinks: Iterable[float], width: float) -> list[_Run]:
+    whole = _Run(*rows)
     if whole.short:
         return [whole]
     top = math.log(whole.sizes[-1])
@@ -114,34 +97,34 @@ def _panel(run: _Run, values: Array, below: Array | None) -> Panel:
     return Panel(run, value, _running_sums(run.weights)[rows] * run.misfit(values))
 
 
-def average_table(
-    effects: Equal | Table | TableRows,
-    integrand: Integrand,
-    *,
-    smooth_below: float,
-    kinks: Iterable[float],
-    below: Array | None,
-    tolerance: float,
-    scale: Scale | None,
-    width: float,
-    batching: Batching | None = None,
-) -> Average:
-    """The weighted sum of the integrand over a table, with the arguments of `fastpath._numerics.effects.average`."""
+class ListedSizes(Sizes):
+    """Its rows are distinct and ascend."""
 
-    def evaluate(runs: list[_Run]) -> list[Panel]:
-        nodes = [run.nodes() for run in runs]
-        values = np.split(integrand(np.concatenate(nodes)), np.cumsum([len(some) for some in nodes])[:-1])
-        return [_panel(run, block, below) for run, block in zip(runs, values, strict=True)]
+    def __init__(self, rows: TableRows) -> None:
+        self.rows = rows
 
-    runs, in_batches = (
-        _first_runs(effects, smooth_below, kinks, width),
-        (batching or Batching(_RUNS_AT_ONCE)).of(evaluate),
-    )
-    return sum_panels(runs, in_batches, _Run.halves, tolerance=tolerance, scale=scale, most=_MAX_RUNS)
+    @property
+    def typical_size(self) -> float:
+        return float(self.rows.effects @ self.rows.weights) or 1.0
+
+    def rough_rows(self) -> TableRows:
+        return self.rows
+
+    def average(self, integrand: Integrand, how: Quadrature) -> Average:
+        def evaluate(runs: list[_Run]) -> list[Panel]:
+            nodes = [run.nodes() for run in runs]
+            values = np.split(integrand(np.concatenate(nodes)), np.cumsum([len(some) for some in nodes])[:-1])
+            return [_panel(run, block, how.below) for run, block in zip(runs, values, strict=True)]
+
+        runs = _first_runs(self.rows, how.smooth_below, how.kinks, how.width)
+        batching = how.batching or Batching(_RUNS_AT_ONCE)
+        return sum_panels(
+            runs, batching.of(evaluate), _Run.halves, tolerance=how.tolerance, scale=how.scale, most=_MAX_RUNS
+        )
 
 
 def average_until(
-    effects: Equal | Table,
+    rows: TableRows,
     growing: Callable[[Array, Array], Array],
     last: Callable[[Array], Array],
     times: Array,
@@ -166,7 +149,7 @@ def average_until(
         error = run.weights.sum() * np.maximum.accumulate(run.misfit(values))[columns]
         return Panel(run, finished + going, error)
 
-    runs = _first_runs(effects, smooth_below, (), 1.0)
+    runs = _first_runs(rows, smooth_below, (), 1.0)
     return sum_panels(
         runs, lambda some: map(panel, some), _Run.halves, tolerance=1e-10, scale=None, most=_MAX_RUNS
     ).value

@@ -1,5 +1,6 @@
 """Sums over the mutations of all effects, signs and dominances."""
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -7,14 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastpath._numerics.effects import Magnitudes, average, typical_size
+from fastpath._numerics.distribution import Quadrature, Side, Sizes
+from fastpath._numerics.effects import distribution_of
 from fastpath._numerics.panels import Average, Batching
-from fastpath._numerics.table import TableRows, table_rows
+from fastpath._numerics.table import ListedSizes
 from fastpath._runtime.arrays import Array
 from fastpath._runtime.threads import map_on_cores, thread_count
 from fastpath.exact._accuracy import ROUNDING
 from fastpath.exact._timeline import Epoch
-from reference.model import Equal, Model, Normal, Table
+from reference.model import Model
+from reference.model.population import MutationClass
 
 # From whether to use the fine chain, some effects and their dominance, to a row of quantities for each effect.
 PerSite = Callable[[bool, Array, float], Array]
@@ -26,34 +29,25 @@ _CHECK_EVERY = 5
 class Source(NamedTuple):
     """Mutations of one sign and dominance. Of each size |α| in the distribution `sizes`, they are a `share`."""
 
-    sign: float
+    sign: int
     dominance: float
-    sizes: Magnitudes
+    sizes: Sizes
     share: Callable[[Array], Array]
 
 
-def _share(weight: float, sign: float, mirrored: float, slope: float = math.inf) -> Callable[[Array], Array]:
-    """Before mirroring, the densities at α and −α have the ratio e^(slope·α)."""
-
-    def of_sizes(sizes: Array) -> Array:
-        exponent = sign * slope * (sizes if math.isfinite(slope) else np.ones(len(sizes)))
-        return weight * ((1 - mirrored) / (1 + np.exp(-exponent)) + mirrored / (1 + np.exp(exponent)))
-
-    return of_sizes
+def _share(side: Side, sign: int, part: MutationClass, sizes: Array) -> Array:
+    """By size, the share of all mutations that have this sign: from the start, or after being mirrored."""
+    log_odds, mirrored = sign * side.log_odds(sizes), part.negative_share
+    return part.weight * ((1 - mirrored) / (1 + np.exp(-log_odds)) + mirrored / (1 + np.exp(log_odds)))
 
 
 def sources_of(model: Model) -> Iterator[Source]:
-    for effects, weight, mirrored, dominance in model.components:
-        sides: list[tuple[Magnitudes, float]] = []
-        if isinstance(effects, Equal | Table):
-            sizes, weights = table_rows(effects)
-            sides += [(TableRows(sizes[sizes >= 0], weights[sizes >= 0]), math.inf)] * bool(sizes[-1] >= 0)
-            sides += [(TableRows(-sizes[sizes < 0][::-1], weights[sizes < 0][::-1]), -math.inf)] * bool(sizes[0] < 0)
-        else:
-            sides.append((effects, 2 * effects.mean / effects.sd**2 if isinstance(effects, Normal) else math.inf))
-        for (magnitudes, slope), sign in itertools.product(sides, (1.0, -1.0)):
-            if math.isfinite(slope) or (mirrored < 1 if sign * slope > 0 else mirrored > 0):
-                yield Source(sign, dominance, magnitudes, _share(weight, sign, mirrored, slope))
+    for part in model.components:
+        for side, sign in itertools.product(distribution_of(part.effects).sides(), (1, -1)):
+            is_kept = sign in side.signs and part.negative_share < 1
+            is_mirrored = -sign in side.signs and part.negative_share > 0
+            if is_kept or is_mirrored:
+                yield Source(sign, part.dominance, side.sizes, functools.partial(_share, side, sign, part))
 
 
 def _strongest_for(source: Source, epochs: Sequence[Epoch]) -> float:
@@ -78,7 +72,7 @@ def _cuts_where_sweeps_end(source: Source, epochs: Sequence[Epoch], generations:
     close together where such effects are common. They only save the adaptive quadrature the work of finding them.
     """
     ages = generations[np.isfinite(generations) & (generations > 0)]
-    selection, typical = _strongest_for(source, epochs), typical_size(source.sizes)
+    selection, typical = _strongest_for(source, epochs), source.sizes.typical_size
     if selection == 0 or not len(ages):
         return []
     sweep = math.log(epochs[-1].next_size + 1)
@@ -132,8 +126,8 @@ def per_unit_theta(
         )
 
     def of_source(source: Source) -> Array:
-        stride = 1 if isinstance(source.sizes, TableRows) else _CHECK_EVERY
-        selection, typical = _strongest_for(source, epochs), typical_size(source.sizes)
+        stride = 1 if isinstance(source.sizes, ListedSizes) else _CHECK_EVERY
+        selection, typical = _strongest_for(source, epochs), source.sizes.typical_size
         cuts = [cut / selection for cut in log_fitness_cuts if cut < 30 * typical * selection]
 
         def integrand(sizes: Array) -> Array:
@@ -144,9 +138,7 @@ def per_unit_theta(
             columns.reshape(len(gaps), stride, 2, -1)[:, :, 1] = gaps[:, None]
             return columns.reshape(len(fine), -1)
 
-        part = average(
-            source.sizes,
-            integrand,
+        how = Quadrature(
             smooth_below=_smooth_below(epochs, generations.max()),
             tolerance=tolerance / 2 / len(sources),
             scale=only_values,
@@ -154,6 +146,7 @@ def per_unit_theta(
             width=2.0,
             batching=batching,
         )
+        part = source.sizes.average(integrand, how)
         value, gaps = np.split(part.value, 2)
         return np.array([value, np.abs(gaps) + np.split(part.error, 2)[0] + ROUNDING * np.abs(value)])
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fastpath._numerics.effects import average
-from fastpath._numerics.table import average_until
+from fastpath._numerics.effects import average, distribution_of
+from fastpath._numerics.table import ListedSizes, average_until
 from fastpath._runtime.arrays import Array, Numbers, by_sorted_chunks, formula
 from fastpath.theory._cohorts import SURVIVAL, cohort_sums
 from fastpath.theory._diffusion import (
@@ -19,7 +19,7 @@ from fastpath.theory._summation import partial_sums
 from fastpath.theory.branching import survival_by_generation
 from fastpath.theory.mean_absorption import average_fates, switches
 from fastpath.theory.trait import TIMES_AT_ONCE
-from reference.model import Equal, Model, Table
+from reference.model import Equal, Model
 from reference.model.methods import check_diffusion_model, check_method
 from reference.model.population import require_poisson, require_selection
 
@@ -104,12 +104,12 @@ def _unfixed_survivors(model: Model, ages: Array) -> Array:
 def branching_segregating(model: Model, time: Numbers) -> Numbers:
     require_selection(model)
     require_poisson(model, "the number of segregating sites by (E.4)")
-    size = model.gene_copies
+    size, distribution = model.gene_copies, distribution_of(model.effects)
 
     def at(times: Array) -> Array:
-        if isinstance(model.effects, Equal | Table):
+        if isinstance(distribution, ListedSizes):
             return average_until(
-                model.effects,
+                distribution.rows,
                 lambda effects, ages: _cohort_survival(model, effects, ages),
                 lambda effects: np.rint(approximate_fixation_time(np.expm1(model.selection * effects), size)),
                 times,

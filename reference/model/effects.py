@@ -1,15 +1,19 @@
 """Distributions f of the effect α of a new mutation on the trait."""
 
 import functools
+import itertools
 import math
 import reprlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from reference.model.domains import DOMINANCE, Domain, check_column
 from reference.model.errors import InputError
 from reference.model.parameters import Checked, Column, Members, Parameter, Part, declare
+from reference.model.single_effects import RoughSides, SingleEffects, sampled
 
+Found = TypeVar("Found")
 EFFECT = Domain(-1e30, 1e30, remedy="It is what one copy adds to the trait.")
 WEIGHT = Domain(0, 1e300, remedy="Weights are relative frequencies.")
 _FROM_FILE = Column(
@@ -17,8 +21,20 @@ _FROM_FILE = Column(
 )
 
 
+def class_for(effects: object, classes: Mapping[type, Found], module: str) -> Found:
+    """The class that a twin's `module` lists for this kind of effects. No kind falls back on another's."""
+    for kind in type(effects).__mro__:
+        if kind in classes:
+            return classes[kind]
+        if kind in EFFECTS.values():
+            break
+    raise NotImplementedError(f"{module} has no class for {type(effects).__name__}. Add one to its DISTRIBUTIONS.")
+
+
 @dataclass(frozen=True, kw_only=True)
-class _WithMean(Checked):
+class _Positive(Checked, SingleEffects):
+    """Effects that are all above 0, and are given by their mean."""
+
     mean: float = declare(
         Parameter(
             setting="mean_effect",
@@ -29,9 +45,16 @@ class _WithMean(Checked):
         )
     )
 
+    @property
+    def signs(self) -> set[int]:
+        return {1}
+
+    def rough_sides(self) -> RoughSides:
+        return [(self.mean, 1.0)]
+
 
 @dataclass(frozen=True, kw_only=True)
-class Equal(_WithMean):
+class Equal(_Positive):
     """Every mutation has the same effect, α = `mean`.
 
     Parameters
@@ -47,9 +70,16 @@ class Equal(_WithMean):
     9.0
     """
 
+    @property
+    def number_of_values(self) -> float:
+        return 1
+
+    def rough_spread(self) -> float:
+        return 0.0
+
 
 @dataclass(frozen=True, kw_only=True)
-class Exponential(_WithMean):
+class Exponential(_Positive):
     """Exponentially distributed effects, with the density f(α) = e^(−α/ᾱ)/ᾱ.
 
     Parameters
@@ -65,9 +95,12 @@ class Exponential(_WithMean):
     18.0
     """
 
+    def rough_spread(self) -> float:
+        return 1.0
+
 
 @dataclass(frozen=True, kw_only=True)
-class HalfNormal(_WithMean):
+class HalfNormal(_Positive):
     """The paper's truncated normal (Remark 4.10), with the density f(α) = 2/(πᾱ)·e^(−α²/(πᾱ²)) for α > 0.
 
     Parameters
@@ -83,9 +116,12 @@ class HalfNormal(_WithMean):
     1.5708
     """
 
+    def rough_spread(self) -> float:
+        return 0.5
+
 
 @dataclass(frozen=True, kw_only=True)
-class Gamma(_WithMean):
+class Gamma(_Positive):
     """Gamma-distributed effects, with a density in proportion to α^(k − 1)·e^(−kα/ᾱ).
 
     Parameters
@@ -113,6 +149,9 @@ class Gamma(_WithMean):
         )
     )
 
+    def rough_spread(self) -> float:
+        return 1 / self.shape
+
 
 _SD = Parameter(
     setting="effect_sd",
@@ -126,14 +165,14 @@ _SD = Parameter(
 def _check_spread(kind: str, ratio: float, most: float) -> None:
     if not 1e-3 <= ratio <= most:
         upper = f" and at most {most:g}" if most < math.inf else ""
+        remedy = " For no spread, use equal effects." if ratio < 1 else ""
         raise InputError(
-            f"the sd of {kind} effects must be at least 0.001{upper} times their mean; got {ratio:.3g} times."
-            + " For no spread, use equal effects." * (ratio < 1)
+            f"the sd of {kind} effects must be at least 0.001{upper} times their mean; got {ratio:.3g} times.{remedy}"
         )
 
 
 @dataclass(frozen=True, kw_only=True)
-class Normal(Checked):
+class Normal(Checked, SingleEffects):
     """Normally distributed effects, of either sign.
 
     Parameters
@@ -158,9 +197,21 @@ class Normal(Checked):
         super().__post_init__()
         _check_spread("normal", self.sd / abs(self.mean) if self.mean else math.inf, math.inf)
 
+    @property
+    def signs(self) -> set[int]:
+        return {-1, 1}
+
+    def rough_sides(self) -> RoughSides:
+        raising = (1 + math.erf(self.mean / self.sd / math.sqrt(2))) / 2
+        size = 0.8 * self.sd  # This is the mean of |α| if the mean is 0.
+        return [(max(self.mean, 0) + size, raising), (min(self.mean, 0) - size, 1 - raising)]
+
+    def rough_spread(self) -> float:
+        return 0.5
+
 
 @dataclass(frozen=True, kw_only=True)
-class LogNormal(_WithMean):
+class LogNormal(_Positive):
     """Effects whose logarithm is normal, with the variance ln(1 + sd²/mean²).
 
     Parameters
@@ -184,9 +235,12 @@ class LogNormal(_WithMean):
         super().__post_init__()
         _check_spread("lognormal", self.sd / self.mean, 100)
 
+    def rough_spread(self) -> float:
+        return (self.sd / self.mean) ** 2
+
 
 @dataclass(frozen=True, init=False)
-class Table:
+class Table(SingleEffects):
     """A finite table of effects, drawn in proportion to their weights.
 
     Parameters
@@ -221,7 +275,7 @@ class Table:
         return f"Table(effects={reprlib.repr(self.effects)}, weights={reprlib.repr(self.weights)})"
 
     @functools.cached_property
-    def mean(self) -> float:
+    def mean(self) -> float:  # type: ignore[override]
         total = math.fsum(self.weights)
         return math.fsum(e * (w / total) for e, w in zip(self.effects, self.weights, strict=True))
 
@@ -230,8 +284,35 @@ class Table:
         """The mean of |α|."""
         return self.mean if min(self.effects) >= 0 else Table(map(abs, self.effects), self.weights).mean
 
+    @functools.cached_property
+    def signs(self) -> set[int]:
+        possible = list(itertools.compress(self.effects, self.weights))
+        occurs = {-1: min(possible) < 0, 0: 0 in possible, 1: max(possible) > 0}
+        return {sign for sign in occurs if occurs[sign]}
 
-SingleEffects = Equal | Exponential | HalfNormal | Gamma | Normal | LogNormal | Table
+    @property
+    def number_of_values(self) -> float:
+        return len(self.effects)
+
+    def rough_sides(self) -> RoughSides:
+        rows = [
+            (effect, weight)
+            for effect, weight in zip(sampled(self.effects), sampled(self.weights), strict=True)
+            if weight
+        ]
+        total = sum(weight for _, weight in rows)
+        sides = []
+        for is_negative in (False, True):
+            own = [(effect, weight / total) for effect, weight in rows if (effect < 0) == is_negative]
+            share = sum(weight for _, weight in own)
+            if share:
+                sides.append((sum(effect * weight for effect, weight in own) / share, share))
+        return sides or [(self.mean_size, 1.0)]
+
+    def rough_spread(self) -> float:
+        return 0.5
+
+
 _SINGLE_KINDS = {
     "equal": Equal,
     "exponential": Exponential,

@@ -77,7 +77,6 @@ _IN_POLYADAPT = {
     "studies.statuses": "results.statuses",
     "style": "display.style",
     "summaries": "analyses.stationary analyses.spectrum analyses.pattern",
-    "tabulating": "inputs.dfe.tabulating",
     "targets": "support.safe_writing",
     "titles": "display.titles",
     "versions": "analyses.assumptions.simpler_models",
@@ -92,6 +91,7 @@ MODULES = (
     _within("reference", _IN_BOTH_TWINS)
     | _within("fastpath", _IN_BOTH_TWINS | {"pieces": "simulation.split_runs"})
     | _within("polyadapt", _IN_POLYADAPT)
+    | {"polyadapt.tabulating": ["fastpath.tabulating"]}
 )
 # By released name, the module that has it now, where that is not among the homes of its old module.
 NAMES = {

@@ -15,9 +15,6 @@ from reference.model.effects import (
     Effects,
     Exponential,
     Mixture,
-    Normal,
-    SingleEffects,
-    Table,
 )
 from reference.model.errors import InputError, warn
 from reference.model.history import History
@@ -35,6 +32,7 @@ from reference.model.parameters import (
     declare,
     fields_of,
 )
+from reference.model.single_effects import SingleEffects
 from reference.model.standing import STANDING, Standing, Variants
 
 PLOIDY = Domain(1, 2, whole=True, remedy="Use 1 for haploids and 2 for diploids.")
@@ -369,10 +367,9 @@ class Model(Implying):
 
     @functools.cached_property
     def has_negative_effects(self) -> bool:
-        tables = [self.variants, *(part.effects for part in self.components if isinstance(part.effects, Table))]
-        return any(part.negative_share or isinstance(part.effects, Normal) for part in self.components) or any(
-            min(table.effects) < 0 for table in tables if table
-        )
+        if self.variants and min(self.variants.effects) < 0:
+            return True
+        return any(part.negative_share or -1 in part.effects.signs for part in self.components)
 
 
 check_declarations(Model)

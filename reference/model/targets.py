@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 from reference.model.domains import ANY
-from reference.model.effects import Normal, Table
 from reference.model.exact import TOLERANCE
 from reference.model.population import Model, MutationClass
 
@@ -26,12 +25,7 @@ def sign_of(value: float) -> int:
 
 def signs_of_class(part: MutationClass) -> set[int]:
     """The signs that its mutations' effects can have, among −1, 0 and 1."""
-    drawn = {1}
-    if isinstance(part.effects, Normal):
-        drawn = {-1, 1}
-    elif isinstance(part.effects, Table):
-        rows = zip(part.effects.effects, part.effects.weights, strict=True)
-        drawn = {sign_of(effect) for effect, weight in rows if weight}
+    drawn = part.effects.signs
     kept = drawn if part.negative_share < 1 else set()
     mirrored = {-sign for sign in drawn} if part.negative_share > 0 else set()
     return kept | mirrored

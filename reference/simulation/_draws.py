@@ -1,12 +1,11 @@
 """Exact random draws from the standard library's generator."""
 
-import math
 from collections.abc import Callable
 from random import Random
 from typing import Any
 
-from reference.model import Equal, Exponential, Gamma, HalfNormal, LogNormal, Model, Normal
-from reference.model.effects import SingleEffects
+from reference._effects import distribution_of
+from reference.model import Model
 
 
 def draw_binomial(random: Random, trials: int, probability: float) -> int:
@@ -35,29 +34,14 @@ def draw_poisson(random: Random, mean: float) -> int:
     return arrivals
 
 
-def draw_effect(random: Random, effects: SingleEffects) -> float:
-    if isinstance(effects, Equal):
-        return effects.mean
-    if isinstance(effects, Exponential):
-        return random.expovariate(1 / effects.mean)
-    if isinstance(effects, HalfNormal):
-        return abs(random.gauss(0, effects.mean * math.sqrt(math.pi / 2)))
-    if isinstance(effects, Gamma):
-        return random.gammavariate(effects.shape, effects.mean / effects.shape)
-    if isinstance(effects, Normal):
-        return random.gauss(effects.mean, effects.sd)
-    if isinstance(effects, LogNormal):
-        variance = math.log(1 + (effects.sd / effects.mean) ** 2)
-        return random.lognormvariate(math.log(effects.mean) - variance / 2, math.sqrt(variance))
-    return random.choices(effects.effects, effects.weights)[0]
-
-
 def draw_mutation(random: Random, model: Model) -> tuple[float, float]:
     """A new mutation's effect and dominance. No random number is spent on a choice that has only one outcome."""
     parts = model.components
     part = random.choices(parts, [part.weight for part in parts])[0] if len(parts) > 1 else parts[0]
-    effect = draw_effect(random, part.effects)
-    return -effect if part.negative_share and random.random() < part.negative_share else effect, part.dominance
+    effect = distribution_of(part.effects).draw(random)
+    if part.negative_share and random.random() < part.negative_share:
+        effect = -effect
+    return effect, part.dominance
 
 
 def each_replicate(

@@ -2,21 +2,11 @@
 
 from mpmath import mp
 
-from reference._effects import average, moment
-from reference._precision import Real, cancelling, formula
-from reference.model import Effects, Equal, Gamma, HalfNormal, Model, Table
-from reference.model.methods import check_method, initial_phase_error
+from reference._effects import distribution_of, moment
+from reference._precision import Real, formula
+from reference.model import Model
+from reference.model.methods import check_method
 from reference.model.population import require_selection
-
-
-def _tilted_moment(effects: Effects, order: int, rate: Real) -> Real:
-    """E[α^order·e^(rate·α)], for order 0 or 1."""
-    if isinstance(effects, HalfNormal):
-        z = rate * effects.mean * mp.sqrt(mp.pi / 2)
-        generating = 2 * mp.exp(z**2 / 2) * mp.ncdf(z)
-        return moment(effects, 1) + rate * moment(effects, 2) * generating if order else generating
-    shape = mp.mpf(effects.shape if isinstance(effects, Gamma) else 1)
-    return moment(effects, order) * (1 - rate * effects.mean / shape) ** -(shape + order)
 
 
 def _growth(model: Model, time: Real, power: int, method: str) -> Real:
@@ -26,16 +16,7 @@ def _growth(model: Model, time: Real, power: int, method: str) -> Real:
     inflow = mp.mpf(model.theta) / model.population_size
     if method == "series":
         return inflow * time * mp.fsum(moment(effects, power + k) * rate**k / mp.factorial(k + 1) for k in range(4))
-    if isinstance(effects, Equal | Table):
-        return (
-            inflow / model.selection * average(effects, lambda effect: effect ** (power - 1) * mp.expm1(effect * rate))
-        )
-    if not isinstance(effects, HalfNormal):
-        limit = (effects.shape if isinstance(effects, Gamma) else 1) / (mp.mpf(model.selection) * effects.mean)
-        if time >= limit:
-            raise initial_phase_error(limit, time)
-    with cancelling(rate * effects.mean):
-        return inflow / model.selection * (_tilted_moment(effects, power - 1, rate) - moment(effects, power - 1))
+    return inflow / model.selection * distribution_of(effects).initial_growth(model.selection, time, power - 1)
 
 
 @formula()

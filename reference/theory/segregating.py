@@ -6,10 +6,10 @@ from itertools import islice
 
 from mpmath import mp
 
-from reference._effects import average, moment
+from reference._effects import PositiveDensity, average, distribution_of, moment
 from reference._numerics import bisect
 from reference._precision import Real, formula
-from reference.model import Equal, Model, Table
+from reference.model import Equal, Model
 from reference.model.methods import check_diffusion_model, check_method
 from reference.model.offspring import require_whole_law
 from reference.model.population import require_poisson, require_selection
@@ -130,7 +130,7 @@ def branching_segregating(model: Model, time: Real, *, digits: int | None = None
         return mp.fsum(1 - extinct for extinct in islice(extinction, int(oldest) + 1))
 
     jumps = []
-    if not isinstance(model.effects, Equal | Table):
+    if isinstance(distribution_of(model.effects), PositiveDensity):
         for age in range(min(int(mp.nint(time)), 2 * model.gene_copies)):
             jumps += _crossings(model, fixation_time, age + mp.mpf(0.5))
     return model.theta * average(model.effects, generations_segregating, jumps)

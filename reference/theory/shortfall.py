@@ -20,9 +20,8 @@ import itertools
 import math
 from dataclasses import dataclass
 
-from reference._effects import density
-from reference.model import Deleterious, Equal, InputError, Model, Normal, Stabilizing, Table
-from reference.model.effects import SingleEffects
+from reference._effects import distribution_of
+from reference.model import Deleterious, InputError, Model, Stabilizing
 from reference.model.interference import Gap
 from reference.model.standing import rounded_copies
 
@@ -77,20 +76,6 @@ class _Sites:
         self.counts[1] += time * self.mutations
 
 
-def _rows(effects: SingleEffects) -> list[tuple[float, float]]:
-    """Effects and their probabilities. A density is cut into narrow slices."""
-    if isinstance(effects, Equal):
-        return [(effects.mean, 1.0)]
-    if isinstance(effects, Table):
-        rows = list(zip(effects.effects, effects.weights, strict=True))
-    elif isinstance(effects, Normal):
-        rows = [(effects.mean + effects.sd * z / 2, math.exp(-(z**2) / 8)) for z in range(-9, 10)]
-    else:
-        sizes = [effects.mean * math.exp(step / 2) for step in range(-10, 7)]
-        return [(size, size * float(density(effects, size)) / 2) for size in sizes]
-    return [(effect, weight / math.fsum(weight for _, weight in rows)) for effect, weight in rows]
-
-
 def _standing(model: Model, new: _Sites) -> _Sites:
     """At equilibrium, the flow from each number of copies to the next is that of the sites that go on to fix."""
     harm = model.standing.strength * abs(new.effect) if isinstance(model.standing, Deleterious) else 0.0
@@ -109,7 +94,7 @@ def _standing(model: Model, new: _Sites) -> _Sites:
 def _start(model: Model) -> list[_Sites]:
     size, population = model.gene_copies, []
     for effects, weight, mirrored, dominance in model.components if model.theta else ():
-        for effect, chance in _rows(effects):
+        for effect, chance in distribution_of(effects).rough_rows():
             for sign, share in ((1, 1 - mirrored), (-1, mirrored)):
                 if mutations := model.theta * weight * chance * share:
                     # Mutations in whole generations from 0 on are like a flow that began half a generation earlier.

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fastpath._numerics.effects import rough_rows
 from fastpath._numerics.table import copies_of_variants
 from fastpath._runtime.arrays import Array, Counts
 from fastpath.exact._sites import sources_of
@@ -36,8 +35,10 @@ def _pooled(effects: Array, weights: Array, small: float, coarseness: float) -> 
 def mutation_classes(model: Model, selection: Array, reach: int, coarseness: float) -> Classes:
     """A harmful mutation lasts only if |sα| is below 1/`reach`, so the small ones are told apart down to there."""
     parts = [np.zeros((4, 0))]
-    for source in sources_of(model) if model.theta else ():
-        sizes, weights = rough_rows(source.sizes)
+    if model.theta == 0:
+        return Classes(*parts[0])
+    for source in sources_of(model):
+        sizes, weights = source.sizes.rough_rows()
         with np.errstate(over="ignore"):
             weights = weights * source.share(sizes)
         # The far tails would take most of the classes, and add nothing.

@@ -6,13 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fastpath._numerics.effects import moment
-from reference.model import Effects, LogNormal, Model, Normal
-
-
-def _mean_square(effects: Effects) -> float:
-    if isinstance(effects, Normal | LogNormal):
-        return effects.mean**2 + effects.sd**2
-    return moment(effects, 2)
+from reference.model import Model
 
 
 def _conditions(model: Model, generation: int) -> tuple[Sequence[float], Sequence[int]]:
@@ -36,7 +30,7 @@ def shortfall_bound(model: Model, generation: int) -> float:
         return 0.0
     selection, sizes = _conditions(model, generation)
     strongest, theta = max(map(abs, selection)), model.theta * max(sizes) / model.population_size
-    square = sum(part.weight * _mean_square(part.effects) for part in model.components)
+    square = sum(part.weight * moment(part.effects, 2) for part in model.components)
     known = np.abs(model.variants.effects if model.variants else ())
     bound = 4 * model.ploidy * strongest**2 * (2 * theta * square + known @ known / 4)
     if any(dominance != 0.5 for dominance in (model.dominance, *(part.dominance for part in model.components))):

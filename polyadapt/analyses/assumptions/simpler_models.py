@@ -9,15 +9,12 @@ from typing import Any
 import numpy as np
 
 import fastpath
-from polyadapt.inputs.dfe.tabulating import Rows, tabulated
+from fastpath.tabulating import rows_of
 from reference.model import (
     Component,
-    Equal,
     Exponential,
-    Gamma,
     HalfNormal,
     History,
-    LogNormal,
     Mixture,
     Model,
     Normal,
@@ -26,6 +23,7 @@ from reference.model import (
     Table,
     Variants,
 )
+from reference.model.scopes import THEORY
 
 FREE = Recombining(morgans=math.inf)
 
@@ -58,30 +56,12 @@ def mirrored(model: Model) -> Model:
     return replace(model, **changes)
 
 
-def rows_of(effects: Any) -> Rows:
-    if isinstance(effects, Table):
-        return np.array(effects.effects), np.array(effects.weights) / math.fsum(effects.weights)
-    if isinstance(effects, Equal):
-        return np.array([effects.mean]), np.ones(1)
-    from scipy import stats
-
-    if isinstance(effects, Normal):
-        return tabulated(stats.norm(effects.mean, effects.sd))
-    if isinstance(effects, LogNormal):
-        variance = math.log1p((effects.sd / effects.mean) ** 2)
-        return tabulated(stats.lognorm(math.sqrt(variance), scale=effects.mean * math.exp(-variance / 2)))
-    if isinstance(effects, HalfNormal):
-        return tabulated(stats.halfnorm(scale=effects.mean * math.sqrt(math.pi / 2)))
-    shape = getattr(effects, "shape", 1)
-    return tabulated(stats.gamma(shape, scale=effects.mean / shape))
-
-
 def _raising(model: Model) -> Iterator[Component]:
     """The mutations that raise the trait, each class with its share of all mutations as its weight."""
     for effects, weight, negative_share, dominance in model.components:
         if isinstance(effects, Normal) and not effects.mean:
             yield Component(HalfNormal(mean=effects.sd * math.sqrt(2 / math.pi)), weight / 2, 0, dominance)
-        elif isinstance(effects, Normal | Table):
+        elif isinstance(effects, Table) or effects.signs != {1}:
             values, chances = rows_of(effects)
             chances = chances * np.where(values > 0, 1 - negative_share, negative_share) * (values != 0)
             if (kept := chances > 0).any():
@@ -93,7 +73,7 @@ def _raising(model: Model) -> Iterator[Component]:
 
 def _as_one(parts: list[Component]) -> Any:
     """A distribution that the paper's theory takes."""
-    if len(parts) == 1 and isinstance(parts[0].effects, Equal | Exponential | HalfNormal | Gamma | Table):
+    if len(parts) == 1 and not THEORY.refusal(parts[0].effects, "effects"):
         return parts[0].effects
     rows = [(values, part.weight * chances) for part in parts for values, chances in [rows_of(part.effects)]]
     return Table(*np.hstack(rows).tolist()) if rows else Exponential()

@@ -8,8 +8,8 @@ from typing import Any
 
 from scipy import stats
 
+from fastpath.tabulating import tabulated
 from polyadapt.inputs.dfe._common import check_settings, model_with
-from polyadapt.inputs.dfe.tabulating import tabulated
 from reference.model import Component, Equal, Exponential, Gamma, InputError, Model, Table
 from reference.model.domains import ANY, DOMINANCE, NOT_NEGATIVE, POSITIVE, PROBABILITY, Domain, check_choice
 

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
+from fastpath.tabulating import Rows, tabulated
 from polyadapt.inputs.dfe._common import model_with
-from polyadapt.inputs.dfe.tabulating import Rows, tabulated
 from reference.model import Component, InputError, Model, Table
 from reference.model.domains import DOMINANCE
 from reference.model.errors import warn

@@ -6,11 +6,11 @@ from polyadapt.analyses.methods.costs.mutations import (
     absorption_time,
     advantage_when_rare,
     mean_square,
-    sampled,
     typical_mutations,
 )
 from polyadapt.analyses.methods.costs.sites import earlier_advantage, gradient, variance_of_variants
 from reference.model import Model
+from reference.model.single_effects import sampled
 
 _GROWTH = 1.5  # of the time, from one look at the mean to the next
 

@@ -1,11 +1,9 @@
 """A few typical mutations that stand for a model's, and how long they segregate."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from reference.model import Equal, Exponential, Gamma, HalfNormal, Model, Normal, Table
-
-_ROWS_SAMPLED = 64
+from reference.model import Model
 
 
 class Typical(NamedTuple):
@@ -14,47 +12,17 @@ class Typical(NamedTuple):
     dominance: float
 
 
-def sampled(values: Any) -> Any:
-    """Evenly spaced rows of a long table."""
-    return values[:: 1 + len(values) // _ROWS_SAMPLED]
-
-
-def _sides(effects: Any) -> list[tuple[float, float]]:
-    """The mean and the share of the effects of each sign."""
-    if isinstance(effects, Normal):
-        up, size = (1 + math.erf(effects.mean / effects.sd / math.sqrt(2))) / 2, 0.8 * effects.sd
-        return [(max(effects.mean, 0) + size, up), (min(effects.mean, 0) - size, 1 - up)]
-    if not isinstance(effects, Table):
-        return [(effects.mean, 1.0)]
-    rows = [row for row in zip(sampled(effects.effects), sampled(effects.weights), strict=True) if row[1]]
-    sides, total = [], sum(weight for _, weight in rows)
-    for is_negative in (False, True):
-        own = [(effect, weight / total) for effect, weight in rows if (effect < 0) == is_negative]
-        if share := sum(weight for _, weight in own):
-            sides.append((sum(effect * weight for effect, weight in own) / share, share))
-    return sides or [(effects.mean_size, 1.0)]
-
-
-def _spread(effects: Any) -> float:
-    """Roughly the squared coefficient of variation among the effects of one sign."""
-    if isinstance(effects, Equal):
-        return 0.0
-    if isinstance(effects, Exponential | Gamma):
-        return 1 / getattr(effects, "shape", 1)
-    return 0.5 if isinstance(effects, HalfNormal | Normal | Table) else (effects.sd / effects.mean) ** 2
-
-
 def typical_mutations(model: Model) -> list[Typical]:
     """For each class and sign a small and a large effect, which have about its mean and variance."""
     found = []
     for effects, weight, negative_share, dominance in model.components:
-        spread = _spread(effects)
+        spread = effects.rough_spread()
         large = 1 / (2 + 2 * spread)
         sizes = [(1.0, 1.0)]
         if spread:
             small = 1 - math.sqrt(spread * large / (1 - large))
             sizes = [(small, 1 - large), ((1 - small * (1 - large)) / large, large)]
-        for mean, share in _sides(effects):
+        for mean, share in effects.rough_sides():
             for sign, of_sign in ((1, 1 - negative_share), (-1, negative_share)):
                 if share * of_sign:
                     found += [

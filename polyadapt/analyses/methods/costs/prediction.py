@@ -1,10 +1,11 @@
 """The time that the exact chain and the paper's approximations take."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from polyadapt.analyses.methods.costs.mutations import sampled, typical_mutations
-from reference.model import Equal, Model, Normal, Table
+from polyadapt.analyses.methods.costs.mutations import typical_mutations
+from reference.model import Model
+from reference.model.single_effects import sampled
 
 _NODES = 110.0  # of an integral over a density of effects
 _NODES_OF_A_TABLE = 68.0
@@ -43,15 +44,14 @@ class Epoch(NamedTuple):
 def effects_followed(model: Model) -> float:
     """Roughly the number of effects at which a method evaluates its integrand."""
 
-    def nodes(effects: Any) -> float:
-        if isinstance(effects, Table):
-            return min(len(effects.effects), _NODES_OF_A_TABLE)
-        return 1 if isinstance(effects, Equal) else _NODES
-
-    def signs(effects: Any, negative_share: float) -> int:
-        return 2 if isinstance(effects, Normal) or 0 < negative_share < 1 else 1
-
-    return sum(nodes(part.effects) * signs(part.effects, part.negative_share) for part in model.components)
+    total = 0.0
+    for effects, _, negative_share, _ in model.components:
+        if effects.number_of_values < math.inf:
+            nodes, has_both_signs = min(effects.number_of_values, _NODES_OF_A_TABLE), False
+        else:
+            nodes, has_both_signs = _NODES, -1 in effects.signs
+        total += 2 * nodes if has_both_signs or 0 < negative_share < 1 else nodes
+    return total
 
 
 def _variants_followed(model: Model, rate: float, copies: int) -> float:

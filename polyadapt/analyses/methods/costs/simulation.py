@@ -2,9 +2,10 @@
 
 import math
 
-from polyadapt.analyses.methods.costs.mutations import Typical, mean_square, sampled, typical_mutations
+from polyadapt.analyses.methods.costs.mutations import Typical, mean_square, typical_mutations
 from polyadapt.analyses.methods.costs.sites import Stretch, earlier_advantage, gradient, stretches, variance_of_variants
 from reference.model import Equal, Model, Neutral, Recombining, Truncation
+from reference.model.single_effects import sampled
 
 # Independent sites. The first four are for each generation.
 _PER_SITE = 13e-9

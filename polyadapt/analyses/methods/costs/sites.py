@@ -12,9 +12,9 @@ from polyadapt.analyses.methods.costs.mutations import (
     advantage_when_rare,
     lifetime,
     mean_square,
-    sampled,
 )
 from reference.model import Asexual, Deleterious, Model, Optimum, Recombining, Stabilizing, Truncation
+from reference.model.single_effects import sampled
 
 _MOST_ROWS = 16  # Of a longer history, only this many are looked at.
 # These scale how much the variance of fitness slows the sweeps of real individuals: with free recombination, by
