@@ -16,8 +16,9 @@ from fastpath.simulation.stopping import stopping_blocks
 from fastpath.simulation.trait import trait_averages, trait_blocks
 from reference.model import AccuracyError, Model
 from reference.model.runs import (
+    COUNTS,
     OF_INDIVIDUALS,
-    QUANTITIES,
+    RESPONSES,
     check_run,
     check_stopping,
     quantities_of,
@@ -40,8 +41,8 @@ __all__ = [
 ]
 
 Sums = dict[str, Array]  # the fields of `Moments`
-# These are the rows of a stored piece, to which later releases have added at the end.
-_AT_THE_END = (*QUANTITIES[:6], "time", *QUANTITIES[6:], *OF_INDIVIDUALS)
+# These are the rows of a stored piece of replicates that stop. Only real individuals have the last ones.
+_AT_THE_END = ("mean", "variance", *COUNTS, "time", *RESPONSES, *OF_INDIVIDUALS)
 # A piece has this in place of its sums if no replicate can reach the target.
 _NEVER = "never"
 
@@ -59,10 +60,7 @@ def _sums(blocks: Iterable[Moments]) -> Sums:
 
 
 def _merged(pieces: Iterable[Sums]) -> Moments:
-    """A piece from an earlier release has fewer rows, and only the rows that all pieces have are merged."""
-    sums = list(pieces)
-    rows = slice(min(len(piece["mean"]) for piece in sums))
-    return merge_pairwise(Moments(int(piece["count"]), piece["mean"][rows], piece["squares"][rows]) for piece in sums)
+    return merge_pairwise(Moments(int(piece["count"]), piece["mean"], piece["squares"]) for piece in pieces)
 
 
 def trajectory_piece(model: Model, generations: Sequence[int], seed: int, replicates: range) -> Sums:
@@ -86,12 +84,13 @@ def stopping_piece(model: Model, target: float, max_generations: int, seed: int,
     first = replicates.start // block_size_for(model)
 
     def moments(ends: Array) -> Moments:
-        if not ends[-1].all():
+        *_, time, reached = ends
+        if not reached.all():
             raise AccuracyError(
                 f"a replicate had not reached a mean of {target:g} in generation {max_generations}, so the "
                 "averages would be biased. Raise max_generations."
             )
-        if not ends[-2].all():
+        if (time == 0).any():
             warn_of_start_at_target(model, target)
         names = (*quantities_of(model), "time")
         return Moments.of(ends[[names.index(name) for name in _AT_THE_END if name in names]])
@@ -108,6 +107,7 @@ def merge_stopping(pieces: Iterable[Sums]) -> dict[str, Array]:
     sums = list(pieces)
     if _NEVER in sums[0]:
         return {"time": np.array(np.inf), "time_se": np.array(0.0)}
-    total, names = _merged(sums), _AT_THE_END
-    errors = {f"{name}_se": error for name, error in zip(names, total.standard_error, strict=False)}
-    return dict(zip(names, total.mean, strict=False)) | errors
+    total = _merged(sums)
+    names = _AT_THE_END[: len(total.mean)]
+    errors = {f"{name}_se": error for name, error in zip(names, total.standard_error, strict=True)}
+    return dict(zip(names, total.mean, strict=True)) | errors

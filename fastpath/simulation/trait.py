@@ -129,12 +129,12 @@ def trait_blocks(
 
 
 def trait_averages(total: Moments) -> dict[str, Array]:
-    """Independent sites lack the last quantities, and so do the pieces of a study from an earlier release."""
-    result = dict(zip(QUANTITIES + OF_INDIVIDUALS, total.mean, strict=False))
-    result |= {"variance_of_mean": total.variance[MEAN], "variance_of_variance": total.variance[VARIANCE]}
-    return result | {
-        f"{name}_se": error for name, error in zip(QUANTITIES + OF_INDIVIDUALS, total.standard_error, strict=False)
-    }
+    # Only real individuals have the last quantities.
+    names = (*QUANTITIES, *OF_INDIVIDUALS)[: len(total.mean)]
+    averages = dict(zip(names, total.mean, strict=True))
+    spreads = {"variance_of_mean": total.variance[MEAN], "variance_of_variance": total.variance[VARIANCE]}
+    errors = {f"{name}_se": error for name, error in zip(names, total.standard_error, strict=True)}
+    return averages | spreads | errors
 
 
 @documented_by_reference

@@ -25,13 +25,15 @@ LABELS = {
 }
 
 
+def described(name: str) -> dict[str, str]:
+    """The attributes of a variable."""
+    return {"long_name": LABELS[name]} if name in LABELS else {}
+
+
 def _labelled(
     columns: Mapping[str, Any], axes: Mapping[int, tuple[str, ...]], attributes: dict[str, Any]
 ) -> xr.Dataset:
-    variables = {
-        name: (axes[np.ndim(values)], values, {"long_name": LABELS[name]} if name in LABELS else {})
-        for name, values in columns.items()
-    }
+    variables = {name: (axes[np.ndim(values)], values, described(name)) for name, values in columns.items()}
     result = xr.Dataset(variables, attrs=attributes)
     starts = {"replicate": 0, "rank": 1}
     return result.assign_coords(
@@ -49,7 +51,6 @@ def by_replicate(columns: Mapping[str, Any], attributes: dict[str, Any]) -> xr.D
 
 
 def without_responses(result: xr.Dataset) -> xr.Dataset:
-    """As the first release gave it."""
     return result.drop_vars([name for name in result if "response" in str(name)])
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 import xarray as xr
 
 from polyadapt.inputs.tables.text import naming
+from polyadapt.results.migration import warn_if_suspect
 from polyadapt.results.reading import MAX_BYTES, load_file
 from polyadapt.results.statuses import FAILED, PENDING, report
-from polyadapt.studies.first_release import warn_if_suspect
 
 __all__ = ["MAX_BYTES", "load", "load_file"]
 

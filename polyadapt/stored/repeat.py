@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
-from polyadapt._version import __version__
 from polyadapt.analyses.absorption import absorbed, absorption
 from polyadapt.analyses.assumptions.pricing import assumptions, priced_again
 from polyadapt.analyses.compare import compare
@@ -16,11 +16,11 @@ from polyadapt.analyses.simulate import simulate
 from polyadapt.analyses.simulate_until_mean import simulate_until_mean
 from polyadapt.analyses.spectrum import spectrum
 from polyadapt.analyses.stationary import stationary
-from polyadapt.results.datasets import without_responses
+from polyadapt.results.migration import like_original, rows_simulated_by_another_release
 from polyadapt.results.record import check_format
 from polyadapt.settings.conversion import model_from, part_from, table_from
 from polyadapt.settings.names import COLUMNS_OF_TABLE, FIELDS_OF_PART
-from polyadapt.settings.record_keys import SHORTFALL, check_understood, check_whole
+from polyadapt.settings.record_keys import check_understood, check_whole
 from reference.model import InputError
 
 _LOCUS = ("population_size", "copies", "ploidy", "dominance", "history")
@@ -50,13 +50,16 @@ def _call(kind: str, recorded: Mapping[str, Any], from_data: Mapping[str, Any]) 
     if "model" in positional:
         known["model"] = model_from(recorded)
     else:
-        law = FIELDS_OF_PART["offspring"] if "offspring" in keywords else {}
-        check_understood(
-            recorded, [*positional, *keywords, *law, *(COLUMNS_OF_TABLE["history"] if "history" in keywords else ())]
-        )
+        understood = [*positional, *keywords]
+        if "offspring" in keywords:
+            understood += FIELDS_OF_PART["offspring"]
+        if "history" in keywords:
+            understood += COLUMNS_OF_TABLE["history"]
+        check_understood(recorded, understood)
         known["history"] = table_from("history", recorded)
         known["offspring"] = part_from("offspring", recorded)
-    known |= {"seed": int(recorded["seed"])} if "seed" in recorded else {}
+    if "seed" in recorded:
+        known["seed"] = int(recorded["seed"])
     if "seconds" in known:  # They decided the replicates, and whether there were individuals at all.
         del known["replicates"]
     options = {name: known[name] for name in keywords if name in known}
@@ -85,11 +88,7 @@ def repeat(result: xr.Dataset) -> xr.Dataset:
     >>> repeat(result).identical(result)
     True
     """
-    again = _computed_again(result)
-    # A result of the first release has no response and no shortfall, and is given back with what it had.
-    if SHORTFALL not in result.attrs:
-        again.attrs.pop(SHORTFALL, None)
-    return again if any("response" in str(name) for name in result) else without_responses(again)
+    return like_original(_computed_again(result), result)
 
 
 def _computed_again(result: xr.Dataset) -> xr.Dataset:
@@ -101,8 +100,9 @@ def _computed_again(result: xr.Dataset) -> xr.Dataset:
         from polyadapt.studies.running import repeat_study
 
         return repeat_study(result)
-    if kind == "assumptions" and "seconds" in recorded and recorded.get("version") != __version__:
-        return priced_again(result, model_from(recorded))
+    if kind == "assumptions" and (simulated := rows_simulated_by_another_release(result)) is not None:
+        generations = np.atleast_1d(result["generation"]).tolist()
+        return priced_again(model_from(recorded), generations, recorded, simulated)
     if kind == "figure":
         from polyadapt.figures import Runs, draw
 
@@ -118,6 +118,8 @@ def _computed_again(result: xr.Dataset) -> xr.Dataset:
         "keep_replicates": "replicate_mean" in result,
         "first_sites": result.sizes.get("rank", 0),
     }
-    from_data |= {"generations": result["generation"].values.tolist()} if "generation" in result.coords else {}
-    from_data |= {"target": result["target"].item()} if "target" in result.coords else {}
+    if "generation" in result.coords:
+        from_data["generations"] = result["generation"].values.tolist()
+    if "target" in result.coords:
+        from_data["target"] = result["target"].item()
     return _call(kind, recorded, from_data)

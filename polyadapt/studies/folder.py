@@ -13,9 +13,9 @@ from pathlib import Path
 import filelock
 
 from polyadapt.results.archives import ArrayArchive, unpacked
+from polyadapt.results.migration import has_later_settings, migrated_piece, settings_left_out
 from polyadapt.results.record import check_format, chosen_seed, provenance
 from polyadapt.studies.cost import Piece, all_pieces
-from polyadapt.studies.first_release import has_later_settings, settings_left_out
 from polyadapt.studies.parsing import plan_of_record
 from polyadapt.studies.plan import Plan
 from polyadapt.support.safe_writing import DRAFTS, check_target, make_folder, replacing
@@ -54,8 +54,8 @@ class Folder:
             raise InputError(f"{RECORD} in {self._shown} cannot be read: {error} Choose another folder.") from None
 
     @functools.cached_property
-    def first_libraries(self) -> str:
-        """Those of the run that began the folder. They stand in for pieces of releases that did not record theirs."""
+    def _first_libraries(self) -> str:
+        """Those of the run that began the folder."""
         return str(json.loads((self.path / RECORD).read_bytes()).get("libraries", "unrecorded"))
 
     def adopt(self, plan: Plan) -> Plan:
@@ -135,9 +135,9 @@ class Folder:
     def read(self, piece: Piece) -> ArrayArchive | None:
         """The stored piece, or None if it is missing, damaged or of another model, so that it is computed again."""
         stored = self._stored(piece)
-        if stored is None or settings_left_out(stored, piece.case.model):
+        if stored is None:
             return None
-        return stored
+        return migrated_piece(stored, piece.case.model, lambda: self._first_libraries)
 
     def settings_left_out(self, plan: Plan) -> list[str]:
         """Those without which some stored piece was computed."""

@@ -16,10 +16,10 @@ from fastpath.simulation.split_runs import processes_that_fit, require_memory, t
 from polyadapt.analyses.methods import METHODS
 from polyadapt.display.notebooks import shown_in_notebooks
 from polyadapt.inputs.tables.text import naming
+from polyadapt.results import migration
 from polyadapt.results.reading import load_file
 from polyadapt.results.saving import save
 from polyadapt.results.statuses import FAILED, INDEPENDENT_SITES, PENDING, RANGE, WARNING, report
-from polyadapt.studies import first_release
 from polyadapt.studies.cluster import DaskWorkers
 from polyadapt.studies.cost import Piece, all_pieces
 from polyadapt.studies.folder import PIECES, RECORD, RESULTS, Folder
@@ -171,7 +171,7 @@ def run_plan(
         plan = stack.enter_context(folder.claimed(plan))
         left, spent = estimate_plan(plan, output), 0.0
         if left.pieces_left and (left_out := folder.settings_left_out(plan)):
-            first_release.warn_of_wrong_pieces(left_out)
+            migration.warn_of_wrong_pieces(left_out)
         processes = max(min(cores if workers else processes_that_fit(cores), left.pieces_left), 1)
 
         def finished(piece: Piece) -> None:
@@ -254,16 +254,16 @@ def load_folder(path: str | Path) -> xr.Dataset:
     if plan is None:
         if saved is None:
             raise InputError(f"a study's folder holds {RECORD}; this one has none. Give a result's file.")
-        first_release.warn_if_suspect(saved)
+        migration.warn_if_suspect(saved)
         return saved
     # The saved result is out of date while a run with a higher max_generations is unfinished.
     if saved is None or plan.max_generations != saved.attrs.get("max_generations"):
         return gather(plan, folder, {})
-    if first_release.may_have_left_out_settings(saved) and (left_out := folder.settings_left_out(plan)):
-        first_release.warn_of_wrong_pieces(left_out)
+    if migration.may_have_left_out_settings(saved) and (left_out := folder.settings_left_out(plan)):
+        migration.warn_of_wrong_pieces(left_out)
         return gather(plan, folder, {})
     if not (folder.path / PIECES).exists():
-        first_release.warn_if_suspect(saved)
+        migration.warn_if_suspect(saved)
     return saved
 
 

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -217,11 +217,8 @@ def assumptions(
     return _priced(model, generations, seconds, replicates, {"seed": seed, "threads": threads}, progress)
 
 
-def priced_again(result: xr.Dataset, model: Model) -> xr.Dataset:
-    """For another release's result, whose own estimates of cost decided the replicates and the rows."""
-    recorded, generations = result.attrs, np.atleast_1d(result["generation"]).tolist()
-    names, methods = np.atleast_1d(result["assumption"]), np.atleast_1d(result.get("method_name", "simulation"))
-    simulated = names[np.broadcast_to(methods == "simulation", names.shape)].tolist()
+def priced_again(model: Model, generations: list[int], recorded: Mapping[str, Any], simulated: list[str]) -> xr.Dataset:
+    """With the `recorded` replicates and just these `simulated` rows, whatever the estimates of cost say."""
     run = {"seed": int(recorded["seed"]), "threads": None}
     again = _priced(model, generations, recorded["seconds"], int(recorded["replicates"]), run, None, simulated)
     return again.assign_attrs(seconds=recorded["seconds"])

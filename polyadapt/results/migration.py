@@ -1,0 +1,110 @@
+"""All that is known of what earlier releases stored. Readers pass it through here, so other code sees only today's.
+
+The first two releases both called themselves 0.1.0. So the second accepted a Dask worker with the first, which left out
+all later settings in silence. The second release, and all after it, record their libraries in each piece.
+"""
+
+import json
+from collections.abc import Callable, Iterable
+
+import numpy as np
+import xarray as xr
+
+from polyadapt._version import __version__
+from polyadapt.results.archives import ArrayArchive
+from polyadapt.settings.conversion import settings_of
+from polyadapt.settings.names import FORMAT_1_SETTINGS
+from polyadapt.settings.record_keys import SHORTFALL
+from reference.model import AccuracyWarning, Model
+from reference.model.errors import warn
+from reference.model.runs import RESPONSES
+
+_SHARED_VERSION = "0.1.0"
+# A piece's header lists under this key the variables that it has no values for, and that its study must leave out.
+LACKING = "lacking"
+_OF_RESPONSES = [*RESPONSES, *(f"{name}_se" for name in RESPONSES)]
+
+
+def _is_from_first_release(piece: ArrayArchive) -> bool:
+    return "libraries" not in piece.header
+
+
+def _has_response(result: xr.Dataset) -> bool:
+    return any("response" in str(name) for name in result)
+
+
+def has_later_settings(keys: Iterable[str]) -> bool:
+    return any(key not in FORMAT_1_SETTINGS for key in keys)
+
+
+def settings_left_out(piece: ArrayArchive, model: Model) -> list[str]:
+    """Those of the model that the piece's worker cannot have known."""
+    if not _is_from_first_release(piece):
+        return []
+    return [name for name in settings_of(model) if name not in FORMAT_1_SETTINGS]
+
+
+def migrated_piece(piece: ArrayArchive, model: Model, libraries_of_folder: Callable[[], str]) -> ArrayArchive | None:
+    """The piece in today's form. None if its values are wrong, so that it is computed again."""
+    if not _is_from_first_release(piece):
+        return piece
+    if settings_left_out(piece, model):
+        return None
+    arrays = dict(piece.arrays)
+    # A simulation's sums have a row for each quantity, and the responses now follow those of the first release.
+    if "squares" in arrays:
+        for name in ("mean", "squares"):
+            unknown = np.full((len(RESPONSES), *arrays[name].shape[1:]), np.nan)
+            arrays[name] = np.concatenate([arrays[name], unknown])
+    return ArrayArchive(piece.header | {"libraries": libraries_of_folder(), LACKING: _OF_RESPONSES}, arrays)
+
+
+def like_original(repeated: xr.Dataset, original: xr.Dataset) -> xr.Dataset:
+    """A result of the first release has no response and no shortfall, and is repeated with what it had."""
+    if SHORTFALL not in original.attrs:
+        repeated.attrs.pop(SHORTFALL, None)
+    if _has_response(original):
+        return repeated
+    return repeated.drop_vars([name for name in repeated if "response" in str(name)])
+
+
+def rows_simulated_by_another_release(result: xr.Dataset) -> list[str] | None:
+    """For `assumptions` that were given seconds, where that release's own estimates of cost chose what to simulate.
+
+    None if this release would choose the same.
+    """
+    if "seconds" not in result.attrs or result.attrs.get("version") == __version__:
+        return None
+    names = np.atleast_1d(result["assumption"])
+    # A selection may have left out the methods.
+    if "method_name" not in result.variables:
+        return names.tolist()
+    return names[np.atleast_1d(result["method_name"] == "simulation")].tolist()
+
+
+def may_have_left_out_settings(result: xr.Dataset) -> bool:
+    """For a study's result. One piece of the first release was enough to take the response from all its cases."""
+    if result.attrs.get("version") != _SHARED_VERSION or "study" not in result.attrs or _has_response(result):
+        return False
+    return has_later_settings(json.loads(result.attrs["study"])["model"])
+
+
+def warn_of_wrong_pieces(left_out: list[str]) -> None:
+    warn(
+        f"a worker with the first release computed some cases of this study without {', '.join(left_out)}. The values "
+        "that were saved for them are wrong, and are not used. Running the study computes them again.",
+        AccuracyWarning,
+    )
+
+
+def warn_if_suspect(result: xr.Dataset) -> None:
+    """For a study's result without its pieces."""
+    # A selection or an approximation lacks the response too, but the methods that give `fixed` always gave one.
+    should_have_response = "fixed" in result and "status" in result
+    if should_have_response and may_have_left_out_settings(result):
+        warn(
+            "this study has no response, which suggests that a worker with the first release computed some of it, "
+            "without the settings that it did not know. Its numbers may be wrong; polyadapt.repeat computes them "
+            "again.",
+            AccuracyWarning,
+        )
