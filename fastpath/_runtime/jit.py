@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.extending import is_jitted
+from numba.extending import intrinsic
 
 from fastpath._runtime.cache import add_cache
+from fastpath._runtime.interpreted import interpreted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,13 +24,14 @@ def _kernels_digest() -> str:
 
 
 def _compile(function: Function, **options: Any) -> Function:
+    if numba.config.DISABLE_JIT:
+        return interpreted(function)
     # numba notices edits only to a kernel's own file, though it inlines kernels from other files. It names cache files
     # by __qualname__, so adding a digest of all kernels' sources to that name keeps stale code from being loaded.
     function.__qualname__ += f"_{_kernels_digest()}"
     options |= {"nogil": True, "error_model": "numpy"}
     kernel: Any = numba.njit(**options)(function)
-    if is_jitted(kernel):  # NUMBA_DISABLE_JIT leaves a plain function.
-        add_cache(kernel)
+    add_cache(kernel)
     return kernel
 
 
@@ -40,6 +42,11 @@ def _without_reference_counts() -> dict[str, bool]:
     except ImportError:
         return {}
     return {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
+
+
+def intrinsic_for(in_python: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
+    """Make an instruction of LLVM usable in kernels. With NUMBA_DISABLE_JIT=1, `in_python` takes its place."""
+    return lambda generator: in_python if numba.config.DISABLE_JIT else intrinsic(generator)
 
 
 def jit(function: Function) -> Function:

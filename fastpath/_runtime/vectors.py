@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
 
 from fastpath._runtime.arrays import Array
+from fastpath._runtime.jit import intrinsic_for
 
 WIDTH = 8
 _IN_LLVM = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -34,6 +35,10 @@ def aligned_zeros(*shape: int) -> Array:
     return spacious[skipped : skipped + math.prod(shape)].reshape(shape)
 
 
+def _lanes(array: Array, place: int) -> Array:
+    return array.reshape(-1)[place : place + WIDTH]
+
+
 def _holds_doubles(array: Any) -> bool:
     return isinstance(array, types.Array) and array.dtype == types.float64 and array.layout == "C"
 
@@ -43,12 +48,12 @@ def _pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(builder.gep(data, [arguments[1]]), _IN_LLVM.as_pointer())
 
 
-@intrinsic
+@intrinsic_for(lambda: np.zeros(WIDTH))
 def zeros(_: Any) -> Any:
     return _VECTOR(), lambda *_: ir.Constant(_IN_LLVM, None)
 
 
-@intrinsic
+@intrinsic_for(lambda array, place: _lanes(array, place).copy())
 def load(_: Any, array: Any, place: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_pointer(context, builder, signature, arguments), align=8)
@@ -56,7 +61,7 @@ def load(_: Any, array: Any, place: Any) -> Any:
     return (_VECTOR(array, types.intp), generate) if _holds_doubles(array) else None
 
 
-@intrinsic
+@intrinsic_for(lambda array, place, vector: np.copyto(_lanes(array, place), vector))
 def store(_: Any, array: Any, place: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         builder.store(arguments[2], _pointer(context, builder, signature, arguments), align=8)
@@ -64,7 +69,7 @@ def store(_: Any, array: Any, place: Any, vector: Any) -> Any:
     return (types.void(array, types.intp, _VECTOR), generate) if _holds_doubles(array) else None
 
 
-@intrinsic
+@intrinsic_for(lambda total, factor, vector: total + factor * vector)
 def add_multiple(_: Any, total: Any, factor: Any, vector: Any) -> Any:
     """total + factor·vector, where the factor is one number."""
 
@@ -79,7 +84,7 @@ def add_multiple(_: Any, total: Any, factor: Any, vector: Any) -> Any:
     return _VECTOR(_VECTOR, types.float64, _VECTOR), generate
 
 
-@intrinsic
+@intrinsic_for(lambda word: int(word).bit_count())
 def count_ones(_: Any, word: Any) -> Any:
     """The set bits of a 64-bit word. The result is narrow, as that converts to a double in any vector instructions."""
 

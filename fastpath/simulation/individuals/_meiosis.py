@@ -18,7 +18,7 @@ _MOST_PLANES = 10
 # A single switch costs about as much as this many random words.
 _WORDS_PER_SWITCH = 6.0
 _CHUNK = 256  # Words of gametes are worked on this many at a time, so that they stay in the first-level cache.
-_ONE = np.uint64(1)
+_ONE, _NO_BITS, _ALL_BITS = np.uint64(1), np.uint64(0), np.uint64(2**64 - 1)
 
 
 class Meiosis(NamedTuple):
@@ -59,7 +59,8 @@ def _draw_switches(meiosis: Meiosis, planes: int, numerator: int, rate: float, c
         switches[word] = 0
     # From the last binary digit of the chance to the first, OR with a fair bit adds a 1, and AND adds a 0.
     for plane in range(planes):
-        start, digit = np.uint64(plane * count), np.uint64(-(numerator >> plane & 1))
+        start = np.uint64(plane * count)
+        digit = _ALL_BITS if (numerator >> plane) & 1 else _NO_BITS
         for word in range(np.uint64(count)):
             fair = words[start + word]
             switches[word] = (switches[word] & fair) | (digit & (switches[word] | fair))
