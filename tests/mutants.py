@@ -91,7 +91,7 @@ _IN_FASTPATH = [
     ("exact/_timeline.py", "influx = next_size /", "influx = size /", "computed_elsewhere"),
     ("exact/_selection.py", "(x - rest) / 2", "(x - rest) / 2.01", "computed_elsewhere"),
     ("exact/_selection.py", "12 + (36 + (2 if", "2 + (6 + (1 if", "reduced_chain_is_the_whole"),
-    ("exact/_variants.py", "raw[FOURTH] - 3 * second", "raw[FOURTH] - 2 * second", "whole_chain_is_the_reference"),
+    ("exact/_census.py", "value[_FOURTH] - 3 * second", "value[_FOURTH] - 2 * second", "whole_chain_is_the_reference"),
     ("exact/equilibrium_table.py", "(places[index] - 1) / 2", "places[index] / 2", "start_is_drawn"),
     ("simulation/_sites.py", "generation - 1, schedule.sizes[before]", "generation - 1, size", _ANCHORED),
     # Real individuals

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from fastpath._runtime.arrays import Array
+from fastpath._runtime.arrays import Array, Mask
 from reference.model import AccuracyError, AccuracyWarning
 from reference.model.errors import warn
 
@@ -32,7 +32,7 @@ def relative(error: Array, scale: Array) -> Array:
     return error / np.where(scale > 0, scale, 1)
 
 
-def drop_unresolved(value: Array, error: Array, negligible: Array, *, signed: Array | bool = False) -> Array:
+def drop_unresolved(value: Array, error: Array, negligible: Array, *, signed: Mask | bool = False) -> Array:
     """Replace by 0 each value that is `negligible` and not known to three digits, as its digits would mislead.
 
     Unless it is `signed`, a negative value has no known digit.

@@ -8,11 +8,11 @@ import functools
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from fastpath._runtime.arrays import Array, Counts
+from fastpath._runtime.arrays import Array, Counts, Mask
 from fastpath._runtime.threads import map_on_cores
 from fastpath._runtime.vectors import WIDTH, aligned_zeros
 from fastpath.exact import _odds
@@ -22,19 +22,25 @@ from fastpath.exact._grid import check_whole
 from fastpath.exact._odds import FIRST_NODE, FRAME, LOST, NEW, WINDOW, Drift, OddsGrid
 from fastpath.exact._propagation import banded, dense, lifetime_visits, through_powers
 from fastpath.exact._selection import Force
-from fastpath.exact._stepping import advance
+from fastpath.exact._stepping import GROUP, advance, in_blocks
 from fastpath.exact._timeline import Epoch, Regime
 from fastpath.exact._transitions import DEEP, SHALLOW, Matrix
 
 Result = TypeVar("Result")
-# From the frequencies x and 1 − x of the states to WIDTH quantities for each, which are summed over the sites.
-Terms = Callable[[Array, Array], Array]
+
+
+class Terms(NamedTuple):
+    """What is summed over the sites. From the states' frequencies x and 1 − x, `at` gives `width` terms for each."""
+
+    width: int
+    at: Callable[[Array, Array], Array]
+
 
 # These are the nodes' spacings in log-odds, from coarse to fine.
 SPACINGS = (0.18, 0.16, 0.13, 0.1, 0.07, 0.05, 0.033)
 LARGEST_FALLBACK = 5000  # Up to this many gene copies, the whole chain is tried if no grid is accurate enough.
 _DRIFT_BYTES = 90e6  # A chain keeps the drift of each size until they fill this much.
-_NO_TIMES = np.zeros(0, np.int64)
+_NO_TIMES, _NO_TERMS = np.zeros(0, np.int64), np.zeros((0, WIDTH))
 
 
 class Batch(ABC):
@@ -50,7 +56,10 @@ class Batch(ABC):
 
     @abstractmethod
     def advance(self, epoch: Epoch, masses: Array, recorded: Counts, terms: Array) -> tuple[Array, Array]:
-        """The masses after the epoch, and masses·terms by effect, row and each of the `recorded` numbers of steps."""
+        """The masses after the epoch, and masses·terms by effect, row and each of the `recorded` numbers of steps.
+
+        The terms fill whole vectors, so their number is a multiple of WIDTH.
+        """
 
     @abstractmethod
     def visits(self, epoch: Epoch, index: int, start: Array) -> Array:
@@ -81,24 +90,38 @@ class Chain(ABC):
         start = epoch.influx * self.new_mutation(epoch.size)
         # Without selection, all effects have the same force.
         forces = [batch.force(epoch.regime, index) for index in range(len(batch.effects))]
-        solved = {
-            force: batch.visits(epoch, index, start) for force, index in {f: i for i, f in enumerate(forces)}.items()
-        }
+        index_of = {force: index for index, force in enumerate(forces)}
+        solved = {force: batch.visits(epoch, index, start) for force, index in index_of.items()}
         return np.array([solved[force] for force in forces])
 
+    def after(self, batch: Batch, epochs: Sequence[Epoch], masses: Array) -> Array:
+        for epoch in epochs:
+            masses, _ = batch.advance(epoch, masses, _NO_TIMES, _NO_TERMS)
+        return masses
+
     def follow(
-        self, batch: Batch, epochs: Sequence[Epoch], masses: Array, generations: Counts, terms: Terms | None
+        self, batch: Batch, epochs: Sequence[Epoch], masses: Array, generations: Counts, terms: Terms
     ) -> tuple[Array, Array]:
-        """The masses after the epochs, and the summed terms in each of the ascending `generations` that they reach."""
-        seen = np.zeros((*masses.shape[:2], len(generations), WIDTH))
-        edges = np.searchsorted(generations, [epoch.start for epoch in epochs[:1]] + [s.end for s in epochs], "right")
-        for epoch, first, last in zip(epochs, edges, edges[1:], strict=False):
-            if first < last and terms:
-                recorded, values = generations[first:last] - epoch.start, terms(*self.frequencies(epoch.next_size))
-                masses, seen[:, :, first:last] = batch.advance(epoch, masses, recorded, values)
-            else:
-                masses, _ = batch.advance(epoch, masses, _NO_TIMES, np.zeros((0, WIDTH)))
+        """The masses after the epochs, and the summed terms by effect, row and each of the ascending `generations`.
+
+        The sums are 0 in the generations that no step leads into.
+        """
+        seen = np.zeros((*masses.shape[:2], len(generations), terms.width))
+        firsts = np.searchsorted(generations, [epoch.start for epoch in epochs], "right")
+        lasts = np.searchsorted(generations, [epoch.end for epoch in epochs], "right")
+        for epoch, first, last in zip(epochs, firsts.tolist(), lasts.tolist(), strict=True):
+            if first == last:
+                masses, _ = batch.advance(epoch, masses, _NO_TIMES, _NO_TERMS)
+                continue
+            values = _in_whole_vectors(terms.at(*self.frequencies(epoch.next_size)))
+            masses, sums = batch.advance(epoch, masses, generations[first:last] - epoch.start, values)
+            seen[:, :, first:last] = sums[..., : terms.width]
         return masses, seen
+
+
+def _in_whole_vectors(terms: Array) -> Array:
+    lacking = -terms.shape[1] % WIDTH
+    return np.hstack([terms, np.zeros((len(terms), lacking))]) if lacking else terms
 
 
 class ReducedChain(Chain):
@@ -152,6 +175,11 @@ def _states_in_use(grid: OddsGrid, half: int) -> Counts:
     return np.r_[LOST, NEW, middle - half : middle + half + 1, _odds.fixed_state(grid)]
 
 
+def _runs_of_true(mask: Mask) -> list[slice]:
+    changes = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return [slice(start, end) for start, end in zip(changes[::2], changes[1::2], strict=True)]
+
+
 class ReducedBatch(Batch):
     def __init__(self, chain: ReducedChain, effects: Array, dominance: float) -> None:
         super().__init__(effects, dominance)
@@ -174,19 +202,19 @@ class ReducedBatch(Batch):
             )
 
     def _step(self, epoch: Epoch, chosen: slice, masses: Array, recorded: Counts, terms: Array) -> Array:
-        grid, seen = self._chain.grid, np.empty((*masses.shape[:2], len(recorded), WIDTH))
-        sources = self._chain.in_use(epoch.size)[1:-1]
-        selection, drift = (sources, self.firsts[chosen], self.frames[chosen]), self._chain.drift(epoch.next_size)
+        seen = np.empty((*masses.shape[:2], len(recorded), terms.shape[1]))
         advance(
-            grid,
-            drift,
-            *selection,
+            self._chain.grid,
+            self._chain.drift(epoch.next_size),
+            self._chain.in_use(epoch.size)[1:-1],
+            self.firsts[chosen],
+            self.frames[chosen],
             masses,
             epoch.influx,
             epoch.steps,
             self._settled_after[chosen],
             recorded,
-            terms,
+            in_blocks(terms),
             seen,
         )
         return seen
@@ -196,21 +224,23 @@ class ReducedBatch(Batch):
         used = self._chain.in_use(epoch.size)
         rows = np.zeros((1, len(used), self._chain.length))
         rows[0, np.arange(len(used)), used] = 1
-        self._step(epoch._replace(steps=1, influx=0.0), slice(index, index + 1), rows, _NO_TIMES, np.zeros((0, WIDTH)))
+        self._step(epoch._replace(steps=1, influx=0.0), slice(index, index + 1), rows, _NO_TIMES, _NO_TERMS)
         return banded(rows[0], used)
 
     def advance(self, epoch: Epoch, masses: Array, recorded: Counts, terms: Array) -> tuple[Array, Array]:
         self.prepare(epoch)
         masses, used = masses.copy(), self._chain.in_use(epoch.size)
+        effects, rows_each, _ = masses.shape
         # Squaring costs about as much as this many steps. Few states do not fill their group, and so cost more.
-        limit = max(len(used) ** 2 / (8 if masses.size > 4 * masses.shape[2] else 25) / masses.shape[1] ** 1.25, 1)
+        cost_of_step = 8 if effects * rows_each > GROUP else 25
+        limit = max(len(used) ** 2 / cost_of_step / rows_each**1.25, 1)
         if epoch.steps <= limit:
             return masses, self._step(epoch, slice(None), masses, recorded, terms)
-        seen = np.empty((*masses.shape[:2], len(recorded), WIDTH))
-        quick = np.concatenate([[False], self._settled_after <= limit, [False]])
-        for start, end in np.flatnonzero(np.diff(quick)).reshape(-1, 2):
-            seen[start:end] = self._step(epoch, slice(start, end), masses[start:end], recorded, terms)
-        for index in np.flatnonzero(~quick[1:-1]).tolist():
+        seen = np.empty((effects, rows_each, len(recorded), terms.shape[1]))
+        settles_soon = self._settled_after <= limit
+        for run in _runs_of_true(settles_soon):
+            seen[run] = self._step(epoch, run, masses[run], recorded, terms)
+        for index in np.flatnonzero(~settles_soon).tolist():
             rows = masses[index]
             # A dropped weight must be negligible even in the fourth moment, which starts at 1/N⁴, or at 1/N⁸.
             rows[:, used], seen[index] = through_powers(
@@ -269,7 +299,8 @@ class _WholeBatch(Batch):
 
     def advance(self, epoch: Epoch, masses: Array, recorded: Counts, terms: Array) -> tuple[Array, Array]:
         after = np.empty((*masses.shape[:2], epoch.next_size + 1))
-        seen, steps = np.empty((*masses.shape[:2], len(recorded), WIDTH)), np.append(recorded, epoch.steps)
+        seen = np.empty((*masses.shape[:2], len(recorded), terms.shape[1]))
+        steps = np.append(recorded, epoch.steps)
         for index, rows in enumerate(masses):
             matrix = self._matrix(epoch, index)
             if len(rows) > 2 and epoch.steps > 1 and epoch.size <= 1500:
@@ -278,7 +309,9 @@ class _WholeBatch(Batch):
             for row, start in enumerate(rows):
                 own = epoch._replace(influx=0.0) if row else epoch
                 states = through_epoch(matrix, start, own, self.force(epoch.regime, index), steps, epoch.next_size + 1)
-                after[index, row], seen[index, row] = states[-1], states[:-1] @ terms if len(terms) else 0
+                after[index, row] = states[-1]
+                if len(recorded):
+                    seen[index, row] = states[:-1] @ terms
         return after, seen
 
     def visits(self, epoch: Epoch, index: int, start: Array) -> Array:
@@ -291,9 +324,14 @@ def by_stretch(
     """compute(chain, effects), on a finer grid for the effects that speed up so much that they pull its nodes apart."""
     selection = [0.0, *(epoch.regime.selection for epoch in epochs)]
     stretching = np.maximum(effects * max(selection), effects * min(selection)) * (1 - 2 * dominance) > 0.15
-    parts = [compute(chain, effects[~stretching])] if not stretching.all() else []
-    parts += [compute(chain.for_stretching(), effects[stretching])] if stretching.any() else []
-    return np.concatenate(parts)[np.argsort(np.argsort(stretching, kind="stable"))]
+    if not stretching.any():
+        return compute(chain, effects)
+    on_finer_grid = compute(chain.for_stretching(), effects[stretching])
+    result = np.empty((len(effects), *on_finer_grid.shape[1:]))
+    result[stretching] = on_finer_grid
+    if not stretching.all():
+        result[~stretching] = compute(chain, effects[~stretching])
+    return result
 
 
 def _attempts(
@@ -304,10 +342,14 @@ def _attempts(
     if chain == "whole" or (affordable and max(sizes) <= 128):
         check_whole(max(sizes))
     else:
-        coarser, errors = ReducedChain(SPACINGS[is_cheap], sizes), list[float]()
-        for spacing in SPACINGS[1 + is_cheap : len(SPACINGS) - 1 + is_cheap]:
-            yield (outcome := attempt(finer := ReducedChain(spacing, sizes), coarser))
-            coarser, errors = finer, [*errors, outcome[1]]
+        spacings = SPACINGS[1:] if is_cheap else SPACINGS[:-1]
+        coarser, errors = ReducedChain(spacings[0], sizes), list[float]()
+        for spacing in spacings[1:]:
+            finer = ReducedChain(spacing, sizes)
+            result, error = attempt(finer, coarser)
+            yield result, error
+            coarser = finer
+            errors.append(error)
             # Where two refinements have gained little, more would only take long.
             if len(errors) > 2 and errors[-3] / 3 < errors[-1] < 1e-2:
                 break

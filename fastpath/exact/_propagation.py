@@ -86,7 +86,8 @@ def _advance(matrix: Matrix, now: Array, ever: Array, steps: int, floor: float) 
             return True
         _multiply(matrix, now, later)
         for state in range(len(now)):
-            now[state] = later[state] if later[state] > _NEGLIGIBLE else 0.0
+            # A weighted state may be negative.
+            now[state] = later[state] if abs(later[state]) > _NEGLIGIBLE else 0.0
             ever[state] += later[state]
     return False
 

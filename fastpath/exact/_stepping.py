@@ -8,12 +8,12 @@ from fastpath._runtime.vectors import WIDTH, add_multiple, load, store, zeros
 from fastpath.exact._odds import FRAME, LOST, NEGLIGIBLE, NEW, Drift, OddsGrid, fixed_state, pool_length
 
 # This many states are stepped together, so that each entry of the drift is loaded once for all of them.
-_GROUP = 4
+GROUP = 4
 
 
 @jit_lanes
 def _multiply(matrix: Drift, inputs: Array, outputs: Array) -> None:
-    """outputs = inputs·matrix, for _GROUP rows."""
+    """outputs = inputs·matrix, for GROUP rows."""
     bounds, rows, entries = matrix
     length = outputs.shape[1]
     for block in range(len(bounds) - 1):
@@ -52,6 +52,13 @@ def _select(sources: Counts, firsts: Counts, frames: Array, force: int, states: 
         store(pools, place + 3 * WIDTH, d)
 
 
+def in_blocks(terms: Array) -> Array:
+    """The first WIDTH terms of every state, then the next WIDTH of every state, and so on."""
+    if terms.shape[1] == WIDTH:
+        return terms
+    return np.vstack(np.hsplit(terms, terms.shape[1] // WIDTH))
+
+
 @jit
 def advance(
     grid: OddsGrid,
@@ -69,15 +76,21 @@ def advance(
 ) -> None:
     """Take `steps` generations in place. `masses` has several states for each force, and the first gets the `influx`.
 
-    After each of the ascending numbers of steps `recorded`, states·terms goes to `seen`. `terms` has WIDTH columns.
+    After each of the ascending numbers of steps `recorded`, states·terms goes to `seen`. `terms` is `in_blocks`.
     A force's states are `settled_after` so many steps. From then on only the two ends grow, by the same in each step.
     """
-    (forces, each, length), pool, fixed = masses.shape, (pool_length(grid) // WIDTH + 1) * WIDTH, fixed_state(grid)
-    states, pools, sums = np.zeros((_GROUP, length)), np.zeros((_GROUP, pool)), np.empty((_GROUP, WIDTH))
-    observing, growth = Drift(np.array([0, len(terms)]), np.arange(len(terms)), terms), np.zeros((_GROUP, 2))
+    forces, each, length = masses.shape
+    pool, fixed, width = (pool_length(grid) // WIDTH + 1) * WIDTH, fixed_state(grid), seen.shape[3]
+    states, pools, sums = np.zeros((GROUP, length)), np.zeros((GROUP, pool)), np.empty((GROUP, width))
+    growth = np.zeros((GROUP, 2))  # of the lost and of the fixed sites
+    # Summing the terms is a product with a matrix, as drift is. Each of its blocks has weight in every state.
+    state_of_entry = np.arange(len(terms))
+    for entry in range(length, len(terms)):
+        state_of_entry[entry] = state_of_entry[entry - length]
+    observing = Drift(np.arange(0, len(terms) + 1, length), state_of_entry, terms)
     rows = masses.reshape(forces * each, length)
-    for start in range(0, len(rows), _GROUP):
-        members, settled, step, time = min(_GROUP, len(rows) - start), 0.0, 0, 0
+    for start in range(0, len(rows), GROUP):
+        members, settled, step, time = min(GROUP, len(rows) - start), 0.0, 0, 0
         for member in range(members):
             settled = max(settled, settled_after[(start + member) // each])
             for state in range(length):
@@ -105,7 +118,9 @@ def advance(
             if time < len(recorded) and step == recorded[time]:
                 _multiply(observing, states, sums)
                 for member in range(members):
-                    store(seen, ((start + member) * len(recorded) + time) * WIDTH, load(sums, member * WIDTH))
+                    place = ((start + member) * len(recorded) + time) * width
+                    for term in range(0, width, WIDTH):
+                        store(seen, place + term, load(sums, member * width + term))
                 time += 1
         for member in range(members):
             for state in range(length):

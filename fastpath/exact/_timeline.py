@@ -1,7 +1,7 @@
 """A model's history as epochs, in each of which every generation takes the same step. Sizes count gene copies."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from fastpath.exact._selection import Force
@@ -9,7 +9,7 @@ from reference.model import Deleterious, History, Model, Stabilizing
 
 
 class Regime(NamedTuple):
-    """Selection on the trait, and the two kinds of selection that standing variation can be under."""
+    """The strengths of directional selection, and of the two kinds that standing variation can be under."""
 
     selection: float = 0.0
     purifying: float = 0.0
@@ -36,6 +36,10 @@ class Epoch(NamedTuple):
     def end(self) -> int:
         return self.start + self.steps
 
+    def takes_same_step_as(self, other: "Epoch") -> bool:
+        has_same_sizes = self.size == other.size and self.next_size == other.next_size
+        return has_same_sizes and self.regime == other.regime and self.influx == other.influx
+
 
 def _edges(history: History | None, first: int, last: int) -> list[int]:
     """The step into a row has its size, and the step out of it has its selection."""
@@ -46,9 +50,10 @@ def _edges(history: History | None, first: int, last: int) -> list[int]:
 def _merged(epochs: Iterable[Epoch]) -> list[Epoch]:
     merged: list[Epoch] = []
     for epoch in epochs:
-        if merged and merged[-1][2:] == epoch[2:]:
-            epoch = epoch._replace(start=merged[-1].start, steps=merged.pop().steps + epoch.steps)
-        merged.append(epoch)
+        if merged and epoch.takes_same_step_as(merged[-1]):
+            merged[-1] = merged[-1]._replace(steps=merged[-1].steps + epoch.steps)
+        else:
+            merged.append(epoch)
     return merged
 
 
@@ -64,6 +69,18 @@ def epochs_until(model: Model, last: int) -> list[Epoch]:
     return _merged(
         _epoch(model, start, end, Regime(model.selection_in(start))) for start, end in itertools.pairwise(edges)
     )
+
+
+def epochs_between(epochs: Sequence[Epoch], first: int, last: int) -> list[Epoch]:
+    """The steps from the generation `first` to `last`."""
+    parts = []
+    for epoch in epochs:
+        start, end = max(epoch.start, first), min(epoch.end, last)
+        if end - start == epoch.steps:
+            parts.append(epoch)
+        elif start < end:
+            parts.append(epoch._replace(start=start, steps=end - start))
+    return parts
 
 
 def locus_epochs(size: int, history: History | None, last: int) -> list[Epoch]:

@@ -1,4 +1,4 @@
-"""The census of known variants. They are independent but not Poisson, so it is their cumulants that add.
+"""Sums over the known variants.
 
 A variant's expectations are smooth in its effect and in its log-odds. So a long table is cut into runs of similar
 effects, and interpolated in both from a few effects and the grid's nodes.
@@ -19,21 +19,10 @@ from fastpath._runtime.arrays import Array, Counts, Mask
 from fastpath._runtime.jit import jit
 from fastpath._runtime.threads import map_on_cores
 from fastpath.exact._accuracy import ROUNDING
-from fastpath.exact._census import (
-    FIXED,
-    FOURTH,
-    FREQUENCY,
-    MEAN,
-    OF_STANDING,
-    POWERS,
-    SECOND,
-    THIRD,
-    VARIANCE,
-    Census,
-    site_terms,
-)
 from fastpath.exact._chains import Chain, ReducedChain
+from fastpath.exact._following import expected_terms
 from fastpath.exact._odds import POINTS, OddsGrid, weights_near
+from fastpath.exact._summand import Sites, Summand, Sums
 from fastpath.exact._timeline import Epoch
 from reference.model import Model
 
@@ -42,6 +31,7 @@ _NODES = chebyshev.chebpts2(_ORDER)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1))
 _FEW_COUNTS = 64  # Up to this many distinct numbers of copies are each followed by itself.
 _MAX_RUNS = 5000
+_VARIANTS_AT_ONCE = 50_000
 
 
 class _Run(NamedTuple):
@@ -95,27 +85,6 @@ def _starts(chain: Chain, size: int, run: _Run, nodes: Array, exact: bool) -> tu
     return np.eye(chain.length)[used], moments[used]
 
 
-@jit
-def _quantities(terms: Array, effect: float) -> Array:
-    """From the expected terms by start and generation: the quantities, and then the sizes of the moments in them."""
-    result = np.empty((terms.shape[0], terms.shape[1], 2, terms.shape[2]))
-    powers = effect**POWERS
-    for start in range(terms.shape[0]):
-        for time in range(terms.shape[1]):
-            raw, value, size = terms[start, time], result[start, time, 0], result[start, time, 1]
-            for quantity in range(len(raw)):
-                value[quantity], size[quantity] = raw[quantity], raw[quantity]
-            mean, second = raw[MEAN], raw[SECOND] - raw[MEAN] ** 2
-            third = raw[THIRD] - mean * (3 * second + mean**2)
-            value[SECOND], value[THIRD], value[OF_STANDING] = second, third, mean
-            value[FOURTH] = raw[FOURTH] - 3 * second**2 - mean * (4 * third + mean * (6 * second + mean**2))
-            size[VARIANCE], size[FIXED], size[OF_STANDING] = raw[SECOND] + raw[VARIANCE], raw[FREQUENCY], mean
-            for quantity in range(len(raw)):
-                value[quantity] *= powers[quantity]
-                size[quantity] *= abs(powers[quantity])
-    return result
-
-
 def _first_runs(whole: _Run, epochs: Sequence[Epoch]) -> list[_Run]:
     """One run around 0, where selection does little, and then runs that grow by a ratio. A short table stays whole."""
     size, strongest = epochs[0].size, max(abs(epoch.regime.selection) for epoch in epochs)
@@ -126,67 +95,79 @@ def _first_runs(whole: _Run, epochs: Sequence[Epoch]) -> list[_Run]:
     return whole.cut([*-cuts, *cuts])
 
 
-def known_variants(
-    model: Model, epochs: Sequence[Epoch], generations: Counts, chains: tuple[Chain, Chain | None], tolerance: float
-) -> Census:
+def _of_certain_sites(model: Model, summand: Summand, effects: Array, copies: Array, chosen: Mask) -> Array:
+    """A row of the sums over the `chosen` variants as they start, and a row of their sizes."""
+    size, total = model.gene_copies, np.zeros((2, summand.number_of_columns))
+    for part in np.array_split(np.flatnonzero(chosen), 1 + len(chosen) // _VARIANTS_AT_ONCE):
+        x, rest = copies[part] / size, (size - copies[part]) / size
+        total += summand.of_certain_sites(Sites(effects[part], model.dominance, x, rest))
+    return total
+
+
+def sums_over_variants(
+    model: Model,
+    summand: Summand,
+    epochs: Sequence[Epoch],
+    generations: Counts,
+    chains: tuple[Chain, Chain | None],
+    tolerance: float,
+) -> Sums:
     """In the ascending `generations`, which begin with 0.
 
-    Variants can dwindle without limit, so errors are relative to the moments now plus those of generation 0.
+    Variants can dwindle without limit, so errors are relative to the sizes now plus those of generation 0.
     """
-    size, terms = model.gene_copies, site_terms(model.ploidy, model.dominance)
+    size, columns, later = model.gene_copies, summand.number_of_columns, generations[1:]
     effects, copies = copies_of_variants(model)
     order = np.argsort(effects, kind="stable")
     effects, copies = effects[order], copies[order]
-
-    def at_start(chosen: Mask) -> Array:
-        total = np.zeros((2, len(POWERS)))
-        for part in np.array_split(np.flatnonzero(chosen), 1 + len(chosen) // 50_000):
-            raw = terms(copies[part] / size, (size - copies[part]) / size) * effects[part, None] ** POWERS
-            raw[:, FREQUENCY] = raw[:, MEAN]
-            total += raw.sum(axis=0), np.abs(raw).sum(axis=0)
-        # The start is certain.
-        total[0, [SECOND, THIRD, FOURTH]] = 0
-        return total
+    segregating = (copies > 0) & (copies < size)
+    value_at_start, size_at_start = _of_certain_sites(model, summand, effects, copies, segregating)
+    value_of_fixed, size_of_fixed = _of_certain_sites(model, summand, effects, copies, copies == size)
+    unmutated = [epoch._replace(influx=0.0) for epoch in epochs]
 
     def on_chain(chain: Chain, run: _Run, nodes: Array, exact: bool) -> tuple[Array, Array]:
+        """The run's values and sizes, and the error of interpolating its values between the effects `nodes`."""
         starts, moments = _starts(chain, size, run, nodes, exact)
         weights = moments if exact else moments @ _TO_SERIES
-        total, tails = np.zeros((len(generations) - 1, 2, len(POWERS))), np.zeros((3, len(starts), 1, 1))
+        total, last_coefficients = np.zeros((len(later), 2, columns)), np.zeros((3, len(starts), 1, 1))
         for node, effect in enumerate(nodes.tolist()):
             own = np.flatnonzero(weights[:, node]) if exact else slice(None)
             batch = chain.batch(np.array([effect]), model.dominance)
-            batch.unneeded_after = epochs[-1].end
-            _, seen = chain.follow(batch, unmutated, starts[None, own], generations[1:], terms)
-            quantities = _quantities(seen[0], effect)
-            total += np.tensordot(weights[own, node], quantities, 1)
+            (expected,) = expected_terms(summand, chain, batch, size, unmutated, starts[None, own], later)
+            by_start = summand.of_variants(effect, expected)
+            total += np.tensordot(weights[own, node], by_start, 1)
             if not exact:
-                tails = tails + _TO_SERIES[-3:, node, None, None, None] * quantities[:, :, 0]
-        return total, np.tensordot(np.abs(moments[:, 0]), np.abs(tails).sum(axis=0), 1)
+                last_coefficients = last_coefficients + _TO_SERIES[-3:, node, None, None, None] * by_start[:, :, 0]
+        # The first Chebyshev term is 1, so its moments count the variants of each start.
+        return total, np.tensordot(np.abs(moments[:, 0]), np.abs(last_coefficients).sum(axis=0), 1)
 
     def panel(run: _Run) -> Panel:
+        """It integrates the values, their sizes, and their gaps to the coarser chain. Only the values have an error."""
+        finer, coarser = chains
         distinct = np.unique(run.effects)
         exact = len(distinct) <= _ORDER
         nodes = distinct if exact else distinct[0] + (distinct[-1] - distinct[0]) * (_NODES + 1) / 2
-        fine, misfit = on_chain(chains[0], run, nodes, exact)
-        gaps = np.abs(fine - on_chain(chains[1], run, nodes, exact)[0]) if chains[1] else 0 * fine
-        value = np.stack([fine[:, 0], fine[:, 1], gaps[:, 0]])
-        return Panel(run, value.ravel(), np.stack([misfit + 0 * gaps[:, 0], *np.zeros_like(value[1:])]).ravel())
+        fine, misfit = on_chain(finer, run, nodes, exact)
+        integrals, errors = np.zeros((2, 3, len(later), columns))
+        integrals[0], integrals[1], errors[0] = fine[:, 0], fine[:, 1], misfit
+        if coarser:
+            coarse, _ = on_chain(coarser, run, nodes, exact)
+            integrals[2] = np.abs(fine[:, 0] - coarse[:, 0])
+        return Panel(run, integrals.ravel(), errors.ravel())
 
     def allowed(magnitudes: Array) -> Array:
         # The interpolation cannot be more accurate than the chain.
-        _, sizes, gaps = magnitudes.reshape(3, -1, len(POWERS))
-        return np.tile(np.maximum(sizes + start[1], 4 * gaps / tolerance).ravel(), 3)
+        _, sizes, gaps = magnitudes.reshape(3, len(later), columns)
+        return np.tile(np.maximum(sizes + size_at_start, 4 * gaps / tolerance).ravel(), 3)
 
-    unmutated = [epoch._replace(influx=0.0) for epoch in epochs]
-    segregating = (copies > 0) & (copies < size)
-    start, fixed = at_start(segregating), at_start(copies == size)
-    value, error, scale = np.zeros((3, len(generations), len(POWERS)))
-    value[0] = start[0]
-    if segregating.any() and len(generations) > 1:
+    value, error, scale = np.zeros((3, len(generations), columns))
+    value[0] = value_at_start
+    if segregating.any() and len(later):
         runs = _first_runs(_Run(effects[segregating], copies[segregating]), epochs)
         evaluate = functools.partial(map_on_cores, panel)
         total = sum_panels(runs, evaluate, _Run.halves, tolerance=tolerance / 2, scale=allowed, most=_MAX_RUNS)
-        value[1:], scale[1:], gaps = total.value.reshape(3, -1, len(POWERS))
-        error[1:] = gaps + total.error.reshape(3, -1, len(POWERS))[0] + ROUNDING / 100 * np.abs(scale[1:])
-    scale[:, FIXED] += np.sum(copies / size)
-    return Census(value + fixed[0], error, np.abs(scale) + start[1] + fixed[1])
+        value[1:], scale[1:], gaps = total.value.reshape(3, len(later), columns)
+        misfits, _, _ = total.error.reshape(3, len(later), columns)
+        error[1:] = gaps + misfits + ROUNDING / 100 * np.abs(scale[1:])
+    scale += summand.least_sizes_of_variants(copies / size)
+    return Sums(value + value_of_fixed, error, np.abs(scale) + size_at_start + size_of_fixed)

@@ -6,9 +6,8 @@ import math
 import numpy as np
 
 from fastpath._runtime.arrays import Array, Counts, Numbers, by_sorted_chunks, formula
-from fastpath._runtime.vectors import WIDTH
 from fastpath.exact._accuracy import ROUNDING, drop_unresolved, most_accurate
-from fastpath.exact._chains import LARGEST_FALLBACK, Chain, WholeChain, refined
+from fastpath.exact._chains import LARGEST_FALLBACK, Chain, Terms, WholeChain, refined
 from fastpath.exact._conditioning import loss_statistics
 from fastpath.exact._grid import Grid, grid_pairs
 from fastpath.exact._selection import Force
@@ -49,7 +48,7 @@ def fate(
 
 def _ends(x: Array, rest: Array) -> Array:
     """Whether a state is loss, and whether it is fixation. Only the first state with x = 0 is in use."""
-    return np.column_stack([np.arange(len(x)) == 0, rest == 0, np.zeros((len(x), WIDTH - 2))])
+    return np.column_stack([np.arange(len(x)) == 0, rest == 0]).astype(float)
 
 
 def _follow(
@@ -57,8 +56,8 @@ def _follow(
 ) -> tuple[Array, Array]:
     """The state after the epochs, and the chances of loss and of fixation by each of the `generations`."""
     batch, start = chain.batch(np.array([force.log_fitness]), force.dominance), chain.points(size, np.array([copies]))
-    state, seen = chain.follow(batch, epochs, start[None], generations, _ends)
-    return state[0, 0], seen[0, 0, :, :2]
+    state, seen = chain.follow(batch, epochs, start[None], generations, Terms(2, _ends))
+    return state[0, 0], seen[0, 0]
 
 
 def _fates_through(history: History, force: Force, size: int, copies: float, chain: str, tolerance: float) -> Array:
@@ -78,7 +77,7 @@ def _fates_through(history: History, force: Force, size: int, copies: float, cha
         solved = []
         for _ in range(3):
             state = batch.visits(Epoch(last, 1, final, final, Regime(1.0), 0.0), 0, state * (1 - ends.sum(axis=1)))
-            solved.append(state @ ends[:, :2])
+            solved.append(state @ ends)
         chance, first, second = sums + np.array([[1, 0, 0], [last, 1, 0], [last**2, 2 * last - 1, 2.0]]) @ solved
         mean = first / chance
         return np.column_stack([chance, mean, np.sqrt(np.abs(second / chance - mean**2))])[::-1]

@@ -130,7 +130,8 @@ def site_frequency_spectrum(
         if not past:
             return _counts(walk, size, Masses(np.ones(1), np.ones(1)), later)[1:-1]
         # The nodes of the equilibrium suit only its own step, so that is taken once more, unless it comes next anyway.
-        return walk.counts_after(walk.equilibrium(past[0]), epochs[past[0][2:] == past[1][2:] :])[1:-1]
+        following = epochs[1:] if past[0].takes_same_step_as(past[1]) else epochs
+        return walk.counts_after(walk.equilibrium(past[0]), following)[1:-1]
 
     def attempt(fine: float, coarse: float) -> tuple[Array, float]:
         def per_site(is_fine: bool, effects: Array, dominance: float) -> Array:

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from mpmath import mp
 
@@ -13,6 +14,13 @@ from reference.model.standing import rounded_copies
 
 # What a site adds to some quantity, from its effect, its dominance and its frequency.
 Term = Callable[[Real, Real, Real], Real]
+
+
+class Weighting(NamedTuple):
+    """Each site is multiplied by the `weight` that it has in this generation."""
+
+    generation: int
+    weight: Term
 
 
 class _Course:
@@ -31,11 +39,11 @@ def _copies_in(model: Model) -> Callable[[int], int]:
     return lambda generation: model.ploidy * model.size_in(generation)
 
 
-def _course(model: Model, effect: Real, dominance: Real, start: Vector, new: Real = 0) -> _Course:
+def _course(model: Model, effect: Real, dominance: Real, start: Vector, new: Real = 0, first: int = 0) -> _Course:
     def selection_in(generation: int) -> Selection:
         return Selection(mp.exp(model.selection_in(generation) * effect), dominance)
 
-    return _Course(generations_from(start, 0, _copies_in(model), selection_in, new))
+    return _Course(generations_from(start, first, _copies_in(model), selection_in, new))
 
 
 def _equilibrium(size: int, selection: Selection) -> Vector:
@@ -48,9 +56,9 @@ def _equilibrium(size: int, selection: Selection) -> Vector:
 def _standing_at_start(model: Model, effect: Real, dominance: Real) -> Vector:
     """Per unit of Θ. It leaves out what is fixed by generation 0, and that generation's own mutations."""
     standing, copies_in = model.standing, _copies_in(model)
-    harm = standing.strength * abs(effect) if isinstance(standing, Deleterious) else 0
-    squeeze = standing.strength * effect**2 if isinstance(standing, Stabilizing) else 0
-    selection, new = Selection(mp.exp(-harm), dominance, squeeze), mp.one / model.gene_copies
+    purifying = standing.strength * abs(effect) if isinstance(standing, Deleterious) else 0
+    stabilizing = standing.strength * effect**2 if isinstance(standing, Stabilizing) else 0
+    selection, new = Selection(mp.exp(-purifying), dominance, stabilizing), mp.one / model.gene_copies
     first = min(model.history.generations[0], -1) if model.history else -1
     earliest = [new * copies_in(first) * sites for sites in _equilibrium(copies_in(first), selection)]
     before = _Course(generations_from(earliest, first, copies_in, lambda _: selection, new))[-1 - first]
@@ -70,13 +78,33 @@ def _summed(sites: Vector, term: Term, effect: Real, dominance: Real) -> Real:
     return mp.fsum(count * term(effect, dominance, mp.mpf(j) / size) for j, count in enumerate(sites))
 
 
-def of_mutations(model: Model, generation: int, term: Term, origins: tuple[str, ...] = ("new", "standing")) -> Real:
+def _sites_in(
+    model: Model, effect: Real, dominance: Real, course: _Course, generation: int, weighting: Weighting | None
+) -> Vector:
+    """With a weighting, the sites of its generation are weighted and carried on, and no new ones arise."""
+    if weighting is None:
+        return course[generation]
+    then = course[weighting.generation]
+    size = len(then) - 1
+    present = [then[j] * weighting.weight(effect, dominance, mp.mpf(j) / size) for j in range(1, size + 1)]
+    carried = _course(model, effect, dominance, [mp.zero, *present], first=weighting.generation)
+    return carried[generation - weighting.generation]
+
+
+def of_mutations(
+    model: Model,
+    generation: int,
+    term: Term,
+    origins: tuple[str, ...] = ("new", "standing"),
+    weighting: Weighting | None = None,
+) -> Real:
     """E[Σ term] over the mutations that arose from generation 0 on, and over those of the standing variation."""
     present = [origin for origin in origins if origin == "new" or model.standing]
 
     def per_effect(effect: Real, dominance: Real) -> Real:
         courses = (_mutations(model, effect, dominance, origin, mp.prec) for origin in present)
-        return mp.fsum(_summed(course[generation], term, effect, dominance) for course in courses)
+        sites = (_sites_in(model, effect, dominance, course, generation, weighting) for course in courses)
+        return mp.fsum(_summed(of_origin, term, effect, dominance) for of_origin in sites)
 
     return model.theta * over_mutations(model, per_effect) if model.theta and present else mp.zero
 
@@ -100,9 +128,10 @@ def _variants(model: Model, precision: int) -> list[tuple[Real, _Course]]:
     return [(effect, _course(model, effect, model.dominance, one_site(model.gene_copies, k))) for effect, k in starts]
 
 
-def known_variants(model: Model, generation: int) -> list[Callable[[Term], Real]]:
+def known_variants(model: Model, generation: int, weighting: Weighting | None = None) -> list[Callable[[Term], Real]]:
     """For each known variant, a function that gives E[term]."""
-    return [
-        functools.partial(_summed, course[generation], effect=effect, dominance=model.dominance)
-        for effect, course in _variants(model, mp.prec)
-    ]
+    expectations: list[Callable[[Term], Real]] = []
+    for effect, course in _variants(model, mp.prec):
+        sites = _sites_in(model, effect, model.dominance, course, generation, weighting)
+        expectations.append(functools.partial(_summed, sites, effect=effect, dominance=model.dominance))
+    return expectations

@@ -47,7 +47,7 @@ def _cumulant_of_mean(model: Model, generation: int, order: int) -> Real:
     for expected in known_variants(model, generation):
         centre = expected(mean)
         second, central = (expected(lambda *site: (mean(*site) - centre) ** power) for power in (2, order))  # noqa: B023
-        total += central - 3 * second**2 * (order == 4)
+        total += central - 3 * second**2 if order == 4 else central
     return total
 
 
@@ -164,7 +164,7 @@ def exact_stationary(
     check_accuracy(chain, tolerance)
     expected = at_stationarity(model)
     return Stationary(
-        response=expected(lambda effect, _, x: model.ploidy * effect * (x == 1)),
+        response=expected(lambda effect, _, x: model.ploidy * effect if x == 1 else 0),
         variance=expected(functools.partial(_site_variance, model.ploidy)),
         segregating=expected(lambda _, __, x: 0 < x < 1),
         error=wanted_error(),

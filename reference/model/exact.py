@@ -4,13 +4,15 @@ Fields are `mpmath.mpf` from `reference`, and numbers or arrays from `fastpath`.
 numerical error of the least accurate field, on the scale that `tolerance` has.
 """
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from reference.model.domains import Domain, check_choice
+from reference.model.domains import GENERATION, Domain, check_choice, check_generations
 from reference.model.errors import InputError
 from reference.model.history import History
-from reference.model.population import TABLES
+from reference.model.population import TABLES, Model
+from reference.model.scopes import EXACT
 
 CHAINS = ("reduced", "whole")
 TOLERANCE = 1e-8
@@ -159,6 +161,17 @@ def check_tolerance(tolerance: float) -> float:
 def check_accuracy(chain: str, tolerance: float) -> None:
     check_choice("chain", chain, CHAINS)
     check_tolerance(tolerance)
+
+
+def check_sum(
+    model: Model, generations: Iterable[int], has_weight: bool, weighted_in: Sequence[int]
+) -> tuple[list[int], list[int]]:
+    """For `expected_sum`: the generations to report, and those in which sites are weighted."""
+    EXACT.check(model)
+    weighted = [GENERATION.integer("each of weighted_in", generation) for generation in weighted_in]
+    if has_weight != bool(weighted):
+        raise InputError("weight and weighted_in go together; got only one. Give both, or neither.")
+    return check_generations(generations), weighted
 
 
 def check_locus_history(history: History | None, gene_copies: Any) -> History | None:

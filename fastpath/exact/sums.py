@@ -1,0 +1,96 @@
+"""The expected sum of any g(α, x) over a model's sites. It is not part of the public interface."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from fastpath._runtime.arrays import Array
+from fastpath.exact._summand import Sites, Summand
+from fastpath.exact._summing import expected_sums
+from reference.model import Model
+from reference.model.exact import TOLERANCE, check_accuracy, check_sum
+
+# From effects, a dominance and frequencies to values by site. Effects and frequencies broadcast.
+OfSites = Callable[[float | Array, float, Array], Array]
+
+
+class _Function(Summand):
+    """Its terms are g and then |g|, which measures the error. Its columns are those of g for each weighting in turn."""
+
+    def __init__(self, function: OfSites, weight: OfSites | None, weighted_in: tuple[int, ...]) -> None:
+        self._function, self._weight, self.weighted_in = function, weight, weighted_in
+        self.width = self._values(Sites(1.0, 0.5, np.full(1, 0.5), np.full(1, 0.5))).shape[1]
+        self.number_of_terms = 2 * self.width
+        self.number_of_columns = self.width * (1 + len(weighted_in))
+        self.size_columns = self.number_of_columns + np.arange(self.number_of_columns)
+
+    @staticmethod
+    def _where_present(function: OfSites, sites: Sites) -> Array:
+        """A site whose mutant is lost counts for nothing, and is not shown to the function."""
+        present = sites.x > 0
+        effects = np.broadcast_to(sites.effect, present.shape)[present]
+        found = np.asarray(function(effects, sites.dominance, sites.x[present]), dtype=float)
+        values = np.zeros((len(present), *found.shape[1:]))
+        values[present] = found
+        return values
+
+    def _values(self, sites: Sites) -> Array:
+        values = self._where_present(self._function, sites)
+        return values[:, None] if values.ndim == 1 else values
+
+    def terms(self, sites: Sites) -> Array:
+        values = self._values(sites)
+        return np.hstack([values, np.abs(values)])
+
+    def weights(self, sites: Sites) -> Array:
+        assert self._weight is not None
+        return self._where_present(self._weight, sites)
+
+    def _by_column(self, expected: Array) -> Array:
+        """From site, weighting, generation and term to site, generation, value or size, and column."""
+        sites, weightings, generations, _ = expected.shape
+        halves = expected.reshape(sites, weightings, generations, 2, self.width)
+        result = halves.transpose(0, 2, 3, 1, 4).reshape(sites, generations, 2, self.number_of_columns).copy()
+        result[:, :, 1] = np.abs(result[:, :, 1])
+        return result
+
+    def of_mutations(self, effects: Array, dominance: float, expected: Array) -> Array:
+        return self._by_column(expected.sum(axis=2)).reshape(len(effects), -1, 2 * self.number_of_columns)
+
+    def of_variants(self, effect: float, expected: Array) -> Array:
+        return self._by_column(expected.swapaxes(0, 1))
+
+    def of_certain_sites(self, sites: Sites) -> Array:
+        values = self._values(sites)
+        weighted = [values * self.weights(sites)[:, None] for _ in self.weighted_in]
+        columns = np.hstack([values, *weighted])
+        return np.array([columns.sum(axis=0), np.abs(columns).sum(axis=0)])
+
+
+def expected_sum(
+    model: Model,
+    function: OfSites,
+    generations: Sequence[int],
+    *,
+    weight: OfSites | None = None,
+    weighted_in: Sequence[int] = (),
+    chain: str = "reduced",
+    tolerance: float = TOLERANCE,
+) -> Array:
+    """As `reference.exact.sums.expected_sum`, but the functions take arrays of sites.
+
+    Both must be smooth in the effect, and between loss and fixation in the log-odds. The error is relative to the same
+    sum of |g|, with a warning if it exceeds the tolerance.
+    """
+    rows, weighted = check_sum(model, generations, weight is not None, weighted_in)
+    check_accuracy(chain, tolerance)
+    followed = np.unique([0, *rows, *weighted])
+    summand = _Function(function, weight, tuple(sorted(set(weighted))))
+    signed = np.full(summand.number_of_columns, True)
+    sums, _ = expected_sums(model, lambda _: summand, followed, signed, chain, tolerance)
+    by_weighting = sums.reshape(len(followed), -1, summand.width).swapaxes(0, 1)[:, np.searchsorted(followed, rows)]
+    result = by_weighting[[0, *(1 + summand.weighted_in.index(generation) for generation in weighted)]]
+    # The variants that are certain were counted in every generation, even before they were weighted.
+    for weighting, generation in enumerate(weighted, start=1):
+        result[weighting, np.array(rows) < generation] = 0
+    return result
