@@ -38,11 +38,13 @@ class Given:
 
     @property
     def conclusion(self) -> str:
-        return _in_generation(GIVENS[self.name][0], self.generation)
+        fact, _ = GIVENS[self.name]
+        return _in_generation(fact, self.generation)
 
     @property
     def reason(self) -> str:
-        return GIVENS[self.name][1]
+        _, source = GIVENS[self.name]
+        return source
 
 
 @dataclass(frozen=True)
@@ -78,20 +80,19 @@ class Induction:
 
     @property
     def conclusion(self) -> str:
-        return f"1 - Pext(n) ≤ {self._bound_at(f'({self.first})*({self.rate})^n')}"
+        w = f"({self.first})*({self.rate})^n"
+        return f"1 - Pext(n) ≤ {self._bound_at(w)}"
 
     @property
     def steps(self) -> Steps:
         # As y and z range over the positive numbers, this solves (3.7) for every σ, and w takes each value in (0, 1).
         poisson = "Psur = 1 - exp(-y), σ = y/(1 - exp(-y))"
-        step = f"1 - exp(-σ*({self.bound})) ≤ {self._bound_at(f'({self.rate})*w')} where w = z/(y + z), {poisson}"
-        statements = (
-            f"exp(-σ*Psur) = Pext and 0 < {self.first} < 1 and 0 < {self.rate} ≤ 1 where {poisson}",
-            f"1 ≤ {self._bound_at(self.first)} where {poisson}",
-            "derivative(1 - exp(-σ*u), u) > 0",
-            step,
-        )
-        return tuple((statement, Proof()) for statement in statements)
+        next_w = f"({self.rate})*w"
+        range_of_w = f"exp(-σ*Psur) = Pext and 0 < {self.first} < 1 and 0 < {self.rate} ≤ 1 where {poisson}"
+        base = f"1 ≤ {self._bound_at(self.first)} where {poisson}"
+        monotony = "derivative(1 - exp(-σ*u), u) > 0"
+        step = f"1 - exp(-σ*({self.bound})) ≤ {self._bound_at(next_w)} where w = z/(y + z), {poisson}"
+        return tuple((statement, Proof()) for statement in (range_of_w, base, monotony, step))
 
 
 Fact = Lemma | Given | Proved | Induction
@@ -111,6 +112,7 @@ class Proof:
 
     @property
     def has_step_in_words(self) -> bool:
-        return any(
-            isinstance(fact, Lemma) or any(proof.has_step_in_words for _, proof in fact.steps) for fact in self.lemmas
-        )
+        for fact in self.lemmas:
+            if isinstance(fact, Lemma) or any(proof.has_step_in_words for _, proof in fact.steps):
+                return True
+        return False

@@ -15,10 +15,18 @@ from derivations.proving.polynomials import SPECIAL, coefficients_between, facto
 
 Interval = tuple[sp.Expr, sp.Expr]
 # Derivatives can grow without end, so the search gives up after this many, and at a factor of this size.
-_MOST_DERIVATIVES, _MOST_OPERATIONS = 30, 150
-_PROBES, _LIMIT_SAMPLES = 24, 4
-ALGEBRA, ROOTS, MONOTONE = "exact factoring", "counting real roots", "the signs of derivatives and of limits"
-CONCAVE, BALLS = "concavity", "ball arithmetic"
+_MOST_DERIVATIVES = 30
+_MOST_OPERATIONS = 150
+# These are the numbers of random points at which a sign and a limit are sampled.
+_PROBES = 24
+_LIMIT_SAMPLES = 4
+
+# The rules, in the words with which a proof cites them.
+ALGEBRA = "exact factoring"
+ROOTS = "counting real roots"
+MONOTONE = "the signs of derivatives and of limits"
+CONCAVE = "concavity"
+BALLS = "ball arithmetic"
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,9 @@ class Sign:
 
     def times(self, other: "Sign") -> "Sign":
         return Sign(self.direction * other.direction, self.strict and other.strict, self.rules | other.rules)
+
+    def negated(self) -> "Sign":
+        return Sign(-self.direction, self.strict, self.rules)
 
 
 def _of_sum(signs: Iterable[Sign | None], rule: str) -> Sign | None:
@@ -47,7 +58,8 @@ class Prover:
     """Variables that `box` leaves out range over all positive numbers. Its ends are rational or ∞."""
 
     def __init__(self, box: Mapping[sp.Symbol, Interval], probes: int = _PROBES) -> None:
-        self._box, self._probes = box, probes
+        self._box = box
+        self._probes = probes
         self._known: dict[sp.Expr, Sign | None] = {}
         self._derivatives = 0
 
@@ -62,9 +74,12 @@ class Prover:
         for part in sp.postorder_traversal(expression):
             fractional = part.is_Pow and not part.exp.is_Integer
             if isinstance(part, SPECIAL) or fractional or (part.is_Pow and part.exp < 0):
-                inside = self.sign((part.base if part.is_Pow else part.args[-1]).subs(face or {}))
-                positive = fractional or isinstance(part, sp.log | sp.expint)
-                if not inside or not inside.strict or (positive and inside.direction < 0):
+                argument = part.base if part.is_Pow else part.args[-1]
+                sign = self.sign(argument.subs(face or {}))
+                if sign is None or not sign.strict:
+                    return False
+                needs_positive_argument = fractional or isinstance(part, sp.log | sp.expint)
+                if needs_positive_argument and sign.direction < 0:
                     return False
             elif isinstance(part, sp.Function) and not isinstance(part, sp.exp):
                 return False
@@ -76,17 +91,22 @@ class Prover:
         total = Sign(1, True, frozenset([ALGEBRA]))
         for factor, power in factors(expression):
             sign = self._of_factor(factor)
-            if sign is None and power > 0 and power % 2 == 0:
-                sign = Sign(1, False)
+            is_square = power % 2 == 0
+            if sign is None and power > 0 and is_square:
+                sign = Sign(1, strict=False)
             if sign is None or (power < 0 and not sign.strict):
                 return None
-            total = total.times(sign if power % 2 else sign.times(sign))
+            if is_square:
+                sign = sign.times(sign)
+            total = total.times(sign)
         return total
 
     def _samples(self, expression: sp.Expr, count: int) -> Iterator[dict[sp.Symbol, sp.Rational]]:
-        variables, random = sorted(expression.free_symbols, key=str), Random(0)
+        variables = sorted(expression.free_symbols, key=str)
+        random = Random(0)
 
         def inside(low: sp.Expr, high: sp.Expr) -> sp.Rational:
+            # The odds span several orders of magnitude, so that some points lie close to each end.
             odds = sp.Rational(random.randint(100, 300), 200) * sp.S(2) ** random.randint(-6, 5)
             return low + odds if high == sp.oo else (low + high * odds) / (1 + odds)
 
@@ -99,36 +119,53 @@ class Prover:
 
     def _of_factor(self, factor: sp.Expr) -> Sign | None:
         if factor.is_Rational:
-            return Sign(int(sp.sign(factor)), factor != 0)
+            return Sign(int(sp.sign(factor)), strict=factor != 0)
         if isinstance(factor, sp.exp):
-            return Sign(1, True)
+            return Sign(1, strict=True)
         if not factor.free_symbols:
             direction = balls.sign_at(factor, {})
             return Sign(direction, True, frozenset([BALLS])) if direction else None
         if factor not in self._known:
             # A factor that turns up again inside its own proof must not count as known.
             self._known[factor] = None
-            sampled = self._sampled_signs(factor)
-            proved = next(filter(None, self._attempts(factor)), None) if len(sampled) < 2 else None
-            if proved and not sampled <= {proved.direction}:
-                raise ArithmeticError(f"the prover is at fault: it gives {factor} a sign that it does not have")
-            self._known[factor] = proved
+            self._known[factor] = self._search(factor)
         return self._known[factor]
+
+    def _search(self, factor: sp.Expr) -> Sign | None:
+        """The sign from the first rule that proves one."""
+        sampled = self._sampled_signs(factor)
+        if len(sampled) > 1:
+            return None
+        for proved in self._attempts(factor):
+            if proved is None:
+                continue
+            if not sampled <= {proved.direction}:
+                raise ArithmeticError(f"the prover is at fault: it gives {factor} a sign that it does not have")
+            return proved
+        return None
 
     def _attempts(self, factor: sp.Expr) -> Iterator[Sign | None]:
         variables = sorted(factor.free_symbols, key=str, reverse=True)
-        if (logarithm := _logarithm_of_ratio(factor)) is not None:
+        logarithm = _logarithm_of_ratio(factor)
+        if logarithm is not None:
             yield self.sign(logarithm)
         for variable in variables:
             if factor.is_polynomial(variable):
                 polynomial = sp.Poly(factor, variable)
-                yield _of_sum(map(self.sign, coefficients_between(polynomial, *self._ends(variable))), ALGEBRA)
+                coefficients = coefficients_between(polynomial, *self._ends(variable))
+                yield _of_sum(map(self.sign, coefficients), ALGEBRA)
                 yield self._without_roots(polynomial)
-        low, high = self._ends(variables[0])
-        if len(variables) == 1 and high != sp.oo and (direction := balls.sign_between(factor, variables[0], low, high)):
-            yield Sign(direction, True, frozenset([BALLS]))
+        if len(variables) == 1:
+            yield self._by_balls(factor, variables[0])
         for variable in variables:
             yield self._by_calculus(factor, variable)
+
+    def _by_balls(self, factor: sp.Expr, variable: sp.Symbol) -> Sign | None:
+        low, high = self._ends(variable)
+        if high == sp.oo:
+            return None
+        direction = balls.sign_between(factor, variable, low, high)
+        return Sign(direction, True, frozenset([BALLS])) if direction else None
 
     def _without_roots(self, polynomial: sp.Poly) -> Sign | None:
         if not (polynomial.domain.is_ZZ or polynomial.domain.is_QQ):
@@ -143,29 +180,44 @@ class Prover:
         if self._derivatives > _MOST_DERIVATIVES or sp.count_ops(factor) > _MOST_OPERATIONS:
             return None
         divisor = _divisor(factor, variable)
-        if not (scale := self.sign(divisor)) or not scale.strict:
+        divisor_sign = self.sign(divisor)
+        if divisor_sign is None or not divisor_sign.strict:
             return None
         # Dividing term by term keeps the special function alone, so that one derivative removes it.
-        function = _divided(factor, divisor, variable)
+        sign = self._by_derivatives(_divided(factor, divisor, variable), variable)
+        return None if sign is None else sign.times(divisor_sign)
+
+    def _by_derivatives(self, function: sp.Expr, variable: sp.Symbol) -> Sign | None:
+        low, high = self._ends(variable)
         slope = function.diff(variable)
-        if (rise := self.sign(slope)) and rise.direction == 0:
+        slope_sign = self.sign(slope)
+        if slope_sign is None:
+            return self._by_concavity(function, slope, variable)
+        if slope_sign.direction == 0:
             # The function does not depend on the variable, so any point will do.
-            low, high = self._ends(variable)
-            sign = self.sign(function.subs(variable, low + 1 if high == sp.oo else (low + high) / 2))
-            return sign and sign.times(scale)
-        if rise:
-            for side, inward in (("+", rise), ("-", rise.times(Sign(-1, True)))):
-                if sign := _of_sum([self._at_end(function, variable, side), inward], MONOTONE):
-                    return sign.times(scale)
-        elif self._ends(variable)[1] != sp.oo and (bend := self.sign(slope.diff(variable))):
-            ends = [self._at_end(function, variable, side) for side in "+-"]
-            if sign := _of_sum([*ends, bend.times(Sign(-1, True))], CONCAVE):
-                return sign.times(scale)
+            point = low + 1 if high == sp.oo else (low + high) / 2
+            return self.sign(function.subs(variable, point))
+        # A monotone function is its limit at either end, plus its change on the way in from there.
+        for side, change in (("+", slope_sign), ("-", slope_sign.negated())):
+            if sign := _of_sum([self._at_end(function, variable, side), change], MONOTONE):
+                return sign
         return None
+
+    def _by_concavity(self, function: sp.Expr, slope: sp.Expr, variable: sp.Symbol) -> Sign | None:
+        """A concave function lies above the chord between its ends, and a convex one lies below it."""
+        _, high = self._ends(variable)
+        if high == sp.oo:
+            return None
+        curvature = self.sign(slope.diff(variable))
+        if curvature is None:
+            return None
+        ends = [self._at_end(function, variable, side) for side in ("+", "-")]
+        return _of_sum([*ends, curvature.negated()], CONCAVE)
 
     def _at_end(self, function: sp.Expr, variable: sp.Symbol, side: str) -> Sign | None:
         """The sign of the limit at the low end ("+", from above) or at the high end ("-")."""
-        end = self._ends(variable)[side == "-"]
+        low, high = self._ends(variable)
+        end = high if side == "-" else low
         if end != sp.oo and self.defined(function, {variable: end}):
             return self.sign(function.subs(variable, end))
         try:
@@ -179,11 +231,16 @@ class Prover:
         points = self._samples(function, _LIMIT_SAMPLES)
         if not all(balls.approaches(function, value, variable, end, side, point) for point in points):
             return None
-        sign = Sign(int(sp.sign(value)), True) if infinite else self.sign(value)
+        sign = Sign(int(sp.sign(value)), strict=True) if infinite else self.sign(value)
         if sign and function.free_symbols != {variable}:
             # The limit may differ at special values of the other variables. Continuity keeps only a weak sign there.
             return Sign(sign.direction, False, sign.rules)
         return sign
+
+
+def _coefficient(term: sp.Expr) -> sp.Expr:
+    number, _ = term.as_coeff_Mul()
+    return number
 
 
 def _logarithm_of_ratio(factor: sp.Expr) -> sp.Expr | None:
@@ -192,19 +249,21 @@ def _logarithm_of_ratio(factor: sp.Expr) -> sp.Expr | None:
     powers = [part for term in terms for part in sp.Mul.make_args(term) if not part.is_Rational]
     if len(terms) != 2 or not all(isinstance(part, sp.exp) or part.as_base_exp()[0].is_Symbol for part in powers):
         return None
-    plus, minus = sorted(terms, key=lambda term: bool(term.as_coeff_Mul()[0] < 0))
-    if factor.is_polynomial() or not plus.as_coeff_Mul()[0] > 0 > minus.as_coeff_Mul()[0]:
+    plus, minus = sorted(terms, key=lambda term: bool(_coefficient(term) < 0))
+    if factor.is_polynomial() or not _coefficient(plus) > 0 > _coefficient(minus):
         return None
 
     def logarithm(term: sp.Expr) -> sp.Expr:
-        return sum(power * sp.log(base) for base, power in (part.as_base_exp() for part in sp.Mul.make_args(term)))
+        bases_and_powers = [part.as_base_exp() for part in sp.Mul.make_args(term)]
+        return sum(power * sp.log(base) for base, power in bases_and_powers)
 
     return logarithm(plus) - logarithm(-minus)
 
 
 def _special_term(factor: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
     """A logarithm or exponential integral of the variable, and its coefficient."""
-    for atom in sorted((atom for atom in factor.atoms(*SPECIAL) if atom.has(variable)), key=sp.default_sort_key):
+    atoms = [atom for atom in factor.atoms(*SPECIAL) if atom.has(variable)]
+    for atom in sorted(atoms, key=sp.default_sort_key):
         placeholder = sp.Dummy()
         coefficient = factor.xreplace({atom: placeholder}).diff(placeholder)
         if not coefficient.has(placeholder):
@@ -215,15 +274,18 @@ def _special_term(factor: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Exp
 def _divisor(factor: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     """What to divide by so that the derivative is simpler than the factor. Any choice is sound."""
     if special := _special_term(factor, variable):
-        return special[1]
-    exponentials = [
-        sp.Mul(*(part for part in sp.Mul.make_args(term) if isinstance(part, sp.exp) and part.has(variable)))
-        for term in sp.Add.make_args(factor)
-    ]
+        _, coefficient = special
+        return coefficient
+
+    def exponential_part(term: sp.Expr) -> sp.Expr:
+        return sp.Mul(*(part for part in sp.Mul.make_args(term) if isinstance(part, sp.exp) and part.has(variable)))
+
+    exponentials = [exponential_part(term) for term in sp.Add.make_args(factor)]
     return min(exponentials, key=lambda product: (sp.count_ops(product), product != 1, sp.default_sort_key(product)))
 
 
 def _divided(factor: sp.Expr, divisor: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     if special := _special_term(factor, variable):
-        return special[0] + factor.xreplace({special[0]: sp.S.Zero}) / divisor
+        atom, _ = special
+        return atom + factor.xreplace({atom: sp.S.Zero}) / divisor
     return sp.Add(*(sp.powsimp(term / divisor) for term in sp.Add.make_args(factor)))

@@ -16,7 +16,8 @@ from derivations.notation.symbolic import CONSTANTS, FUNCTIONS, OPERATORS, SPELL
 from derivations.notation.typesetting import TEXT
 from derivations.proving import balls
 
-_BINDING = ("integral", "sum", "limit", "derivative")
+# These calls bind the variable that is their second argument.
+_BINDERS = ("integral", "sum", "limit", "derivative")
 _LONGER_VARIABLES = ("K1", "N_e", "T1", "α_2", "m_3")
 # A quantity such as Psur may depend on any variable but these without naming it.
 _NEVER_IMPLIED = ("t", "y", "j")
@@ -24,14 +25,20 @@ _NEVER_IMPLIED = ("t", "y", "j")
 
 def is_variable(name: str) -> bool:
     """A variable is one letter. L is a quantity, as it stands for −ln Pext."""
-    letters = [mark for mark in name if not unicodedata.combining(mark)]
+    letters = [character for character in name if not unicodedata.combining(character)]
     return name in _LONGER_VARIABLES or (len(letters) == 1 and name != "L")
 
 
 def _checked_limit(function: sp.Expr, variable: sp.Symbol, end: sp.Expr) -> sp.Expr | None:
     """For a function of the variable alone. A finite end above 0 is approached from both sides."""
+    if end == sp.oo:
+        sides = ["-"]
+    elif end == 0:
+        sides = ["+"]
+    else:
+        sides = ["+", "-"]
     values = set()
-    for side in "-" if end == sp.oo else "+" if end == 0 else "+-":
+    for side in sides:
         value = limit(function, variable, end, side)
         if not value.is_finite or not balls.approaches(function, value, variable, end, side, {}):
             return None
@@ -40,14 +47,16 @@ def _checked_limit(function: sp.Expr, variable: sp.Symbol, end: sp.Expr) -> sp.E
 
 
 def _limit(function: sp.Expr, variable: sp.Symbol, end: sp.Expr) -> sp.Expr | None:
-    """sympy's limit is that for most values of the other symbols, so it is taken only once they are gone.
+    """sympy's limit may be wrong at special values of the other symbols, so it is taken only once they are gone.
 
-    They may stand in a factor, or at 0 and ∞ in a positive scale of the variable.
+    They can be removed if they form a constant factor or, for a limit at 0 or ∞, if they only rescale the variable.
     """
-    others = sorted((one for one in function.free_symbols - {variable} if one.is_positive), key=str)
-    powers = itertools.product((0, 1, -1), repeat=len(others)) if end in (0, sp.oo) else [(0,) * len(others)]
-    for exponents in powers if end.is_number and end.is_extended_nonnegative else ():
-        scale = sp.Mul(*(one**exponent for one, exponent in zip(others, exponents, strict=True)))
+    if not (end.is_number and end.is_extended_nonnegative):
+        return None
+    others = sorted((other for other in function.free_symbols - {variable} if other.is_positive), key=str)
+    allowed_exponents = (0, 1, -1) if end in (0, sp.oo) else (0,)
+    for exponents in itertools.product(allowed_exponents, repeat=len(others)):
+        scale = sp.Mul(*(other**exponent for other, exponent in zip(others, exponents, strict=True)))
         factor, rest = function.subs(variable, variable / scale).as_independent(variable, as_Add=False)
         if rest.free_symbols <= {variable}:
             value = _checked_limit(rest, variable, end)
@@ -57,7 +66,11 @@ def _limit(function: sp.Expr, variable: sp.Symbol, end: sp.Expr) -> sp.Expr | No
 
 @dataclass(frozen=True)
 class Translation:
-    """`positive` has the quantities that a fact says are so, and `bound` the variables of enclosing integrals."""
+    """Turns a node into sympy when called.
+
+    `positive` names the quantities that a fact says are positive. `bound` has the variables of enclosing integrals,
+    sums and limits.
+    """
 
     definitions: Mapping[str, Node]
     positive: frozenset[str] = frozenset()
@@ -83,7 +96,7 @@ class Translation:
         quantities = self.quantities_in(inside)
         if variable not in _NEVER_IMPLIED:
             return bool(quantities)
-        return any(part.text == variable for one in quantities for part in self._spelled_out(one))
+        return any(part.text == variable for quantity in quantities for part in self._spelled_out(quantity))
 
     def _unknown(self, node: Node) -> sp.Symbol:
         name = TEXT.show(node)
@@ -93,10 +106,11 @@ class Translation:
         return replace(self, bound={**self.bound, name: variable})
 
     def _closed_form(self, node: Node) -> sp.Expr | None:
-        inside, name = node.parts[0], node.parts[1].text
-        ends = [self(part) for part in node.parts[2:]]
+        inside, variable_node, *end_nodes = node.parts
+        name = variable_node.text
+        ends = [self(part) for part in end_nodes]
         if node.text == "derivative":
-            variable = self(node.parts[1])
+            variable = self(variable_node)
             return sp.diff(self(inside), variable, *ends) if variable.is_Symbol else None
         if node.text == "limit":
             variable = sp.Dummy(SPELLED.get(name, name), positive=True)
@@ -113,14 +127,15 @@ class Translation:
         return FUNCTIONS[node.text](self._within(name, variable)(inside), variable, *ends)
 
     def _bound_expression(self, node: Node) -> sp.Expr:
-        if self._varies_unseen(node.parts[0], node.parts[1].text):
+        inside, variable, *_ = node.parts
+        if self._varies_unseen(inside, variable.text):
             return self._unknown(node)
         try:
             found = self._closed_form(node)
         except (ArithmeticError, NotImplementedError, ValueError, sp.PoleError):
             found = None
         if found is None or found.has(sp.Piecewise, sp.Integral, sp.Sum, sp.AccumBounds):
-            # Inside another integral, it may change with that one's variable.
+            # It may depend on the variable of an enclosing integral, so no constant symbol can stand for it.
             if self.bound:
                 raise ArithmeticError(f"{TEXT.show(node)} has no closed form")
             return self._unknown(node)
@@ -139,9 +154,11 @@ class Translation:
             return symbol(node.text) if is_variable(node.text) else self._unknown(node)
         if node.kind == "nearest" or not is_computed(node):
             return self._unknown(node)
-        if node.kind == "call" and node.text in _BINDING:
+        if node.kind == "call" and node.text in _BINDERS:
             return self._bound_expression(node)
         parts = [self(part) for part in node.parts]
         if node.kind == "negative":
             return -parts[0]
-        return (OPERATORS if node.kind == "operator" else FUNCTIONS)[node.text](*parts)
+        if node.kind == "operator":
+            return OPERATORS[node.text](*parts)
+        return FUNCTIONS[node.text](*parts)
