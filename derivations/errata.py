@@ -21,7 +21,8 @@ def ranked(findings: Sequence[Finding]) -> list[Erratum]:
     for finding in findings:
         if finding.verdict == ERRATUM:
             by_cause.setdefault((finding.cause, finding.consequence, finding.effect), []).append(finding)
-    errata = (
-        Erratum(*cause, tuple(sorted(found, key=lambda finding: finding.id))) for cause, found in by_cause.items()
-    )
+    errata = []
+    for (cause, consequence, effect), found in by_cause.items():
+        in_order = sorted(found, key=lambda finding: finding.id)
+        errata.append(Erratum(cause, consequence, effect, tuple(in_order)))
     return sorted(errata, key=lambda erratum: CONSEQUENCES.index(erratum.consequence))

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from derivations.claims import Claim
 
 RECORD = Path(__file__).with_name("verdicts.json")
+_MOST_WITHOUT_POOL = 20  # So few claims do not repay the start of other processes.
 GROUPS = (
     "section_3",
     "section_4_locus",
@@ -57,6 +58,10 @@ def _key(name: str) -> str:
     return str(name).strip("() ").lower()
 
 
+def _keys_of(claim: "Claim") -> set[str]:
+    return {name.lower() for name in (claim.id, *places(claim))}
+
+
 def nothing_to_check(name: str) -> str | None:
     """Why an equation has no claim, if it has none."""
     number = _key(name).upper()
@@ -67,10 +72,10 @@ def select(wanted: Iterable[str]) -> list[str]:
     """The ids of the claims with these ids, equation numbers or places."""
     chosen = []
     for name in wanted:
-        key = _key(name)
-        found = [id for id, claim in claims().items() if key in {id.lower(), *map(str.lower, places(claim))}]
         if nothing_to_check(name):
             continue
+        key = _key(name)
+        found = [id for id, claim in claims().items() if key in _keys_of(claim)]
         if not found:
             raise InputError(f"no claim is known as {name!r}. Give an id or a place, such as B.9 or 'Figure 4.2'.")
         chosen += found
@@ -82,7 +87,8 @@ def check(id: str) -> Finding:
     try:
         return claim.check()
     except Exception as error:
-        return Finding(id, claim.location, claim.statement, FAILED, "", "", f"{type(error).__name__}: {error}")
+        reason = f"{type(error).__name__}: {error}"
+        return Finding(id, claim.location, claim.statement, FAILED, method="", printed="", derived=reason)
 
 
 def verify(
@@ -110,13 +116,17 @@ def verify(
     >>> [(finding.id, finding.verdict) for finding in verify(["3.8"])]
     [('3.8', 'holds'), ('3.8/haldane', 'holds')]
     """
-    ids = list(claims()) if wanted is None else select([wanted] if isinstance(wanted, str) else wanted)
+    if isinstance(wanted, str):
+        wanted = [wanted]
+    ids = list(claims()) if wanted is None else select(wanted)
     findings = []
     with contextlib.ExitStack() as stack:
         results: Iterable[Finding] = map(check, ids)
-        if processes > 1 and len(ids) > 20:
-            # Ctrl-C is for this process, which then stops the others.
-            pool = multiprocessing.get_context("spawn").Pool(processes, signal.signal, (signal.SIGINT, signal.SIG_IGN))
+        if processes > 1 and len(ids) > _MOST_WITHOUT_POOL:
+            # The workers ignore Ctrl-C, so that only this process handles it, and then stops them.
+            pool = multiprocessing.get_context("spawn").Pool(
+                processes, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
+            )
             results = stack.enter_context(pool).imap(check, ids, chunksize=4)
         for finding in results:
             findings.append(finding)

@@ -29,24 +29,35 @@ MANUSCRIPT = (
 )
 _GENERATED = "<!-- Written by `python -m derivations`. -->"
 _FIELDS = (
-    *("printed", "symbols", "convention", "change", "counterexample", "confirmation", "consequence", "effect"),
-    *("derived", "remark", "proof"),
+    "printed",
+    "symbols",
+    "convention",
+    "change",
+    "counterexample",
+    "confirmation",
+    "consequence",
+    "effect",
+    "derived",
+    "remark",
+    "proof",
 )
+_LABEL_WIDTH = 15
 
 
-def _with(findings: Sequence[Finding], verdict: str) -> list[Finding]:
+def _with_verdict(findings: Sequence[Finding], verdict: str) -> list[Finding]:
     return [finding for finding in findings if finding.verdict == verdict]
 
 
 def surprises(findings: Sequence[Finding], recorded: Mapping[str, str]) -> list[str]:
     """A line for each check that failed, or whose verdict is not the recorded one."""
-    return [
-        f"{finding.id}: {finding.derived}"
-        if finding.verdict == FAILED
-        else f"{finding.id}: the verdict is {finding.verdict}, but {recorded.get(finding.id, 'none')} is recorded"
-        for finding in findings
-        if finding.verdict == FAILED or finding.verdict != recorded.get(finding.id)
-    ]
+    lines = []
+    for finding in findings:
+        if finding.verdict == FAILED:
+            lines.append(f"{finding.id}: {finding.derived}")
+        elif finding.verdict != recorded.get(finding.id):
+            expected = recorded.get(finding.id, "none")
+            lines.append(f"{finding.id}: the verdict is {finding.verdict}, but {expected} is recorded")
+    return lines
 
 
 def tally(findings: Sequence[Finding]) -> str:
@@ -79,15 +90,23 @@ def heading(consequence: str) -> str:
     return "Typos" if verb == "is" else f"Those that {verb.removesuffix('s')} {rest}"
 
 
+def _labelled(label: str, text: str) -> str:
+    """Further lines of the text are aligned with its first."""
+    margin = f"  {label:{_LABEL_WIDTH}}"
+    return margin + text.replace("\n", "\n" + " " * len(margin))
+
+
 def in_full(finding: Finding) -> str:
-    lines = [f"{finding.id}: {finding.statement}", f"  {'verdict':15}{finding.verdict} ({finding.method})"]
+    lines = [f"{finding.id}: {finding.statement}", _labelled("verdict", f"{finding.verdict} ({finding.method})")]
     labels = {"change": "correction"}
     if finding.verdict == ADDITION:
         labels["printed"] = "ours"
     for name in _FIELDS:
         if value := getattr(finding, name):
-            lines.append(f"  {labels.get(name, name):15}" + value.replace("\n", "\n" + " " * 17))
-    return "\n".join([*lines, finding.details] if finding.details else lines)
+            lines.append(_labelled(labels.get(name, name), value))
+    if finding.details:
+        lines.append(finding.details)
+    return "\n".join(lines)
 
 
 def summary(findings: Sequence[Finding]) -> str:
@@ -99,10 +118,10 @@ def summary(findings: Sequence[Finding]) -> str:
             lines += [f"    {finding.id}: {finding.change}" for finding in erratum.findings]
         lines.append("")
     lines.append("Under a convention")
-    lines += [f"  {finding.id}: {finding.convention}" for finding in _with(findings, CONVENTION)]
-    if conjectures := _with(findings, CONJECTURE):
+    lines += [f"  {finding.id}: {finding.convention}" for finding in _with_verdict(findings, CONVENTION)]
+    if conjectures := _with_verdict(findings, CONJECTURE):
         lines += ["", "Conjectures", *(f"  {finding.statement}: {finding.derived}" for finding in conjectures)]
-    if additions := _with(findings, ADDITION):
+    if additions := _with_verdict(findings, ADDITION):
         lines += ["", "What we add", *(f"  {finding.id}: {finding.statement}" for finding in additions)]
     return "\n".join([*lines, "", tally(findings), MANUSCRIPT])
 
@@ -120,13 +139,15 @@ def _escaped(text: str) -> str:
 
 
 def _table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
-    return ["| " + " | ".join(map(_escaped, line)) + " |" for line in [headings, ["---"] * len(headings), *rows]]
+    lines = [headings, ["---"] * len(headings), *rows]
+    return [f"| {' | '.join(map(_escaped, line))} |" for line in lines]
 
 
 def as_markdown(findings: Sequence[Finding]) -> str:
-    rows = [
-        (f.id, f.statement, f.verdict, f.method, f.printed, f.change or f.convention or f.derived) for f in findings
-    ]
+    rows = []
+    for finding in findings:
+        found = finding.change or finding.convention or finding.derived
+        rows.append((finding.id, finding.statement, finding.verdict, finding.method, finding.printed, found))
     lines = ["# The ledger", "", MANUSCRIPT, "", tally(findings), ""]
     lines += _table(("Claim", "Statement", "Verdict", "Evidence", "Printed", "Found"), rows)
     lines += ["", "## Nothing to check", "", *(f"- ({number}) {reason}." for number, reason in UNCHECKED.items())]
@@ -142,7 +163,10 @@ def _corrections(erratum: Erratum) -> list[str]:
 
 
 def errata_page(findings: Sequence[Finding]) -> str:
-    """Ids are set as code, which docs/conf.py links into the ledger. The repository has no ledger to link to."""
+    """Ids are written as code and not as links, since ledger.html is not in the repository.
+
+    docs/conf.py turns them into links when it builds the manual.
+    """
     lines = ["# Errata", "", _GENERATED, "", MANUSCRIPT, "", tally(findings), ""]
     lines += [
         "No erratum changes a Proposition or the Corollary. Each is false under every reading that we could find,",
@@ -159,7 +183,7 @@ def errata_page(findings: Sequence[Finding]) -> str:
     lines += ["These are no errors. Those about accuracy have [their own page](accuracy.md).", ""]
     lines += [
         f"- `{finding.id}`: {_escaped(finding.statement)}. *Read:* {_escaped(finding.convention)}."
-        for finding in _with(findings, CONVENTION)
+        for finding in _with_verdict(findings, CONVENTION)
         if not finding.details
     ]
     return "\n".join(lines) + "\n"
@@ -198,7 +222,7 @@ def outlook_page(findings: Sequence[Finding]) -> str:
         "`polyadapt study FILE -o FOLDER` runs a map's study again in a few minutes at most, and",
         "[`assumptions`](assumptions.md) measures your own case.",
     ]
-    for finding in _with(findings, CONJECTURE):
+    for finding in _with_verdict(findings, CONJECTURE):
         lines += ["", f"## {finding.statement}", "", f"{finding.printed}:", ""]
         lines += [f"- {score}" for score in finding.derived.split("; ")]
         lines += ["", finding.remark, "", finding.details]

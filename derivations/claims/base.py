@@ -41,7 +41,7 @@ class Slip:
 
 @dataclass(frozen=True)
 class Correction:
-    """`words` describe `changes` where these are no whole terms."""
+    """`words` describe the `changes` if these are not whole terms, which could be shown as formulas."""
 
     slip: Slip
     changes: Mapping[str, str]
@@ -52,8 +52,9 @@ class Correction:
 
 
 def _term(text: str) -> str:
-    if text[:2] in ("+ ", "- "):
-        return f"{TEXT.sign(text[0])} {_term(text[2:])}"
+    if text.startswith(("+ ", "- ")):
+        sign, rest = text.split(" ", 1)
+        return f"{TEXT.sign(sign)} {_term(rest)}"
     return " and ".join(TEXT.show(parse_expression(part)) for part in text.split(" and "))
 
 
@@ -102,10 +103,21 @@ class Claim(ABC):
         return parse(edited(self.printed, changes))
 
     def _finding(self, verdict: str, evidence: Evidence, derived: str, **more: str) -> Finding:
-        printed = TEXT.statement(self.version({})) + self.qualifier()
-        more |= {"proof": "\n".join(evidence.proof), "details": evidence.details, "remark": self.remark}
-        more["symbols"] = local_symbols(self.version({}))
-        return Finding(self.id, self.location, self.statement, verdict, evidence.method, printed, derived, **more)
+        as_printed = self.version({})
+        return Finding(
+            id=self.id,
+            location=self.location,
+            statement=self.statement,
+            verdict=verdict,
+            method=evidence.method,
+            printed=TEXT.statement(as_printed) + self.qualifier(),
+            derived=derived,
+            proof="\n".join(evidence.proof),
+            details=evidence.details,
+            remark=self.remark,
+            symbols=local_symbols(as_printed),
+            **more,
+        )
 
     def check(self) -> Finding:
         as_printed = self.weigh(self.version({}))

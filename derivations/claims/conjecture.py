@@ -43,11 +43,19 @@ class Cell:
 
 def gap(found: Estimate, expected: Estimate) -> Cell:
     """How far what was found lies from what the paper expects, in percent."""
-    ratio = found[0] / expected[0]
+    found_value, found_error = found
+    expected_value, expected_error = expected
+    ratio = found_value / expected_value
     if not math.isfinite(ratio):
         raise CheckError("the map has a cell without a value")
-    mark = MET if abs(ratio - 1) <= HIGHLY else NEARLY if abs(ratio - 1) <= ACCURATE else MISSED
-    return Cell(f"{100 * (ratio - 1):+z.0f}", mark, math.hypot(found[1], ratio * expected[1]) / abs(expected[0]))
+    if abs(ratio - 1) <= HIGHLY:
+        mark = MET
+    elif abs(ratio - 1) <= ACCURATE:
+        mark = NEARLY
+    else:
+        mark = MISSED
+    noise = math.hypot(found_error, ratio * expected_error) / abs(expected_value)
+    return Cell(f"{100 * (ratio - 1):+z.0f}", mark, noise)
 
 
 @dataclass(frozen=True)
@@ -74,15 +82,19 @@ class Map:
         marks = {place: cell.mark for place, cell in cells.items() if self.covers(study, *place)}
 
         def entry(place: tuple[float, float]) -> str:
-            return f"{marks[place]} {cells[place].shown}".strip() if place in marks else f"({cells[place].shown})"
+            if place not in marks:
+                return f"({cells[place].shown})"
+            return f"{marks[place]} {cells[place].shown}".strip()
 
-        lines = [[" \\ ".join(self.axes.values()), *(f"{one:g}" for one in columns)], ["--:"] * (len(columns) + 1)]
+        header = [" \\ ".join(self.axes.values()), *(f"{column:g}" for column in columns)]
+        lines = [header, ["--:"] * len(header)]
         lines += [[f"{row:g}", *(entry((row, column)) for column in columns)] for row in rows]
         caption = self.caption
         if noise := max(cell.noise for cell in cells.values()):
             caption += f" The standard errors are at most {noise:.1%}."
         table = "\n".join(f"| {' | '.join(line)} |" for line in lines)
-        return self._score(list(marks.values()), len(cells) - len(marks)), f"{caption}\n\n{table}"
+        score = self._score(list(marks.values()), beyond=len(cells) - len(marks))
+        return score, f"{caption}\n\n{table}"
 
     def _score(self, marks: list[str], beyond: int) -> str:
         if not marks:
@@ -97,8 +109,11 @@ class Map:
 
 @dataclass(frozen=True)
 class Conjecture(Claim):
-    """`printed` has our words for the expectation, and `limit` says which of the paper's words bound it and what
-    numbers we took for them. `place` is where the paper says it, if the id, which must stay, begins otherwise."""
+    """`printed` has our words for the expectation.
+
+    `limit` says which of the paper's words bound it, and what numbers we took for them. `place` is where the paper
+    says it. It is given only if the id begins with another place, since a released id cannot change.
+    """
 
     study: str = field(kw_only=True)
     limit: str = field(kw_only=True)
@@ -114,9 +129,18 @@ class Conjecture(Claim):
 
     def check(self) -> Finding:
         study = Study(self.study)
-        scores, tables = zip(*(one.draw(study) for one in self.maps), strict=True)
+        scores, tables = zip(*(map_.draw(study) for map_ in self.maps), strict=True)
         if not any(scores):
             raise CheckError("the paper's words cover no case of the study")
         remark = f"{self.limit}\n\n{self.remark} The study is derivations/outlook/{self.study}.toml."
-        words = self.id, self.location, self.statement, CONJECTURE, SAMPLED, self.printed
-        return Finding(*words, "; ".join(filter(None, scores)), details="\n\n".join(tables), remark=remark)
+        return Finding(
+            id=self.id,
+            location=self.location,
+            statement=self.statement,
+            verdict=CONJECTURE,
+            method=SAMPLED,
+            printed=self.printed,
+            derived="; ".join(score for score in scores if score),
+            details="\n\n".join(tables),
+            remark=remark,
+        )

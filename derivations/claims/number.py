@@ -27,15 +27,17 @@ class Number(Claim):
     fast_only: bool = field(default=False, kw_only=True)
 
     def weigh(self, statement: Statement) -> Evidence:
-        ((link,), point) = links(statement.relations), {"effects": self.effects, "offspring": self.offspring}
+        (link,) = links(statement.relations)
+        point = {"effects": self.effects, "offspring": self.offspring}
         twins = [fastpath] if self.fast_only else [fastpath, reference]
         values = [float(place(twin, point, statement).value(link.left)) for twin in twins]
         if not math.isclose(values[0], values[-1], rel_tol=_TWINS_AGREE):
             raise CheckError(f"fastpath gives {values[0]}, but reference {values[-1]}")
-        half_unit = 10.0 ** int(Decimal(link.right.text).as_tuple().exponent) / 2
-        return Evidence(
-            abs(values[-1] - float(link.right.text)) <= half_unit, PRECISE, valued(link.left, values[-1], "the value")
-        )
+        value = values[-1]
+        printed = link.right.text
+        last_digit_exponent = int(Decimal(printed).as_tuple().exponent)
+        half_unit = 10.0**last_digit_exponent / 2
+        return Evidence(abs(value - float(printed)) <= half_unit, PRECISE, valued(link.left, value, "the value"))
 
     def confirm(self, statement: Statement) -> str:
         if self.fast_only:

@@ -16,9 +16,9 @@ from derivations.proving.facts import Proof
 from derivations.proving.proofs import prove
 from derivations.quantities import place
 
-# A slope over a finite range still feels the next order.
-_SLACK = 0.02
-_QUADRATURE = 1e-3
+# Terms of the next order bend the slope between finite sizes, so a slope up to this counts as no growth.
+_SLOPE_SLACK = 0.02
+_QUADRATURE_TOLERANCE = 1e-3
 # The constant in O may depend on these, and on nothing that changes with N or with time.
 _FIXED = {"C", "K", "K1", "K̃", "B", "ρ", "Θ", "α", "ᾱ", "α_2"}
 
@@ -46,9 +46,11 @@ class Constant:
         if not (names <= _FIXED and calls <= {"exp"}):
             raise CheckError(f"the constant {TEXT.show(value)} may change with N")
         (link,) = links(order.relations)
-        sides = with_order(link.right, f"-({self.value})"), link.left, with_order(link.right, self.value)
+        lower = with_order(link.right, f"-({self.value})")
+        upper = with_order(link.right, self.value)
+        between = Node("chain", "≤≤", (lower, link.left, upper))
         once = parse(self.once).relations if self.once else ()
-        return Statement((Node("chain", "≤≤", sides),), (*order.conditions, *once), order.definitions)
+        return Statement((between,), (*order.conditions, *once), order.definitions)
 
 
 @dataclass(frozen=True)
@@ -64,14 +66,16 @@ class Order(Claim):
     sizes: tuple[int, ...] = field(default=(10**6, 10**8, 10**10), kw_only=True)
 
     def _places(self, statement: Statement, twin: ModuleType, size: int) -> list[Place]:
-        return [place(twin, {"N": size, **point}, statement, _QUADRATURE) for point in points(self.grid)]
+        return [place(twin, {"N": size, **point}, statement, _QUADRATURE_TOLERANCE) for point in points(self.grid)]
 
     def _constants(self, statement: Statement, twin: ModuleType) -> list[float]:
         (link,) = links(statement.relations)
 
         def constant(at: Place) -> float:
-            without, with_one = (at.value(with_order(link.right, factor)) for factor in "01")
-            return abs(float((at.value(link.left) - without) / (with_one - without)))
+            leading = at.value(with_order(link.right, "0"))
+            order = at.value(with_order(link.right, "1")) - leading
+            error = at.value(link.left) - leading
+            return abs(float(error / order))
 
         return [max(map(constant, self._places(statement, twin, size))) for size in self.sizes]
 
@@ -86,14 +90,15 @@ class Order(Claim):
         )
         slope = self._slope(constants)
         sampled = f"the constant in O is {shown}, and changes like N^{slope:.2f}"
-        if slope > _SLACK or self.constant is None:
-            return Evidence(slope <= _SLACK, SAMPLED, sampled)
-        bound, proof = self.constant.statement(statement), self.constant.proof
+        if slope > _SLOPE_SLACK or self.constant is None:
+            return Evidence(slope <= _SLOPE_SLACK, SAMPLED, sampled)
+        bound = self.constant.statement(statement)
+        proof = self.constant.proof
         places = [at for at in self._places(statement, fastpath, self.sizes[-1]) if meets(bound.conditions, at)]
         if not places:
             raise CheckError("no point of the grid meets the conditions")
-        check_lemmas(proof, places, 0.0)
-        if failure_among(bound.relations, places, 0.0):
+        check_lemmas(proof, places, rounding=0.0)
+        if failure_among(bound.relations, places, rounding=0.0):
             raise CheckError(f"the error exceeds its constant {self.constant.value}")
         proved = f"proved with the constant {TEXT.show(parse_expression(self.constant.value))}"
         if self.constant.once:
@@ -101,6 +106,6 @@ class Order(Claim):
         return Evidence(True, method_of(proof), f"{proved}; on the grid, {sampled}", prove(bound, proof))
 
     def confirm(self, statement: Statement) -> str:
-        if self._slope(self._constants(statement, reference)) <= _SLACK:
+        if self._slope(self._constants(statement, reference)) <= _SLOPE_SLACK:
             raise CheckError("the twins disagree on the counter-example")
         return "mpmath and the separate double-precision code both find that the constant grows"

@@ -22,16 +22,16 @@ from derivations.proving.proofs import prove
 from derivations.quantities import place
 
 Grid = Mapping[str, Sequence[Any]]
-_ON_THE_EDGE = 1e-12
-_ROUGH = 1e-5
-_KINDS = ("offspring", "effects")
+_ON_THE_EDGE = 1e-12  # A condition with a smaller margin than this is taken to be at equality.
+_LEMMA_TOLERANCE = 1e-5
+_KINDS = ("offspring", "effects")  # the entries of a point that name a distribution, and are no numbers
 
 
 def points(grid: Grid) -> list[dict[str, Any]]:
     return [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
 
 
-def _rise(low: Any, high: Any) -> float:
+def _relative_difference(low: Any, high: Any) -> float:
     return float((high - low) / (max(abs(low), abs(high)) or 1))
 
 
@@ -42,15 +42,21 @@ def margin(link: Link, at: Place, within: str | None = None) -> float:
     left, right = at.value(link.left), at.value(link.right)
     if link.sign == "≈":
         return at[within or "0"] - abs(float(left / right - 1))
-    rise = _rise(left, right)
-    return -abs(rise) if link.sign == "=" else rise if link.sign in "<≤" else -rise
+    difference = _relative_difference(left, right)
+    if link.sign == "=":
+        return -abs(difference)
+    return difference if link.sign in "<≤" else -difference
 
 
 def meets(conditions: tuple[Node, ...], at: Place, open_edges: bool = False) -> bool:
-    return all(
-        margin(link, at) > (_ON_THE_EDGE if link.sign in "<>" and not open_edges else -_ON_THE_EDGE)
-        for link in links(conditions)
-    )
+    """With `open_edges`, a strict inequality is also met where its two sides are equal."""
+
+    def is_met(link: Link) -> bool:
+        if link.sign in "<>" and not open_edges:
+            return margin(link, at) > _ON_THE_EDGE
+        return margin(link, at) > -_ON_THE_EDGE
+
+    return all(is_met(link) for link in links(conditions))
 
 
 def _described(at: Place, link: Link) -> str:
@@ -58,19 +64,24 @@ def _described(at: Place, link: Link) -> str:
     bound = [node.parts[1].text for node in link.left.walk() if node.text == "limit"]
     kinds = [f"{at.point[kind]} {kind}" for kind in _KINDS if kind in at.point]
     values = [f"{TEXT.name(name)} = {figure(at[name])}" for name in at.point if name not in (*_KINDS, *bound)]
-    return (f"for {' and '.join(kinds)}, " if kinds else "") + (f"at {', '.join(values)}, " if values else "")
+    text = ""
+    if kinds:
+        text += f"for {' and '.join(kinds)}, "
+    if values:
+        text += f"at {', '.join(values)}, "
+    return text
 
 
 def _counterexample(link: Link, at: Place) -> str:
     if link.sign == "⇔":
         return f"{_described(at, link)}only one side is true"
 
-    right = (
-        f"not {link.right.text}"
-        if link.right.kind == "number"
-        else f"but {valued(link.right, at.value(link.right), 'the right side')}"
-    )
-    return f"{_described(at, link)}{valued(link.left, at.value(link.left), 'the left side')}, {right}"
+    if link.right.kind == "number":
+        right = f"not {link.right.text}"
+    else:
+        right = "but " + valued(link.right, at.value(link.right), "the right side")
+    left = valued(link.left, at.value(link.left), "the left side")
+    return f"{_described(at, link)}{left}, {right}"
 
 
 def failure_among(
@@ -78,9 +89,11 @@ def failure_among(
 ) -> tuple[Link, Place] | None:
     for link in links(relations):
         margins = [margin(link, at, within) for at in places]
+        worst = min(margins)
         # A strict inequality may close to within rounding somewhere, but not everywhere.
-        if min(margins) < -rounding or (link.sign in "<>" and max(margins) <= rounding):
-            return link, places[margins.index(min(margins))]
+        never_strict = link.sign in "<>" and max(margins) <= rounding
+        if worst < -rounding or never_strict:
+            return link, places[margins.index(worst)]
     return None
 
 
@@ -117,7 +130,8 @@ class Relation(Claim):
 
     def _places(self, statement: Statement) -> list[Place]:
         places = [place(self.twin, point, statement, self.rounding / 10) for point in points(self.grid)]
-        if not (inside := [at for at in places if meets(statement.conditions, at)]):
+        inside = [at for at in places if meets(statement.conditions, at)]
+        if not inside:
             raise CheckError("no point of the grid meets the conditions")
         return inside
 
@@ -125,10 +139,10 @@ class Relation(Claim):
         places = self._places(statement)
         if failure := failure_among(statement.relations, places, self.rounding, self.within):
             return Evidence(False, SAMPLED, _counterexample(*failure))
-        count = f"{len(places)} point{'s' * (len(places) > 1)}"
+        count = "1 point" if len(places) == 1 else f"{len(places)} points"
         if self.proof is not None:
             # A lemma may have integrals within integrals, and it needs only a guard against slips.
-            check_lemmas(self.proof, [replace(at, tolerance=_ROUGH) for at in places], self.rounding)
+            check_lemmas(self.proof, [replace(at, tolerance=_LEMMA_TOLERANCE) for at in places], self.rounding)
             lines = prove(statement, self.proof, self.within)
             return Evidence(True, method_of(self.proof), f"proved, and true at {count}", lines)
         if all(link.sign == "=" for link in links(statement.relations)):
@@ -165,8 +179,7 @@ def _exactly_the_same(link: Link, at: Place) -> bool:
     exact = [to_sympy(side, {**ABBREVIATIONS, **at.definitions}).subs(values) for side in sides]
     if any(side.free_symbols for side in exact):
         return False
-    if not all(
-        math.isclose(sp.N(one, 30), at.value(side), rel_tol=1e-9) for one, side in zip(exact, sides, strict=True)
-    ):
-        raise CheckError("sympy and the twin disagree on the counter-example")
+    for exact_side, side in zip(exact, sides, strict=True):
+        if not math.isclose(sp.N(exact_side, 30), at.value(side), rel_tol=1e-9):
+            raise CheckError("sympy and the twin disagree on the counter-example")
     return True

@@ -63,11 +63,12 @@ _LOCAL = {
     "R(τ)": "the remainder (D.64)",
     "R_α(τ)": "its integral over time, for one effect",
 }
-_BY_NAME = {
-    (node.kind, node.text): (node, meaning) for name, meaning in _LOCAL.items() for node in [parse_expression(name)]
-}
+_LOCAL_NODES = {parse_expression(name): meaning for name, meaning in _LOCAL.items()}
 
 
 def local_symbols(statement: Statement) -> str:
+    """The meanings of the local names that the statement uses, with whatever arguments."""
     used = {(node.kind, node.text) for node in statement.walk()}
-    return "; ".join(f"{TEXT.show(node)} is {meaning}" for key, (node, meaning) in _BY_NAME.items() if key in used)
+    return "; ".join(
+        f"{TEXT.show(node)} is {meaning}" for node, meaning in _LOCAL_NODES.items() if (node.kind, node.text) in used
+    )

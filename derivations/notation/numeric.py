@@ -35,11 +35,26 @@ LAWS: dict[str, Callable[["Place"], Offspring]] = {
 }
 _CONSTANTS = {"oo": mp.inf, "π": mp.pi, "γ": mp.euler}
 _ELEMENTARY: dict[str, Callable[..., Any]] = {
-    **{"exp": mp.exp, "ln": mp.log, "sqrt": mp.sqrt, "abs": abs, "min": min, "max": max, "Ei": mp.ei, "E1": mp.e1},
-    **{"floor": mp.floor, "ceiling": mp.ceil, "factorial": mp.factorial, "ProductLog": mp.lambertw},
+    "exp": mp.exp,
+    "ln": mp.log,
+    "sqrt": mp.sqrt,
+    "abs": abs,
+    "min": min,
+    "max": max,
+    "Ei": mp.ei,
+    "E1": mp.e1,
+    "floor": mp.floor,
+    "ceiling": mp.ceil,
+    "factorial": mp.factorial,
+    "ProductLog": mp.lambertw,
 }
 _FAR = 1e15  # A limit at ∞ is sampled here, and one at 0 at the reciprocal.
 _MOST_TERMS = 10_000
+_NEGLIGIBLE_TERM = 1e-17  # relative to the sum so far
+_DOUBLE_DIGITS = 15
+_SWITCHES = (1.5, 2)  # the values of N times the advantage at which (B.4) and (B.7) change their formulas
+_LARGEST_EFFECT = 40  # in units of the mean effect
+_AVERAGE_TOLERANCE = 1e-9
 
 
 def _total(terms: Iterable[Any], end: Any) -> Any:
@@ -47,7 +62,7 @@ def _total(terms: Iterable[Any], end: Any) -> Any:
     total = mp.zero
     for count, term in enumerate(terms):
         total += term
-        if end == mp.inf and abs(term) < 1e-17 * abs(total):
+        if end == mp.inf and abs(term) < _NEGLIGIBLE_TERM * abs(total):
             break
         if count > _MOST_TERMS:
             raise CheckError("a sum does not end")
@@ -105,12 +120,17 @@ class Place:
         if node.kind == "call" and node.text in ("integral", "sum", "limit", "average"):
             return getattr(self, f"_{node.text}")(*node.parts)
         if node.kind == "operator":
-            left = self._value(node.parts[0])
-            # Where a density has underflowed, what it weighs may be out of the twins' range.
-            return left if node.text == "*" and not left else OPERATORS[node.text](left, self._value(node.parts[1]))
+            left, right = node.parts
+            left_value = self._value(left)
+            # Where a density has underflowed to 0, the factor beside it may be out of the twins' range.
+            if node.text == "*" and left_value == 0:
+                return left_value
+            return OPERATORS[node.text](left_value, self._value(right))
         parts = [self._value(part) for part in node.parts]
+        if node.kind == "negative":
+            return -parts[0]
         if node.kind != "call":
-            return -parts[0] if node.kind == "negative" else mp.nint(parts[0])
+            return mp.nint(parts[0])
         if node.text in _ELEMENTARY:
             return _ELEMENTARY[node.text](*parts)
         return self._quantity(node.text, *map(float, parts))
@@ -121,13 +141,16 @@ class Place:
             return self._value(parse_expression(given)) if isinstance(given, str) else mp.mpf(given)
         if node := self.definitions.get(name) or ABBREVIATIONS.get(name):
             return self._value(node)
-        return +_CONSTANTS[name] if name in _CONSTANTS else self._quantity(name)
+        if name in _CONSTANTS:
+            # The unary plus turns mpmath's lazy constant into a number at the current precision.
+            return +_CONSTANTS[name]
+        return self._quantity(name)
 
     def _quantity(self, name: str, *arguments: float) -> Any:
         if name not in self.quantities:
             raise NameError(f"{name} has no value here")
         # The reference works to the current precision, and a double's is all that the twins can be compared to.
-        with mp.workdps(15):
+        with mp.workdps(_DOUBLE_DIGITS):
             value = self.quantities[name](self, *arguments)
         return value if isinstance(value, mp.mpf) else mp.mpf(float(value))
 
@@ -135,13 +158,15 @@ class Place:
         def function(value: float) -> float:
             return float(self.at(variable, value)._value(integrand))
 
-        pieces = [
-            quad(function, *ends, epsabs=0, epsrel=tolerance, limit=200, full_output=True)[:2]
-            for ends in itertools.pairwise(breaks)
-        ]
-        if sum(error for _, error in pieces) > max(10 * tolerance, 1e-11) * sum(abs(value) for value, _ in pieces):
+        values, errors = [], []
+        for start, end in itertools.pairwise(breaks):
+            # With its full output, quad does not warn, and the error is judged below instead.
+            value, error, *_ = quad(function, start, end, epsabs=0, epsrel=tolerance, limit=200, full_output=True)
+            values.append(value)
+            errors.append(error)
+        if sum(errors) > max(10 * tolerance, 1e-11) * sum(map(abs, values)):
             raise CheckError(f"the integral of {TEXT.show(integrand)} does not converge")
-        return mp.fsum(value for value, _ in pieces)
+        return mp.fsum(values)
 
     def _integral(self, integrand: Node, variable: Node, low: Node, high: Node) -> Any:
         start, end = float(self._value(low)), float(self._value(high))
@@ -156,10 +181,16 @@ class Place:
         """The mean over the effects α, in pieces between the switches of (B.4) and (B.7), in sα or in s̃."""
         if isinstance(self.effects, Equal):
             return self._value(inside)
-        size, s, mean = self["N"], self["s"], self.effects.mean
-        switches = [convert(scaled / size) / s for scaled in (1.5, 2) for convert in (float, math.log1p)]
+        size = self["N"]
+        s = self["s"]
+        mean = self.effects.mean
+        switches = []
+        for scaled in _SWITCHES:
+            advantage = scaled / size
+            switches += [advantage / s, math.log1p(advantage) / s]
         weighted = Node("operator", "*", (inside, parse_expression("f(α)")))
-        return self._quadrature(weighted, "α", sorted([0, *switches, mean, 40 * mean]), 1e-9)
+        breaks = sorted([0, *switches, mean, _LARGEST_EFFECT * mean])
+        return self._quadrature(weighted, "α", breaks, _AVERAGE_TOLERANCE)
 
     def _sum(self, term: Node, index: Node, low: Node, high: Node) -> Any:
         last = self._value(high)

@@ -89,7 +89,7 @@ def _node(tree: ast.expr, source: str) -> Node:
     raise SyntaxError(f"{ast.unparse(tree)!r} is not in the ledger's notation")
 
 
-def _list(text: str) -> tuple[Node, ...]:
+def _parse_list(text: str) -> tuple[Node, ...]:
     for sign, python in {**_AS_PYTHON, " and ": ", "}.items():
         text = text.replace(sign, python)
     source = f"[{text}]"
@@ -99,23 +99,25 @@ def _list(text: str) -> tuple[Node, ...]:
 
 @functools.cache
 def parse_expression(text: str) -> Node:
-    (node,) = _list(text)
+    (node,) = _parse_list(text)
     return node
 
 
 @functools.cache
 def parse(text: str) -> Statement:
-    rest, _, definitions = text.partition(" where ")
-    relations, _, conditions = rest.partition(" if ")
-    chains, defining = (_list(relations), _list(conditions)), _list(definitions)
-    if not chains[0] or any(node.kind != "chain" for node in itertools.chain(*chains, defining)):
+    rest, _, definitions_text = text.partition(" where ")
+    relations_text, _, conditions_text = rest.partition(" if ")
+    relations = _parse_list(relations_text)
+    conditions = _parse_list(conditions_text)
+    definitions = _parse_list(definitions_text)
+    if not relations or any(node.kind != "chain" for node in (*relations, *conditions, *definitions)):
         raise SyntaxError(f"{text!r} states no relation")
-    if any(link.sign != "=" or link.left.kind != "name" for link in links(defining)):
-        raise SyntaxError(f"{definitions!r} is not a list of NAME = VALUE")
-    return Statement(*chains, tuple((link.left.text, link.right) for link in links(defining)))
+    if any(link.sign != "=" or link.left.kind != "name" for link in links(definitions)):
+        raise SyntaxError(f"{definitions_text!r} is not a list of NAME = VALUE")
+    return Statement(relations, conditions, tuple((link.left.text, link.right) for link in links(definitions)))
 
 
-# The paper's standing abbreviations. A statement's own definitions and the values at a point come first.
+# The paper's standing abbreviations. A statement's own definitions and the values at a point override them.
 ABBREVIATIONS = {
     "σ": parse_expression("exp(s*α)"),
     "s̃": parse_expression("σ - 1"),

@@ -14,8 +14,18 @@ from reference.series.symbols import a, epsilon
 
 # What `reference.series` calls the paper's Greek letters.
 SPELLED = {
-    **{"α": "alpha", "ᾱ": "alphabar", "α_2": "alpha_2", "α_3": "alpha_3", "β": "beta", "δ": "delta", "ε": "epsilon"},
-    **{"Θ": "Theta", "ν": "nu", "ρ": "rho", "σ": "sigma", "τ": "tau"},
+    "α": "alpha",
+    "ᾱ": "alphabar",
+    "α_2": "alpha_2",
+    "α_3": "alpha_3",
+    "β": "beta",
+    "δ": "delta",
+    "ε": "epsilon",
+    "Θ": "Theta",
+    "ν": "nu",
+    "ρ": "rho",
+    "σ": "sigma",
+    "τ": "tau",
 }
 OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
 # A quantity such as Psur depends on these without naming them.
@@ -28,7 +38,8 @@ def symbol(name: str) -> sp.Symbol:
 
 
 def paper_name(of: sp.Symbol) -> str:
-    return TEXT.name({spelled: name for name, spelled in SPELLED.items()}.get(of.name, of.name))
+    names = {spelled: name for name, spelled in SPELLED.items()}
+    return TEXT.name(names.get(of.name, of.name))
 
 
 @functools.cache
@@ -40,9 +51,11 @@ def coefficient_in_epsilon(moment: str, order: int) -> sp.Expr:
 
 def _step_integral(integrand: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
     """A function of ⌊cx⌋, from 0 to ∞, integrates to the sum of its steps over c."""
-    (step,), count = integrand.atoms(sp.floor), sp.Dummy(integer=True)
+    (step,) = integrand.atoms(sp.floor)
+    count = sp.Dummy(integer=True)
     smooth, stepped = sp.expand_mul(integrand).as_independent(step, as_Add=True)
-    term, slope = stepped.subs(step, count), step.args[0] / variable
+    term = stepped.subs(step, count)
+    slope = step.args[0] / variable
     if (low, high) != (0, sp.oo) or term.has(variable) or slope.has(variable) or not slope.is_positive:
         raise ArithmeticError(f"{integrand} is no step function from 0 to ∞")
     return sp.summation(term, (count, 0, sp.oo)) / slope + _integral(smooth, variable, low, high)
@@ -51,18 +64,23 @@ def _step_integral(integrand: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: 
 def _exp1_integral(integrand: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
     """The paper integrates E1 only at an argument that decays exponentially, so that argument becomes the variable."""
     (decaying,) = {part.args[1] for part in integrand.atoms(sp.expint) if part.has(variable)}
-    start, rate = decaying.subs(variable, 0), sp.simplify(-decaying.diff(variable) / decaying)
+    start = decaying.subs(variable, 0)
+    rate = sp.simplify(-decaying.diff(variable) / decaying)
     if rate.has(variable) or not rate.is_positive:
         raise ArithmeticError(f"{decaying} does not decay exponentially in {variable}")
-    argument, own_a = sp.Dummy(positive=True), sp.Dummy(positive=True)
-    in_a = sp.expand(integrand.subs(variable, sp.log(start / argument) / rate)).xreplace({a: own_a, argument: a})
+    # `frequency.antiderivative` works in the symbol a, so any a that the integrand already has is set aside.
+    argument, original_a = sp.Dummy(positive=True), sp.Dummy(positive=True)
+    in_argument = sp.expand(integrand.subs(variable, sp.log(start / argument) / rate))
+    in_a = in_argument.xreplace({a: original_a, argument: a})
     constant, function = sp.factor(in_a).as_independent(a, as_Add=False)
     antiderivative = frequency.antiderivative(sp.expand(function))
-    at_start, at_end = (
-        limit(antiderivative, a, sp.S.Zero) if end == sp.oo else antiderivative.subs(a, decaying.subs(variable, end))
-        for end in (low, high)
-    )
-    return (constant * (at_start - at_end) / rate).xreplace({own_a: a})
+
+    def at(end: sp.Expr) -> sp.Expr:
+        if end == sp.oo:
+            return limit(antiderivative, a, sp.S.Zero)
+        return antiderivative.subs(a, decaying.subs(variable, end))
+
+    return (constant * (at(low) - at(high)) / rate).xreplace({original_a: a})
 
 
 def _integral(integrand: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.Expr:
@@ -72,12 +90,13 @@ def _integral(integrand: sp.Expr, variable: sp.Symbol, low: sp.Expr, high: sp.Ex
     if any(part.has(variable) for part in integrand.atoms(sp.expint)):
         return _exp1_integral(integrand, variable, low, high)
     # sympy may integrate straight through a pole.
-    powers = [
+    singular_powers = [
         part
         for part in integrand.atoms(sp.Pow)
         if part.base.has(variable) and not (part.exp.is_Integer and part.exp > 0)
     ]
-    if powers or any(part.has(variable) for part in integrand.atoms(sp.Function) - integrand.atoms(sp.exp)):
+    other_functions = integrand.atoms(sp.Function) - integrand.atoms(sp.exp)
+    if singular_powers or any(part.has(variable) for part in other_functions):
         raise ArithmeticError(f"{integrand} may have a singularity")
     return sp.integrate(integrand, (variable, low, high))
 
@@ -93,10 +112,19 @@ def _as_exp1(argument: sp.Expr) -> sp.Expr:
 
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{"exp": sp.exp, "ln": sp.log, "sqrt": sp.sqrt, "abs": sp.Abs, "min": sp.Min, "max": sp.Max, "Ei": sp.Ei},
-    **{"floor": sp.floor, "ceiling": sp.ceiling, "factorial": sp.factorial, "ProductLog": sp.LambertW},
+    "exp": sp.exp,
+    "ln": sp.log,
+    "sqrt": sp.sqrt,
+    "abs": sp.Abs,
+    "min": sp.Min,
+    "max": sp.Max,
+    "Ei": sp.Ei,
+    "floor": sp.floor,
+    "ceiling": sp.ceiling,
+    "factorial": sp.factorial,
+    "ProductLog": sp.LambertW,
     "E1": lambda argument: sp.expint(1, argument),
-    "Γ": lambda *arguments: sp.uppergamma(*arguments) if arguments[1:] else sp.gamma(*arguments),
+    "Γ": lambda *arguments: sp.uppergamma(*arguments) if len(arguments) > 1 else sp.gamma(*arguments),
     "γ1": lambda argument: frequency.moment("mean").subs(a, argument),
     "γ2": lambda argument: frequency.moment("second-moment").subs(a, argument),
     "γ": lambda argument: frequency.moment("variance").subs(a, argument),
@@ -120,15 +148,19 @@ def _varies_unseen(node: Node, definitions: Mapping[str, Node]) -> bool:
     if node.kind != "call" or node.text not in ("integral", "sum", "limit", "derivative"):
         return False
 
-    def names(root: Node) -> Iterator[Node]:
+    def spelled_out(root: Node) -> Iterator[Node]:
         for part in root.walk():
-            yield from names(definitions[part.text]) if part.kind == "name" and part.text in definitions else [part]
+            if part.kind == "name" and part.text in definitions:
+                yield from spelled_out(definitions[part.text])
+            else:
+                yield part
 
-    variable, inside = node.parts[1].text, list(names(node.parts[0]))
-    unknown = [part for part in inside if part.kind == "nearest" or (part.kind == "call" and not is_computed(part))]
-    if variable in _PARAMETERS:
-        return bool(unknown) or any(part.kind == "name" and part.text == "Psur" for part in inside)
-    return any(name.text == variable for part in unknown for name in names(part))
+    inside, variable, *_ = node.parts
+    parts = list(spelled_out(inside))
+    quantities = [part for part in parts if part.kind == "nearest" or (part.kind == "call" and not is_computed(part))]
+    if variable.text in _PARAMETERS:
+        return bool(quantities) or any(part.kind == "name" and part.text == "Psur" for part in parts)
+    return any(part.text == variable.text for quantity in quantities for part in spelled_out(quantity))
 
 
 def to_sympy(node: Node, definitions: Mapping[str, Node]) -> sp.Expr:
@@ -144,7 +176,9 @@ def to_sympy(node: Node, definitions: Mapping[str, Node]) -> sp.Expr:
     parts = [to_sympy(part, definitions) for part in node.parts]
     if node.kind == "negative":
         return -parts[0]
-    return (OPERATORS if node.kind == "operator" else FUNCTIONS)[node.text](*parts)
+    if node.kind == "operator":
+        return OPERATORS[node.text](*parts)
+    return FUNCTIONS[node.text](*parts)
 
 
 def with_limits_taken(expression: sp.Expr) -> sp.Expr:

@@ -9,9 +9,12 @@ from typing import Any
 
 from derivations.notation.parsing import Node, Statement
 
-_SUM, _PRODUCT, _POWER, _ATOM = range(1, 5)
+# How tightly each kind of expression binds, from the loosest to the tightest.
+_CHAIN, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
 _BINDING = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
 _LONGEST_REPEATED = 45
+_TILDE, _BAR = "\u0303", "\u0304"  # combining accents
+_SYMBOL = re.compile(f"(Δ?)(.)([{_TILDE}{_BAR}]?)_?(.*)")  # an optional Δ, a letter, its accent and its index
 _SUPERSCRIPTS = str.maketrans("0123456789−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 
 
@@ -22,7 +25,7 @@ def _binding(node: Node) -> int:
         return _PRODUCT
     if node.kind == "call" and node.text == "exp":
         return _POWER
-    return {"chain": 0, "negative": _PRODUCT}.get(node.kind, _ATOM)
+    return {"chain": _CHAIN, "negative": _PRODUCT}.get(node.kind, _ATOM)
 
 
 def _split_name(name: str) -> tuple[str, str, str]:
@@ -38,7 +41,10 @@ def _split_name(name: str) -> tuple[str, str, str]:
 class Text:
     """Plain text, for the terminal, Markdown and JSON."""
 
-    IF, AND, WHERE, COMMA = " if ", " and ", ", where ", ", "
+    IF = " if "
+    AND = " and "
+    WHERE = ", where "
+    COMMA = ", "
 
     def statement(self, statement: Statement) -> str:
         text = self.AND.join(map(self.show, statement.relations))
@@ -50,7 +56,7 @@ class Text:
             )
         return text
 
-    def show(self, node: Node, least: int = 0) -> str:
+    def show(self, node: Node, least: int = _CHAIN) -> str:
         """In brackets if `node` binds more loosely than `least`."""
         text = self._bare(node)
         return self.bracket(text) if _binding(node) < least else text
@@ -91,18 +97,26 @@ class Text:
         return f"[{text}]"
 
     def name(self, name: str) -> str:
+        if name == "oo":
+            return "∞"
         symbol, mark, source = _split_name(name)
-        return "∞" if name == "oo" else symbol + mark.replace("+", "⁺") + (f"[{source}]" if source else "")
+        text = symbol + mark.replace("+", "⁺")
+        return f"{text}[{source}]" if source else text
 
     def product(self, left: Node, right: Node) -> str:
         first = self.show(left, _PRODUCT)
+        if left.text == "/":
+            first = self.bracket(first)
         second = self.show(right, _PRODUCT if right.kind == "call" else _POWER)
-        first = self.bracket(first) if left.text == "/" else first
+        # The two factors that meet in the middle decide whether a dot is needed.
+        before = left.parts[1] if left.text == "*" else left
+        after = right.parts[0] if right.text == "^" else right
         # Only numbers and single letters can stand side by side without being read as one name or as a call.
-        last, leading = left.parts[1] if left.text == "*" else left, right.parts[0] if right.text == "^" else right
-        letters = [_is_letter(part.parts[0] if part.kind == "negative" else part) for part in (last, leading)]
-        touching = all(letters) and leading.kind == "name"
-        return first + second if touching or (last.kind == "number" and second[0] == "(") else f"{first}·{second}"
+        if _is_number_or_letter(before) and _is_number_or_letter(after) and after.kind == "name":
+            return first + second
+        if before.kind == "number" and second.startswith("("):
+            return first + second
+        return f"{first}·{second}"
 
     def quotient(self, left: Node, right: Node) -> str:
         return f"{self.show(left, _PRODUCT)}/{self.show(right, _POWER)}"
@@ -140,13 +154,18 @@ class Text:
         return f"{self.name(name)}({', '.join(map(self.show, arguments))})"
 
 
-def _is_letter(node: Node) -> bool:
+def _is_number_or_letter(node: Node) -> bool:
+    """A minus sign in front makes no difference."""
+    if node.kind == "negative":
+        (node,) = node.parts
     letters = [character for character in node.text if not unicodedata.combining(character)]
     return node.kind == "number" or (node.kind == "name" and len(letters) == 1)
 
 
 class Latex(Text):
-    IF, AND, WHERE = r" \quad\text{if}\; ", r" \quad\text{and}\; ", r" \quad\text{where}\; "
+    IF = r" \quad\text{if}\; "
+    AND = r" \quad\text{and}\; "
+    WHERE = r" \quad\text{where}\; "
     COMMA = r", \quad "
     _LONGEST_STRETCHED = 150
 
@@ -166,19 +185,33 @@ class Latex(Text):
             return r"\infty "
         if symbol in ("exp", "ln", "min", "max", "Ei", "Poi", "ProductLog"):
             return rf"\mathrm{{{symbol}}}"
-        change, letter, accent, index = re.findall(
-            "(Δ?)(.)([\u0303\u0304]?)_?(.*)", unicodedata.normalize("NFD", symbol)
-        )[0]
-        letter = {"": letter, "\u0303": rf"\tilde{{{letter}}}", "\u0304": rf"\bar{{{letter}}}"}[accent]
+        delta, letter, accent, index = _SYMBOL.findall(unicodedata.normalize("NFD", symbol))[0]
+        if accent == _TILDE:
+            letter = rf"\tilde{{{letter}}}"
+        elif accent == _BAR:
+            letter = rf"\bar{{{letter}}}"
+        text = delta + letter
         index = index.replace("_", ",")
-        below = "" if not index else rf"_{{\text{{{index}}}}}" if len(index) > 1 else f"_{{{index}}}"
-        above = mark + (rf"\text{{({source})}}" if source else "")
-        return change + letter + below + (f"^{{{above}}}" if above else "")
+        if len(index) > 1:
+            text += rf"_{{\text{{{index}}}}}"
+        elif index:
+            text += f"_{{{index}}}"
+        superscript = mark
+        if source:
+            superscript += rf"\text{{({source})}}"
+        if superscript:
+            text += f"^{{{superscript}}}"
+        return text
 
     def product(self, left: Node, right: Node) -> str:
         second = self.show(right, _PRODUCT)
-        gap = r" \cdot " if second[0].isdigit() else r"\," if "call" in (left.kind, right.kind) else " "
-        return self.show(left, _PRODUCT) + gap + second
+        if second[0].isdigit():
+            separator = r" \cdot "
+        elif "call" in (left.kind, right.kind):
+            separator = r"\,"
+        else:
+            separator = " "
+        return self.show(left, _PRODUCT) + separator + second
 
     def quotient(self, left: Node, right: Node) -> str:
         if left.kind == "negative":
@@ -187,7 +220,10 @@ class Latex(Text):
 
     def power(self, base: str, exponent: Node) -> str:
         raised = _LatexExponent().show(exponent)
-        return (f"{{{base}}}" if "^" in base else base) + f"^{{{raised}}}"
+        if "^" in base:
+            # LaTeX refuses two superscripts in a row.
+            base = f"{{{base}}}"
+        return f"{base}^{{{raised}}}"
 
     def call(self, name: str, arguments: list[Node]) -> str:
         match name, [self.show(argument) for argument in arguments]:
@@ -234,4 +270,6 @@ def figure(value: Any, digits: int = 6) -> str:
 def valued(side: Node, value: Any, otherwise: str, digits: int = 6) -> str:
     """Says what value a side has, calling it `otherwise` if it is too long to repeat."""
     name = TEXT.show(side)
-    return f"{name if len(name) <= _LONGEST_REPEATED else otherwise} is {figure(value, digits)}"
+    if len(name) > _LONGEST_REPEATED:
+        name = otherwise
+    return f"{name} is {figure(value, digits)}"

@@ -41,7 +41,8 @@ def _entries(findings: Sequence[Finding]) -> str:
 
 
 def _definitions(rows: dict[str, str]) -> str:
-    return f"<dl>{''.join(f'<dt>{term}</dt><dd>{prose(meaning)}</dd>' for term, meaning in rows.items())}</dl>"
+    items = "".join(f"<dt>{term}</dt><dd>{prose(meaning)}</dd>" for term, meaning in rows.items())
+    return f"<dl>{items}</dl>"
 
 
 def _errata(findings: Sequence[Finding]) -> Iterator[str]:
@@ -61,14 +62,22 @@ def _overview(findings: Sequence[Finding]) -> str:
 
 def _part_of_paper(finding: Finding) -> str:
     """A heading such as "Section 4" or "Appendix B", from a place such as "4.1a", "Remark 4.2" or "Assumption 2"."""
-    part = "4" if finding.location.startswith("Assumption") else finding.location.split(" ")[-1].split(".")[0]
-    return "Supplementary figures" if part == "S" else f"{'Section' if part.isdigit() else 'Appendix'} {part}"
+    if finding.location.startswith("Assumption"):
+        return "Section 4"
+    number = finding.location.split(" ")[-1]
+    part = number.split(".")[0]
+    if part == "S":
+        return "Supplementary figures"
+    return f"Section {part}" if part.isdigit() else f"Appendix {part}"
 
 
 def _order_in_paper(finding: Finding) -> tuple[bool, str, bool, list[int]]:
     """Within a section, the numbered equations come first."""
-    part, numbers = _part_of_paper(finding), [int(number) for number in re.findall(r"\d+", finding.location)]
-    return not part[-1].isdigit(), part, " " in finding.location, numbers
+    part = _part_of_paper(finding)
+    follows_main_text = not part.startswith("Section")
+    is_no_equation = " " in finding.location
+    numbers = [int(number) for number in re.findall(r"\d+", finding.location)]
+    return follows_main_text, part, is_no_equation, numbers
 
 
 def _the_rest(findings: Sequence[Finding]) -> Iterator[str]:
@@ -93,12 +102,13 @@ def as_html(findings: Sequence[Finding]) -> str:
         "Symbols": _definitions(symbols),
     }
     sections = {title: content for title, content in sections.items() if content}
+    style = files(__package__).joinpath("style.css").read_text(encoding="utf-8")
     return "\n".join(
         [
             '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f"<title>{escape(_TITLE)}</title>",
-            f"<style>\n{files(__package__).joinpath('style.css').read_text(encoding='utf-8')}</style>\n</head>\n<body>",
+            f"<style>\n{style}</style>\n</head>\n<body>",
             f"<h1>{escape(_TITLE)}</h1>\n<p>{prose(MANUSCRIPT)}</p>\n<p>{prose(tally(findings))}</p>",
             "<nav>" + " ".join(f'<a href="#{anchor(title)}">{title}</a>' for title in sections) + "</nav>",
             *(f'<h2 id="{anchor(title)}">{title}</h2>\n{content}' for title, content in sections.items()),

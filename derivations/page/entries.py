@@ -10,7 +10,7 @@ from derivations.notation.typesetting import LATEX
 from derivations.page.mathml import prose, typeset
 from reference.series import SERIES, derive, steps
 
-_ORDER = 2
+_SERIES_ORDER = 2
 
 
 def anchor(name: str) -> str:
@@ -21,19 +21,21 @@ def formula(latex: str) -> str:
     return f'<div class="formula">{typeset(latex)}</div>'
 
 
+def _row(line: str, tag: str) -> str:
+    cells = line.removeprefix("|").removesuffix("|").split("|")
+    return "<tr>" + "".join(f"<{tag}>{escape(cell.strip())}</{tag}>" for cell in cells) + "</tr>"
+
+
 def _maps(details: str) -> str:
     """The tables of an accuracy claim, from the Markdown in which its finding holds them."""
     blocks = []
     for block in details.split("\n\n"):
-        if not block.startswith("|"):
+        if block.startswith("|"):
+            header, _alignment, *lines = block.splitlines()
+            rows = _row(header, "th") + "".join(_row(line, "td") for line in lines)
+            blocks.append(f'<div class="map"><table>{rows}</table></div>')
+        else:
             blocks.append(f"<p>{prose(block)}</p>")
-            continue
-        head, _, *rows = ([escape(cell.strip()) for cell in line[1:-1].split("|")] for line in block.splitlines())
-        lines = [
-            f"<tr><th>{'</th><th>'.join(head)}</th></tr>",
-            *(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows),
-        ]
-        blocks.append(f'<div class="map"><table>{"".join(lines)}</table></div>')
     return "".join(blocks)
 
 
@@ -47,32 +49,36 @@ def claim_entry(finding: Finding, claim: Claim) -> str:
 
     if isinstance(claim, Conjecture):
         rows = {"Measured": prose(claim.printed)}
-        maps = "The maps, with brackets around the cases that the paper's sentence does not cover"
+        maps_title = "The maps, with brackets around the cases that the paper's sentence does not cover"
     else:
         title = "Ours" if finding.verdict == ADDITION else "Printed"
         rows = {title: version({}) + prose(claim.qualifier()), "Symbols": prose(finding.symbols)}
-        maps = "The relative error in percent"
+        maps_title = "The relative error in percent"
     for reading in claim.readings:
         if reading.meaning == finding.convention:
             rows["True"] = prose(reading.meaning) + version(reading.changes)
     if claim.correction and finding.correction:
-        rows |= {"Correction": f"<b>{prose(finding.change)}</b>", "Corrected": version(claim.correction.changes)}
-    rows |= {"Counter-example": prose(finding.counterexample), "Confirmed": prose(finding.confirmation)}
-    rows |= {
-        "Error" if finding.verdict == FAILED else "Found": prose(finding.derived),
-        "Remark": prose(finding.remark),
-    }
-    proof = "".join(f"<li>{prose(line)}</li>" for line in finding.proof.splitlines())
-    return (
+        rows["Correction"] = f"<b>{prose(finding.change)}</b>"
+        rows["Corrected"] = version(claim.correction.changes)
+    rows["Counter-example"] = prose(finding.counterexample)
+    rows["Confirmed"] = prose(finding.confirmation)
+    outcome = "Error" if finding.verdict == FAILED else "Found"
+    rows[outcome] = prose(finding.derived)
+    rows["Remark"] = prose(finding.remark)
+
+    definitions = "".join(f"<dt>{name}</dt><dd>{value}</dd>" for name, value in rows.items() if value)
+    html = (
         f'<article id="{anchor(finding.id)}"><p><a href="#{anchor(finding.id)}"><b>{escape(finding.id)}</b></a> '
         f'<span class="verdict {finding.verdict}">{finding.verdict}</span> '
-        f'<span class="evidence">{prose(finding.method)}</span></p><p>{prose(finding.statement)}.</p><dl>'
-        + "".join(f"<dt>{name}</dt><dd>{value}</dd>" for name, value in rows.items() if value)
-        + "</dl>"
-        + (_folded("The proof", f"<ol>{proof}</ol>") if proof else "")
-        + (_folded(maps, _maps(finding.details)) if finding.details else "")
-        + "</article>"
+        f'<span class="evidence">{prose(finding.method)}</span></p><p>{prose(finding.statement)}.</p>'
+        f"<dl>{definitions}</dl>"
     )
+    if finding.proof:
+        items = "".join(f"<li>{prose(line)}</li>" for line in finding.proof.splitlines())
+        html += _folded("The proof", f"<ol>{items}</ol>")
+    if finding.details:
+        html += _folded(maps_title, _maps(finding.details))
+    return html + "</article>"
 
 
 def series_entry(name: str) -> str:
@@ -80,8 +86,9 @@ def series_entry(name: str) -> str:
     entry = SERIES[name]
 
     def derivation(**options: str) -> str:
-        found = steps(derive(name, _ORDER, **options))
-        return f"<ol>{''.join(f'<li>{prose(step.text)}{formula(step.latex)}</li>' for step in found)}</ol>"
+        found = steps(derive(name, _SERIES_ORDER, **options))
+        items = "".join(f"<li>{prose(step.text)}{formula(step.latex)}</li>" for step in found)
+        return f"<ol>{items}</ol>"
 
     def described(choice: str) -> str:
         return escape(f"{choice.replace('poisson', 'Poisson')} {entry.option}")

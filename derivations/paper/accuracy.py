@@ -6,7 +6,7 @@ Where the paper gives no range, it is the one on which Section 3.3 says that it 
 from derivations.claims import ACCURATE, HIGHLY, Accuracy, Claim, Reading
 from derivations.claims.accuracy import SIZES
 
-FEWER = (100, 10**4)  # Each point with exponential effects is an integral of chains.
+FEWER_SIZES = (100, 10**4)  # With exponential effects each point integrates the chain over them, which is slow.
 FOCUS = "N*s*ᾱ ≥ 10 and s*ᾱ ≤ 0.1"
 MID_SWEEP = "where τ = [ln(2*N*s)/s]"
 LATE = "where τ = [10*ln(2*N*s)/s]"
@@ -64,7 +64,7 @@ CLAIMS: list[Claim] = [
         f"Ḡ__4_16(τ) ≈ Ḡ(τ) if {FOCUS} {MID_SWEEP}",
         "highly accurate",
         HIGHLY,
-        sizes=FEWER,
+        sizes=FEWER_SIZES,
     ),
     Accuracy(
         "4.17/accuracy",
@@ -72,7 +72,7 @@ CLAIMS: list[Claim] = [
         f"V_G__4_17(τ) ≈ V_G(τ) if {FOCUS} {MID_SWEEP}",
         "highly accurate",
         HIGHLY,
-        sizes=FEWER,
+        sizes=FEWER_SIZES,
     ),
     *(
         Accuracy(
@@ -82,7 +82,7 @@ CLAIMS: list[Claim] = [
             words,
             HIGHLY if words == "highly accurate" else ACCURATE,
             effects=kind,
-            sizes=FEWER if kind == "exponential" else SIZES,
+            sizes=FEWER_SIZES if kind == "exponential" else SIZES,
         )
         for numbers, name, printed, words in (
             (
@@ -102,7 +102,7 @@ CLAIMS: list[Claim] = [
         f"Ḡ__4_39(τ) ≈ Ḡ__WF(τ) if {FOCUS} where τ = [1/(2*s*ᾱ)]",
         "accurate",
         effects="exponential",
-        sizes=FEWER,
+        sizes=FEWER_SIZES,
         readings=_up_to("0.01", ", so that the half generation that it leaves out is small"),
     ),
     Accuracy(
@@ -111,7 +111,7 @@ CLAIMS: list[Claim] = [
         f"V_G__4_40(τ) ≈ V_G__WF(τ) if {FOCUS} where τ = [1/(2*s*ᾱ)]",
         "accurate",
         effects="exponential",
-        sizes=FEWER,
+        sizes=FEWER_SIZES,
         readings=_up_to("0.002"),
     ),
     Accuracy(
@@ -142,7 +142,7 @@ CLAIMS: list[Claim] = [
             effects=kind,
             sizes=sizes,
         )
-        for kind, sizes in (("equal", SIZES), ("exponential", FEWER))
+        for kind, sizes in (("equal", SIZES), ("exponential", FEWER_SIZES))
     ),
     Accuracy(
         "5.5/accuracy",
@@ -158,7 +158,7 @@ CLAIMS: list[Claim] = [
         "highly accurate",
         HIGHLY,
         effects="exponential",
-        sizes=FEWER,
+        sizes=FEWER_SIZES,
     ),
     Accuracy(
         "B.1/accuracy",

@@ -30,13 +30,18 @@ def _like_poisson(expression: sp.Expr) -> sp.Expr:
     return expression.subs(fractional_linear.parameters(m, m))
 
 
-def _parameter(index: int) -> sp.Expr:
-    """p_n for 0, and r_n for 1."""
-    return fractional_linear.iterate_parameters()[index]
+def _p_n() -> sp.Expr:
+    p_n, _ = fractional_linear.iterate_parameters()
+    return p_n
+
+
+def _r_n() -> sp.Expr:
+    _, r_n = fractional_linear.iterate_parameters()
+    return r_n
 
 
 def _survival_ratio() -> sp.Expr:
-    return (1 - _parameter(1)) / (1 - fractional_linear.extinction())
+    return (1 - _r_n()) / (1 - fractional_linear.extinction())
 
 
 def _settling_time() -> sp.Expr:
@@ -45,14 +50,14 @@ def _settling_time() -> sp.Expr:
 
 def _settling_series() -> sp.Expr:
     """T_ε for v = 2m/ρ and m = e^x, to the constant term."""
-    logarithm = sp.factor(exp(_settling_time() * log(m))).subs(fractional_linear.parameters(m, 2 * m / rho))
-    logarithm = log(sp.cancel(logarithm)).subs(m, exp(x))
+    growth = sp.factor(exp(_settling_time() * log(m))).subs(fractional_linear.parameters(m, 2 * m / rho))
+    logarithm = log(sp.cancel(growth)).subs(m, exp(x))
     return sp.simplify(logarithm.subs(x, 0)) / x + sp.simplify(logarithm.diff(x).subs(x, 0))
 
 
 def _tail(count: sp.Expr) -> sp.Expr:
     """P(Z_n > count | Z_n > 0)."""
-    return fractional_linear.surviving_tail(symbol("k")).subs(p, _parameter(0)).subs(symbol("k"), count)
+    return fractional_linear.surviving_tail(symbol("k")).subs(p, _p_n()).subs(symbol("k"), count)
 
 
 def _balance(λ_star: Any, m: Any, n: Any) -> Any:
@@ -108,10 +113,8 @@ CLAIMS: list[Claim] = [
         "φ_n(x) = (r*(1 - x) - m^-n*(r - p*x))/(p*(1 - x) - m^-n*(r - p*x))",
         _in_generation(fractional_linear.iterate),
     ),
-    Identity("A.6", "The parameter p of generation n", f"p_n = {P_N}", _in_generation(lambda: _parameter(0))),
-    Identity(
-        "A.7", "The extinction probability by generation n", f"r_n = {R_N}", _in_generation(lambda: _parameter(1))
-    ),
+    Identity("A.6", "The parameter p of generation n", f"p_n = {P_N}", _in_generation(_p_n)),
+    Identity("A.7", "The extinction probability by generation n", f"r_n = {R_N}", _in_generation(_r_n)),
     Identity("A.8", "The ultimate extinction probability", "Pext = r/p", fractional_linear.extinction),
     Identity(
         "A.9a",
@@ -143,13 +146,13 @@ CLAIMS: list[Claim] = [
         "A.12",
         "The distribution function of W_n",
         f"F_n(x) = 1 - (p - r)*p_n^floor(m^n*x)/(p - r*m^-n) where p_n = {P_N}",
-        _in_generation(lambda: 1 - (1 - _parameter(1)) * _tail(COUNT)),
+        _in_generation(lambda: 1 - (1 - _r_n()) * _tail(COUNT)),
     ),
     Identity(
         "A.12/floor",
         "⌊z⌋ is the largest integer smaller than z; here at a point where m^n·x is a whole number z",
         f"F_n(z/m^n) = 1 - (p - r)*p_n^(ceiling(z) - 1)/(p - r*m^-n) where z = 3, p_n = {P_N}",
-        _in_generation(lambda: 1 - (1 - _parameter(1)) * _tail(sp.S(3))),
+        _in_generation(lambda: 1 - (1 - _r_n()) * _tail(sp.S(3))),
         readings=(Reading("the largest integer not greater than z, as usual", {"(ceiling(z) - 1)": "floor(z)"}),),
     ),
     Identity(
@@ -168,13 +171,13 @@ CLAIMS: list[Claim] = [
         "A.15/limit",
         "The limit of that rate",
         "λ = 1 - r/p",
-        lambda: -log(_parameter(0)).diff(shrink).subs(shrink, 0),
+        lambda: -log(_p_n()).diff(shrink).subs(shrink, 0),
     ),
     Identity(
         "A.15/mean",
         "The mean of W_n⁺",
         f"E(W_n_plus) = (1 - r_n)^-1 where r_n = {R_N}",
-        _in_generation(lambda: shrink / (1 - _parameter(0))),
+        _in_generation(lambda: shrink / (1 - _p_n())),
     ),
     Identity(
         "A.16",
@@ -184,7 +187,7 @@ CLAIMS: list[Claim] = [
         second_digits=30,
         correction=Correction(slips.DIVERGING_INTEGRAL, {"exp(λ_star*x)": "exp(-λ_star*x)"}),
     ),
-    Identity("A.17", "The rate of W⁺", "λ = 1 - r/p", lambda: 1 - _parameter(1).subs(shrink, 0)),
+    Identity("A.17", "The rate of W⁺", "λ = 1 - r/p", lambda: 1 - _r_n().subs(shrink, 0)),
     Identity(
         "A.18", "The Laplace transform of W", "Φ(u) = (p - r + r*u)/(p - r + p*u)", fractional_linear.laplace_transform
     ),
@@ -206,7 +209,7 @@ CLAIMS: list[Claim] = [
         "A.19/finite",
         "Extinction by generation n for v = m",
         "Pext(n) = (2 - m)*(1 - m^-n)/(m - (2 - m)*m^-n)",
-        _in_generation(lambda: _like_poisson(_parameter(1))),
+        _in_generation(lambda: _like_poisson(_r_n())),
     ),
     Identity(
         "A.20",

@@ -1,5 +1,7 @@
 """Appendices B and C: times to fixation and loss, and mutations at their expected times."""
 
+from typing import Any
+
 import sympy as sp
 from mpmath import mp
 from sympy import oo
@@ -29,6 +31,17 @@ SUBMARTINGALE = Lemma(
     "generation of the chain. Comparing its first value with its value after fixation or loss gives the bound.",
     (("1 - (1 - exp(-2*s))*(1 + s)*x/(1 + s*x) ≥ exp(-2*s*x) where s = y + z, x = y/(y + z)", lemmas.DIRECT),),
 )
+
+
+def _weighted_fixation_time_by_quadrature(s: Any, N: Any, mean: Any) -> Any:
+    """The mean of Pfix·tfix over exponential effects."""
+
+    def integrand(effect: Any) -> Any:
+        density = mp.exp(-effect / mean) / mean
+        fixation_probability = -mp.expm1(-2 * s * effect)
+        return density * fixation_probability * 2 / (s * effect) * (mp.log(2 * N * s * effect) + mp.euler)
+
+    return mp.quad(integrand, [0, 1, 10, 100, 400])
 
 
 CLAIMS: list[Claim] = [
@@ -63,13 +76,13 @@ CLAIMS: list[Claim] = [
         "B.5/below",
         "The time that a doomed mutant spends below 1/N, for strong selection",
         "t_below ≈ 2 - s + 1/N",
-        lambda: sp.expand(absorption.loss_part(1, False)).subs(s / N, 0),
+        lambda: sp.expand(absorption.loss_part(1, above=False)).subs(s / N, 0),
     ),
     Identity(
         "B.5/above",
         "The time that a doomed mutant spends above 1/N, for strong selection",
         "t_above ≈ -2*γ - 2*(1 + s)*ln(2*s) + 2*(2 - γ)*s + (1 - s)/(N*s)",
-        lambda: sp.expand(absorption.loss_part(1, True)).subs(s / N, 0),
+        lambda: sp.expand(absorption.loss_part(1, above=True)).subs(s / N, 0),
     ),
     Relation(
         "B.5/Ei",
@@ -90,7 +103,7 @@ CLAIMS: list[Claim] = [
         "The time that a doomed mutant spends below 1/N",
         "t_below = 1/((exp(2*N*s) - 1)*s)*(exp(2*N*s)*(-Ei(-2*s) + γ + ln(2*N*s) - ln(N - 1)) - Ei(2*N*s)"
         " + Ei(2*(N - 1)*s) - Ei(2*s) + γ + ln(2*N*s) - ln(N - 1) + exp(2*N*s)*(Ei(-2*(N - 1)*s) - Ei(-2*N*s)))",
-        lambda: absorption.loss_sojourn(False),
+        lambda: absorption.loss_sojourn(above=False),
         second=lambda s, N: reference.loss_sojourn_times(s, N)[0],
     ),
     Identity(
@@ -99,7 +112,7 @@ CLAIMS: list[Claim] = [
         "t_above = (exp(2*s) - 1)/((exp(2*N*s) - 1)*(exp(2*N*s) - exp(2*s))*s)*(-exp(4*N*s)*Ei(-2*s)"
         " + exp(2*N*s)*Ei(2*(N - 1)*s) + exp(4*N*s)*Ei(-2*N*s) + Ei(2*N*s)"
         " + 2*exp(2*N*s)*(γ + ln(2*N*s) - ln(N - 1)) - Ei(2*s) + exp(2*N*s)*Ei(-2*(N - 1)*s))",
-        lambda: absorption.loss_sojourn(True),
+        lambda: absorption.loss_sojourn(above=True),
         second=lambda s, N: reference.loss_sojourn_times(s, N)[1],
         correction=Correction(
             slips.LOSS_TIME_SIGNS,
@@ -117,12 +130,7 @@ CLAIMS: list[Claim] = [
         "The product of the time and the probability of fixation, averaged over exponential effects",
         "E(tfix*Pfix) ≈ ln(1 + 2*s*ᾱ)/(s*ᾱ)*(2*ln(2*N*s*ᾱ) - ln(1 + 2*s*ᾱ))",
         lambda: absorption.weighted_fixation_time()[1],
-        second=lambda s, N, mean: mp.quad(
-            lambda e: (
-                mp.exp(-e / mean) / mean * -mp.expm1(-2 * s * e) * 2 / (s * e) * (mp.log(2 * N * s * e) + mp.euler)
-            ),
-            [0, 1, 10, 100, 400],
-        ),
+        second=_weighted_fixation_time_by_quadrature,
     ),
     Identity(
         "B.13",

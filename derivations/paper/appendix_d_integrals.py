@@ -30,8 +30,9 @@ def _quadrature(function: Callable[[Any], Any], start: Any, end: Any, nu: Any, r
 
 def _to_first_order_in_drift(expression: sp.Expr) -> sp.Expr:
     """To order 1/N. The logarithm is of lower order still."""
-    inverse = sp.cancel(sp.expand_log(expression, force=True).replace(sp.log, lambda _: sp.S.Zero).subs(N, 1 / u))
-    return inverse.subs(u, 0) + inverse.diff(u).subs(u, 0) / N
+    without_logarithms = sp.expand_log(expression, force=True).replace(sp.log, lambda _: sp.S.Zero)
+    in_u = sp.cancel(without_logarithms.subs(N, 1 / u))
+    return in_u.subs(u, 0) + in_u.diff(u).subs(u, 0) / N
 
 
 def _equal_variance() -> sp.Expr:

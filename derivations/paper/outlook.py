@@ -44,7 +44,8 @@ def _against_independent(study: Study, theta: float, morgans: float) -> Cell:
 
 
 def _loosely_linked(study: Study, theta: float, morgans: float) -> bool:
-    chromosomes = min(morgans, max(filter(math.isfinite, study.values("morgans"))))
+    longest_map = max(filter(math.isfinite, study.values("morgans")))
+    chromosomes = min(morgans, longest_map)
     sites, _ = study.at("segregating", theta=theta, morgans=morgans)
     return morgans >= TIGHT_BELOW_MORGANS and sites <= SITES_PER_CHROMOSOME * chromosomes
 
@@ -74,14 +75,17 @@ def _diploid_sites(study: Study, copies: float, selection: float) -> Cell:
 
 
 def _diploid_individuals(study: Study, theta: float, selection: float) -> Cell:
-    mean, error = study.at("mean", theta=theta, selection=selection, ploidy=1, population_size=1000)
-    return gap(study.at("mean", theta=theta, selection=selection, ploidy=2, population_size=500), (2 * mean, 2 * error))
+    haploid, error = study.at("mean", theta=theta, selection=selection, ploidy=1, population_size=1000)
+    diploid = study.at("mean", theta=theta, selection=selection, ploidy=2, population_size=500)
+    return gap(diploid, (2 * haploid, 2 * error))
 
 
 def _harmful(study: Study, share: float, selection: float) -> Cell:
-    early, late = (study.at("mean", negative_share=share, selection=selection, generation=t)[0] for t in (1e5, 2e5))
+    early, _ = study.at("mean", negative_share=share, selection=selection, generation=1e5)
+    late, _ = study.at("mean", negative_share=share, selection=selection, generation=2e5)
+    response = (late - early) / 1e5
     favoured = fastpath.exact_stationary(Model(population_size=1000, selection=selection, theta=1 - share))
-    return gap(((late - early) / 1e5, 0), (float(favoured.response), 0))
+    return gap((response, 0), (float(favoured.response), 0))
 
 
 def _selection_beats_drift(study: Study, share: float, selection: float) -> bool:
@@ -90,11 +94,13 @@ def _selection_beats_drift(study: Study, share: float, selection: float) -> bool
 
 def _breeders_mean(generation: float, gradient: float) -> float:
     """Half of the 500 breed, and they carry half of the new mutations."""
-    return _papers_mean(generation, population_size=250, selection=gradient, theta=0.5)[0]
+    mean, _ = _papers_mean(generation, population_size=250, selection=gradient, theta=0.5)
+    return mean
 
 
 def _truncation_at_first(study: Study, variance: float, generation: float) -> Cell:
-    exponential = _breeders_mean(generation, 2 * NormalDist().pdf(0) / math.sqrt(variance))
+    intensity = 2 * NormalDist().pdf(0)  # of selection that keeps the top half
+    exponential = _breeders_mean(generation, intensity / math.sqrt(variance))
     return gap(study.at("mean", environmental_variance=variance, generation=generation), (exponential, 0))
 
 
@@ -102,16 +108,19 @@ def _truncation_as_measured(study: Study, variance: float, generation: float) ->
     case = {"environmental_variance": variance, "generation": generation}
     gradient, error = study.at("gradient", **case)
     exponential = _breeders_mean(generation, gradient)
-    return gap(study.at("mean", **case), (exponential, _breeders_mean(generation, gradient + error) - exponential))
+    exponential_error = _breeders_mean(generation, gradient + error) - exponential
+    return gap(study.at("mean", **case), (exponential, exponential_error))
 
 
 def _optimum(study: Study, optimum: float, generation: float) -> Cell:
-    exponential = _papers_mean(generation, population_size=500, selection=optimum / 20**2, theta=1)
+    width = 20
+    exponential = _papers_mean(generation, population_size=500, selection=optimum / width**2, theta=1)
     return gap(study.at("mean", optimum=optimum, generation=generation), exponential)
 
 
 def _still_early(study: Study, optimum: float, generation: float) -> bool:
-    return study.at("mean", optimum=optimum, generation=generation)[0] <= EARLY_SHARE_OF_THE_WAY * optimum
+    mean, _ = study.at("mean", optimum=optimum, generation=generation)
+    return mean <= EARLY_SHARE_OF_THE_WAY * optimum
 
 
 def _pattern(study: Study, theta: float, selection: float) -> Cell:

@@ -7,4 +7,8 @@ from mpmath import mp
 
 def tilted_moment(power: int, growth: Any, mean: Any, start: Any = 0, end: Any = 400) -> Any:
     """∫ α^power·(e^(growth·α) − 1)·f(α) dα, by mpmath's quadrature."""
-    return mp.quad(lambda e: e**power * mp.expm1(growth * e) * mp.exp(-e / mean) / mean, mp.linspace(start, end, 9))
+
+    def integrand(effect: Any) -> Any:
+        return effect**power * mp.expm1(growth * effect) * mp.exp(-effect / mean) / mean
+
+    return mp.quad(integrand, mp.linspace(start, end, 9))

@@ -26,7 +26,8 @@ _TELESCOPE = (
 
 
 def _over_all_ages(conclusion: str, moment: str, ending: str) -> Lemma:
-    steps = _SHIFT, _OF_VARIANCE if moment == "aγ(a)" else _OF_MEAN, _EXTINCTION
+    monotony = _OF_VARIANCE if moment == "aγ(a)" else _OF_MEAN
+    steps = (_SHIFT, monotony, _EXTINCTION)
     return Lemma(conclusion, _TELESCOPE.format(moment) + _SECOND_MOMENT + ending, steps)
 
 

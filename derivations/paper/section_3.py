@@ -51,7 +51,9 @@ def _geometric_survival() -> sp.Expr:
 def _geometric_cdf() -> sp.Expr:
     """Inverts W's Laplace transform, which is an atom at 0 and one simple pole."""
     transform = sp.cancel(fractional_linear.laplace_transform().subs(GEOMETRIC)) / u
-    poles = sp.solve(sp.denom(sp.together(transform)).subs(u, variable := sp.Dummy()), variable)
+    # sympy takes u to be positive and would miss the poles, so they are sought in a symbol of either sign.
+    variable = sp.Dummy()
+    poles = sp.solve(sp.denom(sp.together(transform)).subs(u, variable), variable)
     return sum(sp.cancel(transform * (u - pole)).subs(u, pole) * exp(pole * x) for pole in poles)
 
 
@@ -60,7 +62,7 @@ def _in_sigma(series: sp.Expr) -> sp.Expr:
 
 
 def _moments_of_the_limit() -> Lemma:
-    second, third = (str(moment).replace("sigma", "σ").replace("**", "^") for moment in branching.limit_moments()[2:])
+    _, _, second, third = (str(moment).replace("sigma", "σ").replace("**", "^") for moment in branching.limit_moments())
     return Lemma(
         f"μ(2) = ({second})/Psur - 1/Psur^2 and μ(3) = ({third})/Psur - 3*({second})/Psur^2 + 2/Psur^3",
         "The moments of W follow from (3.3) by differentiating, and those of W⁺ from (3.2).",

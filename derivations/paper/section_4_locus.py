@@ -31,7 +31,8 @@ def _over_frequencies(weight: Callable[[Any], Any], a: Any) -> Any:
 def _deterministic_frequency() -> sp.Expr:
     """The selection equation is linear in the reciprocal of the frequency."""
     following = sp.expand((1 + (sigma - 1) / y) / (sigma / y))
-    fixed_point, factor = sp.solve(following - y, y)[0], following.diff(y)
+    fixed_point = sp.solve(following - y, y)[0]
+    factor = following.diff(y)
     return 1 / (fixed_point + factor**tau * (1 / p - fixed_point))
 
 

@@ -63,7 +63,7 @@ def _mean_fixation_times() -> list[Claim]:
             ("Figure 4.2", "exponential", exponential),
             ("Figure S.5", "half-normal", half_normal),
         ):
-            right = {"15.8": "15.3", "16.1": "15.2"}.get(printed)
+            corrected = {"15.8": "15.3", "16.1": "15.2"}.get(printed)
             claims.append(
                 Number(
                     f"{place}/{kind}-{selection}",
@@ -71,7 +71,7 @@ def _mean_fixation_times() -> list[Claim]:
                     f"s*t̄fix ≈ {printed} {case}, ᾱ = 1",
                     effects=kind,
                     readings=(WITH_S_ALPHA,),
-                    correction=Correction(slips.MEAN_FIXATION_TIMES, {printed: right}) if right else None,
+                    correction=Correction(slips.MEAN_FIXATION_TIMES, {printed: corrected}) if corrected else None,
                 )
             )
     return claims

@@ -56,9 +56,16 @@ def _captions() -> list[Claim]:
     for (row, (s, kind)), scaled, plain in zip(
         ROWS.items(), ("13.7", "16.5", "16.0"), ("1.37", "1.65", "1.60"), strict=True
     ):
-        case = f"where N = 10^4, s = {s}, {'α' if kind == 'equal' else 'ᾱ'} = 1"
+        effect = "α" if kind == "equal" else "ᾱ"
+        case = f"where N = 10^4, s = {s}, {effect} = 1"
+        readings: tuple[Reading, ...]
         # Row 3 is the series of (5.2) as it stands. The other two are not.
-        value, readings = ("S̄_star__5_2", ()) if row == "3" else (STATIONARY_INTEGRAL, (WITH_SIMPLER_LOSS,))
+        if row == "3":
+            value = "S̄_star__5_2"
+            readings = ()
+        else:
+            value = STATIONARY_INTEGRAL
+            readings = (WITH_SIMPLER_LOSS,)
         claims += [
             Number(
                 id,

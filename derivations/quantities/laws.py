@@ -15,23 +15,31 @@ THREE_POINT = "0, 1 or k"
 
 def _chances(at: Place) -> dict[int, float]:
     """Of 0, 1 and k offspring, with the mean σ and the variance 2σ/ρ."""
-    mean, most = at["σ"], round(at["k"])
-    many = at["2*σ/ρ + σ^2 - σ"] / (most * (most - 1))
-    chances = {0: 1 - mean + (most - 1) * many, 1: mean - most * many, most: many}
+    mean = at["σ"]
+    most = round(at["k"])
+    chance_of_most = at["2*σ/ρ + σ^2 - σ"] / (most * (most - 1))
+    chances = {0: 1 - mean + (most - 1) * chance_of_most, 1: mean - most * chance_of_most, most: chance_of_most}
     if min(chances.values()) < 0:
         raise CheckError(f"no law of 0, 1 or {most} offspring has this mean and variance")
     return chances
 
 
 def three_point_survival(at: Place) -> Any:
-    """By the roots of a polynomial beside the reference, and by a search beside fastpath."""
+    """Each twin gets its own method: the roots of a polynomial for the reference, and a search for fastpath."""
     chances = _chances(at)
+
+    def excess(survival: float) -> float:
+        some_line_survives = sum(chance * (1 - (1 - survival) ** k) for k, chance in chances.items())
+        return some_line_survives / survival - 1
+
     if at.twin is not reference:
-        return brentq(lambda p: sum(c * (1 - (1 - p) ** k) for k, c in chances.items()) / p - 1, 1e-9, 1, xtol=1e-15)
+        return brentq(excess, 1e-9, 1, xtol=1e-15)
     # φ(q) − q is divided by its root at 1, which leaves the chances of more than 0, 1, 2, ... offspring.
     tails = [math.fsum(chance for k, chance in chances.items() if k > power) for power in range(max(chances))]
-    roots = mp.polyroots([*tails[:0:-1], tails[0] - 1], maxsteps=200, extraprec=100)
-    return 1 - next(root.real for root in roots if abs(root.imag) < 1e-12 and 0 <= root.real < 1)
+    coefficients = [tails[0] - 1, *tails[1:]]
+    roots = mp.polyroots(coefficients[::-1], maxsteps=200, extraprec=100)
+    extinction = next(root.real for root in roots if abs(root.imag) < 1e-12 and 0 <= root.real < 1)
+    return 1 - extinction
 
 
 def third_factorial_moment(at: Place) -> float:

@@ -27,7 +27,7 @@ def remembered(twin: ModuleType, name: str, *arguments: Any, **options: Any) -> 
 
 
 def _of_fitness(name: str) -> Quantity:
-    return lambda at, *first: remembered(at.twin, name, *first, at["ln(σ)"], at.offspring)
+    return lambda at, *arguments: remembered(at.twin, name, *arguments, at["ln(σ)"], at.offspring)
 
 
 def _survival(at: Place) -> Any:
@@ -54,20 +54,39 @@ def _compiled(moment: str, order: int, derivatives: int = 0) -> Quantity:
 
 
 def _in_epsilon(order: int) -> Quantity:
-    # The closed forms cancel for large a, so they get all the digits.
-    return lambda _, a: mp.workdps(DIGITS)(_compiled("variance", order))(mp.mpf(max(a, _LEAST_A)))
+    def value(_: Place, a: float) -> Any:
+        coefficient = _compiled("variance", order)
+        argument = mp.mpf(max(a, _LEAST_A))
+        # The terms of the closed forms cancel for large a, so they need more digits than a double has.
+        with mp.workdps(DIGITS):
+            return coefficient(argument)
+
+    return value
+
+
+def _frequency_parameter(at: Place, time: float, fitness: float | None = None) -> Any:
+    """a(t) at the fitness of the place, or a(t, σ) at another."""
+    log_fitness = at["ln(σ)"] if fitness is None else float(mp.log(fitness))
+    return at.twin.frequency_parameter(time, log_fitness, at["N"])
 
 
 def _mean_of_certain_survival(at: Place) -> float:
     """The least mean of a fractional linear law at which the twin's survival probability is 1."""
     law = FractionalLinear(rho=at["ρ"])
-    return bisect(lambda m: 1 if at.twin.survival_probability(math.log(m), law) > 1 - 1e-12 else -1, 1.1, 10, xtol=1e-9)
+
+    def side(mean: float) -> int:
+        is_certain = at.twin.survival_probability(math.log(mean), law) > 1 - 1e-12
+        return 1 if is_certain else -1
+
+    return bisect(side, 1.1, 10, xtol=1e-9)
 
 
 def _central_moment(at: Place, order: float) -> Any:
     """The second or third central moment of W⁺."""
     variance = _of_fitness("surviving_limit_variance")(at)
-    return {2: variance, 3: _of_fitness("surviving_limit_skew")(at) * variance**1.5}[round(order)]
+    skew = _of_fitness("surviving_limit_skew")(at)
+    moments = {2: variance, 3: skew * variance**1.5}
+    return moments[round(order)]
 
 
 def _transform_by_iteration(at: Place, u: float) -> Any:
@@ -90,14 +109,14 @@ QUANTITIES: dict[str, Quantity] = {
     "V_W": _of_fitness("limit_variance"),
     "μ": _central_moment,
     "Ψ_n": lambda at, y: at.twin.copies_cdf(y, at["n"], at["ln(σ)"]),
-    "a": lambda at, t, *σ: at.twin.frequency_parameter(t, float(mp.log(*σ)) if σ else at["ln(σ)"], at["N"]),
+    "a": _frequency_parameter,
     "g": lambda at, a, x: at.twin.frequency_density(x, a),
     "γ1": _of_a("frequency_mean"),
     "γ": _of_a("allelic_variance"),
     "γ_D": _in_epsilon(1),
     "R1": _in_epsilon(2),
     "a_M": lambda at: at.twin.peak_variance_parameter(),
-    "a_D": lambda _: mp.findroot(_compiled("variance", 1, 1), 0.3),
+    "a_D": lambda _: mp.findroot(_compiled("variance", order=1, derivatives=1), 0.3),
     "t_M": lambda at: at.twin.peak_variance_time(at["s"], at["N"], method="simple"),
     "x_median": lambda at, a: at.twin.frequency_quantile(0.5, a),
     "Ḡ_i": lambda at, τ: at.twin.locus_mean(τ, at["α"], at["s"], at["N"]),
@@ -125,8 +144,10 @@ QUANTITIES: dict[str, Quantity] = {
 
 def _peak_of_fixation_time(twin: ModuleType) -> float:
     """The 2Ns at which (B.2) is greatest."""
-    return peak(lambda y: twin.fixation_time(y / 200, 100, "strong"), 1, 10)
+    size = 100  # The peak is at the same 2Ns for every N.
+    return peak(lambda y: twin.fixation_time(y / (2 * size), size, "strong"), 1, 10)
 
 
 def peak(function: Callable[[float], Any], low: float, high: float) -> float:
+    """Where the function is greatest, as the root of its central difference."""
     return brentq(lambda x: float(function(x * 1.0001) - function(x / 1.0001)), low, high, xtol=1e-14)

@@ -17,7 +17,11 @@ _STEADY = 1e15  # Every transient has gone by this generation.
 
 
 def _of_model(name: str, *method: str) -> Quantity:
-    return lambda at, *time: remembered(at.twin, name, at.model, *(min(value, _STEADY) for value in time), *method)
+    def value(at: Place, *times: float) -> Any:
+        finite_times = [min(time, _STEADY) for time in times]
+        return remembered(at.twin, name, at.model, *finite_times, *method)
+
+    return value
 
 
 def _per_mutation(name: str, method: str) -> Quantity:
@@ -33,17 +37,22 @@ def _density(kind: str) -> Quantity:
 def _excess_variance(at: Place, start: float, end: float) -> Any:
     """∫ I_V of (D.21) between two ages, as (4.15) less (4.34) for one effect."""
     model = Model(population_size=round(at["N"]), selection=at["ln(σ)"], theta=1, effects=Equal())
-    early, late = (
-        remembered(at.twin, "branching_variance", model, age) - remembered(at.twin, "explicit_variance", model, age)
-        for age in (max(start, 0), min(max(end, 0), _STEADY))
-    )
+
+    def up_to(age: float) -> Any:
+        branching = remembered(at.twin, "branching_variance", model, age)
+        return branching - remembered(at.twin, "explicit_variance", model, age)
+
+    early = up_to(max(start, 0))
+    late = up_to(min(max(end, 0), _STEADY))
     return late - early
 
 
 def _remainder_of_one_effect(at: Place, time: float, log_fitness: float) -> float:
     """−2∫ (1 − Pext([t]))/a(t)² dt, which is elementary within each generation."""
     ages = np.arange(round(time) + 1)
-    growth = np.exp(2 * log_fitness * np.clip(np.append(ages, len(ages)) - 0.5, 0, time))
+    # [t] jumps halfway between whole generations.
+    edges = np.clip(np.arange(len(ages) + 1) - 0.5, 0, time)
+    growth = np.exp(2 * log_fitness * edges)
     alive = at.twin.survival_by_generation(ages, log_fitness)
     return -float(np.sum(np.diff(growth) / alive)) / (log_fitness * at["N"] ** 2)
 
@@ -51,10 +60,12 @@ def _remainder_of_one_effect(at: Place, time: float, log_fitness: float) -> floa
 def _remainder(at: Place, time: float) -> float:
     """R(τ) of (D.64). Its integrand is smooth in α, so a fixed Gauss rule is enough."""
     nodes, weights = np.polynomial.legendre.leggauss(48)
-    half, mean, density = at["z*ᾱ/2"], at["ᾱ"], _density(at.point["effects"])
+    half_range = at["z*ᾱ/2"]
+    mean = at["ᾱ"]
+    density = _density(at.point["effects"])
     return math.fsum(
-        half * weight * effect * density(effect, mean) * _remainder_of_one_effect(at, time, at["s"] * effect)
-        for effect, weight in zip(half * (1 + nodes), weights, strict=True)
+        half_range * weight * effect * density(effect, mean) * _remainder_of_one_effect(at, time, at["s"] * effect)
+        for effect, weight in zip(half_range * (1 + nodes), weights, strict=True)
     )
 
 
