@@ -25,6 +25,7 @@ __all__ = ["Built", "Choice", "LogUniform", "Report", "Uniform", "check", "check
 
 Point = tuple[Any, ...] | dict[str, Any]
 _POINTS = Domain(1, 1e9, whole=True)
+_MOST_CORNERS = 100_000  # Their number grows exponentially with that of the arguments.
 
 
 @dataclasses.dataclass(frozen=True)
@@ -50,7 +51,8 @@ class Uniform:
     whole: bool = False
 
     def __post_init__(self) -> None:
-        Domain(ANY.real("low", self.low)).real("high", self.high)
+        low = ANY.real("low", self.low)
+        Domain(low).real("high", self.high)
 
     def _between(self, share: float) -> float:
         return self.low * (1 - share) + self.high * share
@@ -58,7 +60,9 @@ class Uniform:
     def at(self, share: float) -> float:
         """The number `share` of the way from `low` to `high`."""
         value = min(max(self._between(share), self.low), self.high)
-        return min(max(round(value), math.ceil(self.low)), math.floor(self.high)) if self.whole else value
+        if not self.whole:
+            return value
+        return min(max(round(value), math.ceil(self.low)), math.floor(self.high))
 
     def corners(self) -> Sequence[Any]:
         return self.at(0), self.at(1)
@@ -85,7 +89,8 @@ class LogUniform(Uniform):
     """
 
     def __post_init__(self) -> None:
-        Domain(POSITIVE.real("low", self.low)).real("high", self.high)
+        low = POSITIVE.real("low", self.low)
+        Domain(low).real("high", self.high)
 
     def _between(self, share: float) -> float:
         return self.low ** (1 - share) * self.high**share
@@ -112,11 +117,13 @@ class Choice:
         self.options = options
 
     def corners(self) -> Sequence[Any]:
-        return [
-            corner
-            for option in self.options
-            for corner in (option.corners() if isinstance(option, Range) else [option])
-        ]
+        corners: list[Any] = []
+        for option in self.options:
+            if isinstance(option, Range):
+                corners.extend(option.corners())
+            else:
+                corners.append(option)
+        return corners
 
     def draw(self, random: Random) -> Any:
         option = random.choice(self.options)
@@ -148,7 +155,9 @@ class Built:
         self.keywords = {name: Choice(value) for name, value in keywords.items()}
 
     def corners(self) -> Sequence[Any]:
-        return [self.build(**{name: span.corners()[end] for name, span in self.keywords.items()}) for end in (0, -1)]
+        first = {name: span.corners()[0] for name, span in self.keywords.items()}
+        last = {name: span.corners()[-1] for name, span in self.keywords.items()}
+        return [self.build(**first), self.build(**last)]
 
     def draw(self, random: Random) -> Any:
         return self.build(**{name: span.draw(random) for name, span in self.keywords.items()})
@@ -211,7 +220,8 @@ def _leaves(value: Any) -> Iterator[Any]:
     """The numbers and words in a result, without a result's estimate of its own error."""
     if dataclasses.is_dataclass(value):
         value = [field for name, field in vars(value).items() if name != "error"]
-    value = value.tolist() if hasattr(value, "tolist") else value
+    if hasattr(value, "tolist"):
+        value = value.tolist()
     if isinstance(value, list | tuple):
         for entry in value:
             yield from _leaves(entry)
@@ -226,7 +236,8 @@ def _error(fast: Any, precise: Any, floor: float) -> float:
         return math.inf
     if mp.isinf(fast) or mp.isinf(precise):
         # Infinity is right only where the value is beyond a double.
-        return 0.0 if abs(precise) > sys.float_info.max and fast == mp.sign(precise) * mp.inf else math.inf
+        overflows = abs(precise) > sys.float_info.max
+        return 0.0 if overflows and fast == mp.sign(precise) * mp.inf else math.inf
     return float(abs(mp.convert(fast) - precise) / max(abs(precise), floor, sys.float_info.min))
 
 
@@ -278,7 +289,8 @@ def check_points(
     """
     NOT_NEGATIVE.real("tolerance", tolerance)
     NOT_NEGATIVE.real("floor", floor)
-    worst, count = None, 0
+    worst: Report | None = None
+    count = 0
     for point in points:
         count += 1
         try:
@@ -289,11 +301,11 @@ def check_points(
             precise = _call(reference, point)
             pairs = itertools.zip_longest(_leaves(value), _leaves(precise))
             error = max((_error(*pair, floor) for pair in pairs), default=math.inf)
-        if worst is None or error > worst[0]:
-            worst = (error, point, value, precise)
+        if worst is None or error > worst.worst_error:
+            worst = Report(error, point, value, precise, count, tolerance)
     if worst is None:
         raise InputError("a check needs at least one point; got none.")
-    return Report(*worst, count, tolerance)
+    return dataclasses.replace(worst, points=count)
 
 
 def check(
@@ -347,11 +359,13 @@ def check(
     ranges = list(domain.values() if isinstance(domain, Mapping) else domain)
     if not all(isinstance(span, Range) for span in ranges):
         raise InputError(f"a domain is made of Uniform, LogUniform, Choice and Built; got {domain!r}.")
-    count, random = _POINTS.integer("points", points), Random(seed)
-    corners = list(itertools.islice(itertools.product(*(span.corners() for span in ranges)), 100_000))
+    count = _POINTS.integer("points", points)
+    random = Random(seed)
+    all_corners = itertools.product(*(span.corners() for span in ranges))
+    corners = list(itertools.islice(all_corners, _MOST_CORNERS))
     chosen = random.sample(corners, min(len(corners), count // 3))
     chosen += [tuple(span.draw(random) for span in ranges) for _ in range(count - len(chosen))]
-    named: list[Point] = [
-        dict(zip(domain, values, strict=True)) if isinstance(domain, Mapping) else values for values in chosen
-    ]
-    return check_points(fast, reference, named, tolerance=tolerance, floor=floor, digits=digits)
+    arguments: Sequence[Point] = chosen
+    if isinstance(domain, Mapping):
+        arguments = [dict(zip(domain, values, strict=True)) for values in chosen]
+    return check_points(fast, reference, arguments, tolerance=tolerance, floor=floor, digits=digits)

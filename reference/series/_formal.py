@@ -29,15 +29,17 @@ def dot(left: list[Element], right: list[Element]) -> Element:
 
 def product(left: Series, right: Series) -> Series:
     length = min(len(left), len(right))
+    # The factors are converted together, so that they lie in the same ring.
     both = in_ring([*left[:length], *right[:length]])
-    return [dot(both[: k + 1], both[length : length + k + 1][::-1]).as_expr() for k in range(length)]
+    first, second = both[:length], both[length:]
+    return [dot(first[: k + 1], second[: k + 1][::-1]).as_expr() for k in range(length)]
 
 
 def _recurrence(first: sp.Expr, series: Series, weight: Callable[[int, int, Element], Element], c: sp.Expr) -> Series:
     """g from its `first` coefficient and k·g_k = Σ weight(i, k, c)·f_i·g_(k − i), where f is `series`."""
-    constant, *result = in_ring([c, first, *series[1:]])
-    terms = {i: term for i, term in enumerate(result) if i and term}
-    del result[1:]
+    constant, start, *higher = in_ring([c, first, *series[1:]])
+    terms = {i: term for i, term in enumerate(higher, 1) if term}
+    result = [start]
     for k in range(1, len(series)):
         parts = (weight(i, k, constant) * term * result[k - i] for i, term in terms.items() if i <= k)
         result.append(sum(parts, constant.ring.zero) / k)
@@ -59,7 +61,8 @@ def _composite(expression: sp.Expr, variable: sp.Symbol, order: int) -> Series |
     """From the series of the parts, if `expression` is a sum, a product, an exponential or a power."""
     base, exponent = expression.as_base_exp()
     if expression.is_Add:
-        return [sp.Add(*terms) for terms in zip(*(taylor(t, variable, order) for t in expression.args), strict=True)]
+        summands = [taylor(summand, variable, order) for summand in expression.args]
+        return [sp.Add(*terms) for terms in zip(*summands, strict=True)]
     if expression.is_Mul:
         constant, varying = expression.as_independent(variable)
         parts = (taylor(factor, variable, order) for factor in sp.Mul.make_args(varying))
@@ -78,10 +81,12 @@ def taylor(expression: sp.Expr, variable: sp.Symbol, order: int) -> Series:
     constant, degree = expression.as_coeff_exponent(variable)
     if not constant.has(variable) and degree.is_Integer and degree >= 0:
         return [constant if k == degree else sp.S.Zero for k in range(order + 1)]
-    if order and (series := _composite(expression, variable, order)):
+    if order == 0:
+        return [tidy(expression.subs(variable, 0))]
+    if series := _composite(expression, variable, order):
         return series
     # Any other function, such as a logarithm, is the integral of its derivative.
-    slope = taylor(expression.diff(variable), variable, order - 1) if order else []
+    slope = taylor(expression.diff(variable), variable, order - 1)
     return [tidy(expression.subs(variable, 0)), *(term / k for k, term in enumerate(slope, 1))]
 
 
@@ -95,7 +100,9 @@ def root(equation: dict[tuple[int, int], sp.Expr], order: int) -> Series:
     slope, *terms = in_ring([equation.get((1, 0), sp.S.One), *others.values()])
     scaled = {(j, i): term * slope ** (j + 2 * i - 2) for (j, i), term in zip(others, terms, strict=True)}
     zero = slope.ring.zero
-    powers = [[zero + int(j == 0), *[zero] * order] for j in range(order + 2)]  # the coefficients of each u^j
+    # powers[j][k] is the coefficient of z^k in u^j, so powers[1] is the solution.
+    powers = [[zero] * (order + 1) for _ in range(order + 2)]
+    powers[0][0] = slope.ring.one
     for k in range(1, order + 1):
         for j in range(2, k + 1):
             powers[j][k] = dot(powers[1][1:k], powers[j - 1][j - 1 : k][::-1])
@@ -112,7 +119,9 @@ def with_logarithms(expression: sp.Expr, variable: sp.Symbol, order: int) -> sp.
     logarithm = sp.Dummy()
     plain = sp.expand_log(expression, force=True).xreplace({sp.log(variable): logarithm})
     numerator, denominator = sp.together(plain).as_numer_denom()
-    pole = int(denominator.leadterm(variable)[1])
+    _, lowest_power = denominator.leadterm(variable)
+    pole = int(lowest_power)
+    # Dividing by variable^pole costs that many orders, and the denominator loses as many again to its leading zeros.
     reciprocal = power(taylor(denominator, variable, order + 2 * pole)[pole:], sp.S.NegativeOne)
     series = product(taylor(numerator, variable, order + pole), reciprocal)
     expansion = sp.Add(*(coefficient * variable**k for k, coefficient in enumerate(series, -pole)))

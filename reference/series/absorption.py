@@ -11,7 +11,9 @@ from reference.series.effects import averaged
 from reference.series.symbols import N, a, alpha, epsilon, gamma, mean, p, s, u, x, y
 
 STRENGTH = 2 * N * s
-_WHOLE, _SO_FAR = sp.symbols("B w", positive=True)  # e^(2Ns) and e^(2Nsx)
+# Symbols stand for the two exponentials, so that the sojourn densities are rational functions.
+_EXP_2NS = sp.Symbol("B", positive=True)  # e^(2Ns)
+_EXP_2NSX = sp.Symbol("w", positive=True)  # e^(2Nsx)
 
 
 @functools.cache
@@ -33,45 +35,47 @@ def _integral(numerator: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
             return sp.log(distance) if distance != 0 else sp.S.Zero
         return sp.Ei(sp.expand(rate * distance)) if distance != 0 else gamma + sp.log(sp.Abs(rate))
 
+    # The extra factor raises the powers −1, 0 and 1 to those of a polynomial.
+    polynomial = sp.Poly(sp.cancel(numerator * _EXP_2NSX), _EXP_2NSX)
     total = sp.S.Zero
     for power in (-1, 0, 1):
-        factor, rate = (
-            sp.Poly(sp.cancel(numerator * _SO_FAR), _SO_FAR).coeff_monomial(_SO_FAR ** (power + 1)),
-            power * STRENGTH,
-        )
+        factor = polynomial.coeff_monomial(_EXP_2NSX ** (power + 1))
+        rate = power * STRENGTH
         total += factor * (near_pole(rate, high) - near_pole(rate, low))
-        total += factor * _WHOLE**power * (near_pole(-rate, 1 - low) - near_pole(-rate, 1 - high))
+        total += factor * _EXP_2NS**power * (near_pole(-rate, 1 - low) - near_pole(-rate, 1 - high))
     return total
 
 
 def in_frequency(expression: sp.Expr) -> sp.Expr:
     """With the exponentials written out."""
-    return expression.subs({_SO_FAR: sp.exp(STRENGTH * x), _WHOLE: sp.exp(STRENGTH)})
+    return expression.subs({_EXP_2NSX: sp.exp(STRENGTH * x), _EXP_2NS: sp.exp(STRENGTH)})
 
 
 def onward(fixing: sp.Expr) -> sp.Expr:
     """x(1 − x) times the sojourn density on the way towards a fate, from the chance of `fixing` at frequency x."""
-    return fixing * (1 - fixing) * _SO_FAR * (1 - 1 / _WHOLE) / s
+    return fixing * (1 - fixing) * _EXP_2NSX * (1 - 1 / _EXP_2NS) / s
 
 
 def excursion(fixing: sp.Expr) -> sp.Expr:
-    """The same above the starting frequency given loss, but for a factor of the odds of fixing at the start."""
+    """Like `onward`, above the starting frequency and given loss. The odds of fixing at the start are left out."""
     return onward(fixing) * (1 - fixing) / fixing
 
 
-FIXING = (1 - 1 / _SO_FAR) / (1 - 1 / _WHOLE)
+FIXING = (1 - 1 / _EXP_2NSX) / (1 - 1 / _EXP_2NS)
 _ONWARD = onward(FIXING)
 
 
 @functools.cache
-def _loss_times() -> tuple[sp.Expr, sp.Expr]:
-    start = FIXING.subs(_SO_FAR, sp.exp(2 * s))
-    return _integral(_ONWARD, 0, 1 / N), start / (1 - start) * _integral(excursion(FIXING), 1 / N, 1)
+def _loss_time_on_side(above: bool) -> sp.Expr:
+    if not above:
+        return _integral(_ONWARD, 0, 1 / N)
+    start = FIXING.subs(_EXP_2NSX, sp.exp(2 * s))
+    return start / (1 - start) * _integral(excursion(FIXING), 1 / N, 1)
 
 
 def loss_sojourn(above: bool) -> sp.Expr:
     """The generations that a mutant which is lost spends below 1/N (B.8), or above it (B.9)."""
-    return _loss_times()[above].subs(_WHOLE, sp.exp(STRENGTH))
+    return _loss_time_on_side(above).subs(_EXP_2NS, sp.exp(STRENGTH))
 
 
 def large_exponential_integral(z: sp.Expr, terms: int) -> sp.Expr:
@@ -83,19 +87,20 @@ def _for_strong_selection(time: sp.Expr, terms: int) -> sp.Expr:
     """Drop what is exponentially small in Ns."""
 
     def expanded(z: sp.Expr) -> sp.Expr:
-        whole = z.coeff(N * s) / 2
-        growth = _WHOLE**whole * sp.exp(sp.expand(z - whole * STRENGTH))
+        power = z.coeff(N * s) / 2
+        growth = _EXP_2NS**power * sp.exp(sp.expand(z - power * STRENGTH))
         return growth * large_exponential_integral(z, terms)
 
     time = time.replace(lambda part: isinstance(part, sp.Ei) and part.has(N), lambda part: expanded(part.args[0]))
-    numerator, denominator = (sp.Poly(part, _WHOLE) for part in sp.fraction(sp.together(time)))
-    return numerator.coeff_monomial(_WHOLE ** denominator.degree()) / denominator.LC()
+    numerator, denominator = (sp.Poly(part, _EXP_2NS) for part in sp.fraction(sp.together(time)))
+    return numerator.coeff_monomial(_EXP_2NS ** denominator.degree()) / denominator.LC()
 
 
 @functools.cache
 def strong_loss_sojourn(above: bool) -> sp.Expr:
-    """One of the two times for large Ns, with the first term in 1/N."""
-    time = sp.expand_log(_for_strong_selection(_loss_times()[above], 1).subs(N, 1 / u), force=True)
+    """`loss_sojourn` for large Ns, with the first term in 1/N."""
+    time = _for_strong_selection(_loss_time_on_side(above), terms=1)
+    time = sp.expand_log(time.subs(N, 1 / u), force=True)
     time = sp.expand(tidy(time))
     return time.subs(u, 0) + time.diff(u).subs(u, 0) / N
 
@@ -108,7 +113,7 @@ def small_exponential_integral(order: int) -> sp.Expr:
 
 @functools.cache
 def loss_part(order: int, above: bool) -> sp.Expr:
-    """One of the two times for large Ns, up to s^order, with the first term in 1/N."""
+    """`loss_sojourn` for large Ns, up to s^order, with the first term in 1/N."""
     # The times divide by s², so Ei is needed to two orders more.
     time = sp.collect(strong_loss_sojourn(above), sp.Ei(-2 * s))
     return with_logarithms(time.xreplace({sp.Ei(-2 * s): small_exponential_integral(order + 2)}), s, order)
@@ -117,11 +122,11 @@ def loss_part(order: int, above: bool) -> sp.Expr:
 @functools.cache
 def loss_time(order: int) -> sp.Expr:
     """tloss for large Ns, up to s^order, with the first term in 1/N. (B.5a) is order 1."""
-    return sp.collect(sp.expand(loss_part(order, False) + loss_part(order, True)), s)
+    return sp.collect(sp.expand(loss_part(order, above=False) + loss_part(order, above=True)), s)
 
 
 def simple_loss_time(order: int) -> sp.Expr:
-    """The same with only the leading term in 1/N, as in (B.5)."""
+    """`loss_time` with only the leading term in 1/N, as in (B.5)."""
     whole = sp.expand(loss_time(order))
     return whole.coeff(N, 0) + whole.coeff(N, -1).coeff(s, -1) / (N * s)
 
@@ -146,7 +151,9 @@ def join(neutral: sp.Expr, strong: sp.Expr, switch: sp.Expr) -> sp.Expr:
 def neutral_times() -> tuple[sp.Expr, sp.Expr]:
     """The limits of tfix and tloss for s → 0 and large N."""
     density = sp.limit(in_frequency(_ONWARD), s, 0) / (x * (1 - x))
-    loss = sp.integrate(sp.cancel(density * (1 - x) / x) / (N - 1), (x, 1 / N, 1)) + sp.cancel(density) / N
+    time_above = sp.integrate(sp.cancel(density * (1 - x) / x) / (N - 1), (x, 1 / N, 1))
+    time_below = sp.cancel(density) / N
+    loss = time_above + time_below
     return sp.cancel(density), sp.limit(loss / sp.log(N), N, sp.oo) * sp.log(N)
 
 
@@ -164,9 +171,9 @@ def weighted_fixation_time() -> tuple[sp.Expr, sp.Expr]:
     without_pole = written(taylor(fixing.subs(sp.gamma(epsilon), 1), epsilon, 2), epsilon)
     expansion = sp.expand(sp.series(sp.gamma(epsilon), epsilon, 0, 1).removeO() * without_pole)
     time = sp.expand(sp.expand_log(fixation_time(0).subs(s, s * alpha), force=True) * alpha)
-    weighted = time.subs(sp.log(alpha), 0) * expansion.coeff(epsilon, 0) + time.coeff(sp.log(alpha)) * expansion.coeff(
-        epsilon, 1
-    )
+    without_logarithm = time.subs(sp.log(alpha), 0) * expansion.coeff(epsilon, 0)
+    with_logarithm = time.coeff(sp.log(alpha)) * expansion.coeff(epsilon, 1)
+    weighted = without_logarithm + with_logarithm
     weighted = weighted.replace(sp.log, lambda part: sp.expand_log(sp.log(sp.factor(part)), force=True))
     return sp.factor(fixing.subs(epsilon, 1)), sp.factor(weighted)
 
@@ -174,7 +181,9 @@ def weighted_fixation_time() -> tuple[sp.Expr, sp.Expr]:
 def mean_fixation_time(order: int | None = None) -> sp.Expr:
     """t̄fix for exponential effects: (B.13), or its expansion up to s^order, which for order 1 extends (B.14)."""
     fixing, weighted = weighted_fixation_time()
-    return weighted / fixing if order is None else with_logarithms(weighted / fixing, s, order)
+    if order is None:
+        return weighted / fixing
+    return with_logarithms(weighted / fixing, s, order)
 
 
 class LossParts(NamedTuple):
@@ -198,7 +207,8 @@ def mean_loss_parts() -> LossParts:
         .subs(mean, p)
         .subs(sp.log(p), sp.log(mean) - sp.log(1 + 2 * s * mean))
     )
-    weak = join(neutral_times()[1], strong, 2 / N)
+    _, neutral = neutral_times()
+    weak = join(neutral, strong, switch=2 / N)
     excess = sp.expand(sp.expand_log((weak - unlimited).subs(s, y / N), force=True))
     beyond = -gamma - sp.log(2 / (N * s * mean))  # E1 at a small argument
     return LossParts(unlimited, leading, weak, excess, sp.integrate(excess, (y, 0, 2)), beyond)

@@ -36,16 +36,19 @@ def fixed_point_equation(law: str, fitness: sp.Expr, order: int) -> dict[tuple[i
     (small,) = fitness.free_symbols
     # With u scaled by z, each power of z gathers the terms of one total degree.
     surviving = 1 - generating_functions()[law].subs({sigma: fitness, u: small * u})
-    return {
-        (j - 1, degree + 1 - j): coefficient
-        for degree, terms in enumerate(taylor(surviving, small, order + 1)[2:], 1)
-        for (j,), coefficient in dict_from_expr(terms, gens=(u,))[0].items()
-        if coefficient
-    }
+    series = taylor(surviving, small, order + 1)
+    equation = {}
+    # Dividing by u lowers each degree by 1. The term of degree 1 is u itself, which the −1 then cancels.
+    for degree in range(2, order + 2):
+        by_power, _ = dict_from_expr(series[degree], gens=(u,))
+        for (j,), coefficient in by_power.items():
+            if coefficient:
+                equation[j - 1, degree - j] = coefficient
+    return equation
 
 
 @functools.cache
-def _in_delta(law: str, order: int) -> Series:
+def survival_in_delta(law: str, order: int) -> Series:
     """Psur in powers of δ = σ − 1."""
     return root(fixed_point_equation(law, 1 + delta, order), order)
 
@@ -63,9 +66,11 @@ def limit_moments(law: str = "poisson", highest: int = 3) -> list[sp.Expr]:
     moments = [sp.S.One, sp.S.One]
     for k in range(2, highest + 1):
         unknown = sp.Dummy()
-        gap = -sum(moment * (-x) ** j / sp.factorial(j) for j, moment in enumerate([*moments, unknown]) if j)
+        # With x for t, this is 1 − Φ(x) up to the unknown moment.
+        gap = -sum(moment * (-x) ** j / sp.factorial(j) for j, moment in enumerate([*moments[1:], unknown], 1))
+        left = unknown * (-sigma) ** k / sp.factorial(k)
         right = sp.expand(sum(outer[j] * gap**j for j in range(k + 1))).coeff(x, k)
-        moments.append(sp.factor(sp.solve(unknown * (-sigma) ** k / sp.factorial(k) - right, unknown)[0]))
+        moments.append(sp.factor(sp.solve(left - right, unknown)[0]))
     return moments
 
 
@@ -79,21 +84,20 @@ def _surviving_moments(order: int) -> tuple[Series, Series]:
 
     Its k-th moment about 0 is Psur^(k − 1)·E[W^k], in which the powers of δ cancel.
     """
-    per_delta = _in_delta("poisson", order + 1)[1:]
-    about_zero = (
-        product(
-            taylor(sp.cancel(limit_moments()[k].subs(sigma, 1 + delta) * delta ** (k - 1)), delta, order),
-            power(per_delta, k - 1),
-        )
-        for k in (2, 3)
-    )
-    second, third = central_moments(*(written(series, delta) for series in about_zero))
+    survival_over_delta = survival_in_delta("poisson", order + 1)[1:]
+
+    def about_zero(k: int) -> sp.Expr:
+        scaled_moment = sp.cancel(limit_moments()[k].subs(sigma, 1 + delta) * delta ** (k - 1))
+        return written(product(taylor(scaled_moment, delta, order), power(survival_over_delta, k - 1)), delta)
+
+    second, third = central_moments(about_zero(2), about_zero(3))
     return taylor(second, delta, order), taylor(third, delta, order)
 
 
 def limit_cv(order: int) -> sp.Expr:
     """The coefficient of variation of W⁺, in powers of δ = σ − 1."""
-    return written(power(_surviving_moments(order)[0], sp.Rational(1, 2)), delta)
+    variance, _ = _surviving_moments(order)
+    return written(power(variance, sp.Rational(1, 2)), delta)
 
 
 def limit_skew(order: int) -> sp.Expr:

@@ -99,13 +99,16 @@ class Expansion:
 
     def written(self, latex: bool = False) -> str:
         """The series in rising powers, as plain text, or as LaTeX if `latex` is true."""
-        return joined(self._terms(), sp.latex if latex else str) + (r" + \dots" if latex else " + ...")
+        if latex:
+            return joined(self._terms(), sp.latex) + r" + \dots"
+        return joined(self._terms(), str) + " + ..."
 
 
 def checked_request(name: str, order: int, options: dict[str, str | None]) -> tuple[int, str | None]:
     """The order as an integer, and the choice if the series offers one."""
     check_choice("series", name, list(SERIES))
-    entry, order = SERIES[name], _ORDER.integer("order", order)
+    entry = SERIES[name]
+    order = _ORDER.integer("order", order)
     for option, value in options.items():
         if value is not None and option != entry.option:
             raise InputError(f"{option} does not apply to the series {name}; got {value!r}. Leave it out.")

@@ -8,12 +8,14 @@ from reference.series.catalogue import checked_request
 class _Growth(NamedTuple):
     """A power law, fitted to the CPU time of deriving and writing in a new process."""
 
-    order: int  # that takes ten seconds
+    ten_second_order: int
     exponent: float
 
 
 _START = 1.0  # seconds, for what does not depend on the order
-_SURVIVAL, _LIMIT, _FREQUENCY = _Growth(120, 3.4), _Growth(135, 3.3), _Growth(2000, 2.0)
+_SURVIVAL = _Growth(120, 3.4)
+_LIMIT = _Growth(135, 3.3)
+_FREQUENCY = _Growth(2000, 2.0)
 _INITIAL = _Growth(850, 2.4)
 _BY_NAME = {
     "survival": _SURVIVAL,
@@ -70,5 +72,7 @@ def estimated_seconds(name: str, order: int, **options: str | None) -> float:
     True
     """
     order, choice = checked_request(name, order, options)
-    parts = [_BY_NAME[name], *([_BY_CHOICE[choice]] if choice in _BY_CHOICE else [])]
-    return _START + sum(10 * (order / part.order) ** part.exponent for part in parts)
+    parts = [_BY_NAME[name]]
+    if choice in _BY_CHOICE:
+        parts.append(_BY_CHOICE[choice])
+    return _START + sum(10 * (order / part.ten_second_order) ** part.exponent for part in parts)

@@ -47,7 +47,8 @@ def averaged(expression: sp.Expr, effects: str) -> sp.Expr:
         return expression.subs(alpha, mean)
     polynomial = sp.expand(sp.expand_log(expression, force=True)).xreplace({sp.log(alpha): u})
     terms = []
-    for (power, logarithms), factor in dict_from_expr(polynomial, gens=(alpha, u), expand=False)[0].items():
+    by_powers, _ = dict_from_expr(polynomial, gens=(alpha, u), expand=False)
+    for (power, logarithms), factor in by_powers.items():
         if logarithms and (effects != "exponential" or logarithms > 1):
             raise ArithmeticError(f"no closed form for the mean of {expression} over {effects} effects")
         # The mean of α^k·ln α is the derivative in k of that of α^k, which is k!·ᾱ^k.

@@ -29,9 +29,8 @@ def moments() -> tuple[sp.Expr, sp.Expr]:
 def parameters(mean: sp.Expr = m, variance: sp.Expr = v) -> dict[sp.Symbol, sp.Expr]:
     """p and r of the law with this mean and variance."""
     first, second = moments()
-    (solution,) = sp.solve(
-        [sp.numer(sp.together(first - m)), sp.numer(sp.together(second / first - v / m))], [p, r], dict=True
-    )
+    equations = [first - m, second / first - v / m]
+    (solution,) = sp.solve([sp.numer(sp.together(equation)) for equation in equations], [p, r], dict=True)
     return {name: sp.factor(value.subs({m: mean, v: variance}, simultaneous=True)) for name, value in solution.items()}
 
 
@@ -45,14 +44,16 @@ def iterate() -> sp.Expr:
     """φ_n(x). A Möbius map multiplies the ratio of the distances to its two fixed points by a constant,
     which is 1/m here."""
     ratio = (x - extinction()) / (x - 1)
-    if sp.cancel(ratio.subs(x, generating_function()) / ratio * moments()[0]) != 1:
+    mean, _ = moments()
+    if sp.cancel(ratio.subs(x, generating_function()) / ratio * mean) != 1:
         raise ArithmeticError("φ does not scale the ratio by 1/m")
     return sp.factor(sp.solve(ratio.subs(x, u) - shrink * ratio, u)[0])
 
 
 def iterate_parameters() -> tuple[sp.Expr, sp.Expr]:
     """p_n, the reciprocal of φ_n's pole, and r_n = φ_n(0)."""
-    return sp.factor(1 / sp.solve(sp.denom(iterate()), x)[0]), sp.factor(iterate().subs(x, 0))
+    pole = sp.solve(sp.denom(iterate()), x)[0]
+    return sp.factor(1 / pole), sp.factor(iterate().subs(x, 0))
 
 
 def laplace_transform() -> sp.Expr:

@@ -20,14 +20,18 @@ def density() -> sp.Expr:
 @functools.cache
 def _pole_integral(power: int) -> sp.Expr:
     """∫ e^−y/(a + y)^power dy, reduced by parts to the integral that defines E1."""
-    return scaled_exp1(a) if power == 1 else (a ** (1 - power) - _pole_integral(power - 1)) / (power - 1)
+    if power == 0:
+        return sp.S.One
+    if power == 1:
+        return scaled_exp1(a)
+    return (a ** (1 - power) - _pole_integral(power - 1)) / (power - 1)
 
 
 @functools.cache
 def moment(name: str) -> sp.Expr:
     """The mean of one of WEIGHTS, in closed form."""
     in_poles = sp.Poly(sp.expand(WEIGHTS[name].subs(x, 1 - a * u)), u)  # u = 1/(a + y)
-    return sp.expand(sum(factor * (_pole_integral(power) if power else 1) for (power,), factor in in_poles.terms()))
+    return sp.expand(sum(factor * _pole_integral(power) for (power,), factor in in_poles.terms()))
 
 
 def integrand(name: str) -> sp.Expr:
@@ -36,20 +40,18 @@ def integrand(name: str) -> sp.Expr:
 
 
 def expanded_integrand(order: int, name: str) -> Series:
-    """The same in powers of 1/a."""
+    """The `integrand` in powers of 1/a."""
     return taylor(sp.cancel(integrand(name).subs(a, 1 / u)), u, order)
 
 
 @functools.cache
 def asymptotic(order: int, name: str) -> sp.Expr:
     """The mean in powers of 1/a, by Watson's lemma: expand under the integral, where y^k gives k!."""
-    return sp.Add(
-        *(
-            factor * sp.factorial(power) / a**k
-            for k, term in enumerate(expanded_integrand(order, name))
-            for (power,), factor in sp.Poly(term, y).terms()
-        )
-    )
+    terms = []
+    for k, coefficient in enumerate(expanded_integrand(order, name)):
+        for (power,), factor in sp.Poly(coefficient, y).terms():
+            terms.append(factor * sp.factorial(power) / a**k)
+    return sp.Add(*terms)
 
 
 def antiderivative(function: sp.Expr) -> sp.Expr:
@@ -57,8 +59,10 @@ def antiderivative(function: sp.Expr) -> sp.Expr:
 
     With a = ν·e^(−sαt), this gives the integrals over time of Appendix D.1.
     """
+    # P and Q/a are sought as cubics, with four unknown coefficients each.
     unknowns = sp.symbols("c:8", cls=sp.Dummy)
-    first, second = (sum(c * a**k for k, c in enumerate(half)) for half in (unknowns[:4], unknowns[4:]))
+    first = sum(c * a**k for k, c in enumerate(unknowns[:4]))
+    second = sum(c * a**k for k, c in enumerate(unknowns[4:]))
     trial = first * scaled_exp1(a) + second * a
     residual = sp.expand(a * trial.diff(a) - function).subs(sp.expint(1, a), u * sp.exp(-a))
     (solution,) = sp.solve(sp.Poly(sp.expand(residual), u, a).coeffs(), unknowns, dict=True)

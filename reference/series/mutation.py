@@ -9,9 +9,8 @@ def waiting_time_density(mutations: int) -> sp.Expr:
     """Of the time of a given mutation: that many exponential gaps, convolved."""
     density = theta * sp.exp(-theta * t)
     for _ in range(mutations - 1):
-        density = sp.integrate(
-            sp.powsimp(sp.expand(density.subs(t, tau) * theta * sp.exp(-theta * (t - tau)))), (tau, 0, t)
-        )
+        integrand = density.subs(t, tau) * theta * sp.exp(-theta * (t - tau))
+        density = sp.integrate(sp.powsimp(sp.expand(integrand)), (tau, 0, t))
     return density
 
 

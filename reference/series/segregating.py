@@ -22,27 +22,27 @@ def unlimited_loss_time(order: int) -> sp.Expr:
     return sp.expand(absorption.loss_time(order)).coeff(N, 0)
 
 
-def _doomed(order: int) -> sp.Expr:
+def _weighted_loss_time(order: int) -> sp.Expr:
     return (1 - FIXING) * unlimited_loss_time(order)
 
 
 def stationary_per_mutation(order: int) -> sp.Expr:
     """The generations for which a mutation of advantage s segregates."""
-    return FIXING * absorption.fixation_time(0) + _doomed(order)
+    return FIXING * absorption.fixation_time(0) + _weighted_loss_time(order)
 
 
 def early_per_mutation(order: int) -> sp.Expr:
     """The same while no sweep has ended, less the part τ·Pfix."""
-    return FIXING + _doomed(order)
+    return FIXING + _weighted_loss_time(order)
 
 
 @functools.cache
 def mean_fixing(effects: str) -> sp.Expr:
     """The mean of Pfix, for equal or exponential effects."""
     fixing = FIXING.subs(s, s * alpha)
-    return sp.factor(
-        fixing.subs(alpha, mean) if effects == "equal" else sp.integrate(fixing * DENSITIES[effects], (alpha, 0, sp.oo))
-    )
+    if effects == "equal":
+        return sp.factor(fixing.subs(alpha, mean))
+    return sp.factor(sp.integrate(fixing * DENSITIES[effects], (alpha, 0, sp.oo)))
 
 
 @functools.cache

@@ -61,7 +61,8 @@ def exponential_variance(order: int = 2) -> sp.Expr:
 
 def contribution(name: str, survival: sp.Expr, moment: sp.Expr) -> sp.Expr:
     """A mutant's expected part in the mean (4.14) or the variance (4.15), from that `moment` of its frequency."""
-    return alpha ** (1 + (name == "variance")) * survival * moment
+    power = 2 if name == "variance" else 1
+    return alpha**power * survival * moment
 
 
 def density_parameter(survival: sp.Expr) -> sp.Expr:
@@ -69,14 +70,14 @@ def density_parameter(survival: sp.Expr) -> sp.Expr:
     return N * survival * sp.exp(-s * alpha * t)
 
 
-def _rare(name: str) -> sp.Expr:
+def contribution_while_rare(name: str) -> sp.Expr:
     """A mutant's expected part in the mean or variance at age t while a is large. Its survival p cancels."""
     return contribution(name, p, frequency.asymptotic(1, name).subs(a, density_parameter(p)))
 
 
 def over_ages(order: int, name: str) -> Series:
-    """The integral of that part over the ages up to τ, in powers of s."""
-    return [sp.Poly(term, t).integrate().as_expr(tau) for term in taylor(_rare(name), s, order)]
+    """The integral of `contribution_while_rare` over the ages up to τ, in powers of s."""
+    return [sp.Poly(term, t).integrate().as_expr(tau) for term in taylor(contribution_while_rare(name), s, order)]
 
 
 def initial(order: int, name: str, effects: str = "any") -> sp.Expr:
@@ -86,15 +87,15 @@ def initial(order: int, name: str, effects: str = "any") -> sp.Expr:
 
 @functools.cache
 def initial_closed(name: str, effects: str) -> sp.Expr:
-    """The same without expansion, for equal or exponential effects."""
-    by_age = theta * sp.integrate(_rare(name), (t, 0, tau))
+    """`initial` without expansion, for equal or exponential effects."""
+    by_age = theta * sp.integrate(contribution_while_rare(name), (t, 0, tau))
     if effects == "equal":
         return by_age.subs(alpha, mean)
     # The integral converges while p = 1/ᾱ − sτ is positive.
     terms = sp.Add.make_args(sp.expand(by_age * DENSITIES[effects]))
     total = sp.S.Zero
     for term in terms:
-        growing = term.has(tau)
-        rewritten = sp.powsimp(sp.expand(term.subs(tau, (1 / mean - p) / s))) if growing else term
-        total += sp.integrate(rewritten, (alpha, 0, sp.oo))
+        if term.has(tau):
+            term = sp.powsimp(sp.expand(term.subs(tau, (1 / mean - p) / s)))
+        total += sp.integrate(term, (alpha, 0, sp.oo))
     return sp.factor(total.subs(p, 1 / mean - s * tau))

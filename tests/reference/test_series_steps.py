@@ -40,7 +40,7 @@ class Point:
         self.name, self.choice = expansion.name, expansion.choice
         self.law = confirmation._LAWS.get(self.choice, confirmation._LAWS["poisson"])
         self.effects = confirmation._EFFECTS.get(self.choice, confirmation._EFFECTS["exponential"])
-        self.size, self.s = mp.mpf(SIZES.get(self.name) or confirmation._size()), mp.mpf(SMALL)
+        self.size, self.s = mp.mpf(SIZES.get(self.name) or confirmation._large_size()), mp.mpf(SMALL)
         generic = {
             "a": 1000,
             "z": -1000,
@@ -74,7 +74,7 @@ class Point:
 
     def fixation_time(self, advantage):
         if self.name == "fixation-time":
-            return confirmation._onward_time(1 / (self.size * advantage), "") / advantage
+            return confirmation._fixation_sojourn(1 / (self.size * advantage), "") / advantage
         return reference.fixation_time(advantage, self.size)
 
     def loss_chance(self, frequency):
@@ -86,7 +86,7 @@ class Point:
             return reference.loss_time(advantage, self.size, "diffusion")
         if self.name == "mean-loss-time":
             return reference.loss_time(advantage, self.size, "continuous")
-        return confirmation._doomed(advantage) * mp.exp(2 * advantage)
+        return confirmation._weighted_loss_time(advantage) * mp.exp(2 * advantage)
 
     def meaning(self, name, at, argument=None):
         s, size, log_fitness = self.s, self.size, self.s * at["alpha"]

@@ -12,11 +12,12 @@ from reference.series.symbols import N, alpha, mean, s, x, y
 
 _CHANCE = function("u", "u")
 _BELOW, _ABOVE = quantity("t₁", "t_{1}"), quantity("t₂", "t_{2}")
-_MEAN_FIXATION, _MEAN_LOSS = quantity("t̄fix", r"\bar{t}_{\mathrm{fix}}"), quantity("t̄loss", r"\bar{t}_{\mathrm{loss}}")
+_MEAN_FIXATION = quantity("t̄fix", r"\bar{t}_{\mathrm{fix}}")
+_MEAN_LOSS = quantity("t̄loss", r"\bar{t}_{\mathrm{loss}}")
 _STRONG, _WEAK = function("tapp", r"t_{\mathrm{app}}"), function("tsmall", r"t_{\mathrm{small}}")
 
 
-def _chance() -> Equation:
+def _fixation_probability() -> Equation:
     return equal(
         "In the diffusion approximation, a mutant of advantage s at frequency x among N gene copies becomes fixed "
         "with probability u(x). At x = 1/N this is (B.1).",
@@ -29,14 +30,14 @@ def _sojourn(numerator: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
     return sp.Integral(absorption.in_frequency(numerator) / (x * (1 - x)), (x, low, high))
 
 
-def _given(fate: sp.Expr, time: sp.Expr) -> sp.Expr:
+def _mean_given(fate: sp.Expr, time: sp.Expr) -> sp.Expr:
     return over_effects(fate * time) / over_effects(fate)
 
 
 def fixation_time(expansion: Expansion) -> list[Equation]:
     z = sp.Symbol("z")
     return [
-        _chance(),
+        _fixation_probability(),
         equal(
             "The mean time to fixation adds up the generations spent at each frequency, given fixation. "
             "The starting frequency is taken to be vanishingly small.",
@@ -63,9 +64,9 @@ def fixation_time(expansion: Expansion) -> list[Equation]:
 
 def loss_time(expansion: Expansion) -> list[Equation]:
     start = _CHANCE(1 / N)
-    both = absorption.strong_loss_sojourn(False) + absorption.strong_loss_sojourn(True)
+    both = absorption.strong_loss_sojourn(above=False) + absorption.strong_loss_sojourn(above=True)
     return [
-        _chance(),
+        _fixation_probability(),
         equal(
             "A mutant starts at frequency 1/N. Given that it is lost, it spends t₁ generations below that "
             "frequency, which is (B.8).",
@@ -89,19 +90,22 @@ def loss_time(expansion: Expansion) -> list[Equation]:
             sp.Ei(-2 * s),
             rising(absorption.small_exponential_integral(shown_order(expansion)), s),
         ),
-        result("Insert this, and expand the exponential too. Order 1 is (B.5a).", LOSS_TIME(s), expansion, True),
+        result(
+            "Insert this, and expand the exponential too. Order 1 is (B.5a).", LOSS_TIME(s), expansion, approximate=True
+        ),
     ]
 
 
 def mean_fixation_time(expansion: Expansion) -> list[Equation]:
     fixing, weighted = absorption.weighted_fixation_time()
-    chance, time = FIXING(s * alpha), FIXATION_TIME(s * alpha)
+    chance = FIXING(s * alpha)
+    time = FIXATION_TIME(s * alpha)
     return [
         equal(
             "Effects α are exponential, with mean ᾱ and density f. In (B.10) the time to fixation is averaged over "
             "the mutants that become fixed, here with sα for the advantage.",
             _MEAN_FIXATION,
-            _given(chance, time),
+            _mean_given(chance, time),
         ),
         equal(
             "For an advantage s with Ns large, the time is the leading part of (B.2). Here γ_E is Euler's constant.",
@@ -134,7 +138,7 @@ def mean_loss_time(expansion: Expansion) -> list[Equation]:
             "Effects α are exponential, with mean ᾱ and density f. In (B.15) the time to loss is averaged over the "
             "mutants that are lost, here with sα for the advantage.",
             _MEAN_LOSS,
-            _given(1 - FIXING(s * alpha), LOSS_TIME(s * alpha)),
+            _mean_given(1 - FIXING(s * alpha), LOSS_TIME(s * alpha)),
         ),
         equal(
             "For an advantage s with Ns ≥ 2, take the time from (B.5b). Here γ_E is Euler's constant.",
@@ -149,7 +153,7 @@ def mean_loss_time(expansion: Expansion) -> list[Equation]:
         equal(
             "First average (B.5b) over all effects, without its term in 1/N. In a large population a mutant is lost "
             "with probability exp(−2sα), so the effects of lost mutants are again exponential.",
-            _given(sp.exp(-2 * s * alpha), gathered(parts.unlimited.subs(s, s * alpha))),
+            _mean_given(sp.exp(-2 * s * alpha), gathered(parts.unlimited.subs(s, s * alpha))),
             gathered(parts.leading),
         ),
         equal(

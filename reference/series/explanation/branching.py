@@ -16,6 +16,7 @@ _LAWS = {
     "binomial": "binomial with n trials",
     "negative-binomial": "negative binomial with dispersion k",
 }
+_COMPARISONS = {"poisson": " The first two agree with (3.8).", "fractional-linear": " Compare (A.20)."}
 _GENERATING, _TRANSFORM = function("φ", r"\varphi"), function("Φ", r"\Phi")
 _FIRST, _SECOND = quantity("c₁", "c_{1}"), quantity("c₂", "c_{2}")
 _ABOUT_ZERO = {2: quantity("E[W²]", r"\mathrm{E}[W^{2}]"), 3: quantity("E[W³]", r"\mathrm{E}[W^{3}]")}
@@ -27,8 +28,8 @@ def survival(expansion: Expansion) -> list[Equation]:
     generating = branching.generating_functions()[law]
     surviving = sp.factor(1 - generating) if law in ("fractional-linear", "fixed-variance") else 1 - generating
     equation = branching.fixed_point_equation(law, sp.exp(x), 2)
-    terms = [sp.factor(equation[j, i]) * SURVIVAL**j * x**i for j, i in sorted(equation, key=lambda k: (sum(k), k))]
-    by_power = {power: [part for term in terms if (part := _coefficient(term, power))] for power in (1, 2)}
+    by_degree = sorted(equation, key=lambda powers: (sum(powers), powers))
+    terms = [sp.factor(equation[j, i]) * SURVIVAL**j * x**i for j, i in by_degree]
     leading = plain(branching.survival(1, law) / x)
     return [
         equal(
@@ -51,27 +52,28 @@ def survival(expansion: Expansion) -> list[Equation]:
         equal(
             f"Put Psur = c₁x + c₂x² + … into this. The terms in x must cancel, which gives c₁ = {leading}.",
             sp.S.Zero,
-            *by_power[1],
+            *_coefficients(terms, 1),
         ),
-        equal("The terms in x² must cancel too, which gives c₂ from c₁.", sp.S.Zero, *by_power[2]),
+        equal("The terms in x² must cancel too, which gives c₂ from c₁.", sp.S.Zero, *_coefficients(terms, 2)),
         result(
-            "Each further power of x gives one more coefficient in the same way."
-            + {"poisson": " The first two agree with (3.8).", "fractional-linear": " Compare (A.20)."}.get(law, ""),
+            "Each further power of x gives one more coefficient in the same way." + _COMPARISONS.get(law, ""),
             SURVIVAL,
             expansion,
         ),
     ]
 
 
-def _coefficient(term: sp.Expr, power: int) -> sp.Expr:
-    """Of that power of x, once Psur is a series with unknown coefficients."""
-    return sp.factor(sp.expand(term.subs(SURVIVAL, _FIRST * x + _SECOND * x**2)).coeff(x, power))
+def _coefficients(terms: list[sp.Expr], power: int) -> list[sp.Expr]:
+    """What each term adds to that power of x, if anything, once Psur is a series with unknown coefficients."""
+    series = _FIRST * x + _SECOND * x**2
+    coefficients = [sp.factor(sp.expand(term.subs(SURVIVAL, series)).coeff(x, power)) for term in terms]
+    return [coefficient for coefficient in coefficients if coefficient]
 
 
 def _to_moments(expansion: Expansion, highest: int) -> list[Equation]:
     moments = branching.limit_moments()
-    central = branching.central_moments(*(SURVIVAL ** (k - 1) * moment for k, moment in _ABOUT_ZERO.items()))
-    survival = branching._in_delta("poisson", shown_order(expansion))
+    variance, third_central = branching.central_moments(SURVIVAL * _ABOUT_ZERO[2], SURVIVAL**2 * _ABOUT_ZERO[3])
+    survival = branching.survival_in_delta("poisson", shown_order(expansion))
     second = [
         equal(
             "W is the limit of the number of mutants over its expectation (3.1), and W⁺ is W given survival. "
@@ -83,19 +85,21 @@ def _to_moments(expansion: Expansion, highest: int) -> list[Equation]:
         equal(
             "By (3.2), Psur·W⁺ has the shape of W⁺ and mean 1. Its variance μ₂ follows, as in (3.6).",
             _VARIANCE,
-            central[0],
+            variance,
         ),
     ]
     third = [
         equal("Differentiating (3.3) three times gives the next moment of W.", _ABOUT_ZERO[3], moments[3]),
-        equal("From it comes the third central moment μ₃ of Psur·W⁺.", _THIRD, central[1]),
+        equal("From it comes the third central moment μ₃ of Psur·W⁺.", _THIRD, third_central),
     ]
     in_delta = first_terms(
         "The survival probability solves 1 − Psur = exp(−σ·Psur). Solve this power by power in δ = σ − 1.",
         SURVIVAL,
         (term * delta**k for k, term in enumerate(survival)),
     )
-    return [*second, *(third if highest == 3 else []), in_delta]
+    if highest == 3:
+        return [*second, *third, in_delta]
+    return [*second, in_delta]
 
 
 def limit_cv(expansion: Expansion) -> list[Equation]:

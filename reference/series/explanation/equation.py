@@ -22,11 +22,13 @@ class Equation:
     continues: bool = False  # whether higher powers follow
 
     def latex(self) -> str:
-        relation, tail = r"\approx" if self.approximate else "=", r" + \dots" * self.continues
+        relation = r"\approx" if self.approximate else "="
+        tail = r" + \dots" if self.continues else ""
         return f"{notation.latex(self.left)} {relation} {joined(self.terms, notation.latex)}{tail}"
 
     def plain(self) -> str:
-        relation, tail = "≈" if self.approximate else "=", " + …" * self.continues
+        relation = "≈" if self.approximate else "="
+        tail = " + …" if self.continues else ""
         return f"{notation.plain(self.left)} {relation} {joined(self.terms, notation.plain)}{tail}".replace("+ −", "− ")
 
 
@@ -42,8 +44,10 @@ def _merged(total: sp.Add) -> sp.Expr:
         else:
             terms.append(term)
     for rest, numbers in multiples.items():
-        unit = sp.gcd_list(list(numbers.values())) * sp.sign(sum(numbers.values()) or 1)
-        terms.append(unit * rest * sp.log(sp.Mul(*(base ** (number / unit) for base, number in numbers.items()))))
+        # The common factor stays outside the logarithm, with the sign that most of the weight has.
+        common = sp.gcd_list(list(numbers.values())) * sp.sign(sum(numbers.values()) or 1)
+        argument = sp.Mul(*(base ** (number / common) for base, number in numbers.items()))
+        terms.append(common * rest * sp.log(argument))
     return sp.Add(*terms)
 
 
@@ -66,12 +70,15 @@ def first_terms(text: str, left: sp.Expr, terms: Iterable[sp.Expr], approximate:
 
 
 def shown_order(expansion: Expansion) -> int:
-    """How far a series on the way is taken: far enough to show its pattern."""
+    """The order of a series in an intermediate step: far enough to show its pattern."""
     return min(max(expansion.order, 2), 4)
 
 
 def result(text: str, left: sp.Expr, expansion: Expansion, approximate: bool = False) -> Equation:
     """The expansion itself, with every term."""
-    terms = map(gathered, rising(expansion.expression, expansion.small))
-    short = (sp.factor_terms(term, clear=False) if term.is_Mul and term.has(sp.log) else term for term in terms)
-    return Equation(text, left, tuple(short), approximate, continues=True)
+    terms = []
+    for term in map(gathered, rising(expansion.expression, expansion.small)):
+        if term.is_Mul and term.has(sp.log):
+            term = sp.factor_terms(term, clear=False)
+        terms.append(term)
+    return Equation(text, left, tuple(terms), approximate, continues=True)

@@ -19,8 +19,10 @@ _GREEK = {
     "tau": "τ",
     "Theta": "Θ",
 }
-_RAISED, _LOWERED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"), str.maketrans("0123456789m+", "₀₁₂₃₄₅₆₇₈₉ₘ₊")
-_LOW_BRACKETS = re.compile(r"\\left\(((?:(?!\\left|\\frac|\\int).)*?)\\right\)")  # around nothing tall
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LOWERED = str.maketrans("0123456789m+", "₀₁₂₃₄₅₆₇₈₉ₘ₊")
+# Brackets with no fraction, integral or other stretched bracket inside them need not stretch.
+_LOW_BRACKETS = re.compile(r"\\left\(((?:(?!\\left|\\frac|\\int).)*?)\\right\)")
 _LATEX: dict[str, str] = {}
 
 
@@ -45,12 +47,14 @@ MOMENT = sp.Function("moment")  # of the effects, written with its order as an i
 def _outermost(integral: sp.Integral) -> tuple[sp.Expr, ...]:
     """The integrand, the variable and the limits."""
     *inner, outer = integral.limits
-    return sp.Integral(integral.function, *inner) if inner else integral.function, *outer
+    integrand = sp.Integral(integral.function, *inner) if inner else integral.function
+    return integrand, *outer
 
 
 class _Latex(LatexPrinter):
     def _print(self, expr: Any, **settings: Any) -> str:
-        # The constant prints itself, without asking the printer, and γ is also the function (4.1c).
+        # Euler's constant needs an index to tell it from the function γ of (4.1c). It is caught here because sympy
+        # lets it print itself, without calling a method of the printer.
         return r"\gamma_{\mathrm{E}}" if expr is sp.EulerGamma else super()._print(expr, **settings)
 
     def _call(self, name: str, argument: sp.Expr, exp: str | None) -> str:
@@ -123,9 +127,10 @@ class _Plain(StrPrinter):
 
 
 def latex(expression: sp.Expr) -> str:
-    text, changes = _Latex().doprint(expression), 1
-    while changes:
-        text, changes = _LOW_BRACKETS.subn(r"(\1)", text)
+    text = _Latex().doprint(expression)
+    # Each pass reaches only the innermost brackets.
+    while _LOW_BRACKETS.search(text):
+        text = _LOW_BRACKETS.sub(r"(\1)", text)
     return text
 
 

@@ -32,7 +32,8 @@ def _loss_time(expansion: Expansion) -> Equation:
 
 
 def _expanded(text: str, left: sp.Expr, per_mutation: sp.Expr, expansion: Expansion) -> Equation:
-    return first_terms(text, left, rising(with_logarithms(per_mutation, s, shown_order(expansion)), s), True)
+    series = with_logarithms(per_mutation, s, shown_order(expansion))
+    return first_terms(text, left, rising(series, s), approximate=True)
 
 
 def _averaging(expansion: Expansion) -> str:
@@ -61,7 +62,9 @@ def stationary(expansion: Expansion) -> list[Equation]:
             expansion,
         ),
         *logarithmic_moments(expansion),
-        result(f"{_averaging(expansion)} and multiply by Θ. Order 1 is (5.2).", _STATIONARY, expansion, True),
+        result(
+            f"{_averaging(expansion)} and multiply by Θ. Order 1 is (5.2).", _STATIONARY, expansion, approximate=True
+        ),
     ]
 
 

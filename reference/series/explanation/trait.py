@@ -83,8 +83,12 @@ def stationary_variance(expansion: Expansion) -> list[Equation]:
 def initial(expansion: Expansion) -> list[Equation]:
     name, left, definition, meaning, printed = _INITIAL[expansion.name]
     part = trait.contribution(name, _PRESENT(t), MOMENTS[name](_PARAMETER(t)))
-    rare = trait._rare(name)
-    place = {"exponential": f" This is {printed}.", "equal": " This is the series of (4.41)."}
+    rare = trait.contribution_while_rare(name)
+    conclusion = f"Insert this series {_inserting(expansion)}."
+    if expansion.choice == "exponential":
+        conclusion += f" This is {printed}."
+    elif expansion.choice == "equal":
+        conclusion += " This is the series of (4.41)."
     return [
         equal(
             f"In each generation since time 0, Θ mutations have arisen, and {about_effects(expansion)}. In "
@@ -109,10 +113,5 @@ def initial(expansion: Expansion) -> list[Equation]:
             (term * s**k for k, term in enumerate(trait.over_ages(shown_order(expansion), name))),
         ),
         *moments(expansion),
-        result(
-            f"Insert this series {_inserting(expansion)}.{place.get(str(expansion.choice), '')}",
-            left(tau),
-            expansion,
-            approximate=True,
-        ),
+        result(conclusion, left(tau), expansion, approximate=True),
     ]
