@@ -51,8 +51,13 @@ class Uniform:
     whole: bool = False
 
     def __post_init__(self) -> None:
-        low = ANY.real("low", self.low)
-        Domain(low).real("high", self.high)
+        self._check(ANY)
+
+    def _check(self, domain_of_low: Domain) -> None:
+        low = domain_of_low.real("low", self.low)
+        high = Domain(low).real("high", self.high)
+        if self.whole and math.ceil(low) > high:
+            raise InputError(f"a range of whole numbers must hold one; got {low:g} to {high:g}. Widen it.")
 
     def _between(self, share: float) -> float:
         return self.low * (1 - share) + self.high * share
@@ -89,8 +94,7 @@ class LogUniform(Uniform):
     """
 
     def __post_init__(self) -> None:
-        low = POSITIVE.real("low", self.low)
-        Domain(low).real("high", self.high)
+        self._check(POSITIVE)
 
     def _between(self, share: float) -> float:
         return self.low ** (1 - share) * self.high**share

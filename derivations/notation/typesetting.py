@@ -5,6 +5,7 @@ In a name, `_star` and `_plus` are superscripts, and `__4_33` or `__WF` says whe
 
 import re
 import unicodedata
+from decimal import Decimal
 from typing import Any
 
 from derivations.notation.parsing import Node, Statement
@@ -64,7 +65,7 @@ class Text:
     def _bare(self, node: Node) -> str:
         match node.kind, node.text, node.parts:
             case "number", digits, _:
-                return f"{float(digits):.0f}" if "e" in digits else digits
+                return f"{Decimal(digits):f}" if "e" in digits else digits
             case "name", name, _:
                 return self.name(name)
             case "nearest", _, (inside,):

@@ -86,6 +86,11 @@ def test_what_is_no_statement_is_refused(text):
         parse(text)
 
 
+@pytest.mark.parametrize(("written", "shown"), [("1e-3", "0.001"), ("2.5e4", "25000"), ("0.50", "0.50")])
+def test_a_number_is_shown_with_its_value(written, shown):
+    assert TEXT.statement(parse(f"x < {written}")) == f"x < {shown}"
+
+
 def test_every_reading_and_correction_applies_to_its_claim():
     for claim in ledger.claims().values():
         for edit in filter(None, (*claim.readings, claim.correction)):

@@ -48,6 +48,8 @@ def test_points_are_seeded_stay_in_the_domain_and_include_its_corners():
     [
         lambda: LogUniform(0, 1),
         lambda: Uniform(2, 1),
+        lambda: Uniform(0.2, 0.8, whole=True),
+        lambda: LogUniform(1.2, 1.8, whole=True),
         lambda: check(abs, abs, [(0, 1)], tolerance=1),
         lambda: check_points(abs, abs, [], tolerance=1),
         lambda: check_points(abs, abs, [(1,)], tolerance=math.nan),
