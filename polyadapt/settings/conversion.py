@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from polyadapt.settings.names import (
-    COLUMNS_OF_TABLE,
     COMPONENT_KEYS,
     FIELDS_OF_PART,
     FORMAT_1_SETTINGS,
@@ -27,6 +26,9 @@ from reference.model.domains import check_choice
 from reference.model.parameters import Column, Declared, Members, Part, Rows, fields_of
 from reference.model.population import PARAMETERS, PARTS, TABLES
 
+# Messages use these nouns with a plural verb.
+_PLURAL_NOUNS = ("effects", "offspring")
+
 
 def with_kinds_chosen(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The settings without switches, and with the kinds that they imply, as `morgans` does a recombining genome."""
@@ -35,18 +37,22 @@ def with_kinds_chosen(settings: Mapping[str, Any]) -> dict[str, Any]:
         if not isinstance(settings.get(key, False), bool):
             raise InputError(f"{key} must be true or false; got {reprlib.repr(settings[key])}.")
     for part, declared in PARTS.items():
-        given = [key for key in declared.chosen_by if settings.get(key, False) is not False]
-        # A study may list several kinds, each with its own settings.
-        if len(given) > 1 and part not in settings:
-            raise InputError(f"{given[0]} cannot go with {given[1]}, as each chooses the {part}. Leave one out.")
-        for key in given:
-            if complete.setdefault(part, declared.chosen_by[key]) != declared.chosen_by[key] and key in SWITCHES:
+        choosing_keys = [key for key in declared.chosen_by if settings.get(key, False) is not False]
+        # A study that names the part may list several kinds, each with its own settings.
+        if len(choosing_keys) > 1 and part not in settings:
+            first, second = choosing_keys[:2]
+            raise InputError(f"{first} cannot go with {second}, as each chooses the {part}. Leave one out.")
+        for key in choosing_keys:
+            implied_kind = declared.chosen_by[key]
+            if part not in complete:
+                complete[part] = implied_kind
+            elif key in SWITCHES and complete[part] != implied_kind:
                 raise InputError(f"{key} cannot go with {part} = {reprlib.repr(settings[part])}. Leave one out.")
     return complete
 
 
 def check_genome(settings: Mapping[str, Any], model: Model) -> Model:
-    """A model takes free recombination where it needs individuals, which must not overrule a genome that is named."""
+    """Refuses a model that took free recombination for itself, though the settings ask for independent sites."""
     if model.genome and settings.get("genome") == default_kind("genome"):
         raise InputError(
             "truncation, an optimum and environmental variance need real individuals; got the genome 'independent'. "
@@ -56,7 +62,9 @@ def check_genome(settings: Mapping[str, Any], model: Model) -> Model:
 
 
 def _record_of_field(declared: Declared, value: Any) -> dict[str, Any]:
-    if value is None or (declared.setting not in FORMAT_1_SETTINGS and value == declared.default):
+    if value is None:
+        return {}
+    if declared.setting not in FORMAT_1_SETTINGS and value == declared.default:
         return {}
     if isinstance(declared, Part):
         return part_settings(declared.setting, value)
@@ -64,18 +72,23 @@ def _record_of_field(declared: Declared, value: Any) -> dict[str, Any]:
         return table_settings(value)
     if isinstance(declared, Members):
         return {declared.setting: json.dumps([_record(member) for member in value])}
-    return {declared.setting: list(value) if isinstance(declared, Column) else value}
+    if isinstance(declared, Column):
+        return {declared.setting: list(value)}
+    return {declared.setting: value}
 
 
 def _record(owner: Any) -> dict[str, Any]:
-    fields = (_record_of_field(declared, getattr(owner, declared.field)) for declared in fields_of(owner))
-    return {name: value for settings in fields for name, value in settings.items()}
+    record: dict[str, Any] = {}
+    for declared in fields_of(owner):
+        record.update(_record_of_field(declared, getattr(owner, declared.field)))
+    return record
 
 
 def part_settings(part: str, chosen: Any) -> dict[str, Any]:
     """The settings that describe one part of a model, such as its "effects"."""
     settings = {part: PARTS[part].kind_of(chosen)} | _record(chosen)
-    if set(settings.get("table_weights", ())) == {1}:
+    has_default_weights = set(settings.get("table_weights", ())) == {1}
+    if has_default_weights:
         del settings["table_weights"]
     return settings
 
@@ -89,36 +102,58 @@ def settings_of(model: Model) -> dict[str, Any]:
     return in_order(_record(model))
 
 
+def _noun(part: str) -> str:
+    return PARTS[part].noun or part
+
+
+def _missing_setting_message(part: str, kind: str, declared: Declared) -> str:
+    if isinstance(declared, Column):
+        flag = key_of(declared).replace("_", "-")
+        return f"a {kind} of {part} comes from a file; got none. Give --{flag} in place of --{part}."
+    if isinstance(declared, Members):
+        return f"a {kind} is written in a model's file, as sections [[model.{declared.setting}]]; got none."
+    noun = _noun(part)
+    verb = "need" if noun in _PLURAL_NOUNS else "needs"
+    return f"{kind} {noun} {verb} {declared.setting}; got none."
+
+
+def _misplaced_setting_message(part: str, kind: str, setting: str) -> str:
+    message = needed_with(part, setting)
+    if message:
+        return message
+    noun = _noun(part)
+    subject = f"a model without {noun}" if kind == "none" else f"{kind} {noun}"
+    return f"{setting} does not apply to {subject}. Leave it out, or choose other {noun}."
+
+
+def _arguments_for(kind: Any, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the `settings` that belong to `kind`, under the names that its constructor takes."""
+    arguments = {}
+    for declared in fields_of(kind):
+        if declared.setting not in settings:
+            continue
+        value = settings[declared.setting]
+        arguments[declared.field] = _components_from(value) if isinstance(declared, Members) else value
+    return arguments
+
+
 def part_from(part: str, settings: Mapping[str, Any]) -> Any:
     """One part of a model, from those of the `settings` that belong to it."""
-    kinds, name = PARTS[part].kinds, settings.get(part, default_kind(part))
-    check_choice(part, name, list(kinds))
-    noun = PARTS[part].noun or part
-    accepted = {declared.setting: declared for declared in fields_of(kinds[name])}
-    for setting in needed_by(kinds[name]):
-        if setting in settings:
-            continue
-        if isinstance(accepted[setting], Column):
-            flag = key_of(accepted[setting]).replace("_", "-")
-            raise InputError(f"a {name} of {part} comes from a file; got none. Give --{flag} in place of --{part}.")
-        if isinstance(accepted[setting], Members):
-            raise InputError(f"a {name} is written in a model's file, as sections [[model.{setting}]]; got none.")
-        raise InputError(f"{name} {noun} need{'s' * (noun not in ('effects', 'offspring'))} {setting}; got none.")
+    kinds = PARTS[part].kinds
+    kind_name = settings.get(part, default_kind(part))
+    check_choice(part, kind_name, list(kinds))
+    kind = kinds[kind_name]
+    accepted = {declared.setting: declared for declared in fields_of(kind)}
+    for setting in needed_by(kind):
+        if setting not in settings:
+            raise InputError(_missing_setting_message(part, kind_name, accepted[setting]))
     for setting in FIELDS_OF_PART[part]:
         if setting in settings and setting not in accepted:
-            subject = f"a model without {noun}" if name == "none" else f"{name} {noun}"
-            misplaced = f"{setting} does not apply to {subject}. Leave it out, or choose other {noun}."
-            raise InputError(needed_with(part, setting) or misplaced)
-    given = {setting: one for setting, one in accepted.items() if setting in settings}
-    return kinds[name](
-        **{
-            one.field: _members(settings[key]) if isinstance(one, Members) else settings[key]
-            for key, one in given.items()
-        }
-    )
+            raise InputError(_misplaced_setting_message(part, kind_name, setting))
+    return kind(**_arguments_for(kind, settings))
 
 
-def _members(record: Any) -> list[Component]:
+def _components_from(record: Any) -> list[Component]:
     try:
         entries = [dict(entry) for entry in json.loads(record)]
     except (TypeError, ValueError, RecursionError):
@@ -131,18 +166,21 @@ def _members(record: Any) -> list[Component]:
 
 
 def component_from(settings: Mapping[str, Any]) -> Component:
-    own = {one.field: settings[one.setting] for one in fields_of(Component) if one.setting in settings}
-    return Component(**own | {"effects": part_from("effects", settings)})
+    arguments = _arguments_for(Component, settings)
+    arguments["effects"] = part_from("effects", settings)
+    return Component(**arguments)
 
 
 def table_from(name: str, settings: Mapping[str, Any]) -> Any:
     """The model's "history" or "variants", from their columns among the `settings`. None if there are none."""
-    given = {one.field: settings[setting] for setting, one in COLUMNS_OF_TABLE[name].items() if setting in settings}
-    if not given:
+    kind = TABLES[name].kind
+    columns = _arguments_for(kind, settings)
+    if not columns:
         return None
-    if lacking := [setting for setting in needed_by(TABLES[name].kind) if setting not in settings]:
-        raise InputError(f"the record of the {name} needs {lacking[0]}; got none.")
-    return TABLES[name].kind(**given)
+    for setting in needed_by(kind):
+        if setting not in settings:
+            raise InputError(f"the record of the {name} needs {setting}; got none.")
+    return kind(**columns)
 
 
 def model_from(settings: Mapping[str, Any]) -> Model:
@@ -152,11 +190,14 @@ def model_from(settings: Mapping[str, Any]) -> Model:
     be another one without it.
     """
     given = with_kinds_chosen({name: value for name, value in settings.items() if value is not None})
-    for name in needed_by(Model) if "history_generations" in given else REQUIRED:
+    # With a history, the model itself checks that it has a size and a selection.
+    required = needed_by(Model) if "history_generations" in given else REQUIRED
+    for name in required:
         if name not in given and name not in supplied_by(given):
             raise InputError(f"a model needs {name}; got none.")
     # A file's name is only a label, so it is understood only beside the numbers that were read from the file.
-    check_understood(given, [*SETTINGS, *(key_of(SETTINGS[name]) for name in TABLE_SETTINGS if name in given)])
+    file_keys = [key_of(SETTINGS[name]) for name in TABLE_SETTINGS if name in given]
+    check_understood(given, [*SETTINGS, *file_keys])
     numbers = {declared.field: given[name] for name, declared in PARAMETERS.items() if name in given}
     parts = {declared.field: part_from(name, given) for name, declared in PARTS.items()}
     tables = {rows.field: table_from(name, given) for name, rows in TABLES.items()}

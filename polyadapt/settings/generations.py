@@ -6,6 +6,17 @@ from reference.model.domains import GENERATION, MAX_GENERATION_ROWS, Domain
 _STEP = Domain(1, 1e15, whole=True, remedy="It is the number of generations between rows.")
 
 
+def _round_step(last: int, most_steps: int) -> int:
+    """The least of 1, 2, 5, 10, 20, ... that reaches `last` in at most `most_steps` steps."""
+    power_of_ten = 1
+    while True:
+        for digit in (1, 2, 5):
+            step = digit * power_of_ten
+            if step * most_steps >= last:
+                return step
+        power_of_ten *= 10
+
+
 def generation_rows(last: float, every: float | None, most_steps: int = 100, dashes: str = "--") -> list[int]:
     """The generations from 0 to `last` in steps of `every`, always ending with `last`.
 
@@ -14,9 +25,7 @@ def generation_rows(last: float, every: float | None, most_steps: int = 100, das
     """
     last = GENERATION.integer(f"{dashes}generations", last)
     if every is None:
-        every = next(
-            step for power in range(16) for digit in (1, 2, 5) if (step := digit * 10**power) * most_steps >= last
-        )
+        every = _round_step(last, most_steps)
     every = _STEP.integer(f"{dashes}every", every)
     if last // every >= MAX_GENERATION_ROWS:
         raise InputError(

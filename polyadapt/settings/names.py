@@ -1,6 +1,4 @@
-"""The names of a model's settings, in flags, files and records. They all follow from the declarations in
-`reference.model`.
-"""
+"""The names of a model's settings in flags, files and records, which follow from `reference.model`."""
 
 import functools
 import inspect
@@ -15,56 +13,108 @@ from reference.model.population import FROM_HISTORY, PARAMETERS, PARTS, TABLES
 # Results have always recorded these, in this order. A later setting is recorded only where it departs from its
 # default, so that adding one changes no record of a model that does not use it.
 FORMAT_1_SETTINGS = (
-    *("population_size", "selection", "theta", "ploidy"),
-    *("effects", "effects_file", "mean_effect", "shape", "table_effects", "table_weights"),
-    *("offspring", "rho", "offspring_variance", "trials", "dispersion"),
+    "population_size",
+    "selection",
+    "theta",
+    "ploidy",
+    "effects",
+    "effects_file",
+    "mean_effect",
+    "shape",
+    "table_effects",
+    "table_weights",
+    "offspring",
+    "rho",
+    "offspring_variance",
+    "trials",
+    "dispersion",
 )
 
 
 @dataclass(frozen=True, kw_only=True)
 class FileOption(Declared):
-    """It says how to read the files that the keys `of_files` name. The model has only what was read."""
+    """An option for reading the files whose keys are `of_files`. A model keeps what was read, and not the option."""
 
     of_files: tuple[str, ...]
     kind: type
     symbol: str = ""
+    repeatable: bool = False
+    # Such an option also has the flag --no-NAME, because leaving it out does not mean false.
+    negatable: bool = False
 
 
-_HISTORY, _EFFECTS, _VARIANTS = ("history",), ("effects_file",), ("variants_file",)
-_BOTH = _EFFECTS + _VARIANTS
-FILE_OPTIONS = {
-    name: FileOption(field=name, setting=name, of_files=files, kind=kind, symbol=symbol, meaning=meaning)
-    for name, files, kind, symbol, meaning in (
-        ("deme", _HISTORY, str, "NAME", "Demes: the deme to follow back, if several last to the end."),
-        ("onset", _HISTORY, float, "TIME", "For a file that counts backwards: how long ago selection started."),
-        ("ignore_migration", _HISTORY, bool, "", "Demes: use the deme's sizes, though it receives migrants."),
-        ("time_column", _HISTORY, str, "NAME", "The column of times, by its heading or its number from 1."),
-        ("size_column", _HISTORY, str, "NAME", "The column of sizes."),
-        (
-            "generation_time",
-            _HISTORY,
-            float,
-            "YEARS",
-            "With --onset: the length of a generation, for a table in years.",
-        ),
-        ("effect_column", _BOTH, str, "NAME", "The column of effects, by its heading or its number from 1."),
-        ("weight_column", _EFFECTS, str, "NAME", "The column of the effects' chances, or none."),
-        ("frequency_column", _VARIANTS, str, "NAME", "The column of the effect allele's frequency."),
-        ("where", _BOTH, str, "COLUMN=VALUE", "Keep only these rows. Also !=, < and >. May be repeated."),
-        ("log_effects", _BOTH, bool, "", "Take logarithms of ratios, such as fitnesses or odds ratios; or do not."),
-        ("skip_missing", _BOTH, bool, "", "Leave out the rows that lack a needed value."),
-    )
-}
+def _file_option(name: str, of_files: tuple[str, ...], kind: type, **details: Any) -> FileOption:
+    return FileOption(field=name, setting=name, of_files=of_files, kind=kind, **details)
+
+
+_HISTORY = ("history",)
+_EFFECTS = ("effects_file",)
+_VARIANTS = ("variants_file",)
+_EFFECTS_AND_VARIANTS = _EFFECTS + _VARIANTS
+_FILE_OPTIONS = (
+    _file_option(
+        "deme", _HISTORY, str, symbol="NAME", meaning="Demes: the deme to follow back, if several last to the end."
+    ),
+    _file_option(
+        "onset",
+        _HISTORY,
+        float,
+        symbol="TIME",
+        meaning="For a file that counts backwards: how long ago selection started.",
+    ),
+    _file_option(
+        "ignore_migration", _HISTORY, bool, meaning="Demes: use the deme's sizes, though it receives migrants."
+    ),
+    _file_option(
+        "time_column", _HISTORY, str, symbol="NAME", meaning="The column of times, by its heading or its number from 1."
+    ),
+    _file_option("size_column", _HISTORY, str, symbol="NAME", meaning="The column of sizes."),
+    _file_option(
+        "generation_time",
+        _HISTORY,
+        float,
+        symbol="YEARS",
+        meaning="With --onset: the length of a generation, for a table in years.",
+    ),
+    _file_option(
+        "effect_column",
+        _EFFECTS_AND_VARIANTS,
+        str,
+        symbol="NAME",
+        meaning="The column of effects, by its heading or its number from 1.",
+    ),
+    _file_option("weight_column", _EFFECTS, str, symbol="NAME", meaning="The column of the effects' chances, or none."),
+    _file_option(
+        "frequency_column", _VARIANTS, str, symbol="NAME", meaning="The column of the effect allele's frequency."
+    ),
+    _file_option(
+        "where",
+        _EFFECTS_AND_VARIANTS,
+        str,
+        symbol="COLUMN=VALUE",
+        repeatable=True,
+        meaning="Keep only these rows. Also !=, < and >. May be repeated.",
+    ),
+    _file_option(
+        "log_effects",
+        _EFFECTS_AND_VARIANTS,
+        bool,
+        negatable=True,
+        meaning="Take logarithms of ratios, such as fitnesses or odds ratios; or do not.",
+    ),
+    _file_option("skip_missing", _EFFECTS_AND_VARIANTS, bool, meaning="Leave out the rows that lack a needed value."),
+)
+FILE_OPTIONS = {option.setting: option for option in _FILE_OPTIONS}
 
 
 def options_of(key: str) -> list[str]:
-    """Those that say how to read the file that this key names."""
+    """The names of the options for reading the file that `key` names."""
     return [name for name, option in FILE_OPTIONS.items() if key in option.of_files]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Switch(Declared):
-    """It is true or false, and chooses a kind of a part that has no parameters to choose it by."""
+    """A true-or-false setting that chooses a kind with no parameters, such as the asexual genome."""
 
 
 SWITCHES = {
@@ -73,59 +123,85 @@ SWITCHES = {
 
 
 def in_order(settings: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: settings[name] for name in FORMAT_1_SETTINGS if name in settings} | dict(settings)
+    """The settings with those of format 1 first, in their recorded order."""
+    leading = {name: settings[name] for name in FORMAT_1_SETTINGS if name in settings}
+    return leading | dict(settings)
 
 
 def key_of(declared: Declared) -> str:
-    """The name under which a user gives it."""
+    """The name under which a user gives a field. For a column or a table, that is the key of its file."""
     return declared.file_setting if isinstance(declared, Column | Rows) else declared.setting
 
 
-def _first_of_each(fields: Iterable[Declared]) -> dict[str, Declared]:
-    """Kinds may share a setting, whose flag then follows the first of them."""
+def _fields_by_setting(kinds: Iterable[Any]) -> dict[str, Declared]:
+    """The fields of all the `kinds`. Where several share a setting, the first declaration stands for them all."""
     found: dict[str, Declared] = {}
-    for declared in fields:
-        found.setdefault(declared.setting, declared)
+    for kind in kinds:
+        for declared in fields_of(kind):
+            found.setdefault(declared.setting, declared)
     return found
 
 
-# By part of the model: the fields of all its kinds, by their settings' names.
-FIELDS_OF_PART = {
-    name: _first_of_each(declared for kind in part.kinds.values() for declared in fields_of(kind))
-    for name, part in PARTS.items()
-}
-# By table of the model, such as its "history": its columns, by their settings' names.
-COLUMNS_OF_TABLE = {name: _first_of_each(fields_of(rows.kind)) for name, rows in TABLES.items()}
-_OF_PARTS = {name: declared for fields in FIELDS_OF_PART.values() for name, declared in fields.items()}
-SETTINGS: dict[str, Declared] = in_order(
-    PARAMETERS
-    | PARTS
-    | _OF_PARTS
-    | {name: one for columns in COLUMNS_OF_TABLE.values() for name, one in columns.items()}
-)
-# What users can give as flags and in files, in the order of a study's dimensions.
-KEYS: dict[str, Declared] = in_order(
-    {key_of(one): one for one in (*SETTINGS.values(), *TABLES.values()) if type(one) is not Declared}
-    | FILE_OPTIONS
-    | SWITCHES
-)
-# What users can give for one component of a mixture.
-COMPONENT_KEYS = (
-    *(declared.setting for declared in fields_of(Component)),
-    *dict.fromkeys(key_of(one) for one in FIELDS_OF_PART["effects"].values() if not isinstance(one, Members)),
-    *options_of("effects_file"),
-)
+# For each part of the model, such as "effects", this has the fields of all its kinds.
+FIELDS_OF_PART = {name: _fields_by_setting(part.kinds.values()) for name, part in PARTS.items()}
+# For each table of the model, such as "history", this has its columns.
+COLUMNS_OF_TABLE = {name: _fields_by_setting([rows.kind]) for name, rows in TABLES.items()}
+
+
+def _recorded_settings() -> dict[str, Declared]:
+    settings: dict[str, Declared] = {**PARAMETERS, **PARTS}
+    for fields in FIELDS_OF_PART.values():
+        settings.update(fields)
+    for columns in COLUMNS_OF_TABLE.values():
+        settings.update(columns)
+    return in_order(settings)
+
+
+SETTINGS = _recorded_settings()
+
+
+def _keys_for_users() -> dict[str, Declared]:
+    keys: dict[str, Declared] = {}
+    for declared in (*SETTINGS.values(), *TABLES.values()):
+        # A field that nobody declared has the bare base class, and users cannot set it.
+        if type(declared) is not Declared:
+            keys[key_of(declared)] = declared
+    return in_order(keys | FILE_OPTIONS | SWITCHES)
+
+
+def _keys_of_component() -> tuple[str, ...]:
+    own_keys = [declared.setting for declared in fields_of(Component)]
+    # A component cannot be a mixture itself.
+    effect_fields = [declared for declared in FIELDS_OF_PART["effects"].values() if not isinstance(declared, Members)]
+    return (*own_keys, *_distinct_keys(effect_fields), *options_of("effects_file"))
+
+
+def _distinct_keys(fields: Iterable[Declared]) -> tuple[str, ...]:
+    """The columns of one file share a key, which is listed once."""
+    return tuple(dict.fromkeys(key_of(declared) for declared in fields))
+
+
+# Users can give these as flags and in files. Their order is that of a study's dimensions.
+KEYS = _keys_for_users()
+# Users can give these for one component of a mixture.
+COMPONENT_KEYS = _keys_of_component()
 SCALARS = tuple(PARAMETERS)
 TABLE_SETTINGS = tuple(name for name, declared in SETTINGS.items() if isinstance(declared, Column))
 
 
 @functools.cache
 def needed_by(kind: Any) -> tuple[str, ...]:
-    arguments = inspect.signature(kind).parameters if fields_of(kind) else {}
-    return tuple(one.setting for one in fields_of(kind) if arguments[one.field].default is inspect.Parameter.empty)
+    """The settings for which the constructor of `kind` has no default."""
+    fields = fields_of(kind)
+    if not fields:
+        return ()
+    arguments = inspect.signature(kind).parameters
+    return tuple(
+        declared.setting for declared in fields if arguments[declared.field].default is inspect.Parameter.empty
+    )
 
 
-# `supplied_by` tells when something else takes the place of the first two.
+# The size and the selection are required only where nothing takes their place, which `supplied_by` tells.
 REQUIRED = (*FROM_HISTORY, *needed_by(Model))
 
 
@@ -136,7 +212,9 @@ def default_kind(part: str) -> str:
 def supplied_by(settings: Mapping[str, Any]) -> list[str]:
     """The required settings whose place is taken by a history's columns, or by another form of fitness."""
     supplied = [key for key, column in FROM_HISTORY.items() if f"history_{column}" in settings]
-    return supplied + ["selection"] * (settings.get("fitness", default_kind("fitness")) != default_kind("fitness"))
+    if "fitness" in settings and settings["fitness"] != default_kind("fitness"):
+        supplied.append("selection")
+    return supplied
 
 
 def needed_with(part: str, setting: str) -> str | None:
@@ -149,7 +227,7 @@ def needed_with(part: str, setting: str) -> str | None:
 
 @functools.cache
 def _keys_of_kind(part: str, kind: str) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(map(key_of, fields_of(PARTS[part].kinds[kind]))))
+    return _distinct_keys(fields_of(PARTS[part].kinds[kind]))
 
 
 def settings_taken(part: str, kind: str) -> list[str]:

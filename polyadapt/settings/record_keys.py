@@ -17,13 +17,32 @@ LATER_SETTINGS = "later_settings"
 INFINITY = "Infinity"
 # A CSV of format 2 has only the short part of its record, and these keys for the file beside it that has the whole.
 SPLIT_FORMAT = 2
-RECORD_FILE, RECORD_DIGEST, RECORD_SUFFIX = "record_file", "record_sha256", ".record.json"
+RECORD_FILE = "record_file"
+RECORD_DIGEST = "record_sha256"
+RECORD_SUFFIX = ".record.json"
 SHORTFALL = "estimated_shortfall"
 # These say how a result was computed, and change no model.
 RUN_KEYS = (
-    *("kind", "method", "version", "libraries", "format_version", "tolerance", "estimated_error", "replicates"),
-    *("seed", "until_mean", "oldest", "max_generations", "generation", "survivors", "study", LATER_SETTINGS),
-    *(SHORTFALL, "papers_selection", "relative_to", "seconds"),
+    "kind",
+    "method",
+    "version",
+    "libraries",
+    "format_version",
+    "tolerance",
+    "estimated_error",
+    "replicates",
+    "seed",
+    "until_mean",
+    "oldest",
+    "max_generations",
+    "generation",
+    "survivors",
+    "study",
+    LATER_SETTINGS,
+    SHORTFALL,
+    "papers_selection",
+    "relative_to",
+    "seconds",
 )
 # These are for users' own text.
 NOTE_KEYS = ("name", "title", "comment", "note", "notes", "description", "author")
@@ -35,13 +54,14 @@ def _unknown_keys(record: Mapping[str, Any], settings: Collection[str]) -> list[
     return [key for key in record if key not in settings and key not in RUN_KEYS and key not in NOTE_KEYS]
 
 
+def _version_numbers(version: object) -> tuple[int, ...]:
+    # The digits are limited because `int` refuses a very long number, which a damaged record might hold.
+    return tuple(int(digits) for digits in re.findall(r"[0-9]{1,9}", str(version)))
+
+
 def is_newer(record: Mapping[str, Any]) -> bool:
     """Whether a later release than this one made the record."""
-
-    def numbers(version: object) -> tuple[int, ...]:
-        return tuple(map(int, re.findall(r"[0-9]{1,9}", str(version))))
-
-    return numbers(record.get("version")) > numbers(__version__)
+    return _version_numbers(record.get("version")) > _version_numbers(__version__)
 
 
 def from_later_release(record: Mapping[str, Any], settings: Collection[str]) -> list[str]:
@@ -52,11 +72,13 @@ def from_later_release(record: Mapping[str, Any], settings: Collection[str]) -> 
 
 def _check_one_model(record: Mapping[str, Any]) -> None:
     grid = json.loads(record["study"])["model"]
-    if varied := [name for name, value in grid.items() if isinstance(value, list) and name not in record]:
-        raise InputError(f"this study has several models, as it varies {varied[0]}. Select one, and use model_of.")
+    for name, value in grid.items():
+        if isinstance(value, list) and name not in record:
+            raise InputError(f"this study has several models, as it varies {name}. Select one, and use model_of.")
 
 
 def check_whole(record: Mapping[str, Any]) -> None:
+    """Refuses a record that still points to its record file, as loading did not find that file."""
     if RECORD_FILE in record:
         raise InputError(
             f"the rows of this model's tables are in {reprlib.repr(record[RECORD_FILE])}, which was not found beside "
@@ -69,10 +91,10 @@ def check_understood(record: Mapping[str, Any], settings: Collection[str]) -> No
     check_whole(record)
     if record.get("kind") == "study" and "study" in record:
         _check_one_model(record)
-    later = from_later_release(record, settings)
+    later_keys = from_later_release(record, settings)
     for key in _unknown_keys(record, settings):
         unknown = f"polyadapt {__version__} does not know {reprlib.repr(key)} = {reprlib.repr(record[key])}"
-        if key in later:
+        if key in later_keys:
             remedy = f"Upgrade to {record['version']}." if is_newer(record) else "Upgrade polyadapt."
         elif isinstance(record[key], str) and "version" in record:
             # Such text on a result was added by its owner or by a netCDF tool.

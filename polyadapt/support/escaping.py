@@ -7,7 +7,13 @@ _GUARDED = ("=", "+", "-", "@", "\t", "\r", "\n", " ", "'")
 
 def printable(text: str) -> str:
     """The text with its control characters spelled out, so that they cannot steer a terminal or break a plot."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+    return "".join(_escaped(character) for character in text)
+
+
+def _escaped(character: str) -> str:
+    if character.isprintable():
+        return character
+    return ascii(character).strip("'")
 
 
 def guarded(cell: str) -> str:

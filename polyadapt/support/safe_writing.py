@@ -11,12 +11,14 @@ from reference.model import InputError
 RESULT_SUFFIXES = (".csv", ".json", ".nc")
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 DRAFTS = ".polyadapt-*.part"
+_RANDOM_BYTES_IN_NAME = 6
 
 _being_written: set[Path] = set()
 
 
 def _draft_beside(target: Path) -> Path:
-    return target.with_name(DRAFTS.replace("*", os.urandom(6).hex()))
+    random_part = os.urandom(_RANDOM_BYTES_IN_NAME).hex()
+    return target.with_name(DRAFTS.replace("*", random_part))
 
 
 def check_suffix(path: str | Path, suffixes: Sequence[str]) -> None:
@@ -51,7 +53,7 @@ def make_folder(path: str | Path) -> Path:
 
 
 def write_through(file: Path) -> None:
-    """A full disk may show only now, when the system's buffers are written."""
+    """Force the file onto the disk, because a full disk may show only when the system's buffers are written."""
     with file.open("rb+") as written:
         os.fsync(written.fileno())
 
@@ -73,7 +75,7 @@ def replacing(target: Path) -> Iterator[Path]:
 
 
 def discard_drafts() -> None:
-    """For a process that is about to end without waiting for the threads that are writing."""
+    """Delete the unfinished files, for a process that is about to end without waiting for its threads."""
     for draft in list(_being_written):
         with contextlib.suppress(OSError):
             draft.unlink()

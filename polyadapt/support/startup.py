@@ -9,6 +9,8 @@ import sys
 ONE_BLAS_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
+_COLLECTIONS_PER_OLDER_ONE = 10
 
 
 class _WithoutDaskArrays:
@@ -25,12 +27,15 @@ class _WithoutDaskArrays:
 def shorten_start_and_end(*, uses_dask: bool) -> None:
     # Importing the libraries makes a million lasting objects, which the garbage collector would search again and again.
     # So it runs less often, and skips them at exit.
-    gc.set_threshold(200_000, 10, 10)
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS, _COLLECTIONS_PER_OLDER_ONE, _COLLECTIONS_PER_OLDER_ONE)
     atexit.register(gc.freeze)
     if not uses_dask:
         sys.meta_path.insert(0, _WithoutDaskArrays())
 
 
 def limit_accelerate() -> None:
-    """Call this before numpy is imported. fastpath limits the other libraries itself, while it computes."""
+    """Limit Apple's Accelerate to one thread, which works only before numpy is imported.
+
+    fastpath limits the other libraries of linear algebra itself, while it computes.
+    """
     os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")
