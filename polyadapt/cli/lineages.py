@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -21,7 +21,7 @@ from polyadapt.cli.options import (
     Threads,
     refuse_without,
     require_one,
-    those_set,
+    without_none,
 )
 from polyadapt.cli.running import deliver
 from polyadapt.settings.generations import generation_rows
@@ -57,25 +57,28 @@ LogFitness = Annotated[
 ]
 
 
-def _rows(generations: float, every: float | None, surviving: bool) -> list[int]:
+def _reported_generations(generations: float, every: float | None, surviving: bool) -> list[int]:
     if surviving:
         refuse_without("whole trajectories", every=every)
         return generation_rows(generations, None)[-1:]
     return generation_rows(generations, every)
 
 
-def _trajectories(work: Callable[[Progress], Any], surviving: bool, output: Path | None, plot: Path | None) -> None:
-    if surviving:
-        refuse_without("whole trajectories", plot=plot)
-
-        def distribution(progress: Progress) -> "xr.Dataset":
-            from polyadapt.analyses.lineages import surviving_distribution
-
-            return surviving_distribution(work(progress))
-
-        deliver("simulating", distribution, output)
-    else:
+def _deliver_trajectories(
+    work: Callable[[Progress], "xr.Dataset"], surviving: bool, output: Path | None, plot: Path | None
+) -> None:
+    """With `surviving`, the distribution of the survivors' copies takes the place of the trajectories."""
+    if not surviving:
         deliver("simulating", work, output, plot)
+        return
+    refuse_without("whole trajectories", plot=plot)
+
+    def distribution(progress: Progress) -> "xr.Dataset":
+        from polyadapt.analyses.lineages import surviving_distribution
+
+        return surviving_distribution(work(progress))
+
+    deliver("simulating", distribution, output)
 
 
 @with_history
@@ -100,28 +103,37 @@ def simulate_locus(
 ) -> None:
     """Wright-Fisher simulation of one locus: trajectories, their distribution, or times to fixation and loss."""
     require_one(generations=generations, until_absorbed=until_absorbed)
-    run = those_set(population_size=population_size, copies=copies, ploidy=ploidy, mutation_rate=mutation_rate)
-    run |= those_set(dominance=dominance, history=history)
-    run |= those_set(replicates=replicates, seed=seed, threads=threads, max_generations=max_generations)
+    arguments = without_none(
+        population_size=population_size,
+        copies=copies,
+        ploidy=ploidy,
+        mutation_rate=mutation_rate,
+        dominance=dominance,
+        history=history,
+        replicates=replicates,
+        seed=seed,
+        threads=threads,
+        max_generations=max_generations,
+    )
     if generations is None:
         refuse_without("--generations", every=every, surviving=surviving, plot=plot)
 
         def work(progress: Progress) -> "xr.Dataset":
             from polyadapt.analyses.lineages import simulate_absorption
 
-            return simulate_absorption(advantage, progress=progress, **run)
+            return simulate_absorption(advantage, progress=progress, **arguments)
 
         deliver("simulating", work, output)
     else:
         refuse_without("--until-absorbed", max_generations=max_generations)
-        rows = _rows(generations, every, surviving)
+        rows = _reported_generations(generations, every, surviving)
 
         def work(progress: Progress) -> "xr.Dataset":
             from polyadapt.analyses.lineages import simulate_locus
 
-            return simulate_locus(advantage, rows, progress=progress, **run)
+            return simulate_locus(advantage, rows, progress=progress, **arguments)
 
-        _trajectories(work, surviving, output, plot)
+        _deliver_trajectories(work, surviving, output, plot)
 
 
 @with_offspring
@@ -139,12 +151,12 @@ def simulate_branching(
     plot: Plot = None,
 ) -> None:
     """Simulation of the Galton-Watson process: trajectories, or their distribution."""
-    rows = _rows(generations, every, surviving)
-    run = those_set(offspring=law, copies=copies, replicates=replicates, seed=seed, threads=threads)
+    rows = _reported_generations(generations, every, surviving)
+    arguments = without_none(offspring=law, copies=copies, replicates=replicates, seed=seed, threads=threads)
 
     def work(progress: Progress) -> "xr.Dataset":
         from polyadapt.analyses.lineages import simulate_branching
 
-        return simulate_branching(log_fitness, rows, progress=progress, **run)
+        return simulate_branching(log_fitness, rows, progress=progress, **arguments)
 
-    _trajectories(work, surviving, output, plot)
+    _deliver_trajectories(work, surviving, output, plot)

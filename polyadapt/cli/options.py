@@ -68,19 +68,30 @@ Plot = Annotated[
 ]
 
 
+def flag_of(key: str) -> str:
+    return f"--{key.replace('_', '-')}"
+
+
+def _is_given(value: object) -> bool:
+    return value is not None and value is not False
+
+
 def refuse_without(missing: str, **flags: object) -> None:
+    """Refuses any of the `flags` that is given, because it applies only with what is `missing`."""
     for name, value in flags.items():
-        if value is not None and value is not False:
-            raise InputError(f"--{name.replace('_', '-')} applies only with {missing}. Leave it out.")
+        if _is_given(value):
+            raise InputError(f"{flag_of(name)} applies only with {missing}. Leave it out.")
 
 
 def require_one(**flags: object) -> None:
-    given = [name for name, value in flags.items() if value is not None and value is not False]
+    """Refuses both or neither of two flags."""
+    given = [name for name, value in flags.items() if _is_given(value)]
     if len(given) != 1:
-        names = " and ".join(f"--{name.replace('_', '-')}" for name in flags)
-        raise InputError(f"exactly one of {names} must be given; got {'both' if given else 'neither'}.")
+        names = " and ".join(flag_of(name) for name in flags)
+        got = "both" if given else "neither"
+        raise InputError(f"exactly one of {names} must be given; got {got}.")
 
 
-def those_set(**flags: Any) -> dict[str, Any]:
-    """So that the others keep the defaults of the function that is called."""
+def without_none(**flags: Any) -> dict[str, Any]:
+    """The flags that have a value, so that the others keep the defaults of the function that is called."""
     return {name: value for name, value in flags.items() if value is not None}

@@ -18,7 +18,10 @@ from reference.model.runs import Progress
 if TYPE_CHECKING:
     from derivations import Finding
 
-_WORTH_ANNOUNCING = 10  # seconds
+_SECONDS_WORTH_ANNOUNCING = 10
+_MOST_VERIFYING_PROCESSES = 8
+_NARROWEST_LIST = 50
+_NAME_COLUMN_WIDTH = 25
 
 
 def _ledger_as(suffix: str, findings: "list[Finding]") -> str:
@@ -27,7 +30,9 @@ def _ledger_as(suffix: str, findings: "list[Finding]") -> str:
 
     if suffix == ".json":
         return report.as_json(findings, provenance("ledger", {}))
-    return page.as_html(findings) if suffix == ".html" else report.as_markdown(findings)
+    if suffix == ".html":
+        return page.as_html(findings)
+    return report.as_markdown(findings)
 
 
 def verify(
@@ -49,7 +54,7 @@ def verify(
     from derivations import ledger, report
     from fastpath.simulation.split_runs import processes_that_fit, thread_count
 
-    processes = processes_that_fit(min(thread_count(), 8))
+    processes = processes_that_fit(min(thread_count(), _MOST_VERIFYING_PROCESSES))
     findings = with_progress(
         "verifying", lambda progress: ledger.verify(claims or None, processes=processes, progress=progress)
     )
@@ -59,20 +64,39 @@ def verify(
             draft.write_text(text, encoding="utf-8")
         tell(f"saved {output}")
     if claims:
-        print("\n\n".join([*map(report.in_full, findings), *filter(None, map(ledger.nothing_to_check, claims))]))
+        paragraphs = [report.in_full(finding) for finding in findings]
+        for claim in claims:
+            remark = ledger.nothing_to_check(claim)
+            if remark:
+                paragraphs.append(remark)
+        print("\n\n".join(paragraphs))
     else:
         print(report.summary(findings))
-    if surprises := report.surprises(findings, ledger.recorded()):
+    surprises = report.surprises(findings, ledger.recorded())
+    if surprises:
         tell("\n".join(f"error: {line}" for line in surprises))
         raise Exit(1)
 
 
-def _wrapped(heading: str, text: str) -> str:
-    """A terminal would break a long line in the middle of a word."""
-    width = max(shutil.get_terminal_size().columns, 50)
+def _list_entry(name: str, text: str) -> str:
+    """The text is wrapped here, because a terminal would break a long line in the middle of a word."""
+    width = max(shutil.get_terminal_size().columns, _NARROWEST_LIST)
     return textwrap.fill(
-        text, width, initial_indent=f"{heading:25}", subsequent_indent=" " * 25, break_on_hyphens=False
+        text,
+        width,
+        initial_indent=name.ljust(_NAME_COLUMN_WIDTH),
+        subsequent_indent=" " * _NAME_COLUMN_WIDTH,
+        break_on_hyphens=False,
     )
+
+
+def _list_series() -> None:
+    from reference.series import SERIES
+
+    for name, entry in SERIES.items():
+        print(_list_entry(name, f"{entry.meaning}; in powers of {entry.small}"))
+        if entry.choices:
+            print(_list_entry("", f"--{entry.option} {', '.join(entry.choices)}"))
 
 
 def series(
@@ -87,25 +111,27 @@ def series(
 ) -> None:
     """Derive one of the paper's expansions to any order."""
     require_standard_output()
-    from reference.series import SERIES, derive, estimated_seconds, steps
-
-    if name is not None:
-        options = {"effects": effects, "offspring": offspring}
-        if (seconds := estimated_seconds(name, order, **options)) > _WORTH_ANNOUNCING:
-            tell(f"order {order} will take roughly {duration(seconds)}; Ctrl-C stops it")
-
-        def written(_: Progress) -> str:
-            expansion = derive(name, order, **options)
-            if not explain:
-                return expansion.written(latex)
-            return "\n\n".join(f"{step.text}\n    {step.latex if latex else step.plain}" for step in steps(expansion))
-
-        print(with_progress("deriving", written))
+    if name is None:
+        _list_series()
         return
-    for known, entry in SERIES.items():
-        print(_wrapped(known, f"{entry.meaning}; in powers of {entry.small}"))
-        if entry.choices:
-            print(_wrapped("", f"--{entry.option} {', '.join(entry.choices)}"))
+    from reference.series import derive, estimated_seconds, steps
+
+    options = {"effects": effects, "offspring": offspring}
+    seconds = estimated_seconds(name, order, **options)
+    if seconds > _SECONDS_WORTH_ANNOUNCING:
+        tell(f"order {order} will take roughly {duration(seconds)}; Ctrl-C stops it")
+
+    def work(_: Progress) -> str:
+        expansion = derive(name, order, **options)
+        if not explain:
+            return expansion.written(latex)
+        paragraphs = []
+        for step in steps(expansion):
+            formula = step.latex if latex else step.plain
+            paragraphs.append(f"{step.text}\n    {formula}")
+        return "\n\n".join(paragraphs)
+
+    print(with_progress("deriving", work))
 
 
 def figures(
@@ -128,11 +154,12 @@ def figures(
     from polyadapt.figures.catalogue import checked_number
     from polyadapt.results.saving import save
 
-    chosen = list(dict.fromkeys(map(checked_number, numbers or FIGURES)))
+    requested = [checked_number(number) for number in numbers or FIGURES]
+    chosen = list(dict.fromkeys(requested))
     if listing:
         print("\n".join(f"{number}  {FIGURES[number].__doc__}" for number in chosen))
         return
-    check_choice("format", kind, [suffix[1:] for suffix in PLOT_SUFFIXES])
+    check_choice("format", kind, [suffix.removeprefix(".") for suffix in PLOT_SUFFIXES])
     runs = Runs(replicates, seed)
     if output is None:
         raise InputError("figures needs a folder to write to; got none. Add -o DIR.")
@@ -146,7 +173,8 @@ def figures(
             progress(done / len(chosen))
             sheet = draw(number, runs)
             save(sheet.data, folder / f"figure-{number}.csv")
-            sheet.save(folder / f"figure-{number}.{kind}", dpi)
-            tell(f"saved {folder / f'figure-{number}.{kind}'}")
+            picture = folder / f"figure-{number}.{kind}"
+            sheet.save(picture, dpi)
+            tell(f"saved {picture}")
 
     with_progress("drawing", draw_all)

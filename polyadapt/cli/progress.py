@@ -8,24 +8,30 @@ from collections.abc import Callable, Iterator
 from polyadapt.display.pace import Pace, duration
 from reference.model.runs import Progress
 
-_FIRST_LINE_AFTER = 10.0
-_LONGEST_SILENCE = 3600.0
-# A run that will end within this many seconds is not worth a line.
-_SOON = 10.0
+_SECONDS_BEFORE_FIRST_LINE = 10.0
+_MOST_SECONDS_BETWEEN_LINES = 3600.0
+_LEAST_SECONDS_LEFT_WORTH_A_LINE = 10.0
 
 
 class LogLines:
     """Says how long is left, at intervals that double up to an hour, so that a log stays short."""
 
     def __init__(self, description: str, clock: Callable[[], float] = time.monotonic) -> None:
-        self._description, self._pace, self._due = description, Pace(clock), _FIRST_LINE_AFTER
+        self._description = description
+        self._pace = Pace(clock)
+        self._next_line_at = _SECONDS_BEFORE_FIRST_LINE
 
     def __call__(self, share: float) -> None:
         self._pace.note(share)
-        if (left := self._pace.seconds_left()) is not None and (elapsed := self._pace.elapsed) >= self._due:
-            self._due = elapsed + min(elapsed, _LONGEST_SILENCE)
-            if left > _SOON:
-                print(f"{self._description}: {share:.1%} done, about {duration(left)} to go", file=sys.stderr)
+        seconds_left = self._pace.seconds_left()
+        if seconds_left is None:
+            return
+        elapsed = self._pace.elapsed
+        if elapsed < self._next_line_at:
+            return
+        self._next_line_at = elapsed + min(elapsed, _MOST_SECONDS_BETWEEN_LINES)
+        if seconds_left > _LEAST_SECONDS_LEFT_WORTH_A_LINE:
+            print(f"{self._description}: {share:.1%} done, about {duration(seconds_left)} to go", file=sys.stderr)
 
 
 @contextlib.contextmanager

@@ -18,7 +18,7 @@ from polyadapt.cli.options import (
     Threads,
     refuse_without,
     require_one,
-    those_set,
+    without_none,
 )
 from polyadapt.cli.running import deliver
 from polyadapt.settings.generations import generation_rows
@@ -29,6 +29,10 @@ from reference.model.scopes import EXACT, OTHER_FITNESS, SIMULATION, THEORY
 if TYPE_CHECKING:
     import xarray as xr
 
+
+_COMPARED_REPLICATES = 20_000
+_COMPARED_REPLICATES_OF_INDIVIDUALS = 200
+_MOST_COMPARED_STEPS = 20
 
 Method = Annotated[
     str,
@@ -71,11 +75,12 @@ ComparedReplicates = Annotated[
         "--replicates",
         metavar="R",
         parser=float,
-        help="Number of independent populations. Default 20000, or 200 with real individuals.",
+        help=f"Number of independent populations. Default {_COMPARED_REPLICATES}, "
+        f"or {_COMPARED_REPLICATES_OF_INDIVIDUALS} with real individuals.",
         rich_help_panel="Simulation",
     ),
 ]
-PricedReplicates = Annotated[
+AssumptionsReplicates = Annotated[
     int | None,
     Option(
         "--replicates",
@@ -85,7 +90,7 @@ PricedReplicates = Annotated[
         rich_help_panel="Simulation",
     ),
 ]
-PricedEvery = Annotated[
+AssumptionsEvery = Annotated[
     float | None,
     Option(
         "--every",
@@ -111,7 +116,7 @@ KeepReplicates = Annotated[
 ]
 
 # Other forms of fitness have no exact curve, so `compare` does not offer them.
-_LINKAGE = dataclasses.replace(SIMULATION, honoured=SIMULATION.honoured - OTHER_FITNESS)
+_COMPARED_SIMULATION = dataclasses.replace(SIMULATION, honoured=SIMULATION.honoured - OTHER_FITNESS)
 
 
 @with_model(EXACT, THEORY)
@@ -152,30 +157,30 @@ def simulate(
 ) -> None:
     """The response in simulated Wright-Fisher populations, to a generation or until a mean."""
     require_one(generations=generations, until_mean=until_mean)
-    run = those_set(replicates=replicates, seed=seed, threads=threads)
+    arguments = without_none(replicates=replicates, seed=seed, threads=threads)
     if generations is not None:
         refuse_without("--until-mean", max_generations=max_generations, oldest=oldest)
         rows = generation_rows(generations, every)
-        run |= those_set(keep_replicates=keep_replicates, first_sites=first_sites)
+        arguments |= without_none(keep_replicates=keep_replicates, first_sites=first_sites)
 
         def work(progress: Progress) -> "xr.Dataset":
             from polyadapt.analyses.simulate import simulate
 
-            return simulate(model, rows, progress=progress, **run)
+            return simulate(model, rows, progress=progress, **arguments)
 
     elif until_mean is not None:
         refuse_without("--generations", every=every, keep_replicates=keep_replicates, first_sites=first_sites)
-        run |= those_set(max_generations=max_generations, oldest=oldest)
+        arguments |= without_none(max_generations=max_generations, oldest=oldest)
 
         def work(progress: Progress) -> "xr.Dataset":
             from polyadapt.analyses.simulate_until_mean import simulate_until_mean
 
-            return simulate_until_mean(model, until_mean, progress=progress, **run)
+            return simulate_until_mean(model, until_mean, progress=progress, **arguments)
 
     deliver("simulating", work, output, plot)
 
 
-@with_model(EXACT, _LINKAGE, population_size=10_000, selection=0.1, theta=0.5)
+@with_model(EXACT, _COMPARED_SIMULATION, population_size=10_000, selection=0.1, theta=0.5)
 def compare(
     model: Model,
     generations: Last = 300,
@@ -192,8 +197,8 @@ def compare(
     its gap to the exact curve is the effect of linkage.
     """
     if replicates is None:
-        replicates = 200 if model.genome else 20_000
-    rows = generation_rows(generations, every, most_steps=20)
+        replicates = _COMPARED_REPLICATES_OF_INDIVIDUALS if model.genome else _COMPARED_REPLICATES
+    rows = generation_rows(generations, every, most_steps=_MOST_COMPARED_STEPS)
 
     def work(progress: Progress) -> "xr.Dataset":
         from polyadapt.analyses.compare import compare
@@ -207,9 +212,9 @@ def compare(
 def assumptions(
     model: Model,
     generations: Last,
-    every: PricedEvery = None,
+    every: AssumptionsEvery = None,
     seconds: Seconds = None,
-    replicates: PricedReplicates = None,
+    replicates: AssumptionsReplicates = None,
     seed: Seed = None,
     threads: Threads = None,
     output: Output = None,
@@ -219,11 +224,11 @@ def assumptions(
     rows = generation_rows(generations, every)
     if every is None:
         rows = rows[-1:]
-    run = those_set(seconds=seconds, replicates=replicates, seed=seed, threads=threads)
+    arguments = without_none(seconds=seconds, replicates=replicates, seed=seed, threads=threads)
 
     def work(progress: Progress) -> "xr.Dataset":
         from polyadapt.analyses.assumptions.pricing import assumptions
 
-        return assumptions(model, rows, progress=progress, **run)
+        return assumptions(model, rows, progress=progress, **arguments)
 
     deliver("pricing", work, output, plot)

@@ -18,11 +18,18 @@ if TYPE_CHECKING:
     import xarray as xr
 
 NOTABLE_SHORTFALL = 0.05
+_SECONDS_BETWEEN_POLLS = 0.05
 Result = TypeVar("Result")
 
 
 def tell(message: str) -> None:
-    print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+    lines = [printable(line) for line in message.split("\n")]
+    print("\n".join(lines), file=sys.stderr)
+
+
+def reason_for(error: Exception) -> str:
+    """The error's message. A MemoryError often has none."""
+    return str(error) or "out of memory"
 
 
 def with_progress(description: str, work: Callable[[Progress], Result]) -> Result:
@@ -37,8 +44,9 @@ def with_progress(description: str, work: Callable[[Progress], Result]) -> Resul
                 outcome.set_exception(error)
 
         threading.Thread(target=attempt, daemon=True).start()
-        while not wait([outcome], timeout=0.05).done:
-            pass
+        # On some systems Ctrl-C cannot interrupt a wait that has no timeout.
+        while not outcome.done():
+            wait([outcome], timeout=_SECONDS_BETWEEN_POLLS)
     return outcome.result()
 
 
@@ -49,41 +57,53 @@ def save_plot(result: "xr.Dataset", path: Path) -> None:
     tell(f"saved {path}")
 
 
+def _tell_of_shortfall(result: "xr.Dataset") -> None:
+    from polyadapt.analyses.shortfall import in_words
+    from polyadapt.settings.conversion import model_from
+
+    shortfall = in_words(model_from(result.attrs), result)
+    tell(f"note: {shortfall}; see `polyadapt assumptions`.")
+
+
+def _save_or_print(result: "xr.Dataset", output: Path) -> None:
+    """A result that cannot be saved is printed, so that the work is not lost."""
+    from polyadapt.cli.tables import print_csv
+    from polyadapt.results.saving import save
+
+    try:
+        save(result, output)
+        tell(f"saved {output}")
+    except (OSError, ValueError, MemoryError) as error:
+        print_csv(result)
+        raise OSError(f"could not save {output} ({reason_for(error)}), so the result went to standard output") from None
+
+
 def deliver(
     description: str, work: Callable[[Progress], "xr.Dataset"], output: Path | None, plot: Path | None = None
 ) -> None:
     """Check the targets, do the work, and show and save its result."""
-    for path, suffixes in ((output, RESULT_SUFFIXES), (plot, PLOT_SUFFIXES)):
-        if path is not None:
-            check_target(path, suffixes)
+    if output is not None:
+        check_target(output, RESULT_SUFFIXES)
+    if plot is not None:
+        check_target(plot, PLOT_SUFFIXES)
     if output is None and plot is None:
         require_standard_output()
     result = with_progress(description, work)
 
     from polyadapt.cli.tables import print_csv, print_tables
-    from polyadapt.results.saving import save
 
     if "seed" in result.attrs:
         tell(f"seed: {result.attrs['seed']}")
     if abs(result.attrs.get(SHORTFALL, 0)) > NOTABLE_SHORTFALL:
-        from polyadapt.analyses.shortfall import in_words
-        from polyadapt.settings.conversion import model_from
-
-        tell(f"note: {in_words(model_from(result.attrs), result)}; see `polyadapt assumptions`.")
-    try:
-        if output is not None:
-            save(result, output)
-            tell(f"saved {output}")
-    except (OSError, ValueError, MemoryError) as error:
-        print_csv(result)
-        raise OSError(
-            f"could not save {output} ({str(error) or 'out of memory'}), so the result went to standard output"
-        ) from None
+        _tell_of_shortfall(result)
+    if output is not None:
+        _save_or_print(result, output)
     try:
         if sys.stdout.isatty():
             print_tables(result)
         elif output is None:
             print_csv(result)
-    finally:  # a reader such as `head` may have closed the pipe
+    finally:
+        # The plot is saved even if a reader such as `head` has closed the pipe.
         if plot is not None:
             save_plot(result, plot)

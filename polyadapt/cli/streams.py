@@ -24,12 +24,16 @@ _IN_ASCII = {
 def _in_ascii(character: str) -> str:
     if character in _IN_ASCII:
         return _IN_ASCII[character]
-    if len(parts := unicodedata.normalize("NFD", character)) > 1:
-        return "".join(part if part.isascii() else _in_ascii(part) for part in parts)
-    words = unicodedata.name(character, "").split()
-    if words[:1] == ["GREEK"]:
-        return words[-1].title() if "CAPITAL" in words else words[-1].lower()
-    return "" if unicodedata.combining(character) else "?"
+    letter_and_accents = unicodedata.normalize("NFD", character)
+    if len(letter_and_accents) > 1:
+        return "".join(part if part.isascii() else _in_ascii(part) for part in letter_and_accents)
+    # Unicode's names have the form "GREEK CAPITAL LETTER THETA".
+    unicode_name = unicodedata.name(character, "")
+    if unicode_name.startswith("GREEK "):
+        letter = unicode_name.split()[-1]
+        return letter.title() if "CAPITAL" in unicode_name else letter.lower()
+    is_accent = unicodedata.combining(character)
+    return "" if is_accent else "?"
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
@@ -47,6 +51,6 @@ def prepare_streams() -> None:
 
 
 def require_standard_output() -> None:
-    """For a command that has nowhere else to put its result."""
+    """Refuses a closed standard output, for a command that has nowhere else to put its result."""
     if sys.__stdout__ is None:
         raise InputError("standard output is closed, so the result would be lost. Redirect it to a file.")

@@ -18,6 +18,27 @@ from reference.model.runs import Progress
 if TYPE_CHECKING:
     import xarray as xr
 
+    from polyadapt.studies.plan import Plan
+
+
+def _print_estimate(plan: "Plan", output: Path | None) -> None:
+    from polyadapt.studies.running import estimate_plan
+
+    estimate = estimate_plan(plan, output)
+    axes = plan.axes | {"methods": plan.methods}
+    grid = " × ".join(f"{len(values):,} {name}" for name, values in axes.items())
+    print(f"cases: {estimate.cases:,} ({grid})")
+    print(f"rows: {estimate.rows:,}")
+    print(f"pieces to compute: {estimate.pieces_left:,} of {estimate.pieces:,}")
+    print(f"estimated cost: about {duration(estimate.core_seconds)} on one core")
+
+
+def _check_plot_target(plot: Path, output: Path) -> None:
+    """The plot may go into the study's folder, which need not exist yet."""
+    if plot.expanduser().resolve().parent == output.expanduser().resolve():
+        make_folder(output)
+    check_target(plot, PLOT_SUFFIXES)
+
 
 def study(
     file: Annotated[Path, Argument(metavar="FILE.toml", help="The grid, the methods and the generations.")],
@@ -57,7 +78,8 @@ def study(
         from polyadapt.display.study_plots import check_drawable
 
         check_suffix(plot, PLOT_SUFFIXES)
-        check_drawable({name: len(values) for name, values in plan.axes.items()}, by_generation=bool(plan.generations))
+        axis_lengths = {name: len(values) for name, values in plan.axes.items()}
+        check_drawable(axis_lengths, by_generation=bool(plan.generations))
 
     from polyadapt.results import statuses
     from polyadapt.studies import running
@@ -65,16 +87,10 @@ def study(
     running.check_workers(scheduler, workers)
     if dry_run or output is None:
         require_standard_output()
-        size = running.estimate_plan(plan, output)
-        grid = [f"{len(values):,} {name}" for name, values in (plan.axes | {"methods": plan.methods}).items()]
-        print(f"cases: {size.cases:,} ({' × '.join(grid)})\nrows: {size.rows:,}")
-        print(f"pieces to compute: {size.pieces_left:,} of {size.pieces:,}")
-        print(f"estimated cost: about {duration(size.core_seconds)} on one core")
+        _print_estimate(plan, output)
         return
     if plot is not None:
-        if plot.expanduser().resolve().parent == output.expanduser().resolve():
-            make_folder(output)
-        check_target(plot, PLOT_SUFFIXES)
+        _check_plot_target(plot, output)
 
     def run(progress: Progress) -> "xr.Dataset":
         return running.run_plan(plan, output, scheduler, workers, progress)
@@ -86,7 +102,8 @@ def study(
         raise
     if "seed" in result.attrs:
         tell(f"seed: {result.attrs['seed']}")
-    tell(f"saved {' and '.join(str(output / name) for name in running.RESULTS)}")
+    saved_files = " and ".join(str(output / name) for name in running.RESULTS)
+    tell(f"saved {saved_files}")
     if plot is not None:
         save_plot(result, plot)
     if (result["status"] == statuses.FAILED).any():

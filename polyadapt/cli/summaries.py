@@ -13,7 +13,7 @@ from polyadapt.cli.options import (
     Output,
     Plot,
     refuse_without,
-    those_set,
+    without_none,
 )
 from polyadapt.cli.running import deliver
 from polyadapt.settings.generations import generation_rows
@@ -53,7 +53,7 @@ def absorption(
 
     With --generations, the exact probabilities of loss and of fixation by each generation.
     """
-    locus = those_set(
+    arguments = without_none(
         population_size=population_size, copies=copies, ploidy=ploidy, dominance=dominance, history=history
     )
     if generations is None:
@@ -62,7 +62,7 @@ def absorption(
         def work(_: Progress) -> "xr.Dataset":
             from polyadapt.analyses.absorption import absorption
 
-            return absorption(advantage, **locus)
+            return absorption(advantage, **arguments)
 
     else:
         rows = generation_rows(generations, every)
@@ -70,7 +70,7 @@ def absorption(
         def work(_: Progress) -> "xr.Dataset":
             from polyadapt.analyses.absorption import absorbed
 
-            return absorbed(advantage, rows, **locus)
+            return absorbed(advantage, rows, **arguments)
 
     deliver("solving", work, output)
 
@@ -113,11 +113,11 @@ def pattern(
     output: Output = None,
 ) -> None:
     """When the expected mean reaches a value, and whether by sweeps or by shifts (Section 5.2)."""
-    goal = those_set(until_mean=until_mean, target=target)
+    arguments = without_none(until_mean=until_mean, target=target)
 
     def work(_: Progress) -> "xr.Dataset":
         from polyadapt.analyses.pattern import pattern
 
-        return pattern(model, method=method, **goal)
+        return pattern(model, method=method, **arguments)
 
     deliver("solving", work, output)

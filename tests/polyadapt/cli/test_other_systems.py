@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import polyadapt
-from polyadapt import cli
+from polyadapt.cli import reporting
 from polyadapt.studies import local
 from tests.polyadapt.commands import run
 
@@ -100,7 +100,7 @@ def test_only_on_windows_does_an_invalid_argument_mean_a_closed_pipe(monkeypatch
         raise OSError(errno.EINVAL, "Invalid argument", file)
 
     monkeypatch.setattr("polyadapt.cli.tables.print_csv", refuse)
-    monkeypatch.setattr(cli, "sys", type("System", (), {"platform": platform}))
+    monkeypatch.setattr(reporting, "sys", type("System", (), {"platform": platform}))
     monkeypatch.setattr(os, "_exit", sys.exit)
     outcome = run("predict -N 50 -s 0.1 --theta 1 --effects equal --generations 2")
     assert (outcome.exit_code, "error: " in outcome.stderr) == (status, status == 1)
