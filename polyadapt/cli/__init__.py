@@ -6,38 +6,18 @@ refusal of a faulty flag do not wait for it, and during the import a command sho
 
 import sys
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
-from typer.core import TyperCommand, TyperGroup
 
 from polyadapt._version import __version__
 from polyadapt.cli import lineages, paper, response, studies, summaries
+from polyadapt.cli.help_pages import CommandWithShortHelp, GroupWithShortHelp, with_help_all
 from polyadapt.cli.reporting import treat_sigterm_as_interruption, with_reporting
 from polyadapt.cli.streams import prepare_streams
 from polyadapt.support.startup import limit_accelerate, shorten_start_and_end
 
-
-class _BareSwitches:
-    """Some versions of typer show `<bool>` after a flag that takes no value."""
-
-    def get_params(self, context: Any) -> list[Any]:
-        parameters = super().get_params(context)  # type: ignore[misc]
-        for parameter in parameters:
-            if getattr(parameter, "is_flag", False):
-                parameter.metavar = ""
-        return parameters
-
-
-class _Command(_BareSwitches, TyperCommand):
-    pass
-
-
-class _Group(_BareSwitches, TyperGroup):
-    pass
-
-
-app = typer.Typer(cls=_Group, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(cls=GroupWithShortHelp, add_completion=False, pretty_exceptions_enable=False)
 
 
 def _print_version(asked: bool) -> None:
@@ -46,7 +26,8 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
+@app.callback(epilog="For the flags of a command, run polyadapt COMMAND --help.")
+@with_help_all
 def _introduce(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
 ) -> None:
@@ -80,8 +61,8 @@ EXAMPLES: dict[Callable[..., None], str] = {
 def _add_commands() -> None:
     for command, arguments in EXAMPLES.items():
         name = command.__name__.replace("_", "-")
-        register = app.command(cls=_Command, epilog=f"Example: polyadapt {name} {arguments}")
-        register(with_reporting(command))
+        register = app.command(cls=CommandWithShortHelp, epilog=f"Example: polyadapt {name} {arguments}")
+        register(with_help_all(with_reporting(command)))
 
 
 _add_commands()

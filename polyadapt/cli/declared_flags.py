@@ -25,12 +25,12 @@ from reference.model.population import PARAMETERS, PARTS, TABLES
 Flags = dict[str, Any]
 
 _MODEL_HEADING = "Model"
-_FILES_HEADING = "Reading effects and variants"
+_FILES_HEADING = "Reading files"
 
 _MODEL_FILE = Option(
     "--model",
     metavar="FILE.toml",
-    help="A file of these settings, with _ for -, as in a study's \\[model]. Flags override it.",
+    help="A file of these settings, with _ for -, as in a study's [model]. Flags override it.",
     rich_help_panel=_MODEL_HEADING,
 )
 
@@ -91,6 +91,15 @@ def _annotation(key: str, heading: str, *, shown: bool, commands_default: float 
     return Annotated[_value_type(KEYS[key]) | None, option]
 
 
+def _heading_within(part: Part, declared: Declared) -> str:
+    """A flag of one kind stands under its part's heading, unless it names a file or declares another heading."""
+    if isinstance(declared, Column):
+        return _FILES_HEADING
+    if isinstance(declared, Parameter) and declared.heading != _MODEL_HEADING:
+        return declared.heading
+    return part.heading
+
+
 def part_flags(name: str, honoured: frozenset[str]) -> Flags:
     """The flag that chooses the kind of a part, such as --effects, and the flags of all its kinds."""
     part = PARTS[name]
@@ -104,7 +113,7 @@ def part_flags(name: str, honoured: frozenset[str]) -> Flags:
         keys_of_kinds.update(settings_taken(name, kind))
     for key, declared in KEYS.items():
         if key in keys_of_kinds and not isinstance(declared, Members):
-            flags[key] = _annotation(key, part.heading, shown=declared.setting in honoured)
+            flags[key] = _annotation(key, _heading_within(part, declared), shown=declared.setting in honoured)
 
     for key, kind in part.chosen_by.items():
         if key in SWITCHES:
@@ -129,17 +138,19 @@ def _reading_flags() -> Flags:
 
 def flags_of_model(honoured: frozenset[str], defaults: dict[str, float]) -> Flags:
     """Every flag of a model, in the order of the help. Those that are not `honoured` are hidden."""
+    # A number that shares its heading with a part or a table, as --burn-in does, follows their flags.
+    shared_headings = {part.heading for part in PARTS.values()} | {rows.heading for rows in TABLES.values()}
+    shared_headings.discard(_MODEL_HEADING)
     leading_numbers: Flags = {}
     trailing_numbers: Flags = {}
     for key, declared in PARAMETERS.items():
         annotation = _annotation(key, declared.heading, shown=key in honoured, commands_default=defaults.get(key))
-        if declared.heading == _MODEL_HEADING:
-            leading_numbers[key] = annotation
-        else:
+        if declared.heading in shared_headings:
             trailing_numbers[key] = annotation
+        else:
+            leading_numbers[key] = annotation
 
-    flags: Flags = {"model_file": Annotated[Path | None, _MODEL_FILE]}
-    flags.update(leading_numbers)
+    flags = dict(leading_numbers)
     for name, part in PARTS.items():
         if not part.chosen_by:
             flags.update(part_flags(name, honoured))
@@ -151,4 +162,5 @@ def flags_of_model(honoured: frozenset[str], defaults: dict[str, float]) -> Flag
         if part.chosen_by:
             flags.update(part_flags(name, honoured))
     flags.update(trailing_numbers)
+    flags["model_file"] = Annotated[Path | None, _MODEL_FILE]
     return flags

@@ -144,9 +144,11 @@ def figures(
     replicates: Annotated[
         int, Option("--replicates", metavar="R", parser=float, help="200 makes a quick draft.")
     ] = 20_000,
-    seed: Annotated[int, Option("--seed", metavar="S")] = 1,
-    kind: Annotated[str, Option("--format", metavar="png|pdf|svg")] = "png",
-    dpi: Annotated[int, Option("--dpi", min=20, max=1200, help="The resolution of a PNG.")] = 150,
+    seed: Annotated[int, Option("--seed", metavar="S", help="The seed of the simulations.")] = 1,
+    kind: Annotated[str, Option("--format", metavar="png|pdf|svg", help="The format of the figures.")] = "png",
+    dpi: Annotated[
+        int, Option("--dpi", metavar="DPI", min=20, max=1200, help="The resolution of a PNG, from 20 to 1200.")
+    ] = 150,
     listing: Annotated[bool, Option("--list", help="Say what each figure shows.")] = False,
 ) -> None:
     """Redraw the paper's figures, each with the numbers behind it as CSV."""

@@ -17,12 +17,12 @@ from polyadapt.cli.running import reason_for, tell
 from polyadapt.support.safe_writing import discard_drafts
 from reference.model import AccuracyError, InputError
 
-_EXIT_FAILURE = 1
-_EXIT_BAD_INPUT = 2
+EXIT_FAILURE = 1
+EXIT_BAD_INPUT = 2
 # A shell reports 128 plus the signal's number for a process that SIGINT, SIGPIPE or SIGTERM ends.
-_EXIT_INTERRUPTED = 130
-_EXIT_CLOSED_PIPE = 141
-_EXIT_TERMINATED = 143
+EXIT_INTERRUPTED = 130
+EXIT_CLOSED_PIPE = 141
+EXIT_TERMINATED = 143
 
 
 class _Terminated(KeyboardInterrupt):
@@ -91,11 +91,11 @@ def with_reporting(command: Callable[..., None]) -> Callable[..., None]:
             discard_drafts()
             tell("interrupted")
             # Unlike sys.exit, this does not wait for threads that are compiling or computing.
-            os._exit(_EXIT_TERMINATED if isinstance(interruption, _Terminated) else _EXIT_INTERRUPTED)
+            os._exit(EXIT_TERMINATED if isinstance(interruption, _Terminated) else EXIT_INTERRUPTED)
         except (InputError, AccuracyError, OSError, MemoryError) as error:
             if _is_from_closed_pipe(error):
-                os._exit(_EXIT_CLOSED_PIPE)
+                os._exit(EXIT_CLOSED_PIPE)
             tell(f"error: {reason_for(error)}")
-            raise typer.Exit(_EXIT_BAD_INPUT if isinstance(error, InputError) else _EXIT_FAILURE) from None
+            raise typer.Exit(EXIT_BAD_INPUT if isinstance(error, InputError) else EXIT_FAILURE) from None
 
     return run

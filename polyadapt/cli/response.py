@@ -155,7 +155,7 @@ def simulate(
     output: Output = None,
     plot: Plot = None,
 ) -> None:
-    """The response in simulated Wright-Fisher populations, to a generation or until a mean."""
+    """The response in simulated Wright-Fisher populations, to a generation or a mean."""
     require_one(generations=generations, until_mean=until_mean)
     arguments = without_none(replicates=replicates, seed=seed, threads=threads)
     if generations is not None:

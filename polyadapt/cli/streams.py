@@ -42,12 +42,21 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
     return "".join(map(_in_ascii, error.object[error.start : error.end])), error.end
 
 
+_SPELL_OUT = "polyadapt.spell_out"
+codecs.register_error(_SPELL_OUT, _spell_out)
+
+
+def as_printed(text: str) -> str:
+    """The text as standard output will show it. Its length differs where letters have to be spelled out."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return text.encode(encoding, errors=_SPELL_OUT).decode(encoding)
+
+
 def prepare_streams() -> None:
-    codecs.register_error("polyadapt.spell_out", _spell_out)
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
-        getattr(sys, name).reconfigure(errors="polyadapt.spell_out")
+        getattr(sys, name).reconfigure(errors=_SPELL_OUT)
 
 
 def require_standard_output() -> None:

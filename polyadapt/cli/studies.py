@@ -62,7 +62,7 @@ def study(
     methods = ["exact", "simulation"]
     generations = 300  # or until_mean = 1
     replicates = 1000
-    \\[model]
+    [model]
     population_size = 1e4
     theta = [0.05, 0.5, 5]
     selection = { from = 0.001, to = 0.1, count = 5, scale = "log" }

@@ -158,6 +158,7 @@ _SD = Parameter(
     domain=Domain(1e-30, 1e30, remedy="For no spread, use equal effects."),
     default=1.0,
     symbol="SD",
+    heading="Both signs and dominance",
     meaning="Standard deviation of normal or lognormal effects, in units of the trait.",
 )
 
@@ -327,6 +328,7 @@ NEGATIVE_SHARE = Parameter(
     default=0.0,
     symbol="P",
     label="negative share",
+    heading="Both signs and dominance",
     meaning="The chance that a new mutation's effect is mirrored, so that it lowers the trait.",
 )
 OF_DOMINANCE = Parameter(
@@ -334,6 +336,7 @@ OF_DOMINANCE = Parameter(
     default=0.5,
     symbol="H",
     label="dominance",
+    heading="Both signs and dominance",
     meaning="For diploids: the genotypes add 0, 2Hα and 2α to the trait, so 0 is recessive.",
 )
 

@@ -109,7 +109,7 @@ def test_piped_csv_has_one_line_end_on_windows(monkeypatch):
 @pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
 def test_help_spells_out_letters_that_the_encoding_lacks(encoding):
     environment = os.environ | {"PYTHONIOENCODING": encoding, "COLUMNS": "200"}
-    shown = subprocess.run([*COMMAND, "predict", "--help"], env=environment, capture_output=True, check=True).stdout
+    shown = subprocess.run([*COMMAND, "predict", "--help-all"], env=environment, capture_output=True, check=True).stdout
     assert (b"Theta" in shown, b"Psur = rhosalpha" in shown, b"?" in shown) == (True, True, False)
 
 
@@ -179,4 +179,4 @@ def test_a_file_written_in_parts_has_the_same_bytes(suffix, rows, tmp_path, monk
 
 @pytest.mark.parametrize("command", ["", "simulate"])
 def test_help_shows_no_value_after_a_switch(command):
-    assert re.search(r"--help +Show this message", run(f"{command} --help").stdout)
+    assert re.search(r"--help +Show this message", run(f"{command} --help-all").stdout)

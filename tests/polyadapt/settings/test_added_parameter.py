@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from tests.folders import ROOT
 
 MODEL_ENDS = "    @property\n    def gene_copies"
 DECLARATION = """    trial: float = declare(Parameter(domain=Domain(0, 1), default=0.5, symbol="τ", meaning="A trial."))
+    aside: float = declare(Parameter(domain=Domain(0, 1), default=0, symbol="A", heading="Extras", meaning="An aside."))
 
 """
 EXACT_SCOPE = '"the exact method", "the exact method", '
@@ -41,6 +43,8 @@ seen = {
     "released record": released.record() == STUDY["study"],
     "keys": [keys(), keys(trial=[0.5, 0.1, 0.2])],
     "in help": ["--trial " in run(f"{command} --help").stdout for command in ("predict", "simulate")],
+    "help": [run(f"predict {flag}").stdout for flag in ("--help", "--help-all")],
+    "hidden": "--trial " not in run("simulate --help-all").stdout,
     "outside": told(f"predict {model} --trial 2 --generations 5"),
     "default": told(f"predict {model} --trial 0.5 --generations 5 -o default.json"),
     "exact": told(f"predict {model} --model trial.toml --generations 5 -o trial.json"),
@@ -76,7 +80,7 @@ def later_release(tmp_path_factory):
     folder = tmp_path_factory.mktemp("later")
     shutil.copytree(ROOT / "reference", folder / "reference", ignore=shutil.ignore_patterns("__pycache__"))
     edit(folder / "reference/model/population.py", MODEL_ENDS, DECLARATION + MODEL_ENDS)
-    edit(folder / "reference/model/scopes.py", EXACT_SCOPE, EXACT_SCOPE + 'frozenset({"trial"}) | ')
+    edit(folder / "reference/model/scopes.py", EXACT_SCOPE, EXACT_SCOPE + 'frozenset({"trial", "aside"}) | ')
     environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(folder), str(ROOT)])}
     done = subprocess.run([sys.executable, "-c", PROGRAM], cwd=folder, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
@@ -89,6 +93,16 @@ def test_it_has_a_flag_a_key_a_check_a_record_and_a_title(later_release):
     assert seen["outside"] == [2, "error: trial must be a finite number, at least 0 and at most 1; got 2.\n"]
     assert (seen["exact"][0], seen["model"]) == (0, 0.1)
     assert seen["title"] == "N = 50, s = 0.1, Θ = 1, τ = 0.1, equal effects (mean 1)"
+
+
+def test_its_heading_decides_its_place_in_the_help(later_release):
+    _, seen = later_release
+    short, full = seen["help"]
+    assert re.search(r"--trial τ +A trial\. Default 0\.5\.", short)
+    assert re.search(r"^  Extras +--aside$", short, re.MULTILINE)
+    assert "An aside." not in short
+    assert "Extras:\n  --aside A  An aside. Default 0." in full
+    assert seen["hidden"]
 
 
 def test_every_other_method_refuses_it_and_names_the_one_that_can(later_release):
