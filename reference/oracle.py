@@ -199,7 +199,7 @@ class Report:
     """
 
     worst_error: float
-    worst_point: Point
+    worst_point: Any  # a Point, of the kind that the domain was
     fast_value: Any
     reference_value: Any
     points: int

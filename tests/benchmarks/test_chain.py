@@ -10,6 +10,7 @@ import pytest
 
 import fastpath
 import reference
+from fastpath.exact.sums import expected_sum
 from reference.model import Equal, Model
 from reference.model.effects import EFFECTS
 
@@ -47,4 +48,16 @@ def test_whole_chain_of_40(timed):
     timed(
         lambda: fastpath.exact_trajectory(model, 100),
         baseline=("reference", lambda: reference.exact_trajectory(replace(model, theta=next(unseen)), 100), 1),
+    )
+
+
+@pytest.mark.parametrize("weighted_in", [(), range(15, 301, 15)], ids=["64 columns", "20 weightings"])
+def test_any_sum_over_sites(timed, weighted_in):
+    model, generations = Model(population_size=10**4, selection=0.1, theta=0.5), range(15, 301, 15)
+    options = {"weight": lambda effect, _, x: effect * x, "weighted_in": weighted_in} if weighted_in else {}
+    rates = np.ones(1) if weighted_in else np.linspace(0.01, 1, 64)
+    timed(
+        lambda: expected_sum(model, lambda effect, _, x: np.sin(np.outer(effect * x, rates)), generations, **options),
+        baseline=("the trajectory", lambda: fastpath.exact_trajectory(model, generations), 1),
+        rounds=3,
     )
