@@ -8,14 +8,14 @@ DIFFERENCE = "Δ"
 
 
 def yardsticks(result: xr.Dataset) -> list[str]:
-    """By row, the row that it is compared with. In results of earlier releases that is the same for all."""
+    """For each row, the name of the row that it is compared with. Results of earlier releases have one for all."""
     if "compared_with" in result:
         return result["compared_with"].values.tolist()
     return [result.attrs["relative_to"]] * result.sizes["assumption"]
 
 
 def changes_in_words(one_generation: xr.Dataset, quantity: str) -> list[str]:
-    """By row: a share where both values lie on the side that selection favours, and otherwise the difference."""
+    """Each row's change: relative if both values lie on the side that selection favours, and else their difference."""
     values = one_generation[quantity]
     bases = values.sel(assumption=yardsticks(one_generation)).values
     is_downward = quantity == "response" and one_generation.attrs["papers_selection"] < 0

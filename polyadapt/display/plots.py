@@ -23,6 +23,8 @@ _CURVES: dict[str, dict[str, Any]] = {
     "explicit": {"color": style.GREEN, "linewidth": 2},
 }
 _MOST_POINTS = 60
+_MOST_LINEAGES = 200
+_COLOURS_BY_RANK = (style.BLUE, style.SKY, style.VERMILION, style.ORANGE)
 
 
 def _marker(result: xr.Dataset) -> str | None:
@@ -30,23 +32,62 @@ def _marker(result: xr.Dataset) -> str | None:
     return "_" if result.sizes["generation"] == 1 else None
 
 
-def _course(axes: Axes, result: xr.Dataset, name: str, source: str, colour: str | None = None) -> None:
-    if name in result and source in _CURVES:
-        look: dict[str, Any] = _CURVES[source] | ({"color": colour} if colour else {})
-        label = source + ", independent sites" * (source == "exact" and "genome" in result.attrs)
-        axes.plot(
-            result["generation"],
-            result[name],
-            label=label,
-            marker=_marker(result),
-            linestyle=style.LINES[source],
-            **look,
-        )
-    elif name in result:
-        shown = result.isel(generation=slice(None, None, 1 + result.sizes["generation"] // _MOST_POINTS))
-        error = 2 * shown[f"{name}_se"] if f"{name}_se" in shown else None
-        label = f"simulation, {result.attrs['replicates']:,} replicates" + " (±2 standard errors)" * (error is not None)
-        style.points(axes, shown["generation"], shown[name], error, label=label, color=colour or style.VERMILION)
+def _curve(axes: Axes, result: xr.Dataset, name: str, source: str, colour: str | None) -> None:
+    look = dict(_CURVES[source])
+    if colour:
+        look["color"] = colour
+    label = source
+    if source == "exact" and "genome" in result.attrs:
+        label += ", independent sites"
+    axes.plot(
+        result["generation"], result[name], label=label, marker=_marker(result), linestyle=style.LINES[source], **look
+    )
+
+
+def _simulated_points(axes: Axes, result: xr.Dataset, name: str, colour: str | None) -> None:
+    step = 1 + result.sizes["generation"] // _MOST_POINTS
+    shown = result.isel(generation=slice(None, None, step))
+    label = f"simulation, {result.attrs['replicates']:,} replicates"
+    error = None
+    if f"{name}_se" in shown:
+        error = 2 * shown[f"{name}_se"]
+        label += " (±2 standard errors)"
+    style.points(axes, shown["generation"], shown[name], error, label=label, color=colour or style.VERMILION)
+
+
+def _trajectory(axes: Axes, result: xr.Dataset, name: str, source: str, colour: str | None = None) -> None:
+    if name not in result:
+        return
+    if source in _CURVES:
+        _curve(axes, result, name, source, colour)
+    else:
+        _simulated_points(axes, result, name, colour)
+
+
+def _quantity_panel(axes: Axes, result: xr.Dataset, quantity: str, prefixes: dict[str, str]) -> None:
+    """`prefixes` has, for each method, what the names of its variables begin with."""
+    for source, prefix in prefixes.items():
+        _trajectory(axes, result, prefix + quantity, source)
+        if quantity == "response":
+            _trajectory(axes, result, f"{prefix}response_from_standing", source, style.SKY)
+    if quantity == "mean" and "variance_of_mean" in result:
+        mean = result["mean"]
+        spread = result["variance_of_mean"].clip(0) ** 0.5
+        band: dict[str, Any] = {"color": "0.88", "linewidth": 0, "label": "±1 standard deviation of populations"}
+        axes.fill_between(result["generation"], mean - spread, mean + spread, zorder=0, **band)
+    if f"linkage_{quantity}" in result and f"exact_{quantity}" in result:
+        exact = result[f"exact_{quantity}"]
+        gap = result[f"linkage_{quantity}"]
+        shade: dict[str, Any] = {"color": style.VERMILION, "alpha": 0.15, "linewidth": 0}
+        axes.fill_between(result["generation"], exact, exact + gap, label=gap_of(result.attrs), **shade)
+    if quantity == "variance":
+        for name in ("genic_variance", "simulated_genic_variance"):
+            if name in result:
+                look: dict[str, Any] = {"color": style.ORANGE, "marker": _marker(result)}
+                axes.plot(result["generation"], result[name], label="simulation, genic variance", **look)
+    if quantity == "response":
+        axes.legend(handles=[Patch(color=style.SKY, label="from standing variation")])
+    axes.set(xlabel="generation", ylabel=LABELS[quantity])
 
 
 def _trajectories(result: xr.Dataset) -> Figure:
@@ -55,38 +96,22 @@ def _trajectories(result: xr.Dataset) -> Figure:
         prefixes = {source: f"{source}_" for source in (*_CURVES, "simulated")}
     else:
         prefixes = {result.attrs["method"]: ""}
-    quantities = [
-        name
-        for name in ("mean", "variance", "segregating", *["response"] * starts_with_variation(result.attrs))
-        if any(prefix + name in result for prefix in prefixes.values())
-    ]
+    candidates = ["mean", "variance", "segregating"]
+    if starts_with_variation(result.attrs):
+        candidates.append("response")
+    quantities = [name for name in candidates if any(prefix + name in result for prefix in prefixes.values())]
     if not quantities:
         raise InputError("a plot through time needs a mean, variance or segregating sites; got a part without them.")
     figure = style.Picture(figsize=(max(3.7 * len(quantities), 6.4), 3.7))
-    for axes, quantity in zip(figure.subplots(1, len(quantities), squeeze=False)[0], quantities, strict=True):
-        for source, prefix in prefixes.items():
-            _course(axes, result, prefix + quantity, source)
-            if quantity == "response":
-                _course(axes, result, f"{prefix}response_from_standing", source, style.SKY)
-        if quantity == "mean" and "variance_of_mean" in result:
-            mean, spread = result["mean"], result["variance_of_mean"].clip(0) ** 0.5
-            band: dict[str, Any] = {"color": "0.88", "linewidth": 0, "label": "±1 standard deviation of populations"}
-            axes.fill_between(result["generation"], mean - spread, mean + spread, zorder=0, **band)
-        if f"linkage_{quantity}" in result and f"exact_{quantity}" in result:
-            exact, gap = result[f"exact_{quantity}"], result[f"linkage_{quantity}"]
-            shade: dict[str, Any] = {"color": style.VERMILION, "alpha": 0.15, "linewidth": 0}
-            axes.fill_between(result["generation"], exact, exact + gap, label=gap_of(result.attrs), **shade)
-        for name in ("genic_variance", "simulated_genic_variance") if quantity == "variance" else ():
-            if name in result:
-                look: dict[str, Any] = {"color": style.ORANGE, "marker": _marker(result)}
-                axes.plot(result["generation"], result[name], label="simulation, genic variance", **look)
-        if quantity == "response":
-            axes.legend(handles=[Patch(color=style.SKY, label="from standing variation")])
-        axes.set(xlabel="generation", ylabel=LABELS[quantity])
-    keys = {
-        label: key for axes in figure.axes[:2] for key, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    figure.legend(keys.values(), keys, loc="outside lower center", ncols=4 if len(keys) <= 4 else 3)
+    panels = figure.subplots(1, len(quantities), squeeze=False)[0]
+    for axes, quantity in zip(panels, quantities, strict=True):
+        _quantity_panel(axes, result, quantity, prefixes)
+    # Later panels add no labels, and that of the response repeats some in the colour of standing variation.
+    legend: dict[str, Any] = {}
+    for axes in panels[:2]:
+        handles, labels = axes.get_legend_handles_labels()
+        legend.update(zip(labels, handles, strict=True))
+    figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=4 if len(legend) <= 4 else 3)
     return figure
 
 
@@ -102,16 +127,16 @@ def _spectrum(result: xr.Dataset) -> Figure:
 
 
 def _stopping(result: xr.Dataset) -> Figure:
-    figure, finished = style.Picture(figsize=(9, 3.7)), result.isel(replicate=result["reached"].values == 1)
+    figure = style.Picture(figsize=(9, 3.7))
+    finished = result.isel(replicate=result["reached"].values == 1)
     times, frequencies = figure.subplots(1, 2)
     times.hist(finished["generation"], bins=40, color=style.BLUE)
     left_out = result.sizes["replicate"] - finished.sizes["replicate"]
-    times.set(
-        xlabel="stopping time" + f" ({left_out} unfinished replicates left out)" * bool(left_out), ylabel="replicates"
-    )
-    for rank, colour in zip(
-        range(1, result.attrs["oldest"] + 1), (style.BLUE, style.SKY, style.VERMILION, style.ORANGE), strict=False
-    ):
+    xlabel = "stopping time"
+    if left_out:
+        xlabel += f" ({left_out} unfinished replicates left out)"
+    times.set(xlabel=xlabel, ylabel="replicates")
+    for rank, colour in enumerate(_COLOURS_BY_RANK[: result.attrs["oldest"]], start=1):
         if f"frequency_{rank}" in finished:
             present = finished[f"frequency_{rank}"].dropna("replicate")
             frequencies.hist(present, bins=40, range=(0, 1), histtype="step", color=colour, label=f"mutation {rank}")
@@ -122,12 +147,12 @@ def _stopping(result: xr.Dataset) -> Figure:
 
 
 def _lineages(result: xr.Dataset) -> Figure:
-    figure, result = style.Picture(figsize=(6.4, 4)), result.sortby("generation")
+    result = result.sortby("generation")
+    figure = style.Picture(figsize=(6.4, 4))
     axes = figure.subplots()
-    shown = result["copies"].isel(replicate=slice(200)).transpose("replicate", "generation")
-    axes.plot(result["generation"], shown.T, color=style.SKY, linewidth=0.6)[0].set_label(
-        f"the first {len(shown)} replicates"
-    )
+    shown = result["copies"].isel(replicate=slice(_MOST_LINEAGES)).transpose("replicate", "generation")
+    lineages = axes.plot(result["generation"], shown.T, color=style.SKY, linewidth=0.6)
+    lineages[0].set_label(f"the first {len(shown)} replicates")
     axes.plot(result["generation"], result["copies"].mean("replicate"), color=style.BLACK, label="the mean of all")
     axes.set(xlabel="generation", ylabel="mutant copies", yscale="symlog", ylim=(0, None))
     figure.legend(loc="outside lower center", ncols=2)
@@ -136,8 +161,11 @@ def _lineages(result: xr.Dataset) -> Figure:
 
 # By kind of result: how to draw it, and what a selection from it must keep.
 _PLOTTERS = {
-    **dict.fromkeys(("prediction", "simulation", "comparison"), (_trajectories, ["generation"])),
-    **dict.fromkeys(("locus", "branching"), (_lineages, ["replicate", "generation", "copies"])),
+    "prediction": (_trajectories, ["generation"]),
+    "simulation": (_trajectories, ["generation"]),
+    "comparison": (_trajectories, ["generation"]),
+    "locus": (_lineages, ["replicate", "generation", "copies"]),
+    "branching": (_lineages, ["replicate", "generation", "copies"]),
     "spectrum": (_spectrum, ["copies", "sites"]),
     "stopping": (_stopping, ["replicate", "generation", "reached"]),
     "assumptions": (draw_prices, ["assumption", "generation", "method_name"]),
@@ -149,8 +177,9 @@ def _drawable(result: xr.Dataset, needed: list[str]) -> xr.Dataset:
     """Selecting a single label drops its dimension. This puts it back, as the drawing needs it."""
     if 0 in result.sizes.values():
         raise InputError("a plot needs values; got an empty selection.")
-    if missing := [name for name in needed if name not in result.variables]:
-        raise InputError(f"a plot of this result needs its {missing[0]}; got a part without it. Do not drop it.")
+    for name in needed:
+        if name not in result.variables:
+            raise InputError(f"a plot of this result needs its {name}; got a part without it. Do not drop it.")
     return result.expand_dims([name for name in needed if name in result.coords and name not in result.dims])
 
 

@@ -14,15 +14,13 @@ from polyadapt.support.escaping import printable
 from polyadapt.support.safe_writing import PLOT_SUFFIXES, check_target, replacing
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#E69F00",
-    "#CC79A7",
-    "#56B4E9",
-    "#000000",
-)
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+GREEN = "#009E73"
+ORANGE = "#E69F00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+BLACK = "#000000"
 
 LINES = {"exact": "-", "branching": "--", "explicit": ":"}
 
@@ -63,9 +61,9 @@ def literal(text: str) -> str:
 
 def points(axes: Axes, x: Any, y: Any, error: Any, **style: Any) -> None:
     plain: dict[str, Any] = {"marker": "o", "linestyle": "none", "markersize": 3.5, "elinewidth": 0.9, "zorder": 3}
-    axes.errorbar(x, y, yerr=error, **plain | style)
+    axes.errorbar(x, y, yerr=error, **(plain | style))
 
 
 def save_figure(figure: Figure, path: str | Path, dpi: int = 150) -> None:
     with replacing(check_target(path, PLOT_SUFFIXES)) as draft:
-        figure.savefig(draft, format=Path(path).suffix[1:].lower(), dpi=dpi)
+        figure.savefig(draft, format=Path(path).suffix.removeprefix(".").lower(), dpi=dpi)
