@@ -24,52 +24,41 @@ from polyadapt.figures.sheet import Sheet
 
 
 def _approximations_panel(sheet: Sheet, name: str, switch: float, top: float) -> None:
-    time, mean_time = getattr(fastpath, f"{name}_time"), getattr(fastpath, f"mean_{name}_time")
+    """`name` is "fixation" or "loss". The approximation for weak selection gives way to the other at s = `switch`."""
+    time = getattr(fastpath, f"{name}_time")
+    mean_time = getattr(fastpath, f"mean_{name}_time")
     panel = sheet.panel("selection $s$", f"time to {name}", "N = 10⁴", xlim=(0, 1e-3), ylim=(0, top))
     s = np.linspace(1e-6, 1e-3, 200)
-    weak, strong = np.linspace(1e-6, switch, 50), np.linspace(switch, 1e-3, 150)
+    weak = np.linspace(1e-6, switch, 50)
+    strong = np.linspace(switch, 1e-3, 150)
     panel.curve("diffusion", s, time(s, N, "diffusion"))
     panel.curve("(B.4), (B.7) and their parts", weak, time(weak, N, "weak"), "(B.3), (B.6)", "--")
     panel.curve("(B.4), (B.7) and their parts", strong, time(strong, N, "strong"), "(B.2), (B.5a)", "--")
     panel.curve("(B.2), (B.5a) out of range", weak, time(weak, N, "strong"), "(B.2), (B.5a)", ":")
-    panel.curve(
-        "(B.10), (B.15): exponential effects",
-        s[::4],
-        [mean_time(model(value, EXPONENTIAL)) for value in s[::4]],
-        "N = 10⁴",
-        "-.",
-    )
-    panel.exact(s[::10], time(s[::10], N, "exact"))
+    averaged_s = s[::4]
+    mean_times = [mean_time(model(value, EXPONENTIAL)) for value in averaged_s]
+    panel.curve("(B.10), (B.15): exponential effects", averaged_s, mean_times, "N = 10⁴", "-.")
+    exact_s = s[::10]
+    panel.exact(exact_s, time(exact_s, N, "exact"))
 
 
 def _times_panel(sheet: Sheet, runs: Runs, name: str, fate: str, **options: Any) -> None:
-    time, mean_time = getattr(fastpath, f"{name}_time"), getattr(fastpath, f"mean_{name}_time")
+    time = getattr(fastpath, f"{name}_time")
+    mean_time = getattr(fastpath, f"mean_{name}_time")
     panel = sheet.panel("selection $s$", f"time to {name}", xscale="log", **options)
     s = np.geomspace(1e-4, 10**-0.5, 22)
+    simulated = slice(None, None, 3)  # Every third value of s is simulated.
     for size, group in SIZES.items():
         exact = time(np.expm1(s), size, "exact")
         panel.curve("(B.4), (B.7) and their parts", s, time(np.expm1(s), size), group, "--")
-        panel.curve(
-            "(B.10), (B.15): exponential effects",
-            s,
-            [mean_time(model(value, EXPONENTIAL, size)) for value in s],
-            group,
-            "-.",
-        )
+        mean_times = [mean_time(model(value, EXPONENTIAL, size)) for value in s]
+        panel.curve("(B.10), (B.15): exponential effects", s, mean_times, group, "-.")
         panel.exact(s, exact, group)
-        for effects, truth in ((EQUAL, exact[::3]), (EXPONENTIAL, np.nan)):
-            values, errors = np.transpose(
-                [runs.absorption_times(model(value, effects, size))[fate] for value in s[::3]]
-            )
-            panel.points(
-                s[::3],
-                values,
-                errors,
-                group,
-                exact=truth,
-                series=f"simulation, {NAMES[effects]}",
-                hollow=effects == EQUAL,
-            )
+        for effects, truth in ((EQUAL, exact[simulated]), (EXPONENTIAL, np.nan)):
+            averages = [runs.absorption_times(model(value, effects, size))[fate] for value in s[simulated]]
+            values, errors = np.transpose(averages)
+            series = f"simulation, {NAMES[effects]}"
+            panel.points(s[simulated], values, errors, group, exact=truth, series=series, hollow=effects == EQUAL)
 
 
 def figure_b_1(runs: Runs) -> Sheet:
@@ -88,10 +77,11 @@ def figure_e_1(runs: Runs) -> Sheet:
     for effects, formula in ((EQUAL, fastpath.branching_segregating), (EXPONENTIAL, fastpath.early_segregating)):
         panel = sheet.panel(SCALED_TIME, LABELS["segregating"], NAMES[effects])
         for s in SELECTIONS:
-            case, group = model(s, effects), f"s = {s}"
+            case = model(s, effects)
+            group = f"s = {s}"
             theory(panel, "branching (5.5), (5.6)", formula, case, group, "-", (0, 2))
             theory(panel, "diffusion (5.1)", fastpath.explicit_segregating, case, group, "--", (0, 2))
-            observed(panel, runs, "segregating", case, group, 2)
+            observed(panel, runs, "segregating", case, group, until=2)
     return sheet
 
 

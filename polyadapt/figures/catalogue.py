@@ -7,13 +7,19 @@ from polyadapt.figures.runs import Runs
 from polyadapt.figures.sheet import Sheet
 from reference.model.domains import check_choice
 
-_DEFINED = {
-    name.removeprefix("figure_").replace("_", ".").upper(): function
-    for module in (section_3, section_4, section_5, appendices)
-    for name, function in vars(module).items()
-    if name.startswith("figure_")
-}
-FIGURES: dict[str, Callable[[Runs], Sheet]] = dict(sorted(_DEFINED.items()))
+
+def _figures_by_number() -> dict[str, Callable[[Runs], Sheet]]:
+    """A function's name gives its figure's number, as `figure_s_1` gives "S.1"."""
+    figures = {}
+    for module in (section_3, section_4, section_5, appendices):
+        for name, function in vars(module).items():
+            if name.startswith("figure_"):
+                number = name.removeprefix("figure_").replace("_", ".").upper()
+                figures[number] = function
+    return dict(sorted(figures.items()))
+
+
+FIGURES: dict[str, Callable[[Runs], Sheet]] = _figures_by_number()
 
 
 def checked_number(number: str) -> str:
@@ -46,6 +52,7 @@ def draw(number: str, runs: Runs | None = None) -> Sheet:
     ['bound (3.10)', 'limit (3.7)', 'recursion (3.9)']
     """
     runs = runs or Runs()
-    sheet = FIGURES[checked_number(number)](runs)
-    sheet.settings |= {"figure": checked_number(number), "replicates": runs.replicates, "seed": runs.seed}
+    number = checked_number(number)
+    sheet = FIGURES[number](runs)
+    sheet.settings |= {"figure": number, "replicates": runs.replicates, "seed": runs.seed}
     return sheet

@@ -23,7 +23,10 @@ from reference.model import Equal, Exponential, HalfNormal, Model
 N = 10_000
 SELECTIONS = (0.1, 0.01, 0.001)
 SIZES = {10_000: "N = 10⁴", 1000: "N = 10³", 100: "N = 10²"}
-EQUAL, EXPONENTIAL, HALF_NORMAL = Equal(), Exponential(), HalfNormal()
+THETA = 0.5
+EQUAL = Equal()
+EXPONENTIAL = Exponential()
+HALF_NORMAL = HalfNormal()
 NAMES = {EQUAL: "equal effects", EXPONENTIAL: "exponential effects", HALF_NORMAL: "half-normal effects"}
 SCALED_TIME = r"scaled time $s\tau$"
 LABELS = {
@@ -38,7 +41,7 @@ SIMULATED_S = np.array([1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 0.5]
 EXACT_S = np.union1d(SIMULATED_S, [5e-5, 5e-4, 5e-3, 0.06, 0.18])
 
 
-def model(selection: float, effects: Any = EQUAL, size: int = N, theta: float = 0.5) -> Model:
+def model(selection: float, effects: Any = EQUAL, size: int = N, theta: float = THETA) -> Model:
     """A haploid model, by default with equal effects of 1, 10,000 individuals and Θ = 0.5."""
     return Model(population_size=size, selection=float(selection), theta=theta, effects=effects)
 
@@ -60,11 +63,12 @@ def theory(
 def observed(panel: Panel, runs: Runs, name: str, case: Model, group: str, until: float = 20, **look: Any) -> None:
     """Draw the exact and the simulated trajectory of the quantity `name`, divided by Θ, up to sτ = `until`."""
     last = round(until / case.selection)
-    exact, simulated = (
-        result.sel(generation=slice(last)) / case.theta for result in (runs.exact(case), runs.trajectory(case))
-    )
+    exact = runs.exact(case).sel(generation=slice(last)) / case.theta
+    simulated = runs.trajectory(case).sel(generation=slice(last)) / case.theta
     if until > 10:
-        simulated = simulated.isel(generation=simulated["generation"].values % round(1 / case.selection) == 0)
+        # On a long axis the early points would crowd, so only those at whole values of sτ are drawn.
+        is_whole = simulated["generation"].values % round(1 / case.selection) == 0
+        simulated = simulated.isel(generation=is_whole)
     panel.exact(case.selection * exact["generation"], exact[name], group)
     truth = exact[name].sel(generation=simulated["generation"])
     panel.points(
@@ -76,26 +80,24 @@ def against_selection(
     panel: Panel, series: str, formula: Callable[..., Any], effects: Any, size: int, line: str, *method: str
 ) -> None:
     """Draw formula(model)/Θ against the selection coefficient s, for `size` individuals."""
-    panel.curve(series, SMOOTH_S, [2 * formula(model(s, effects, size), *method) for s in SMOOTH_S], SIZES[size], line)
+    values = [formula(model(s, effects, size), *method) / THETA for s in SMOOTH_S]
+    panel.curve(series, SMOOTH_S, values, SIZES[size], line)
 
 
 def observed_stationary(panel: Panel, runs: Runs, name: str, effects: Any, size: int) -> None:
     """Draw the exact and the simulated stationary value of `name` against s, divided by Θ (the response by Θs)."""
 
     def unit(selection: Any) -> Any:
-        return 0.5 * selection if name == "response" else 0.5
+        return THETA * selection if name == "response" else THETA
 
     exact = np.array([getattr(runs.exact_stationary(model(s, effects, size)), name) for s in EXACT_S]) / unit(EXACT_S)
-    values, errors = np.transpose([runs.stationary(model(s, effects, size))[name] for s in SIMULATED_S]) / unit(
-        SIMULATED_S
-    )
+    simulated = [runs.stationary(model(s, effects, size))[name] for s in SIMULATED_S]
+    values, errors = np.transpose(simulated) / unit(SIMULATED_S)
     panel.exact(EXACT_S, exact, SIZES[size], f"exact {name}")
-    look: dict[str, Any] = (
-        {"series": r"simulated $\Delta\bar G^*/(\Theta s)$", "hollow": True}
-        if name == "response"
-        else {"series": SIMULATION}
-    )
-    panel.points(SIMULATED_S, values, errors, SIZES[size], exact=exact[np.isin(EXACT_S, SIMULATED_S)], **look)
+    is_response = name == "response"
+    series = r"simulated $\Delta\bar G^*/(\Theta s)$" if is_response else SIMULATION
+    truth = exact[np.isin(EXACT_S, SIMULATED_S)]
+    panel.points(SIMULATED_S, values, errors, SIZES[size], exact=truth, series=series, hollow=is_response)
 
 
 def stationary_variance_panel(sheet: Sheet, runs: Runs, effects: Any, top: float) -> None:
@@ -108,22 +110,28 @@ def stationary_variance_panel(sheet: Sheet, runs: Runs, effects: Any, top: float
         against_selection(panel, "(4.22)", fastpath.stationary_variance, effects, size, ":")
         for name in ("variance", "response"):
             observed_stationary(panel, runs, name, effects, size)
-    responses = [2 * fastpath.stationary_response(model(s, effects), "series") / s for s in SMOOTH_S]
+    responses = [fastpath.stationary_response(model(s, effects), "series") / THETA / s for s in SMOOTH_S]
     panel.curve(r"$\Delta\bar G^*/(\Theta s)$ by (4.25)", SMOOTH_S, responses, line="--")
 
 
 def trait_panels(sheet: Sheet, runs: Runs, effects: Any) -> None:
     """Add two panels: the mean and the variance on their way to the stationary phase."""
     panels = {name: sheet.panel(SCALED_TIME, LABELS[name], NAMES[effects]) for name in ("mean", "variance")}
-    method, series = ("summed", "(4.16), (4.17)") if effects == EQUAL else ("branching", "(4.14), (4.15)")
+    if effects == EQUAL:
+        series = "(4.16), (4.17)"
+        formulas = {"mean": fastpath.summed_mean, "variance": fastpath.summed_variance}
+    else:
+        series = "(4.14), (4.15)"
+        formulas = {"mean": fastpath.branching_mean, "variance": fastpath.branching_variance}
     for s in SELECTIONS:
-        case, group = model(s, effects), f"s = {s}"
+        case = model(s, effects)
+        group = f"s = {s}"
         for name, panel in panels.items():
-            theory(panel, series, getattr(fastpath, f"{method}_{name}"), case, group)
+            theory(panel, series, formulas[name], case, group)
             observed(panel, runs, name, case, group)
         settled = s * math.ceil(fastpath.mean_fixation_time(case))
         theory(panels["mean"], "(D.47c), (4.22)", fastpath.stationary_mean, case, group, "--", (settled, 20))
-        panels["variance"].curve("(D.47c), (4.22)", [0, 20], 2 * fastpath.stationary_variance(case), group, "--")
+        panels["variance"].curve("(D.47c), (4.22)", [0, 20], fastpath.stationary_variance(case) / THETA, group, "--")
 
 
 def segregating_panels(sheet: Sheet, runs: Runs, effects: Any) -> None:
@@ -132,10 +140,9 @@ def segregating_panels(sheet: Sheet, runs: Runs, effects: Any) -> None:
     for s in SELECTIONS:
         theory(panel, "(5.1)", fastpath.explicit_segregating, model(s, effects), f"s = {s}")
         observed(panel, runs, "segregating", model(s, effects), f"s = {s}")
-    theory(panel, "(5.1) at N = 10³", fastpath.explicit_segregating, model(0.1, effects, 1000), "s = 0.1", "--")
-    observed(
-        panel, runs, "segregating", model(0.1, effects, 1000), "s = 0.1", series="simulation at N = 10³", hollow=True
-    )
+    smaller = model(0.1, effects, size=1000)
+    theory(panel, "(5.1) at N = 10³", fastpath.explicit_segregating, smaller, "s = 0.1", "--")
+    observed(panel, runs, "segregating", smaller, "s = 0.1", series="simulation at N = 10³", hollow=True)
     panel = sheet.panel(
         "selection $s$", r"stationary segregating sites $S^*/\Theta$", NAMES[effects], xscale="log", ylim=(0, 36)
     )
@@ -143,7 +150,7 @@ def segregating_panels(sheet: Sheet, runs: Runs, effects: Any) -> None:
         against_selection(panel, "(5.1)", fastpath.stationary_segregating, effects, size, "-")
         if effects != HALF_NORMAL:
             against_selection(panel, "series (5.2)", fastpath.stationary_segregating, effects, size, ":", "series")
-        panel.curve("neutral", [5e-6, 3e-5], 2 * fastpath.neutral_segregating(model(0, size=size)), group, "-.")
+        panel.curve("neutral", [5e-6, 3e-5], fastpath.neutral_segregating(model(0, size=size)) / THETA, group, "-.")
         observed_stationary(panel, runs, "segregating", effects, size)
 
 
@@ -152,16 +159,14 @@ def surviving_frequencies(
 ) -> None:
     """Draw the distribution of a surviving mutant's frequency up to `top`: g_a of (3.15), simulated, and exact."""
     frequencies = np.linspace(0, top, 401)
-    panel.curve(
-        "$g_a$ (3.15)",
-        frequencies,
-        fastpath.frequency_density(frequencies, fastpath.frequency_parameter(generation, s, N)),
-        group,
-    )
+    a = fastpath.frequency_parameter(generation, s, N)
+    panel.curve("$g_a$ (3.15)", frequencies, fastpath.frequency_density(frequencies, a), group)
     edges = bin_edges(top, bins)
-    alive = fastpath.copy_number_distribution(generation, math.expm1(s), N, tolerance=1e-2)[1:]
-    exact = np.histogram(np.arange(1, N + 1) / N, edges, weights=alive / alive.sum())[0]
-    panel.histogram(runs.survivors(s, N, [generation])[0] / N, edges, group, exact=exact)
+    by_copies = fastpath.copy_number_distribution(generation, math.expm1(s), N, tolerance=1e-2)
+    alive = by_copies[1:]
+    exact, _ = np.histogram(np.arange(1, N + 1) / N, edges, weights=alive / alive.sum())
+    (copies,) = runs.survivors(s, N, [generation])
+    panel.histogram(copies / N, edges, group, exact=exact)
 
 
 def bin_edges(top: float, bins: int) -> Any:

@@ -16,8 +16,10 @@ from reference.model import Equal, Model
 from reference.model.domains import SEED, Domain
 
 _REPLICATES = Domain(20, 1e7, whole=True, remedy="The paper uses 20000, and 200 makes a draft.")
-# Enough for a line's width, and much quicker than the default.
+# The error at this tolerance is less than a line's width, and the computation is much quicker than by default.
 PLOTTING_TOLERANCE = 1e-4
+_REPLICATES_PER_LONG_RUN = 39  # The paper's 20,000 replicates then give 512 stationary populations.
+_FEWEST_LONG_RUNS = 20
 
 
 class Runs:
@@ -42,23 +44,28 @@ class Runs:
     """
 
     def __init__(self, replicates: int = 20_000, seed: int = 1) -> None:
-        self.replicates, self.seed = _REPLICATES.integer("replicates", replicates), SEED.integer("seed", seed)
+        self.replicates = _REPLICATES.integer("replicates", replicates)
+        self.seed = SEED.integer("seed", seed)
         self._done: dict[str, Any] = {}
 
     def _once(self, key: tuple[Any, ...], work: Callable[[int], Any]) -> Any:
         """Each experiment has its own seed, so that it is the same whichever figures are drawn."""
-        if repr(key) not in self._done:
-            self._done[repr(key)] = work(self.seed * 2**32 + zlib.crc32(repr(key).encode()))
-        return self._done[repr(key)]
+        name = repr(key)
+        if name not in self._done:
+            seed = self.seed * 2**32 + zlib.crc32(name.encode())
+            self._done[name] = work(seed)
+        return self._done[name]
 
     def exact(self, model: Model) -> xr.Dataset:
         """The exact trajectory up to sτ = 20, at every generation that `trajectory` records and more."""
-        generations = np.unique(np.rint(np.append(np.arange(0, 2, 0.025), np.arange(2, 20.1, 0.25)) / model.selection))
+        scaled_times = np.append(np.arange(0, 2, 0.025), np.arange(2, 20.1, 0.25))
+        generations = np.unique(np.rint(scaled_times / model.selection))
         return self._once(("exact", model), lambda _: predict(model, generations, tolerance=PLOTTING_TOLERANCE))
 
     def trajectory(self, model: Model) -> xr.Dataset:
         """The simulation up to sτ = 20: every 0.2 up to 2, and then every 1."""
-        generations = np.unique(np.rint(np.append(np.arange(0, 2, 0.2), np.arange(2, 21)) / model.selection))
+        scaled_times = np.append(np.arange(0, 2, 0.2), np.arange(2, 21))
+        generations = np.unique(np.rint(scaled_times / model.selection))
         return self._once(
             ("trajectory", model),
             lambda seed: simulate(model, generations, replicates=self.replicates, seed=seed),
@@ -69,12 +76,12 @@ class Runs:
 
         A frequency is NaN where that mutation has not occurred yet.
         """
-        return self._once(
-            ("first sites", model, generation, count),
-            lambda seed: simulate(model, [generation], replicates=self.replicates, seed=seed, first_sites=count)[
-                "site_frequency"
-            ].values[:, 0],
-        )
+
+        def frequencies(seed: int) -> Any:
+            run = simulate(model, [generation], replicates=self.replicates, seed=seed, first_sites=count)
+            return run["site_frequency"].values[:, 0]
+
+        return self._once(("first sites", model, generation, count), frequencies)
 
     def stopped(self, model: Model) -> xr.Dataset:
         """The result of `simulate_until_mean`: each replicate when its mean first reaches 1."""
@@ -95,14 +102,19 @@ class Runs:
         Each population runs until even its weakest mutations have settled, and is then averaged over as long again.
         The errors come from the spread between independent populations, so correlation in time does not bias them.
         """
-        reach = 100 if isinstance(model.effects, Equal) else 2000
-        settled = math.ceil(min(10 * model.gene_copies, reach / (model.selection * model.effects.mean)))
+        # A distribution of effects has mutations far weaker than its mean, which take longer to settle.
+        scaled_time = 100 if isinstance(model.effects, Equal) else 2000
+        by_selection = scaled_time / (model.selection * model.effects.mean)
+        by_drift = 10 * model.gene_copies
+        settled = math.ceil(min(by_drift, by_selection))
 
         def averaged(seed: int) -> dict[str, tuple[float, float]]:
-            count, generations = max(self.replicates // 39, 20), np.linspace(settled, 2 * settled, 201).round()
+            count = max(self.replicates // _REPLICATES_PER_LONG_RUN, _FEWEST_LONG_RUNS)
+            generations = np.linspace(settled, 2 * settled, 201).round()
             run = simulate(model, generations, replicates=count, seed=seed, keep_replicates=True)
             samples = {name: run[f"replicate_{name}"].values.mean(axis=1) for name in ("variance", "segregating")}
-            samples["response"] = (run["replicate_mean"].values[:, -1] - run["replicate_mean"].values[:, 0]) / settled
+            means = run["replicate_mean"].values
+            samples["response"] = (means[:, -1] - means[:, 0]) / settled
             return {name: average(values) for name, values in samples.items()}
 
         return self._once(("stationary", model), averaged)
@@ -112,21 +124,26 @@ class Runs:
 
         There are enough runs for about `replicates` survivors, but at most 100 times as many.
         """
-        rows = [int(generation) for generation in generations]
-        count = round(self.replicates * min(1 / fastpath.survival_by_generation(max(rows), log_fitness), 100))
+        recorded = [int(generation) for generation in generations]
+        survival = fastpath.survival_by_generation(max(recorded), log_fitness)
+        count = round(self.replicates * min(1 / survival, 100))
 
         def alive(seed: int) -> list[Any]:
-            history = fastpath.simulate_locus(math.expm1(log_fitness), size, rows, replicates=count, seed=seed)
+            history = fastpath.simulate_locus(math.expm1(log_fitness), size, recorded, replicates=count, seed=seed)
             return [copies[copies > 0] for copies in history.T]
 
-        return self._once(("survivors", log_fitness, size, rows), alive)
+        return self._once(("survivors", log_fitness, size, recorded), alive)
 
     def absorption_times(self, model: Model) -> dict[str, tuple[float, float]]:
         """The mean times to be "fixed" and "lost", with standard errors, over 50 new mutants for each replicate.
 
         Exponential effects are represented by 100 equally likely quantiles.
         """
-        effects = np.ones(1) if isinstance(model.effects, Equal) else -np.log1p(-(np.arange(100) + 0.5) / 100)
+        if isinstance(model.effects, Equal):
+            effects = np.ones(1)
+        else:
+            probabilities = (np.arange(100) + 0.5) / 100
+            effects = -np.log1p(-probabilities)
         advantages = np.expm1(model.selection * model.effects.mean * effects)
 
         def pooled(seed: int) -> dict[str, tuple[float, float]]:
@@ -135,18 +152,17 @@ class Runs:
                 fastpath.simulate_absorption(advantage, model.gene_copies, replicates=count, seed=100 * seed + index)
                 for index, advantage in enumerate(advantages)
             ]
-            return {
-                fate: average(np.concatenate([end["generation"][end["fate"] == fate] for end in ends]))
-                for fate in ("fixed", "lost")
-            }
+            averages = {}
+            for fate in ("fixed", "lost"):
+                times = [end["generation"][end["fate"] == fate] for end in ends]
+                averages[fate] = average(np.concatenate(times))
+            return averages
 
         return self._once(("absorption", model), pooled)
 
 
 def average(values: Any) -> tuple[float, float]:
     """The mean and its standard error; NaN, which is not drawn, from fewer than 10 values."""
-    return (
-        (np.mean(values), np.std(values, ddof=1) / math.sqrt(len(values)))
-        if len(values) >= 10
-        else (math.nan, math.nan)
-    )
+    if len(values) < 10:
+        return math.nan, math.nan
+    return np.mean(values), np.std(values, ddof=1) / math.sqrt(len(values))

@@ -28,23 +28,30 @@ from polyadapt.figures.sheet import Panel, Sheet
 
 def figure_4_1(runs: Runs) -> Sheet:
     """What one surviving mutation adds to the mean and the variance, beside the deterministic sweep."""
-    sheet, scaled = Sheet(1, 2), np.linspace(0, 16, 161)
-    mean, variance = sheet.panel(SCALED_TIME, r"mean $\bar G_i$"), sheet.panel(SCALED_TIME, r"variance $V_{G_i}$")
+    sheet = Sheet(1, 2)
+    scaled = np.linspace(0, 16, 161)
+    mean = sheet.panel(SCALED_TIME, r"mean $\bar G_i$")
+    variance = sheet.panel(SCALED_TIME, r"variance $V_{G_i}$")
     deterministic = fastpath.deterministic_frequency(scaled, 1, 1 / N)
     mean.curve("deterministic (4.5)", scaled, deterministic)
     variance.curve("deterministic (4.5)", scaled, deterministic * (1 - deterministic))
+    whole_times = slice(9, None, 10)  # Of the ages below, these are at sτ = 1, 2, 3 and so on.
     for s in (0.1, 0.001):
-        group, ages = f"s = {s}", np.rint(scaled[1:] / s)
+        group = f"s = {s}"
+        ages = np.rint(scaled[1:] / s)
         # One more generation adds one cohort of that age to the trait.
         sums = fastpath.exact_trajectory(model(s, theta=1), [ages - 1, ages])
         alive = 1 - fastpath.absorption_by_generation(ages, math.expm1(s), N).lost
-        samples = [copies / N for copies in runs.survivors(s, N, ages[9::10])]
-        for panel, name, term in ((mean, "mean", lambda x: x), (variance, "variance", lambda x: x * (1 - x))):
-            exact = np.diff(getattr(sums, name), axis=0)[0] / alive
-            panel.curve("(4.3), (4.4)", s * ages, getattr(fastpath, f"locus_{name}")(ages, 1, s, N), group, "--")
+        frequencies = [copies / N for copies in runs.survivors(s, N, ages[whole_times])]
+        for panel, formula, (before, after), samples in (
+            (mean, fastpath.locus_mean, sums.mean, frequencies),
+            (variance, fastpath.locus_variance, sums.variance, [x * (1 - x) for x in frequencies]),
+        ):
+            exact = (after - before) / alive
+            panel.curve("(4.3), (4.4)", s * ages, formula(ages, 1, s, N), group, "--")
             panel.exact(s * ages, exact, group)
-            values, errors = np.transpose([average(term(x)) for x in samples])
-            panel.points(s * ages[9::10], values, errors, group, exact=exact[9::10])
+            values, errors = np.transpose([average(sample) for sample in samples])
+            panel.points(s * ages[whole_times], values, errors, group, exact=exact[whole_times])
     return sheet
 
 
@@ -65,10 +72,12 @@ def figure_4_3(runs: Runs) -> Sheet:
 
 
 def initial_panel(sheet: Sheet, runs: Runs, name: str, effects: Any) -> Panel:
-    until, method = (10, "closed") if effects == EQUAL else (3, "series")
+    until = 10 if effects == EQUAL else 3
+    method = "closed" if effects == EQUAL else "series"
     panel = sheet.panel(SCALED_TIME, LABELS[name], NAMES[effects], yscale="log", ylim=(5e-5, 50))
     for s in SELECTIONS:
-        case, group = model(s, effects), f"s = {s}"
+        case = model(s, effects)
+        group = f"s = {s}"
         theory(panel, "(4.33) to (4.36)", getattr(fastpath, f"explicit_{name}"), case, group, "-", (s, until))
         simple = functools.partial(getattr(fastpath, f"initial_{name}"), method=method)
         theory(panel, "(4.39) to (4.41)", simple, case, group, "--", (s, until))

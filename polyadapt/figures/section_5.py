@@ -49,9 +49,8 @@ def figure_5_2(runs: Runs) -> Sheet:
     for case in CASES:
         ends = runs.stopped(case)
         averages = {name: average(ends[name].values) for name in ("generation", "segregating", "mean")}
-        summary = r"$\bar T$ = {:.0f}, $\bar S$ = {:.1f}, $\bar G$ = {:.2f}".format(
-            *(value for value, _ in averages.values())
-        )
+        time, sites, mean = (value for value, _ in averages.values())
+        summary = rf"$\bar T$ = {time:.0f}, $\bar S$ = {sites:.1f}, $\bar G$ = {mean:.2f}"
         panel = sheet.panel(
             "frequency $x$", "density", f"{_title(case)}\n{summary}", yscale="log", ylim=(0.01, 40), xlim=(0, 1.02)
         )
@@ -75,5 +74,6 @@ def figure_s_7(runs: Runs) -> Sheet:
         panel = sheet.panel("stopping time $T$", "density", f"{_title(case)}\nfrom {times.min()} to {times.max()}")
         width = math.ceil((np.ptp(times) + 1) / 40)
         panel.histogram(times, np.arange(times.min(), times.max() + width + 1, width) - 0.5)
-        panel.curve(r"mean $\bar T$", times.mean(), [0, panel.axes.get_ylim()[1]])
+        _, top = panel.axes.get_ylim()
+        panel.curve(r"mean $\bar T$", times.mean(), [0, top])
     return sheet

@@ -45,13 +45,15 @@ class Panel:
     """
 
     def __init__(self, sheet: "Sheet", name: str, axes: Axes) -> None:
-        self.sheet, self.name, self.axes = sheet, name, axes
+        self.sheet = sheet
+        self.name = name
+        self.axes = axes
 
     def record(self, series: str, group: str, x: Any, y: Any, **more: Any) -> None:
         """Add numbers to the figure's data without drawing them. Use it for what you draw on `axes` directly."""
-        columns = dict(
-            zip(("x", "y", *more), np.broadcast_arrays(*map(np.atleast_1d, (x, y, *more.values()))), strict=True)
-        )
+        given = {"x": x, "y": y, **more}
+        arrays = np.broadcast_arrays(*map(np.atleast_1d, given.values()))
+        columns = dict(zip(given, arrays, strict=True))
         self.sheet.rows.append(pd.DataFrame({"panel": self.name, "series": series, "group": group or "all", **columns}))
 
     def curve(self, series: str, x: Any, y: Any, group: str = "", line: str = "-") -> None:
@@ -93,9 +95,14 @@ class Panel:
 
         The density is out of `total` observations, by default all of `values`. `exact` has each bin's probability.
         """
-        counts, widths = np.histogram(values, edges)[0], np.diff(edges)
-        unit, middles = 1 / (max(total or len(values), 1) * widths), edges[:-1] + widths / 2
-        heights, errors = counts * unit, np.sqrt(counts * (1 - counts * unit * widths)) * unit
+        counts, _ = np.histogram(values, edges)
+        widths = np.diff(edges)
+        middles = edges[:-1] + widths / 2
+        observations = max(total or len(values), 1)
+        height_per_count = 1 / (observations * widths)
+        heights = counts * height_per_count
+        shares = heights * widths
+        errors = np.sqrt(counts * (1 - shares)) * height_per_count  # Each count is binomial.
         truth = np.nan if exact is None else exact / widths
         self.record(SIMULATION, group, middles, heights, se=errors, exact=truth)
         colour = self.sheet.colour(group) if group else style.BLUE
@@ -134,13 +141,15 @@ class Sheet:
     """
 
     def __init__(self, rows: int = 1, columns: int = 1) -> None:
-        self.shape, self.rows = (rows, columns), list[pd.DataFrame]()
+        self.shape = (rows, columns)
+        self.rows: list[pd.DataFrame] = []
         self.settings: dict[str, Any] = {}
         self._groups: list[str] = []
         self._styles: dict[tuple[tuple[str, Any], ...], list[str]] = {}
+        width = {1: 6.6, 2: 9.6}.get(columns, 11.5)
         height = {1: 4.4, 2: 7.6}.get(rows, 2.5 * rows + 0.7)
         with style.look():
-            self.figure = style.Picture(figsize=({1: 6.6, 2: 9.6}.get(columns, 11.5), height))
+            self.figure = style.Picture(figsize=(width, height))
 
     def panel(self, xlabel: str, ylabel: str, title: str = "", projection: str | None = None, **options: Any) -> Panel:
         """Add the next panel, row by row. `options` go to matplotlib's axes, such as xscale and ylim."""
@@ -155,14 +164,17 @@ class Sheet:
 
     def colour(self, group: str) -> str:
         """The colour of `group`, which is the same in every panel. The empty name is black."""
-        if group and group not in self._groups:
+        if not group:
+            return style.BLACK
+        if group not in self._groups:
             self._groups.append(group)
-        return _COLOURS[self._groups.index(group) % len(_COLOURS)] if group else style.BLACK
+        return _COLOURS[self._groups.index(group) % len(_COLOURS)]
 
     def explain(self, series: str, **look: Any) -> None:
         """Name `series` in the legend, beside a line or marker with the matplotlib properties `look`."""
         labels = self._styles.setdefault(tuple(look.items()), [])
-        labels += [] if series in labels else [series]
+        if series not in labels:
+            labels.append(series)
 
     @property
     def data(self) -> xr.Dataset:
@@ -178,10 +190,10 @@ class Sheet:
         """Add the legend, and write the figure to a .png, .pdf or .svg file at `dpi` dots per inch."""
         handles: list[Any] = [Patch(color=self.colour(group), label=group) for group in self._groups]
         with style.look():
-            handles += [
-                Line2D([], [], label="; ".join(labels), **{"color": style.BLACK, **dict(look)})
-                for look, labels in self._styles.items()
-            ]
+            for look, labels in self._styles.items():
+                properties: dict[str, Any] = {"color": style.BLACK, **dict(look)}
+                handles.append(Line2D([], [], label="; ".join(labels), **properties))
+            _, columns = self.shape
             self.figure.legends.clear()
-            self.figure.legend(handles=handles, loc="outside lower center", ncols=2 if self.shape[1] == 1 else 3)
+            self.figure.legend(handles=handles, loc="outside lower center", ncols=2 if columns == 1 else 3)
             style.save_figure(self.figure, path, dpi)
