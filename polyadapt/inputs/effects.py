@@ -23,6 +23,7 @@ _WEIGHTS = Wanted(
     option="weight_column",
     is_needed=False,
     may_have_thousands=True,
+    may_be_percentages=True,
 )
 _COLUMNS = {"effect": EFFECTS, "weight": _WEIGHTS}
 
@@ -76,10 +77,12 @@ def read_effects(
     ((0.5, 2.5), 1.0)
     >>> folder.cleanup()
     """
-    request = request_for(
-        _COLUMNS, (Analyses, Repeats), where, skip_missing, effect=effect_column, weight=weight_column
-    )
+    checks = Analyses, Repeats
+    request = request_for(_COLUMNS, checks, where, skip_missing, effect=effect_column, weight=weight_column)
     with naming(path):
         columns = read_with_effects(path, request, log_effects)
         check_weights(columns)
-        return Table(*(values.tolist() for values in columns.values.values()))
+        effects = columns.values["effect"].tolist()
+        if "weight" in columns.values:
+            return Table(effects, columns.values["weight"].tolist())
+        return Table(effects)

@@ -11,15 +11,18 @@ from polyadapt.inputs.tables.text import decode, naming, read_bytes
 from reference.model import History, InputError
 
 _MAX_DEMES_BYTES = 10 * 10**6
+_MAX_REASON_LENGTH = 300
 _DEMES_KEY = re.compile(r"""(^|[{,])\s*["']?(demes|time_units)["']?\s*:""", re.MULTILINE)
 
 
 def _reasons(error: BaseException | None) -> str:
-    """The library says where a fault is, and leaves what it is to the error that caused its own."""
+    """The messages of an error and of its causes. The library's own says where the fault is, and its cause's what."""
     reasons = []
     while error:
+        # The text of a KeyError would put its message in quotes.
         reason = error.args[0] if isinstance(error, KeyError) and error.args else error
-        reasons.append(" ".join(str(reason).split())[:300])
+        one_line = " ".join(str(reason).split())
+        reasons.append(one_line[:_MAX_REASON_LENGTH])
         error = error.__cause__
     return ": ".join(dict.fromkeys(reasons))
 
@@ -83,7 +86,8 @@ def read_history(
     >>> import pathlib, tempfile
     >>> from polyadapt import read_history
     >>> folder = tempfile.TemporaryDirectory()
-    >>> _ = (file := pathlib.Path(folder.name, "crash.csv")).write_text("generation,size\\n0,1000\\n50,20")
+    >>> file = pathlib.Path(folder.name, "crash.csv")
+    >>> _ = file.write_text("generation,size\\n0,1000\\n50,20")
     >>> read_history(file)
     History(generations=(0, 50), sizes=(1000, 20), selection=None)
     >>> folder.cleanup()
@@ -93,11 +97,16 @@ def read_history(
         is_workbook = workbook.is_workbook(data)
         text = "\n".join(workbook.sheets(data).values()) if is_workbook else decode(data).content
         is_demes = _DEMES_KEY.search(text[:_MAX_DEMES_BYTES]) or Path(path).suffix.lower() in (".yaml", ".yml")
-        of_tables = {"generation_time": generation_time, "time_column": time_column, "size_column": size_column}
         if is_workbook or not is_demes:
             _refuse_given("a table", "a Demes model", deme=deme, ignore_migration=ignore_migration)
             return history_in_table(data, text, onset, generation_time, time_column, size_column)
-        _refuse_given("a Demes model", "a table", **of_tables)
+        _refuse_given(
+            "a Demes model",
+            "a table",
+            generation_time=generation_time,
+            time_column=time_column,
+            size_column=size_column,
+        )
         graph = _graph(text)
         if onset is None:
             raise InputError(

@@ -3,13 +3,14 @@
 import re
 from typing import Any
 
-from polyadapt.inputs.meaning import warn_of_unused_settings
+from polyadapt.inputs.meaning import MAX_TITLE_LENGTH, warn_of_unused_settings
 from polyadapt.inputs.tables.columns import Columns
 from polyadapt.inputs.tables.header import Header
 from polyadapt.inputs.tables.headings import Wanted, says
 from polyadapt.inputs.tables.lacking import remedy_for
 from polyadapt.inputs.tables.numerals import is_number
 from polyadapt.inputs.tables.request import LOG, Request, choices_of, flag_and_key
+from polyadapt.inputs.tables.selection import MAX_LABEL_LENGTH
 from polyadapt.inputs.tables.table import from_bytes
 from reference.model import History, InputError
 from reference.model.backwards import ESTIMATED_SIZE, PAST_TIME, rounded_size
@@ -77,6 +78,8 @@ _OF_ESTIMATES = re.compile(
 )
 _SCALE_IN_A_TITLE = r"thousands|millions|per ?cent|in %"
 _LETTERS_SEARCHED = 10**5  # at each end of a file
+_EARLIEST_CALENDAR_YEAR = 1500
+_LATEST_CALENDAR_YEAR = 2200
 _ADD_AN_ONSET = (
     f"Add {flag_and_key('onset')}: how long before the present selection starts. If the table does count forwards, "
     "head its times 'generation (forwards)'."
@@ -94,7 +97,10 @@ def _sign_in_text(text: str, headings: str) -> str:
 
 
 def _sign_of_the_past(table: Columns, heading: str, text: str) -> str:
-    """What the `heading` of the times says goes first, and only a table that counts forwards has negative times."""
+    """The words which show that the table counts backwards, or "" if none do.
+
+    The `heading` of the times decides if it can. Otherwise a negative time shows that the table counts forwards.
+    """
     if says(heading, "forwards?"):
         return ""
     if says(heading, _BACKWARDS) or _SPEAKS_OF_THE_PAST.search(heading):
@@ -104,23 +110,50 @@ def _sign_of_the_past(table: Columns, heading: str, text: str) -> str:
     return _sign_in_text(text, table.header.text if table.header else "")
 
 
+def _has_numbers(header: Header, heading: str) -> bool:
+    return any(map(is_number, header.first_cells(header.names.index(heading))))
+
+
 def _check_others(header: Header) -> None:
     """A column that is left over may be meant as the one that the table lacks."""
     lacking = [name for name in ("size", "selection") if name not in header.used]
-    others = [name for name in header.others if any(map(is_number, header.first_cells(header.names.index(name))))]
+    others = [name for name in header.others if _has_numbers(header, name)]
     if lacking and others and not _OF_ESTIMATES.search(header.text):
-        warn(f"the history's column {others[0][:60]!r} is not used. Name it '{lacking[0]}' if that is what it holds.")
+        unused = others[0][:MAX_LABEL_LENGTH]
+        warn(f"the history's column {unused!r} is not used. Name it '{lacking[0]}' if that is what it holds.")
     else:
         warn_of_unused_settings(header)
 
 
 def _check_scale(table: Columns, heading: str, *, has_onset: bool) -> None:
     for title in table.titles:
-        if says(title[:300], _SCALE_IN_A_TITLE):
-            warn(f"{title[:300]!r} speaks of a scale, but the numbers are taken as they stand.")
+        start = title[:MAX_TITLE_LENGTH]
+        if says(start, _SCALE_IN_A_TITLE):
+            warn(f"{start!r} speaks of a scale, but the numbers are taken as they stand.")
     times = table.values["generation"]
-    if has_onset and times.min() >= 1500 and times.max() <= 2200 and not says(heading, _BACKWARDS):
+    like_calendar_years = times.min() >= _EARLIEST_CALENDAR_YEAR and times.max() <= _LATEST_CALENDAR_YEAR
+    if has_onset and like_calendar_years and not says(heading, _BACKWARDS):
         warn(f"{heading!r} looks like calendar years, but with an onset it is read as time before the present.")
+
+
+def _check_unit_of_time(heading: str, generation_time: float | None, *, has_onset: bool) -> None:
+    if says(heading, _YEARS):
+        if generation_time is None:
+            remedy = f"Give {flag_and_key('generation_time')}." if has_onset else "Convert them."
+            warn(f"{heading!r} counts years, which are taken for generations. {remedy}")
+    elif says(heading, "gen(erations?)?") and generation_time not in (None, 1):
+        raise InputError(f"{heading!r} counts generations already, so generation_time does not apply. Leave it out.")
+
+
+def _log_columns(header: Header, *, has_onset: bool) -> None:
+    sources = []
+    for name in header.used:
+        short_meaning, _, _ = header.request.columns[name].meaning.partition(",")
+        sources.append(f"{short_meaning} from {header.heading(name)!r}")
+    message = f"the history takes {' and '.join(sources)}"
+    if not has_onset:
+        message += ", counted forwards"
+    LOG.info(message)
 
 
 def _read_forwards(data: bytes, text: str, request: Request) -> Columns:
@@ -131,38 +164,42 @@ def _read_forwards(data: bytes, text: str, request: Request) -> Columns:
         if sign := _sign_in_text(text, text):
             raise InputError(f"{error} Besides, {_refuse_past(sign)}") from None
         raise
-    if table.header and (sign := _sign_of_the_past(table, table.header.heading("generation"), text)):
-        raise _refuse_past(sign)
+    if table.header:
+        sign = _sign_of_the_past(table, table.header.heading("generation"), text)
+        if sign:
+            raise _refuse_past(sign)
     return table
 
 
 def history_in_table(
     data: bytes, text: str, onset: float | None, generation_time: float | None, time_column: Any, size_column: Any
 ) -> History:
-    """`text` is that of the `data`, or of all its sheets."""
+    """`text` is the `data` decoded, or for a workbook the text of all its sheets."""
     if onset is None and generation_time is not None:
         raise InputError("generation_time applies only with an onset, to a table that counts backwards. Leave it out.")
     wanted = {"generation": _TIMES if onset is None else _PAST_TIMES, "size": _SIZES, "selection": _SELECTION}
     request = Request(wanted, choices_of(wanted, generation=time_column, size=size_column))
     table = _read_forwards(data, text, request) if onset is None else from_bytes(data, request)
     assert table.header is not None
-    header, columns = table.header, {name: values.tolist() for name, values in table.values.items()}
+    header = table.header
+    columns = {name: values.tolist() for name, values in table.values.items()}
     if len(columns) == 1:
         raise InputError(
             f"a history needs a column 'size', 'selection' or both. Its columns are {header.listed}. "
             f"{remedy_for(header, 'size')}"
         )
     _check_others(header)
-    _check_scale(table, header.heading("generation"), has_onset=onset is not None)
-    times, sizes, selection = columns["generation"], columns.get("size"), columns.get("selection")
-    if says(heading := header.heading("generation"), _YEARS) and generation_time is None:
-        remedy = f"Give {flag_and_key('generation_time')}." if onset is not None else "Convert them."
-        warn(f"{heading!r} counts years, which are taken for generations. {remedy}")
-    elif says(heading, "gen(erations?)?") and not says(heading, _YEARS) and generation_time not in (None, 1):
-        raise InputError(f"{heading!r} counts generations already, so generation_time does not apply. Leave it out.")
-    used = " and ".join(f"{wanted[name].meaning.partition(',')[0]} from {header.heading(name)!r}" for name in columns)
-    LOG.info(f"the history takes {used}" + (", counted forwards" if onset is None else ""))
+    heading = header.heading("generation")
+    has_onset = onset is not None
+    _check_scale(table, heading, has_onset=has_onset)
+    _check_unit_of_time(heading, generation_time, has_onset=has_onset)
+    _log_columns(header, has_onset=has_onset)
+    times = columns["generation"]
+    sizes = columns.get("size")
+    selection = columns.get("selection")
     if onset is None:
-        return History(times, sizes and list(map(rounded_size, sizes)), selection)
+        if sizes:
+            sizes = [rounded_size(size) for size in sizes]
+        return History(times, sizes, selection)
     unit = 1 if generation_time is None else generation_time
     return History.from_past(times, sizes, selection, onset=onset, generation_time=unit)

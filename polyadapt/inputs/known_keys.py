@@ -50,6 +50,7 @@ def check_known(what: str, word: object, known: Sequence[str]) -> None:
     if isinstance(word, str) and word in known:
         return
     spelled = str(word)[:100].casefold()
-    near = [meant] if (meant := usual_word(spelled)) in known else difflib.get_close_matches(spelled, known, 1)
+    meant = usual_word(spelled)
+    near = [meant] if meant in known else difflib.get_close_matches(spelled, known, n=1)
     suggestion = f"Did you mean {near[0]!r}? " if near else ""
     raise InputError(f"unknown {what} {reprlib.repr(word)}. {suggestion}Known are: {', '.join(known)}.")

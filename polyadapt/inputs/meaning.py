@@ -3,10 +3,10 @@
 import difflib
 import re
 import reprlib
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from polyadapt.inputs.identity import CHROMOSOME, ID, POSITION
 from polyadapt.inputs.tables.columns import Columns
@@ -25,6 +25,8 @@ NO_ESTIMATE = (
     rf"{ID}|{CHROMOSOME}|{POSITION}|qual|info|n(miss)?|obsct|se(beta)?|stderr|standarderror|z|zscore|[tz]stat|chisq"
     r"|(log10)?p(val(ue)?|wald)?"
 )
+MAX_TITLE_LENGTH = 300  # Only this many characters of a title are searched or shown.
+_LEAST_SAMPLE_SIZE = 30  # Weights whose median is below this are not taken for sample sizes.
 _STANDARD_RATIOS = ("oddsratio", "hazardratio")
 # A trait may have any unit, and an effect of each copy is additive. Ratios have a check of their own.
 _UNITS = r"[kcdmμnp]?(m|g|l|mol)( [23²³])?|hg|(second|minute|hour|day|week|month|year|inch|pound)e?s?|lbs?|°? ?c"
@@ -40,6 +42,7 @@ EFFECTS = Wanted(
     understood=f"{_OF_EFFECTS}|{_UNITS}",
     contrary=r"dosage [012]|homozyg\w+|2 a|(two|2|both) (copies|alleles)",
     option="effect_column",
+    may_be_unnamed=True,
     never_offered=rf"{NO_ESTIMATE}|.*freq.*|[em]?af",
     advice="docs/files.md shows how for a GWAS-VCF, and for weights by dosage.",
 )
@@ -57,47 +60,52 @@ _LIKE_WEIGHTS = re.compile(
 )
 
 
-def _descriptions(columns: Columns) -> Iterator[str]:
-    """The heading of the effects, and the titles and comments above them that may be about their scale."""
-    heading = columns.header.heading("effect") if columns.header else ""
-    yield heading
+def _effect_heading(columns: Columns) -> str:
+    return columns.header.heading("effect") if columns.header else ""
+
+
+def _titles_about_effects(columns: Columns) -> list[str]:
+    """The titles and comments above the table that may be about the scale of its effects."""
     # A scoring file's weight_type is about its weights, and not about another column that the user has chosen.
-    is_own = not (columns.header and "effect" in columns.header.request.chosen) or heading == "effect_weight"
-    yield from (text[:300].strip("\t;, ") for text in columns.titles if is_own and not _OF_OTHER_THINGS.match(text))
+    is_chosen = columns.header and "effect" in columns.header.request.chosen
+    if is_chosen and _effect_heading(columns) != "effect_weight":
+        return []
+    return [title[:MAX_TITLE_LENGTH].strip("\t;, ") for title in columns.titles if not _OF_OTHER_THINGS.match(title)]
 
 
 def _is_standard_ratio(header: Header | None) -> bool:
     return bool(header and plain_name(header.heading("effect")) in _STANDARD_RATIOS and "effect_allele" in header.names)
 
 
+def _look_like_ratios(values: NDArray[np.float64]) -> bool:
+    return bool(values.min() >= 0 and 0.5 <= np.median(values) <= 2)
+
+
 def _check_no_ratios(columns: Columns) -> None:
     values = columns.values["effect"]
-    for text in _descriptions(columns):
-        if _OF_RATIOS.search(text) and not _OF_LOGARITHMS.search(text):
-            message = (
-                f"{text!r} speaks of ratios or fitnesses, which multiply, but effects add up. Take their logarithms by "
-                f"{flag_and_key('log_effects')}, or keep them as they are by --no-log-effects (log_effects false)."
-            )
-            says_only_that = not _FILLERS.sub("", _OF_RATIOS.sub("", text))
-            # A title may be about anything, and "fitness effects" are usually selection coefficients.
-            is_heading = not columns.header or text in columns.header.names or "weight_type" in text
-            if (
-                says_only_that
-                and is_heading
-                and "fitness effect" not in text.casefold()
-                and values.min() >= 0
-                and 0.5 <= np.median(values) <= 2
-            ):
-                raise InputError(message)
-            if says_only_that or values.min() >= 0:
-                warn(message)
-                return
+    for text in (_effect_heading(columns), *_titles_about_effects(columns)):
+        if not _OF_RATIOS.search(text) or _OF_LOGARITHMS.search(text):
+            continue
+        message = (
+            f"{text!r} speaks of ratios or fitnesses, which multiply, but effects add up. Take their logarithms by "
+            f"{flag_and_key('log_effects')}, or keep them as they are by --no-log-effects (log_effects false)."
+        )
+        says_only_ratios = not _FILLERS.sub("", _OF_RATIOS.sub("", text))
+        # A title may be about anything, and "fitness effects" are usually selection coefficients.
+        is_heading = not columns.header or text in columns.header.names or "weight_type" in text
+        is_certain = says_only_ratios and is_heading and "fitness effect" not in text.casefold()
+        if is_certain and _look_like_ratios(values):
+            raise InputError(message)
+        if says_only_ratios or values.min() >= 0:
+            warn(message)
+            return
 
 
 def _warn_of_other_genetic_models(columns: Columns) -> None:
     """Our own tables have the effects of one copy even for recessive mutations, but other programs' may not."""
-    heading, *titles = _descriptions(columns)
-    for title in titles if columns.header and plain_name(heading) not in ("effect", "effects") else ():
+    if not columns.header or plain_name(_effect_heading(columns)) in ("effect", "effects"):
+        return
+    for title in _titles_about_effects(columns):
         if says(title, "recessive|dominant") and says(title, "models?|tests?|coding|analysis|type"):
             warn(f"{title!r} speaks of dominance, but each effect is taken for one copy's.")
             return
@@ -107,7 +115,7 @@ def read_with_effects(path: str | Path, request: Request, log_effects: bool | No
     """The columns, with the effects on the scale on which they add up."""
     check_switch("log_effects", log_effects or False)
     columns = from_file(path, request)
-    heading = next(_descriptions(columns))
+    heading = _effect_heading(columns)
     _warn_of_other_genetic_models(columns)
     if log_effects is None and _is_standard_ratio(columns.header):
         log_effects = True
@@ -121,32 +129,40 @@ def read_with_effects(path: str | Path, request: Request, log_effects: bool | No
         columns.values["effect"] = np.log(columns.values["effect"])
     if header := columns.header:
         used = " and ".join(f"the {name} from the column {header.heading(name)!r}" for name in columns.values)
-        LOG.info(f"{str(path)!r}: took {'the logarithm of ' * bool(log_effects)}{used}")
+        if log_effects:
+            used = f"the logarithm of {used}"
+        LOG.info(f"{str(path)!r}: took {used}")
     return columns
+
+
+def _warn_of_unused_weights(header: Header) -> None:
+    if header.heading("effect") == "effect_weight":  # In a scoring file, "weight" is the word for an effect.
+        return
+    for heading in header.others:
+        name = plain_name(heading)
+        misspelt = name != "height" and difflib.get_close_matches(name, ["weight"], cutoff=0.8)
+        if "weight" in name or misspelt or _LIKE_WEIGHTS.fullmatch(name):
+            warn(
+                f"the column {reprlib.repr(heading)} is not used, so all effects are equally likely. "
+                f"If it holds their weights, choose it by {flag_and_key('weight_column')}."
+            )
 
 
 def check_weights(columns: Columns) -> None:
     """Points out a column that may be meant as weights and is not used, or is used and may be a sample size."""
-    if not (header := columns.header) or "weight" in header.request.chosen:
+    header = columns.header
+    if not header or "weight" in header.request.chosen:
         return
-    flag = flag_and_key("weight_column")
     if "weight" not in columns.values:
-        for name in header.others if header.heading("effect") != "effect_weight" else ():
-            key = plain_name(name)
-            misspelt = key != "height" and difflib.get_close_matches(key, ["weight"], cutoff=0.8)
-            if "weight" in key or misspelt or _LIKE_WEIGHTS.fullmatch(key):
-                warn(
-                    f"the column {reprlib.repr(name)} is not used, so all effects are equally likely. "
-                    f"If it holds their weights, choose it by {flag}."
-                )
+        _warn_of_unused_weights(header)
         return
     # These are the headings of METAL, whose Weight is a sample size for certain.
     is_metal = "Weight" in header.names and bool({"StdErr", "Zscore"} & set(header.names))
     has_statistics = any(_OF_ASSOCIATIONS.fullmatch(plain_name(name)) for name in header.others)
-    if is_metal or (has_statistics and np.median(columns.values["weight"]) >= 30):
+    if is_metal or (has_statistics and np.median(columns.values["weight"]) >= _LEAST_SAMPLE_SIZE):
         message = (
             f"beside an association's statistics, the column {header.heading('weight')!r} may be a sample size, and "
-            f"not the chance of each effect. Say which by {flag}: its name, or {NO_COLUMN}."
+            f"not the chance of each effect. Say which by {flag_and_key('weight_column')}: its name, or {NO_COLUMN}."
         )
         if is_metal:
             raise InputError(message)

@@ -38,18 +38,30 @@ def _model_section(given: dict[str, Any]) -> Mapping[str, Any]:
     return given["model"]
 
 
-def _kept(written: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+def _kinds_chosen_by(overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """The overrides, with the kinds of parts that they imply."""
+    kinds = {}
+    if "selection" in overrides:
+        kinds["fitness"] = default_kind("fitness")
+    kinds |= with_kinds_chosen(overrides)
+    if "effects_file" in overrides:
+        kinds["effects"] = "table"
+    return kinds
+
+
+def _not_overridden(written: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """An override that chooses another kind of a part drops the file's settings that this kind does not take."""
     replaced = set(overrides)
-    kinds = {"fitness": default_kind("fitness")} if "selection" in overrides else {}
-    kinds |= with_kinds_chosen(overrides) | ({"effects": "table"} if "effects_file" in overrides else {})
+    kinds = _kinds_chosen_by(overrides)
     for part, declared in PARTS.items():
-        if isinstance(kind := kinds.get(part), str) and kind in declared.kinds:
-            own = {part, *declared.chosen_by, *map(key_of, FIELDS_OF_PART[part].values())}
-            replaced |= own - set(settings_taken(part, kind))
+        kind = kinds.get(part)
+        if isinstance(kind, str) and kind in declared.kinds:
+            keys_of_part = {part, *declared.chosen_by, *map(key_of, FIELDS_OF_PART[part].values())}
+            replaced |= keys_of_part - set(settings_taken(part, kind))
     # The options for reading a file go with it, unless another file that stays is read with them too.
     for name, option in FILE_OPTIONS.items():
-        if (files := written.keys() & option.of_files) and files <= replaced:
+        files = written.keys() & option.of_files
+        if files and files <= replaced:
             if name in written and name not in overrides and files & overrides.keys():
                 warn(f"{name} is not used, as the file that it was given for is replaced.")
             replaced.add(name)
@@ -58,9 +70,9 @@ def _kept(written: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str,
 
 
 def read_settings(path: str | Path, overrides: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The file's settings beneath the `overrides`, and those of them that give way to an overriding history.
+    """The file's settings with the `overrides` applied, and apart from them those that an overriding history may set.
 
-    A file that it names is looked for beside it.
+    The second are defaults for `model_with_files`. A file that the model file names is looked for beside it.
     """
     with naming(path):
         given = read_toml(path, "a model file", 'Its lines look like theta = 0.5 and effects = "equal".')
@@ -69,7 +81,7 @@ def read_settings(path: str | Path, overrides: Mapping[str, Any]) -> tuple[dict[
             if key in STUDY_KEYS:
                 raise InputError(f"{key} does not belong to a model. Leave it out.")
             check_known("key of a model,", key, list(KEYS))
-        settings = _kept(written, overrides)
+        settings = _not_overridden(written, overrides)
         for key, value in settings.items():
             if isinstance(KEYS[key], Members):
                 settings[key] = mixture_text(value, Path(path).parent)
@@ -79,10 +91,16 @@ def read_settings(path: str | Path, overrides: Mapping[str, Any]) -> tuple[dict[
                 if not isinstance(value, str):
                     raise InputError(f"{key} must be a file's name in quotes; got {value!r}.")
                 settings[key] = beside(Path(path).parent, value)
-    if written is not given and (unused := [key for key in given if key not in ("model", "name")]):
-        warn(f"only the [model] of {str(path)!r} is used, and not its {', '.join(unused)}.")
-    yielding = {key: settings.pop(key) for key in FROM_HISTORY if key in settings and "history" in overrides}
-    return settings | dict(overrides), yielding
+    if "model" in given:
+        unused = [key for key in given if key not in ("model", "name")]
+        if unused:
+            warn(f"only the [model] of {str(path)!r} is used, and not its {', '.join(unused)}.")
+    defaults = {}
+    if "history" in overrides:
+        for key in FROM_HISTORY:
+            if key in settings:
+                defaults[key] = settings.pop(key)
+    return settings | dict(overrides), defaults
 
 
 def model_with_files(
@@ -95,13 +113,17 @@ def model_with_files(
     check_options_apply(settings, spelled)
     complete = {"effects": "mixture"} if "mixture" in settings else {}
     complete |= with_effects_read(with_kinds_chosen(settings), spelled)
-    for key in (rows.file_setting for rows in TABLES.values() if rows.file_setting in settings):
-        complete |= table_settings(read_table(key, settings[key], settings))
+    for rows in TABLES.values():
+        key = rows.file_setting
+        if key in settings:
+            complete |= table_settings(read_table(key, settings[key], settings))
     complete = {name: value for name, value in complete.items() if name not in FILE_OPTIONS}
     supplied = supplied_by(complete)
     complete = {key: value for key, value in defaults.items() if key not in supplied} | complete
-    if missing := [spelled(key) for key in REQUIRED if key not in complete and key not in supplied]:
-        where = "; got none" if spelled is str else ", as a flag or in the file that --model names"
+    missing = [spelled(key) for key in REQUIRED if key not in complete and key not in supplied]
+    if missing:
+        from_command_line = spelled is not str
+        where = ", as a flag or in the file that --model names" if from_command_line else "; got none"
         raise InputError(f"a model needs {' and '.join(missing)}{where}.")
     return model_from(complete)
 
@@ -135,6 +157,7 @@ def read_model(path: str | Path, **overrides: Any) -> Model:
     """
     for key in overrides:
         check_known("key of a model,", key, list(KEYS))
-    settings, yielding = read_settings(path, {key: value for key, value in overrides.items() if value is not None})
+    given = {key: value for key, value in overrides.items() if value is not None}
+    settings, defaults = read_settings(path, given)
     with naming(path):
-        return model_with_files(settings, yielding)
+        return model_with_files(settings, defaults)

@@ -10,9 +10,9 @@ from polyadapt.inputs.known_keys import check_known
 from polyadapt.inputs.tables.text import STANDARD_INPUT
 from polyadapt.settings.conversion import component_from, part_settings
 from polyadapt.settings.names import COMPONENT_KEYS, FILE_OPTIONS, KEYS, options_of
-from reference.model import InputError, Mixture
+from reference.model import Component, InputError, Mixture
 
-_OWN = ("weight", "negative_share", "dominance")  # A component may have these beside a file of effects.
+_ALLOWED_BESIDE_A_FILE = ("effects_file", "weight", "negative_share", "dominance", *FILE_OPTIONS)
 _FILES = ("effects_file", "history", "variants_file")
 
 
@@ -22,13 +22,16 @@ def read_table(key: str, path: str | Path, settings: Mapping[str, Any]) -> Any:
     from polyadapt.inputs.history import read_history
     from polyadapt.inputs.variants import read_variants
 
-    reader: Any = {"effects_file": read_effects, "history": read_history, "variants_file": read_variants}[key]
-    return reader(path, **{name: settings[name] for name in options_of(key) if name in settings})
+    readers: dict[str, Any] = {"effects_file": read_effects, "history": read_history, "variants_file": read_variants}
+    options = {name: settings[name] for name in options_of(key) if name in settings}
+    return readers[key](path, **options)
 
 
 def beside(folder: Path, name: str | Path) -> Path:
     """Where to find a file that another in this folder names."""
-    return Path(name) if name == STANDARD_INPUT and not (folder / name).exists() else folder / os.path.expanduser(name)
+    if name == STANDARD_INPUT and not (folder / name).exists():
+        return Path(name)
+    return folder / os.path.expanduser(name)
 
 
 def check_options_apply(settings: Mapping[str, Any], spelled: Any = str) -> None:
@@ -45,12 +48,29 @@ def with_effects_read(settings: Mapping[str, Any], spelled: Any = str) -> dict[s
     """The settings, with the rows of any `effects_file`. Refusals show keys as `spelled`."""
     if "effects_file" not in settings:
         return dict(settings)
-    for key in ("effects", *(name for name in COMPONENT_KEYS if name not in (*_OWN, *FILE_OPTIONS)), "mixture"):
-        if key != "effects_file" and settings.get(key, "table") != "table":
+    describing_effects = [key for key in COMPONENT_KEYS if key not in _ALLOWED_BESIDE_A_FILE]
+    for key in ("effects", *describing_effects, "mixture"):
+        # The setting effects = "table" agrees with a file.
+        if key in settings and settings[key] != "table":
             raise InputError(
                 f"{spelled(key)} cannot go with {spelled('effects_file')}, which has all the effects. Leave one out."
             )
-    return {**settings, **part_settings("effects", read_table("effects_file", settings["effects_file"], settings))}
+    table = read_table("effects_file", settings["effects_file"], settings)
+    return {**settings, **part_settings("effects", table)}
+
+
+def _component(entry: Mapping[str, Any], folder: Path) -> Component:
+    for key, value in entry.items():
+        if key in KEYS and key not in COMPONENT_KEYS:
+            raise InputError(f"{key} belongs to the model. Move it above the first line [[model.mixture]].")
+        check_known("key", key, COMPONENT_KEYS)
+        if key == "effects_file" and not isinstance(value, str | Path):
+            raise InputError(f"effects_file must be a file's name in quotes; got {reprlib.repr(value)}.")
+    check_options_apply(entry)
+    settings = dict(entry)
+    if "effects_file" in settings:
+        settings["effects_file"] = beside(folder, settings["effects_file"])
+    return component_from(with_effects_read(settings))
 
 
 def mixture_text(listed: Any, folder: Path) -> str:
@@ -64,15 +84,7 @@ def mixture_text(listed: Any, folder: Path) -> str:
     components = []
     for number, entry in enumerate(listed, start=1):
         try:
-            for key, value in entry.items():
-                if key in KEYS and key not in COMPONENT_KEYS:
-                    raise InputError(f"{key} belongs to the model. Move it above the first line [[model.mixture]].")
-                check_known("key", key, COMPONENT_KEYS)
-                if key == "effects_file" and not isinstance(value, str | Path):
-                    raise InputError(f"effects_file must be a file's name in quotes; got {reprlib.repr(value)}.")
-            check_options_apply(entry)
-            file = {"effects_file": beside(folder, entry["effects_file"])} if "effects_file" in entry else {}
-            components.append(component_from(with_effects_read({**entry, **file})))
+            components.append(_component(entry, folder))
         except InputError as error:
             raise InputError(f"in component {number} of the mixture, {error}") from None
     return part_settings("effects", Mixture(tuple(components)))["mixture"]

@@ -9,7 +9,14 @@ from polyadapt.inputs.tables.header import Header
 from polyadapt.inputs.tables.headings import plain_name
 from polyadapt.inputs.tables.numerals import is_missing, is_number, number_in
 from polyadapt.inputs.tables.request import Condition
-from polyadapt.inputs.tables.selection import Labels, chosen_by_label, some_of, where_flag
+from polyadapt.inputs.tables.selection import (
+    MAX_LABEL_LENGTH,
+    MAX_LABELS_SHOWN,
+    Labels,
+    chosen_by_label,
+    some_of,
+    where_flag,
+)
 from reference.model import InputError
 from reference.model.errors import warn
 
@@ -39,12 +46,14 @@ def _tells_genetic_models(heading: str, labels: list[str]) -> bool:
 
 
 def _is_true(flag: str) -> bool:
+    """Any flag is true unless it is 0, or begins as "false" or "no" does."""
     return number_in(flag) != 0 and flag[0].casefold() not in "fn"
 
 
 class Analyses:
     def __init__(self, header: Header) -> None:
-        self._header, chosen = header, chosen_by_label(header)
+        self._header = header
+        chosen = chosen_by_label(header)
         names = {
             place: plain_name(name) for place, name in enumerate(header.names) if place not in header.used.values()
         }
@@ -59,9 +68,9 @@ class Analyses:
             place for place, name in names.items() if re.fullmatch("|".join(of_traits), name) and place not in chosen
         ]
         self._flags = [place for place, name in names.items() if name in _FLAGS_OF_SCORES]
-        self._weight_types = [
-            place for place, name in names.items() if (name, effect) == ("weighttype", "effectweight")
-        ]
+        self._weight_types = []
+        if effect == "effectweight":
+            self._weight_types = [place for place, name in names.items() if name == "weighttype"]
         self._models = [
             place for place in names if _tells_genetic_models(header.names[place], _filled(header.first_cells(place)))
         ]
@@ -74,36 +83,50 @@ class Analyses:
 
     def _not_of_one_copy(self, place: int) -> tuple[list[str], list[Condition]]:
         """The column's labels of such rows, and the conditions that would keep only the others."""
-        name, kept = self._header.names[place], _filled(self._seen[place])
+        name = self._header.names[place]
+        kept = _filled(self._seen[place])
         everywhere = _filled([*kept, *self._header.first_cells(place)])
         additive = list(filter(_ADDITIVE.fullmatch, everywhere))
         is_of_tests = plain_name(name) == "test" and any(map(_NOT_ADDITIVE.fullmatch, everywhere))
         if additive or is_of_tests:
             # Beside its tests, PLINK lists the effects of covariates.
-            odd = [label for label in kept if not _ADDITIVE.fullmatch(label)]
-            return odd, [Condition(name, label, "=") for label in additive]
-        odd = list(filter(_is_true if place in self._flags else _NOT_ADDITIVE.fullmatch, kept))
-        has_others = len(odd) < len({label.strip() for label in self._seen[place]})
-        return odd, [Condition(name, label, "!=") for label in odd if has_others]
+            non_additive = [label for label in kept if not _ADDITIVE.fullmatch(label)]
+            return non_additive, [Condition(name, label, "=") for label in additive]
+        if place in self._flags:
+            non_additive = [label for label in kept if _is_true(label)]
+        else:
+            non_additive = [label for label in kept if _NOT_ADDITIVE.fullmatch(label)]
+        has_others = len(non_additive) < len({label.strip() for label in self._seen[place]})
+        if not has_others:
+            return non_additive, []
+        return non_additive, [Condition(name, label, "!=") for label in non_additive]
 
     def _may_be_classes(self, place: int, labels: list[str]) -> bool:
         """A word such as "recessive" may describe a mutation, whose effect is that of one copy all the same."""
         heading = plain_name(self._header.names[place])
-        if heading == "test" or any(label.isupper() for label in labels if place in self._models):
+        has_program_codes = place in self._models and any(label.isupper() for label in labels)
+        if heading == "test" or has_program_codes:
             return False
-        return self._is_own_table or not (place in self._flags or re.search("model|test|effecttype", heading))
+        if self._is_own_table:
+            return True
+        return place not in self._flags and not re.search("model|test|effecttype", heading)
 
     def _check_one_copy(self) -> None:
-        faults, remedies = [], list[Condition]()
+        faults = []
+        remedies: list[Condition] = []
         for place in (*self._flags, *self._models):
-            name, (odd, remedy) = self._header.names[place], self._not_of_one_copy(place)
-            if odd and self._may_be_classes(place, odd):
-                if not (self._is_own_table and place in chosen_by_label(self._header)):
-                    doubt = f"{name!r} has {some_of(odd)}, but each effect is taken for one copy's."
-                    warn(doubt)
-            elif odd:
-                rows = sum(count for label, count in self._seen[place].items() if label.strip() in odd)
-                faults.append(f"{name} = {' or '.join(label[:60] for label in odd[:8])} in {rows:,}")
+            name = self._header.names[place]
+            non_additive, remedy = self._not_of_one_copy(place)
+            if not non_additive:
+                continue
+            if self._may_be_classes(place, non_additive):
+                is_deliberate = self._is_own_table and place in chosen_by_label(self._header)
+                if not is_deliberate:
+                    warn(f"{name!r} has {some_of(non_additive)}, but each effect is taken for one copy's.")
+            else:
+                rows = sum(count for label, count in self._seen[place].items() if label.strip() in non_additive)
+                shown = " or ".join(label[:MAX_LABEL_LENGTH] for label in non_additive[:MAX_LABELS_SHOWN])
+                faults.append(f"{name} = {shown} in {rows:,}")
                 remedies += remedy
         if faults:
             remedy_text = f"Keep the others by {where_flag(remedies)}" if remedies else "Use an additive analysis"
@@ -112,10 +135,12 @@ class Analyses:
             )
 
     def _check_one_trait(self, place: int) -> None:
-        name, labels = self._header.names[place], _filled(self._seen[place])
+        name = self._header.names[place]
+        labels = _filled(self._seen[place])
         # In our own tables, a column "trait" of decimal numbers has the trait's values, and not its names.
-        has_values = all(map(is_number, labels)) and not all(map(str.isdigit, labels))
-        if len(labels) > 1 and not (has_values and plain_name(name) == "trait" and self._header.has_own_heading):
+        has_decimals = all(map(is_number, labels)) and not all(map(str.isdigit, labels))
+        has_trait_values = has_decimals and plain_name(name) == "trait" and self._header.has_own_heading
+        if len(labels) > 1 and not has_trait_values:
             raise InputError(
                 f"the column {name!r} tells {len(labels):,} traits, scores or tests apart: {some_of(labels)}. "
                 f"Choose one, as by {where_flag([Condition(name, labels[0], '=')])}."

@@ -10,6 +10,35 @@ from reference.model import InputError
 from reference.model.errors import warn
 
 MAX_BYTES = 10 * 10**6
+_MAX_LENGTH_SEARCHED = 1000
+_MAX_LENGTH_SHOWN = 80
+# Each key is a pattern of a slip. The first that matches counts.
+_HINTS = {
+    r"= *[1-9][0-9]{0,2}(,[0-9]{3})+ *$": "Write thousands without commas, and decimals with a point.",
+    r'".*\\': "Write a Windows path with / or in single quotes.",
+    r"= *[0-9]+,[0-9]|[=\[, ]\.[0-9]": "Write decimals with a digit and a point, as in 0.5.",
+    r"[\xa0\u200b]": "Replace its invisible or non-breaking space.",
+}
+
+
+def _faulty_line(text: str, error: Exception) -> str:
+    """An error that names no line is at the end of the text."""
+    if found := re.search(r"at line (\d+)", str(error)):
+        return text.split("\n")[int(found[1]) - 1]
+    return text.rstrip().split("\n")[-1]
+
+
+def _hint(line: str, *, is_encoding_guessed: bool) -> str | None:
+    if re.search("[“”‘’„]", line):
+        if is_encoding_guessed:
+            return "Use straight quotes. If it has them, save the file as UTF-8."
+        return "Use straight quotes."
+    if is_encoding_guessed and not line.isascii():
+        return "Save the file as UTF-8."
+    for pattern, hint in _HINTS.items():
+        if re.search(pattern, line):
+            return hint
+    return None
 
 
 def read_toml(path: str | Path, what: str, example: str) -> dict[str, Any]:
@@ -18,21 +47,9 @@ def read_toml(path: str | Path, what: str, example: str) -> dict[str, Any]:
     try:
         given = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        place = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
-        hints = {
-            "[“”‘’„]": "Use straight quotes." + " If it has them, save the file as UTF-8." * guessed,
-            **({r"[^\x00-\x7f]": "Save the file as UTF-8."} if guessed else {}),
-            r"= *[1-9][0-9]{0,2}(,[0-9]{3})+ *$": "Write thousands without commas, and decimals with a point.",
-            r'".*\\': "Write a Windows path with / or in single quotes.",
-            r"= *[0-9]+,[0-9]|[=\[, ]\.[0-9]": "Write decimals with a digit and a point, as in 0.5.",
-            r"[\xa0\u200b]": "Replace its invisible or non-breaking space.",
-        }
-        hint = next(
-            (hint for pattern, hint in hints.items() if re.search(pattern, line[:1000])),
-            example,
-        )
-        raise InputError(f"{what} must be TOML: {error}: {line.strip()[:80]!r}. {hint}") from None
+        line = _faulty_line(text, error)
+        hint = _hint(line[:_MAX_LENGTH_SEARCHED], is_encoding_guessed=guessed) or example
+        raise InputError(f"{what} must be TOML: {error}: {line.strip()[:_MAX_LENGTH_SHOWN]!r}. {hint}") from None
     if guessed and not repr(given).isascii():
         warn(
             f"{str(path)!r} is not UTF-8 or UTF-16, so its names were read as Windows-1252. "

@@ -69,7 +69,8 @@ def read_variants(
     >>> import pathlib, tempfile
     >>> from polyadapt import read_variants
     >>> folder = tempfile.TemporaryDirectory()
-    >>> _ = (file := pathlib.Path(folder.name, "hits.csv")).write_text("id,effect,frequency\\nrs1,-0.5,0.2")
+    >>> file = pathlib.Path(folder.name, "hits.csv")
+    >>> _ = file.write_text("id,effect,frequency\\nrs1,-0.5,0.2")
     >>> read_variants(file)
     Variants(effects=(-0.5,), frequencies=(0.2,))
     >>> folder.cleanup()
@@ -80,4 +81,4 @@ def read_variants(
         columns = read_with_effects(path, request, log_effects)
         assert columns.header is not None
         warn_of_unused_settings(columns.header)
-        return Variants(*(values.tolist() for values in columns.values.values()))
+        return Variants(columns.values["effect"].tolist(), columns.values["frequency"].tolist())

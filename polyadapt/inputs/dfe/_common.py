@@ -11,7 +11,7 @@ _SETTINGS = ("population_size", "theta", "history", "standing", "variants", "gen
 def check_settings(settings: Mapping[str, Any]) -> None:
     for name in settings:
         if name not in _SETTINGS:
-            hint = " Dominance is the fit's h." * (name in ("h", "dominance"))
+            hint = " Dominance is the fit's h." if name in ("h", "dominance") else ""
             raise InputError(f"beside the fitted distribution, a model takes {', '.join(_SETTINGS)}; got {name}.{hint}")
     if "theta" not in settings:
         raise InputError("a model needs theta, which is 2NμL for the L sites that have this distribution; got none.")
@@ -21,4 +21,5 @@ def check_settings(settings: Mapping[str, Any]) -> None:
 
 def model_with(components: Sequence[Component], settings: Mapping[str, Any]) -> Model:
     check_settings(settings)
-    return Model(ploidy=2, selection=1, effects=Mixture(tuple(part for part in components if part.weight)), **settings)
+    present = tuple(component for component in components if component.weight)
+    return Model(ploidy=2, selection=1, effects=Mixture(present), **settings)

@@ -13,13 +13,14 @@ from polyadapt.inputs.dfe._common import check_settings, model_with
 from reference.model import Component, Equal, Exponential, Gamma, InputError, Model, Table
 from reference.model.domains import ANY, DOMINANCE, NOT_NEGATIVE, POSITIVE, PROBABILITY, Domain, check_choice
 
+_ADDITIVE = 0.5  # the dominance of a fit that has none
 _NEGATIVE = Domain(high=-1e-300, remedy="It is the mean of the harmful mutations, with its sign.")
 _GAMMA_AND_BENEFICIAL = {"S_d": _NEGATIVE, "b": POSITIVE, "p_b": PROBABILITY, "S_b": NOT_NEGATIVE}
 # The programs fit these as well, but they say nothing of the effects.
 _NUISANCE = re.compile(r"eps(_an|_cont)?|lambda|theta(_bar)?|a|alpha|r[ _]?[0-9]*")
 
 
-def _size(effective_size: float | None, settings: Mapping[str, Any]) -> float:
+def _effective_size(effective_size: float | None, settings: Mapping[str, Any]) -> float:
     check_settings(settings)
     if effective_size is not None:
         return POSITIVE.real("effective_size", effective_size)
@@ -32,26 +33,35 @@ def _values(parameters: Mapping[str, Any], domains: Mapping[str, Domain]) -> lis
     if not hasattr(parameters, "keys"):
         raise InputError(f"parameters must be a dictionary with {', '.join(domains)}; got {reprlib.repr(parameters)}.")
     given = dict(parameters)
-    for name in (*domains, *given):
-        if name not in given or not (name in domains or _NUISANCE.fullmatch(str(name))):
-            fault = f"got {name!r} too" if name in given else f"{name} is missing"
-            raise InputError(f"this family has the parameters {', '.join(domains)}; {fault}.")
+    expected = f"this family has the parameters {', '.join(domains)}"
+    for name in domains:
+        if name not in given:
+            raise InputError(f"{expected}; {name} is missing.")
+    for name in given:
+        if name not in domains and not _NUISANCE.fullmatch(str(name)):
+            raise InputError(f"{expected}; got {name!r} too.")
     return [domain.real(name, given[name]) for name, domain in domains.items()]
 
 
-def _with_beneficial(parameters: Mapping[str, Any], kind: Any, unit: float, dominance: float) -> list[Component]:
-    harmful, shape, share, beneficial = _values(parameters, _GAMMA_AND_BENEFICIAL)
-    parts = [Component(Gamma(mean=-harmful / unit, shape=shape), 1 - share, 1, dominance)]
-    if share:
-        parts.append(Component(kind(mean=POSITIVE.real("S_b", beneficial) / unit), share, 0, dominance))
-    return parts
+def _with_beneficial(
+    parameters: Mapping[str, Any], beneficial_kind: Any, unit: float, dominance: float
+) -> list[Component]:
+    harmful_mean, shape, beneficial_share, beneficial_mean = _values(parameters, _GAMMA_AND_BENEFICIAL)
+    harmful = Gamma(mean=-harmful_mean / unit, shape=shape)
+    components = [Component(harmful, weight=1 - beneficial_share, negative_share=1, dominance=dominance)]
+    if beneficial_share:
+        beneficial = beneficial_kind(mean=POSITIVE.real("S_b", beneficial_mean) / unit)
+        components.append(Component(beneficial, weight=beneficial_share, negative_share=0, dominance=dominance))
+    return components
 
 
 def _displaced(parameters: Mapping[str, Any], mean_name: str, unit: float, dominance: float) -> list[Component]:
+    """In this family, S_max − S has a gamma distribution."""
     mean, shape, greatest = _values(parameters, {mean_name: ANY, "b": POSITIVE, "S_max": ANY})
     scale = POSITIVE.real(f"S_max − {mean_name}", greatest - mean) / shape
     mirrored, chances = tabulated(stats.gamma(shape, loc=-greatest, scale=scale))
-    return [Component(Table((-mirrored / unit).tolist(), chances.tolist()), 1, 0, dominance)]
+    effects = Table((-mirrored / unit).tolist(), chances.tolist())
+    return [Component(effects, weight=1, negative_share=0, dominance=dominance)]
 
 
 def from_polydfe(
@@ -84,10 +94,11 @@ def from_polydfe(
     [(0.1, 0.98, 1.0), (0.001, 0.02, 0.0)]
     """
     check_choice("family", family, ["A", "B", "C"])
-    unit = 4 * _size(effective_size, settings)
+    unit = 4 * _effective_size(effective_size, settings)
     if family == "A":
-        return model_with(_displaced(parameters, "S_bar", unit, 0.5), settings)
-    return model_with(_with_beneficial(parameters, Equal if family == "B" else Exponential, unit, 0.5), settings)
+        return model_with(_displaced(parameters, "S_bar", unit, _ADDITIVE), settings)
+    beneficial_kind = Equal if family == "B" else Exponential
+    return model_with(_with_beneficial(parameters, beneficial_kind, unit, _ADDITIVE), settings)
 
 
 def from_fastdfe(
@@ -119,9 +130,11 @@ def from_fastdfe(
     [(0.1, 0.3)]
     """
     check_choice("family", str(family).removesuffix("Parametrization"), ["GammaExp", "DisplacedGamma"])
-    unit, dominance = 4 * _size(effective_size, settings), 0.5
+    unit = 4 * _effective_size(effective_size, settings)
+    dominance = _ADDITIVE
     if hasattr(parameters, "keys") and "h" in parameters:
-        dominance = DOMINANCE.real("h", (parameters := dict(parameters)).pop("h"))
+        parameters = dict(parameters)
+        dominance = DOMINANCE.real("h", parameters.pop("h"))
     if family.startswith("GammaExp"):
         return model_with(_with_beneficial(parameters, Exponential, unit, dominance), settings)
     return model_with(_displaced(parameters, "S_mean", unit, dominance), settings)
@@ -136,10 +149,13 @@ _DADI_FAMILIES = {
 
 def _dadi_effects(family: str, values: Sequence[float], unit: float) -> Any:
     if family == "gamma":
-        return Gamma(mean=values[0] * values[1] / unit, shape=values[0])
+        shape, scale = values
+        return Gamma(mean=shape * scale / unit, shape=shape)
     if family == "exponential":
-        return Exponential(mean=values[0] / unit)
-    sizes, chances = tabulated(stats.lognorm(values[1], scale=math.exp(values[0]) / unit))
+        (scale,) = values
+        return Exponential(mean=scale / unit)
+    mu, sigma = values
+    sizes, chances = tabulated(stats.lognorm(sigma, scale=math.exp(mu) / unit))
     return Table(sizes.tolist(), chances.tolist())
 
 
@@ -175,18 +191,25 @@ def from_dadi(
     [(0.05, 0.99, 1.0), (0.002, 0.01, 0.0)]
     """
     check_choice("family", family, list(_DADI_FAMILIES))
-    domains, unit, dominance = _DADI_FAMILIES[family], 2 * _size(effective_size, settings), DOMINANCE.real("h", h)
-    given = list(parameters) if hasattr(parameters, "__len__") and not isinstance(parameters, Mapping) else []
-    if len(given) < len(domains) or (len(given) - len(domains)) % 2:
+    domains = _DADI_FAMILIES[family]
+    unit = 2 * _effective_size(effective_size, settings)
+    dominance = DOMINANCE.real("h", h)
+    is_sequence = hasattr(parameters, "__len__") and not isinstance(parameters, Mapping)
+    given = list(parameters) if is_sequence else []
+    of_family, point_masses = given[: len(domains)], given[len(domains) :]
+    if len(of_family) < len(domains) or len(point_masses) % 2 == 1:
         raise InputError(
             f"parameters must be a list of {' and '.join(domains)}, and then any pairs of a share and its positive γ; "
             f"got {reprlib.repr(parameters)}."
         )
-    pairs = zip(given[len(domains) :: 2], given[len(domains) + 1 :: 2], strict=True)
-    parts = [
-        Component(Equal(mean=POSITIVE.real("a positive γ", gamma) / unit), PROBABILITY.real("a share", p), 0, dominance)
-        for p, gamma in pairs
-    ]
-    rest = PROBABILITY.real("the share of harmful mutations", 1 - math.fsum(part.weight for part in parts))
-    effects = _dadi_effects(family, _values(dict(zip(domains, given, strict=False)), domains), unit)
-    return model_with([Component(effects, rest, 1, dominance), *parts], settings)
+    beneficial = []
+    for share, gamma in zip(point_masses[::2], point_masses[1::2], strict=True):
+        equal = Equal(mean=POSITIVE.real("a positive γ", gamma) / unit)
+        weight = PROBABILITY.real("a share", share)
+        beneficial.append(Component(equal, weight=weight, negative_share=0, dominance=dominance))
+    beneficial_share = math.fsum(component.weight for component in beneficial)
+    harmful_share = PROBABILITY.real("the share of harmful mutations", 1 - beneficial_share)
+    values = _values(dict(zip(domains, of_family, strict=True)), domains)
+    effects = _dadi_effects(family, values, unit)
+    harmful = Component(effects, weight=harmful_share, negative_share=1, dominance=dominance)
+    return model_with([harmful, *beneficial], settings)

@@ -17,6 +17,7 @@ from reference.model.domains import DOMINANCE
 from reference.model.errors import warn
 
 LEAST_FITNESS = 1e-6
+_DOMINANCE_RESOLUTION = 0.02  # Near h, a class of dominance spans half of this in ln H.
 _NUMBER = r"\s*(-?[0-9.]+(?:e[-+]?[0-9]+)?)\s*"
 # stdpopsim turns its lognormal and uniform types into these scripts for SLiM. They are matched, and never run.
 _LOGNORMAL = re.compile(rf"return (-1 ?\* ?)?rlnorm\(1,{_NUMBER}\+ log\(Q\),{_NUMBER}\);")
@@ -32,28 +33,38 @@ _SLIPS = {
 }
 
 
-def _law(kind: str, arguments: list[Any]) -> tuple[Any, float]:
-    """A distribution, and the sign by which its values are SLiM's s′."""
+def _distribution(kind: str, arguments: list[Any]) -> tuple[Any, float]:
+    """A scipy distribution for SLiM's letter `kind`, and the sign that turns its values into SLiM's s′."""
     if kind in ("e", "g"):
-        mean, shape = (*arguments, 1)[:2]
+        mean = arguments[0]
+        shape = arguments[1] if len(arguments) > 1 else 1  # An exponential distribution is a gamma of shape 1.
         return stats.gamma(shape, scale=abs(mean) / shape), math.copysign(1, mean)
     if kind == "n":
         return stats.norm(*arguments), 1
     if kind == "w":
-        return stats.weibull_min(arguments[1], scale=arguments[0]), 1
-    if kind == "s" and (found := _LOGNORMAL.fullmatch(arguments[0])):
-        return stats.lognorm(float(found[3]), scale=math.exp(float(found[2]))), -1 if found[1] else 1
-    if kind == "s" and (found := _UNIFORM.fullmatch(arguments[0])):
-        return stats.uniform(float(found[1]), float(found[2]) - float(found[1])), 1
+        scale, shape = arguments[0], arguments[1]
+        return stats.weibull_min(shape, scale=scale), 1
+    if kind == "s":
+        script = arguments[0]
+        if found := _LOGNORMAL.fullmatch(script):
+            minus, mu, sigma = found.groups()
+            sign = -1 if minus else 1
+            return stats.lognorm(float(sigma), scale=math.exp(float(mu))), sign
+        if found := _UNIFORM.fullmatch(script):
+            low, high = map(float, found.groups())
+            return stats.uniform(low, high - low), 1
     raise InputError(f"the mutation type {kind!r} with {reprlib.repr(arguments)} is not known. Give a Table of it.")
 
 
 def _coefficients(mutation_type: Any, cuts: list[float]) -> Rows:
-    kind, arguments = mutation_type.distribution_type, list(mutation_type.distribution_args)
-    if kind == "f" or (kind in "eg" and arguments[0] == 0) or (kind == "n" and arguments[1] == 0):
+    kind = mutation_type.distribution_type
+    arguments = list(mutation_type.distribution_args)
+    # An exponential or gamma distribution with mean 0, and a normal one without spread, have a fixed value too.
+    is_fixed = kind == "f" or (kind in "eg" and arguments[0] == 0) or (kind == "n" and arguments[1] == 0)
+    if is_fixed:
         return np.array([float(arguments[0])]), np.ones(1)
-    law, sign = _law(kind, arguments)
-    values, chances = tabulated(law, [sign * cut for cut in cuts])
+    distribution, sign = _distribution(kind, arguments)
+    values, chances = tabulated(distribution, [sign * cut for cut in cuts])
     return sign * values, chances
 
 
@@ -73,27 +84,40 @@ def _by_dominance(dfe: Any) -> Iterator[tuple[float, Rows]]:
         if not share:
             continue
         _check_acts_on_fitness(mutation_type)
-        listed = getattr(mutation_type, "dominance_coeff_list", None) or [mutation_type.dominance_coeff]
+        dominances = getattr(mutation_type, "dominance_coeff_list", None) or [mutation_type.dominance_coeff]
         breaks = list(getattr(mutation_type, "dominance_coeff_breaks", None) or [])
-        values, chances = _coefficients(mutation_type, [*breaks, -1, *(-1 / h for h in listed if h)])
-        for index, h in enumerate(listed):
-            if (own := np.searchsorted(breaks, values, "right") == index).any():
-                yield DOMINANCE.real("a mutation type's dominance", h), (values[own], share * chances[own])
+        # The homozygote is lethal from s′ = −1 down, and the heterozygote from −1/h down.
+        lethal_from = [-1] + [-1 / h for h in dominances if h]
+        values, chances = _coefficients(mutation_type, [*breaks, *lethal_from])
+        intervals = np.searchsorted(breaks, values, "right")
+        for interval, h in enumerate(dominances):
+            inside = intervals == interval
+            if inside.any():
+                yield DOMINANCE.real("a mutation type's dominance", h), (values[inside], share * chances[inside])
+
+
+def _log_fitness(coefficients: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.log1p(np.maximum(coefficients, LEAST_FITNESS - 1))
 
 
 def _classes(h: float, values: NDArray[np.float64], chances: NDArray[np.float64]) -> Iterator[Component]:
-    """H drifts away from h as s′ grows, so mutations are sorted into classes of like H, which are finest near h.
+    """Sort mutations into classes of similar dominance H on the scale of log fitness.
 
-    Each keeps the fitness of its heterozygote, which decides its fate, unless it is wholly recessive.
+    H drifts away from SLiM's h as s′ grows, and the classes are finest near h. Each mutation keeps the fitness of its
+    heterozygote, which decides its fate, unless it is wholly recessive.
     """
-    heterozygous, homozygous = (np.log1p(np.maximum(share * values, LEAST_FITNESS - 1)) for share in (h, 1))
+    heterozygous = _log_fitness(h * values)
+    homozygous = _log_fitness(values)
     dominance = np.divide(heterozygous, homozygous, out=np.full(len(values), h), where=homozygous != 0)
-    steps = np.rint(2 * np.arcsinh(np.log(dominance / h) / 0.02)) if h else np.zeros(len(values))
-    for step in np.unique(steps):
-        own = steps == step
-        common = min(float(np.average(dominance[own], weights=chances[own])), 1.0)
-        effects = heterozygous[own] / (2 * common) if h else homozygous[own] / 2
-        yield Component(Table(effects.tolist(), chances[own].tolist()), math.fsum(chances[own]), 0, common)
+    classes = np.zeros(len(values))
+    if h:
+        classes = np.rint(2 * np.arcsinh(np.log(dominance / h) / _DOMINANCE_RESOLUTION))
+    for number in np.unique(classes):
+        members = classes == number
+        class_dominance = min(float(np.average(dominance[members], weights=chances[members])), 1.0)
+        effects = heterozygous[members] / (2 * class_dominance) if h else homozygous[members] / 2
+        table = Table(effects.tolist(), chances[members].tolist())
+        yield Component(table, weight=math.fsum(chances[members]), negative_share=0, dominance=class_dominance)
 
 
 def from_stdpopsim(dfe: Any, **settings: Any) -> Model:
@@ -128,15 +152,21 @@ def from_stdpopsim(dfe: Any, **settings: Any) -> Model:
     """
     if not (hasattr(dfe, "mutation_types") and hasattr(dfe, "proportions")):
         raise InputError(f"dfe must be a stdpopsim.DFE, as from a species's get_dfe; got {reprlib.repr(dfe)}.")
-    if (name := getattr(dfe, "id", "")) in _SLIPS and _SLIPS[name][0](dfe):
-        warn(f"this version of stdpopsim's {name} {_SLIPS[name][1]}. It is converted as it is.")
+    name = getattr(dfe, "id", "")
+    if name in _SLIPS:
+        has_slip, slip = _SLIPS[name]
+        if has_slip(dfe):
+            warn(f"this version of stdpopsim's {name} {slip}. It is converted as it is.")
     groups: dict[float, list[Rows]] = {}
     neutral = 0.0
     for h, (values, chances) in _by_dominance(dfe):
         neutral += math.fsum(chances[values == 0])
         if values.any():
             groups.setdefault(h, []).append((values[values != 0], chances[values != 0]))
-    parts = [part for h, rows in groups.items() for part in _classes(h, *np.hstack(rows))]
+    parts: list[Component] = []
+    for h, rows in groups.items():
+        values, chances = np.hstack(rows)
+        parts.extend(_classes(h, values, chances))
     if not parts:
         raise InputError("all mutations of this DFE are neutral, so log fitness cannot change. Use selection=0.")
     if neutral:
@@ -144,5 +174,5 @@ def from_stdpopsim(dfe: Any, **settings: Any) -> Model:
         first = parts[0]
         assert isinstance(first.effects, Table)
         table = Table([0.0, *first.effects.effects], [neutral, *first.effects.weights])
-        parts[0] = Component(table, first.weight + neutral, 0, first.dominance)
+        parts[0] = Component(table, weight=first.weight + neutral, negative_share=0, dominance=first.dominance)
     return model_with(parts, settings)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from polyadapt.inputs.tables.columns import Columns, parse_columns
 from polyadapt.inputs.tables.numerals import Cell, is_missing, is_number
+from polyadapt.inputs.tables.selection import MAX_LABEL_LENGTH
 from reference.model import InputError
 from reference.model.errors import warn
 
@@ -20,13 +21,15 @@ _SPACED = re.compile(r"[^#]*[0-9] [0-9]")
 _ADD_A_HEADER = "Add a header that names the columns, such as 'effect' or 'effect,weight'."
 
 
-def single_column(lines: Sequence[Cell], name: str = "effect") -> Columns:
+def single_column(lines: Sequence[Cell], name: str) -> Columns:
     # Spreadsheets pad a column with delimiters, on the left as well if it is not the first.
     padding = "\t;," if any("." in text for _, text in lines) else "\t;"
-    cells, indents = [], set()
+    cells = []
+    indents = set()
     for line, text in lines:
         body = text.lstrip(padding + " ")
-        indents.add(text[: len(text) - len(body)].replace(" ", ""))
+        indent = text[: len(text) - len(body)]
+        indents.add(indent.replace(" ", ""))
         if len(indents) > 1:
             raise InputError(f"line {line}: the number stands in another column than those above it. {_ADD_A_HEADER}")
         if " " in body and _SPACED.match(body) and is_number(body):
@@ -48,12 +51,16 @@ def _is_title(line: Cell) -> bool:
     return bool(re.fullmatch(r"[-=*_ ]{3,}", text)) or not _NO_TITLE.match(text)
 
 
-def bare_column(content: Sequence[Cell]) -> Columns:
+def bare_column(content: Sequence[Cell], name: str) -> Columns:
     lines = list(itertools.dropwhile(_is_title, content))
     if not lines:
-        begins = f" Line {content[0][0]} is {content[0][1][:60]!r}; name its column of effects so." if content else ""
-        raise InputError(f"the file must hold a column of numbers, bare or headed 'effect'; found none.{begins}")
-    line, first = lines[0][0], lines[0][1].strip("\t;, ")
+        message = "the file must hold a column of numbers, bare or headed 'effect'; found none."
+        if content:
+            line, text = content[0]
+            message += f" Line {line} is {text[:MAX_LABEL_LENGTH]!r}; name its column of effects so."
+        raise InputError(message)
+    line, text = lines[0]
+    first = text.strip("\t;, ")
     if not (is_number(first) or is_missing(first)):
         raise InputError(
             f"line {line}: without a column headed 'effect', each line must be one number; got {reprlib.repr(first)}. "
@@ -63,8 +70,9 @@ def bare_column(content: Sequence[Cell]) -> Columns:
         raise InputError(
             f"line {line}: {first!r} could be a number with a decimal comma, or two columns. {_ADD_A_HEADER}"
         )
-    columns = single_column(lines)
-    if first == "0" and len(content) == len(lines) > 1 and all("." in text for _, text in lines[1:]):
+    columns = single_column(lines, name)
+    has_titles = len(lines) < len(content)
+    if first == "0" and not has_titles and len(lines) > 1 and all("." in text for _, text in lines[1:]):
         warn(
             f"line {line}: '0' is read as an effect. If it is the heading that pandas gives to a column without a "
             "name, change it to 'effect'."

@@ -16,22 +16,27 @@ class Columns(NamedTuple):
     values: dict[str, NDArray[np.float64]]  # NaN where a value is missing
     header: Header | None = None
     gaps: Mapping[tuple[int, str], str] = MappingProxyType({})  # by line and column: what stands for a missing value
-    titles: tuple[str, ...] = ()  # and comments, from above the table
+    titles: tuple[str, ...] = ()  # the titles and comments above the table
 
 
 def parse_columns(columns: Mapping[str, Sequence[Cell]], header: Header | None) -> Columns:
-    gaps = {
-        (line, name): repr(text.strip()) if text.strip() else "an empty cell"
-        for name, cells in columns.items()
-        for line, text in cells
-        if is_missing(text)
-    }
-    filled = {name: [cell for cell in cells if (cell[0], name) not in gaps] for name, cells in columns.items()}
-    lines = np.array([line for line, _ in next(iter(columns.values()))], np.int64)
+    gaps = {}
+    filled: dict[str, list[Cell]] = {name: [] for name in columns}
+    for name, cells in columns.items():
+        for cell in cells:
+            line, text = cell
+            if is_missing(text):
+                gaps[line, name] = repr(text.strip()) if text.strip() else "an empty cell"
+            else:
+                filled[name].append(cell)
+    first_column = next(iter(columns.values()))
+    lines = np.array([line for line, _ in first_column], np.int64)
     values = {name: np.full(len(lines), np.nan) for name in columns}
+    delimiter = header.delimiter if header else None
     counts = [name for name in columns if header and header.request.columns[name].may_have_thousands]
-    for name, numbers in to_numbers(filled, header.delimiter if header else None, counts).items():
-        values[name][np.searchsorted(lines, [line for line, _ in filled[name]])] = numbers
+    for name, numbers in to_numbers(filled, delimiter, counts).items():
+        filled_rows = np.searchsorted(lines, [line for line, _ in filled[name]])
+        values[name][filled_rows] = numbers
         if header and header.request.columns[name].is_count:
             warn_of_possible_thousands(filled[name], numbers)
     return Columns(lines, values, header, gaps)

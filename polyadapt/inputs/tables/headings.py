@@ -1,4 +1,4 @@
-"""The words of a heading. Each word of a used one is understood, or there is a message."""
+"""The words of a heading. A word that is not understood, in the heading of a column that is used, gets a warning."""
 
 import re
 from collections.abc import Iterable
@@ -7,6 +7,8 @@ from typing import NamedTuple
 from reference.model import InputError
 from reference.model.domains import Domain
 from reference.model.errors import warn
+
+MAX_HEADING_LENGTH = 200  # Only this many characters of a heading are searched or shown.
 
 _UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]\s*$")
 _QUALIFIER = re.compile(r"[(\[,/]|[ _](in|per)[ _]", re.IGNORECASE)
@@ -27,6 +29,8 @@ class Wanted(NamedTuple):
     is_needed: bool = True
     may_have_thousands: bool = False  # whether 1,250 is 1250 once the file's decimal mark is known to be a point
     is_count: bool = False  # whether 1.250 is so unlikely that it gets a warning
+    may_be_percentages: bool = False  # whether a % after each of its numbers is dropped
+    may_be_unnamed: bool = False  # whether a table's only column is this one, if it has no heading or R's default one
     never_offered: str = ""  # a pattern of the plain names of columns that plainly hold something else
     advice: str = ""  # for a table that has no such column
 
@@ -37,19 +41,22 @@ class Wanted(NamedTuple):
 
 def plain_name(name: str) -> str:
     """A heading in lower case, without spaces, punctuation or a final unit in brackets, for comparing spellings."""
-    plain = re.sub(r"[\W_]", "", _UNIT.sub("", name[:200].casefold()))
-    # Without its underscore, the heading of scoring files would be our own two.
-    return "effect weight" if plain == "effectweight" and "_" not in name else plain
+    plain = re.sub(r"[\W_]", "", _UNIT.sub("", name[:MAX_HEADING_LENGTH].casefold()))
+    # Scoring files have a column "effect_weight". Without the underscore, these are the two headings of our own tables.
+    if plain == "effectweight" and "_" not in name:
+        return "effect weight"
+    return plain
 
 
 def has_qualifier(heading: str) -> bool:
     """Whether it has a unit or a sign, which its plain name leaves out."""
-    return bool(_UNIT.search(heading[:200]) or re.search(_SIGN, heading))
+    return bool(_UNIT.search(heading[:MAX_HEADING_LENGTH]) or re.search(_SIGN, heading))
 
 
 def phrase_of(text: str) -> str:
     """The words, numbers and signs of a heading, in lower case and with one space between them."""
-    return " ".join(_WORD.findall(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()))
+    camel_case_split = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    return " ".join(_WORD.findall(camel_case_split.casefold()))
 
 
 def says(text: str, pattern: str) -> str:
@@ -69,23 +76,30 @@ def affixes(heading: str, names: Iterable[str]) -> tuple[str, str]:
 
 
 def _words_to_understand(heading: str, wanted: Wanted) -> str:
-    """A usual name needs no understanding. Nor does one that the user has chosen, unless it modifies a usual one."""
-    start = found.start() if (found := _QUALIFIER.search(heading)) else len(heading)
+    """The words of a heading that could change what its numbers mean.
+
+    Signs count, and so does any qualifier, such as "(cm)". The name before that counts only if it adds words to a
+    usual name, as "log size" does. A wholly different name is one that the user has chosen, and is trusted.
+    """
+    found = _QUALIFIER.search(heading)
+    start = found.start() if found else len(heading)
     name, qualifier = heading[:start], heading[start:]
-    if plain_name(name) in wanted.names or not says(name, "|".join(wanted.names)):
+    modifies_usual_name = plain_name(name) not in wanted.names and says(name, "|".join(wanted.names))
+    if not modifies_usual_name:
         name = " ".join(re.findall(_SIGN, name))
     return phrase_of(f"{name} {qualifier}")
 
 
 def check_words(heading: str, wanted: Wanted) -> None:
-    heading = heading[:200]
+    heading = heading[:MAX_HEADING_LENGTH]
     if contrary := says(heading, wanted.contrary):
         raise InputError(
             f"the column {heading!r} must hold {wanted.meaning}, but its heading says {contrary!r}. "
             "Convert its numbers, and change the heading to match."
         )
     known = "|".join([wanted.understood, _FILLERS, *wanted.names])
-    if unknown := re.sub(rf"(?<!\S)(?:{known})(?!\S)", "", _words_to_understand(heading, wanted)).split():
+    unknown = re.sub(rf"(?<!\S)(?:{known})(?!\S)", "", _words_to_understand(heading, wanted)).split()
+    if unknown:
         warn(
             f"{' '.join(unknown)!r} in the heading {heading!r} is not understood, so the numbers are taken as they "
             f"stand, for {wanted.meaning}. If they are something else, convert them."

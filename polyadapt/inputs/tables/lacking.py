@@ -10,11 +10,12 @@ from reference.model import InputError
 
 
 class LackingColumnError(InputError):
-    """It follows from the start of a file alone, so a long one need not be read on."""
+    """A fault that the start of a file proves, so that the rest of a long one need not be read."""
 
 
 def _could_serve(header: Header, column: str, place: int) -> bool:
-    wanted, heading = header.request.columns[column], header.names[place]
+    wanted = header.request.columns[column]
+    heading = header.names[place]
     if not heading or place in header.used.values():
         return False
     if says(heading, wanted.contrary) or re.fullmatch(wanted.never_offered, plain_name(heading)):

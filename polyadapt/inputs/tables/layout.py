@@ -29,8 +29,11 @@ _REMEDIES = {
 
 
 def _check_widths(header: Header, rows: Sequence[Row]) -> None:
-    width, unheaded = len(header.names), [place for place, name in enumerate(header.names) if place and not name]
+    width = len(header.names)
+    # The first column is left aside, as row names have no heading.
+    unheaded = [place for place, name in enumerate(header.names) if place > 0 and not name]
     for line, cells in rows:
+        # A comment at the end of a row may hold delimiters.
         longer = len(cells) > width and " #" not in cells[width - 1]
         # A short row is suspect if spaces separate its cells, as any cell could be the missing one. It is also suspect
         # if a number stands under an empty heading, which happens when extra tabs line up the columns.
@@ -38,14 +41,17 @@ def _check_widths(header: Header, rows: Sequence[Row]) -> None:
             header.delimiter == SPACES or any(is_number(cells[place]) for place in unheaded if place < len(cells))
         )
         if longer or shorter:
-            usual, count = collections.Counter(len(cells) for _, cells in rows).most_common(1)[0]
-            # Most rows begin with a row name, so the fault is in one that differs.
-            if usual == width + 1 and 2 * count > len(rows) > count:
-                odd, cells = next(row for row in rows if len(row[1]) != usual)
-                raise InputError(f"line {odd}: a row must have the {usual} cells of the others; got {len(cells)}.")
+            usual_width, count = collections.Counter(len(cells) for _, cells in rows).most_common(1)[0]
+            # If most rows begin with a row name, the fault is in one that differs.
+            if usual_width == width + 1 and len(rows) / 2 < count < len(rows):
+                line, cells = next((line, cells) for line, cells in rows if len(cells) != usual_width)
+                raise InputError(
+                    f"line {line}: a row must have the {usual_width} cells of the others; got {len(cells)}."
+                )
+            remedy = _REMEDIES.get(header.delimiter, "Give every column a heading.")
             raise InputError(
                 f"line {line}: a row must have the {width} columns of the header in line {header.line}; "
-                f"got {len(cells)}. {_REMEDIES.get(header.delimiter, 'Give every column a heading.')}"
+                f"got {len(cells)}. {remedy}"
             )
 
 
@@ -54,42 +60,60 @@ def _has_only_notes_beside(header: Header, rows: Sequence[Row]) -> bool:
 
     A number there, or a cell in most rows, may instead mean that the headings are shifted against their columns.
     """
-    beside = [cell for _, cells in rows if (cell := "".join(cells[len(header.names) :][:1]))]
-    return 2 * len(beside) <= len(rows) and not any(map(is_number, beside))
+    width = len(header.names)
+    beside = [cells[width] for _, cells in rows if len(cells) > width and cells[width]]
+    return len(beside) <= len(rows) / 2 and not any(map(is_number, beside))
 
 
 def _cell(cells: Sequence[str], place: int) -> str:
     return cells[place] if place < len(cells) else ""
 
 
-def _under(header: Header, lines: Sequence[Cell], *, in_sheet: bool) -> Columns:
+def _begin_with_row_names(header: Header, rows: Sequence[Row], lines: Sequence[Cell], *, in_sheet: bool) -> bool:
+    """Whether the rows have a first cell that the header lacks. Rows that could be read either way are refused."""
+    if has_row_names(header, rows, lines):
+        if not in_sheet:
+            return True
+        remedy = "Give every column a heading."
+    elif not in_sheet and may_hide_row_names(header, lines):
+        _, first_text = lines[0]
+        if _NUMBERED_BY_R.match(first_text) or any(len(cells) > len(header.names) for _, cells in rows):
+            return True
+        remedy = "Give every column a heading, or remove the delimiter that ends each row."
+    else:
+        return False
+    first_line, _ = rows[0]
+    raise InputError(
+        f"line {first_line}: the rows have a cell more than the header in line {header.line}, so the first "
+        f"could be a row name or a value. {remedy}"
+    )
+
+
+def _columns_under(header: Header, lines: Sequence[Cell], *, in_sheet: bool) -> Columns:
     rows = list(split_rows(lines, header.delimiter))
-    named = has_row_names(header, rows, lines)
-    hidden = not named and not in_sheet and may_hide_row_names(header, lines)
-    certain = hidden and (_NUMBERED_BY_R.match(lines[0][1]) or any(len(row[1]) > len(header.names) for row in rows))
-    if (named and in_sheet) or (hidden and not certain):
-        raise InputError(
-            f"line {rows[0][0]}: the rows have a cell more than the header in line {header.line}, so the first "
-            "could be a row name or a value. Give every column a heading"
-            + (", or remove the delimiter that ends each row." if hidden else ".")
-        )
-    is_single = len(header.names) == 1 and not header.request.conditions
-    if named or hidden:
+    if _begin_with_row_names(header, rows, lines, in_sheet=in_sheet):
         header = header._replace(names=["", *header.names])
-    elif is_single and not (in_sheet and all(is_number(cells[0]) for _, cells in rows if cells)):
-        return single_column(lines, header.request.key)._replace(header=header)
+    elif len(header.names) == 1 and not header.request.conditions:
+        # A sheet's column of numbers is read cell by cell, as there may be notes beside it.
+        is_column_of_sheet = in_sheet and all(is_number(cells[0]) for _, cells in rows if cells)
+        if not is_column_of_sheet:
+            return single_column(lines, header.request.key)._replace(header=header)
     if not (in_sheet and _has_only_notes_beside(header, rows)):
         _check_widths(header, rows)
     if not in_sheet:
         cautions.warn_of_short_rows(header, rows, lines)
     header = header._replace(first_rows={line: cells[: len(header.names)] for line, cells in rows[:FIRST_ROWS]})
-    selection, places = Selection(header), header.used
+    selection = Selection(header)
     labels = {place: [_cell(cells, place) for _, cells in rows] for place in selection.places}
-    rows = list(itertools.compress(rows, selection.kept_rows(labels, np.array([line for line, _ in rows]))))
+    kept = selection.kept_rows(labels, np.array([line for line, _ in rows]))
+    rows = list(itertools.compress(rows, kept))
     cautions.refuse_summaries(header, rows)
-    cells_by_column = {name: [(line, _cell(cells, place)) for line, cells in rows] for name, place in places.items()}
-    if "weight" in places and all(text.endswith("%") for _, text in cells_by_column["weight"]):
-        cells_by_column["weight"] = [(line, text[:-1]) for line, text in cells_by_column["weight"]]
+    cells_by_column = {}
+    for name, place in header.used.items():
+        column = [(line, _cell(cells, place)) for line, cells in rows]
+        if header.request.columns[name].may_be_percentages and all(text.endswith("%") for _, text in column):
+            column = [(line, text.removesuffix("%")) for line, text in column]
+        cells_by_column[name] = column
     return selection.finish(parse_columns(cells_by_column, header))
 
 
@@ -97,52 +121,60 @@ def _delimiters(header: Header, lines: Sequence[Cell]) -> list[str]:
     """The delimiters to try on the rows, the likeliest first."""
     # A single heading shows no delimiter, but the rows have one if they begin with row names.
     if len(header.names) == 1:
-        return [mark for mark in DELIMITERS if len(cells_of(lines[0][1], mark)) == 2] or [header.delimiter]
+        _, first_text = lines[0]
+        splitting = [delimiter for delimiter in DELIMITERS if len(cells_of(first_text, delimiter)) == 2]
+        return splitting or [header.delimiter]
     # Columns that were lined up by hand mix tabs and spaces. But spaces between tabs may belong to a cell.
     by_hand = (
         header.delimiter == "\t"
         and any(text.count("\t") != header.text.count("\t") for _, text in lines)
         and not any("\t" in text and re.search(r"\S +\S|\t$", text) for _, text in lines)
     )
-    return [header.delimiter] + [SPACES] * by_hand
+    return ["\t", SPACES] if by_hand else [header.delimiter]
 
 
-def _headed(header: Header, content: Sequence[Cell], *, in_sheet: bool) -> Columns:
+def _with_header(header: Header, content: Sequence[Cell], *, in_sheet: bool) -> Columns:
     lines = [line for line in content if line[0] > header.line]
-    lines = lines[1:] if lines and _UNDERLINE.fullmatch(lines[0][1].strip()) else lines
+    if lines and _UNDERLINE.fullmatch(lines[0][1].strip()):
+        lines = lines[1:]
     if not lines:
         raise InputError(f"line {header.line} is a header, but no row follows it.")
-    cautions.check_header(header, content, lines[0][1])
+    _, first_row = lines[0]
+    cautions.check_header(header, content, first_row)
     # A sheet may also hold pasted text, with a whole line in each cell.
     in_sheet = in_sheet and header.delimiter == "\t"
+    delimiters = ["\t"] if in_sheet else _delimiters(header, lines)
     refusals = []
-    for mark in ["\t"] if in_sheet else _delimiters(header, lines):
-        names = header.names if mark == header.delimiter else [name for name in header.names if name]
+    for delimiter in delimiters:
+        names = header.names
+        if delimiter != header.delimiter:
+            names = [name for name in names if name]
         try:
-            return _under(header._replace(delimiter=mark, names=names), lines, in_sheet=in_sheet)
+            return _columns_under(header._replace(delimiter=delimiter, names=names), lines, in_sheet=in_sheet)
         except InputError as refusal:
             refusals.append(refusal)
     raise refusals[0]
 
 
 def _without_header(lines: Sequence[Cell], content: Sequence[Cell], request: Request) -> Columns:
-    """Only effects may be a bare column. A refusal names any columns that the table has instead."""
-    refusal = InputError(
-        f"the table needs a header with the column {request.chosen.get(request.key, request.key)!r}; found none."
-    )
-    others = [name for name, wanted in request.columns.items() if wanted.is_needed and name != "effect"]
-    if not (others or request.chosen or request.conditions):
+    """Read a bare column, if the request allows one. A refusal names any columns that the table has instead."""
+    heading = request.chosen.get(request.key, request.key)
+    refusal = InputError(f"the table needs a header with the column {heading!r}; found none.")
+    needs_headings = any(wanted.is_needed and not wanted.may_be_unnamed for wanted in request.columns.values())
+    if not (needs_headings or request.chosen or request.conditions):
         try:
-            columns = bare_column(content)
+            columns = bare_column(content, request.key)
             return columns._replace(titles=tuple(text for line, text in lines if line < columns.lines[0]))
         except InputError as error:
             refusal = error
     header = by_shape(lines, request)
-    if header and header.places(request.key):  # It read like a title, so it was not trusted.
+    # A header with the wanted heading read like a title, or it would have been found before.
+    if not header or header.places(request.key):
         raise refusal
-    if header and header.text.strip(header.delimiter) and (len(header.names) > 1 or request.chosen):
+    has_headings = bool(header.text.strip(header.delimiter))
+    if has_headings and (len(header.names) > 1 or request.chosen):
         raise lacking(header.with_first_rows(lines), request.key)
-    if header and len(header.names) > 1:
+    if len(header.names) > 1:
         option = flag_and_key(request.columns[request.key].option)
         raise InputError(f"{refusal} Or choose the columns by their numbers, as by {option}.")
     raise refusal
@@ -152,11 +184,14 @@ def find_columns(text: str, request: Request, *, in_sheet: bool) -> Columns:
     """With `in_sheet` the text is a workbook's sheet, with tabs between cells."""
     lines = numbered_lines(text)
     content = [line for line in lines if not is_comment(line[1])]
-    if not (header := find_header(lines, request)):
+    header = find_header(lines, request)
+    if not header:
         return _without_header(lines, content, request)
     if not header.places(request.key):
         raise lacking(header.with_first_rows(lines), request.key)
-    columns = _headed(header, content, in_sheet=in_sheet)
+    columns = _with_header(header, content, in_sheet=in_sheet)
     if len(content) < len(lines):
-        cautions.warn_of_comments_like_rows(header, [line for line in lines if is_comment(line[1])], content[-1][1])
-    return columns._replace(titles=(*cautions.above(header, lines), *columns.titles))
+        comments = [line for line in lines if is_comment(line[1])]
+        _, last_row = content[-1]
+        cautions.warn_of_comments_like_rows(header, comments, last_row)
+    return columns._replace(titles=(*cautions.titles_above(header, lines), *columns.titles))

@@ -19,12 +19,18 @@ Cell = tuple[int, str]  # a line's number, and text from it
 _EXPONENT = r"(?:[eE][+-]?[0-9]+)?"
 _PLAIN = re.compile(rf"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}")
 _PLAIN_WITH_COMMA = re.compile(rf"[+-]?[0-9]+(?:,[0-9]+)?{_EXPONENT}")
-_GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([., '’])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?")
+# This matches a number with thousands separators, such as "1,250,000.5".
+_GROUPED = re.compile(
+    r"(?P<whole>[+-]?[1-9][0-9]{0,2}(?P<separator>[., '’])[0-9]{3}(?:(?P=separator)[0-9]{3})*)"
+    r"(?:(?!(?P=separator))[.,](?P<decimals>[0-9]+))?"
+)
+# In a number such as "1,250", the mark could separate decimals or thousands.
 _TWO_READINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _TYPOGRAPHY = str.maketrans("−–\xa0\u202f\u2009０１２３４５６７８９．，－", "--   0123456789.,-", "\u200b")
 # These are the exponents of Fortran, of Mathematica, and of printed tables.
 _OTHER_EXPONENTS = re.compile(r"(?<=[0-9.])(?:[dD](?=[+-][0-9])|\*\^| ?[x×] ?10(?:\^|(?=-[0-9])))")
-_RAISED_EXPONENT, _LOWERED = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+"), str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+_SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_FROM_SUPERSCRIPT = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _BOUND = re.compile(r"(<=?|>=?|≤|≥)? *(.*)", re.DOTALL)
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
 _GAPS = frozenset(MISSING)
@@ -33,8 +39,9 @@ _GAPS = frozenset(MISSING)
 def _tidied(text: str) -> str:
     if _PLAIN.fullmatch(text) or _PLAIN_WITH_COMMA.fullmatch(text):
         return text
-    text = re.split(r"\s#", text.translate(_TYPOGRAPHY), maxsplit=1)[0].strip().strip("'\"“” ")
-    text = _RAISED_EXPONENT.sub(lambda raised: "^" + raised[0].translate(_LOWERED), text)
+    before_comment = re.split(r"\s#", text.translate(_TYPOGRAPHY), maxsplit=1)[0]
+    text = before_comment.strip().strip("'\"“” ")
+    text = _SUPERSCRIPT.sub(lambda exponent: "^" + exponent[0].translate(_FROM_SUPERSCRIPT), text)
     return _OTHER_EXPONENTS.sub("e", text)
 
 
@@ -54,14 +61,23 @@ def _mark_shown_by(text: str) -> str | None:
     """The decimal mark, if the number shows it beyond doubt, as "0,5" does and "1,250" does not."""
     if _TWO_READINGS.fullmatch(text):
         return None
-    if (grouped := _GROUPED.fullmatch(text)) and (grouped[3] or grouped[2] in ".,"):
-        return text[grouped.end(1)] if grouped[3] else {".": ",", ",": "."}[grouped[2]]
-    return next((mark for mark in ",." if mark in text), None)
+    if grouped := _GROUPED.fullmatch(text):
+        if grouped["decimals"]:
+            return text[grouped.end("whole")]
+        if grouped["separator"] == ".":
+            return ","
+        if grouped["separator"] == ",":
+            return "."
+    for mark in ",.":
+        if mark in text:
+            return mark
+    return None
 
 
 def decimal_mark(texts: Sequence[str]) -> str | None:
     """The mark that the numbers among the texts show, if they show one only."""
-    marks = set(map(_mark_shown_by, filter(_is_tidy_number, map(_tidied, texts)))) - {None}
+    numbers = filter(_is_tidy_number, map(_tidied, texts))
+    marks = {_mark_shown_by(number) for number in numbers} - {None}
     return marks.pop() if len(marks) == 1 else None
 
 
@@ -71,23 +87,33 @@ def _proven_mark(cells: Sequence[Cell]) -> str | None:
         if mark := _mark_shown_by(text):
             proofs.setdefault(mark, (line, text))
     if len(proofs) == 2:
-        (first, one), (second, other) = sorted(proofs.values())
+        (first_line, first_text), (second_line, second_text) = sorted(proofs.values())
         raise InputError(
-            f"line {second}: {other!r} has another decimal mark than {one!r} in line {first}. Use one kind."
+            f"line {second_line}: {second_text!r} has another decimal mark than {first_text!r} in line {first_line}. "
+            "Use one kind."
         )
     return next(iter(proofs), None)
 
 
+def _without_marks(text: str) -> str:
+    return text.replace(",", "").replace(".", "")
+
+
 def _value(line: int, text: str, mark: str | None, thousands: bool) -> float:
-    if _TWO_READINGS.fullmatch(text) and text[-4] != mark:
+    """A number such as "1,250" that lacks the decimal `mark` is 1250 if `thousands` are allowed, or else refused."""
+    if _TWO_READINGS.fullmatch(text):
+        as_decimal = float(text.replace(",", "."))
+        if mark and mark in text:
+            return as_decimal
         if thousands:
-            return float(text[:-4] + text[-3:])
+            return float(_without_marks(text))
         raise InputError(
-            f"line {line}: {text!r} could be {float(text.replace(',', '.')):g} or {text[:-4] + text[-3:]}. "
+            f"line {line}: {text!r} could be {as_decimal:g} or {_without_marks(text)}. "
             "Write it without a thousands separator, or with a fourth decimal."
         )
-    if not _TWO_READINGS.fullmatch(text) and (grouped := _GROUPED.fullmatch(text)):
-        return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
+    if grouped := _GROUPED.fullmatch(text):
+        whole = grouped["whole"].replace(grouped["separator"], "")
+        return float(f"{whole}.{grouped['decimals'] or 0}")
     return float(text.replace(",", "."))
 
 
@@ -100,10 +126,14 @@ def _bounds_of(cell: str, mark: str) -> tuple[float, float]:
     low = high = _value(0, text, mark, thousands=True)
     if _TWO_READINGS.fullmatch(text):
         low, high = sorted([low, float(text.replace(",", "."))])
-    if relation in ("<", "<=", "≤"):
-        return -math.inf, math.nextafter(high, -math.inf) if relation == "<" else high
-    if relation in (">", ">=", "≥"):
-        return math.nextafter(low, math.inf) if relation == ">" else low, math.inf
+    if relation == "<":
+        return -math.inf, math.nextafter(high, -math.inf)
+    if relation in ("<=", "≤"):
+        return -math.inf, high
+    if relation == ">":
+        return math.nextafter(low, math.inf), math.inf
+    if relation in (">=", "≥"):
+        return low, math.inf
     return low, high
 
 
@@ -121,10 +151,13 @@ def bounds(cells: Sequence[str], mark: str) -> tuple[NDArray[np.float64], NDArra
     """
     if mark == ".":
         # Long tables have plain numbers and perhaps gaps, which are converted at once.
-        if (values := _all_plain(cells)) is not None:
+        values = _all_plain(cells)
+        if values is not None:
             return values, values
-        if (values := _all_plain(["0" if cell in _GAPS else cell for cell in cells])) is not None:
-            values[np.fromiter(map(_GAPS.__contains__, cells), bool, len(cells))] = np.nan
+        values = _all_plain(["0" if cell in _GAPS else cell for cell in cells])
+        if values is not None:
+            is_gap = np.fromiter(map(_GAPS.__contains__, cells), bool, len(cells))
+            values[is_gap] = np.nan
             return values, values
     low, high = np.array([_bounds_of(cell, mark) for cell in cells]).reshape(-1, 2).T
     return low, high.copy()
@@ -137,14 +170,15 @@ def number_in(text: str) -> float:
 
 
 def warn_of_possible_thousands(cells: Sequence[Cell], values: Sequence[float]) -> None:
-    """For a column of counts, in which no cell shows that it has decimals."""
+    """Warn of a count such as "1.250" that is read as 1.25, unless another cell shows that the column has decimals."""
     if decimal_mark([text for _, text in cells]):
         return
     for (line, cell), value in zip(cells, values, strict=True):
-        if _TWO_READINGS.fullmatch(text := _tidied(cell)) and abs(value) < 1000:
+        text = _tidied(cell)
+        if _TWO_READINGS.fullmatch(text) and abs(value) < 1000:
             warn(
                 f"line {line}: {text!r} is read as {value:g}. If it is "
-                f"{text[:-4] + text[-3:]}, write it without a thousands separator."
+                f"{_without_marks(text)}, write it without a thousands separator."
             )
             return
 
@@ -160,16 +194,24 @@ def to_numbers(
     for name, cells in tidy.items():
         for line, text in cells:
             if not _is_tidy_number(text):
+                got = reprlib.repr(text) if text else "an empty cell"
                 raise InputError(
-                    f"line {line}: the {name} must be a number; got {reprlib.repr(text) if text else 'an empty cell'}. "
+                    f"line {line}: the {name} must be a number; got {got}. "
                     "Correct the line, or begin it with # to leave it out."
                 )
     proven = _proven_mark([cell for cells in tidy.values() for cell in cells])
-    commas = any("," in text for cells in tidy.values() for _, text in cells)
-    mark = proven or ("," if delimiter == ";" else None if commas else ".")
+    if proven:
+        mark = proven
+    elif delimiter == ";":
+        mark = ","
+    elif any("," in text for cells in tidy.values() for _, text in cells):
+        mark = None
+    else:
+        mark = "."
     # Once the decimal mark is known to be a point, a count of 1,250 is read as 1250. An effect of 1,250 is refused, as
     # it could as well be a slip for 1.250. The same holds with the marks swapped.
-    return {
-        name: [_value(line, text, mark, name in counts and proven is not None) for line, text in cells]
-        for name, cells in tidy.items()
-    }
+    numbers = {}
+    for name, cells in tidy.items():
+        thousands = name in counts and proven is not None
+        numbers[name] = [_value(line, text, mark, thousands) for line, text in cells]
+    return numbers

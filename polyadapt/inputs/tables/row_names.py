@@ -15,24 +15,34 @@ def _are_quoted(lines: Sequence[Cell]) -> bool:
 
 
 def _spelled_out(name: str) -> str:
-    return found[1] + "0" * int(found[2]) if "e" in name and (found := _ROUND_NUMBER.fullmatch(name)) else name
+    if "e" not in name:  # This is much quicker than the pattern, and settles nearly every row.
+        return name
+    found = _ROUND_NUMBER.fullmatch(name)
+    if not found:
+        return name
+    digit, exponent = found.groups()
+    return digit + "0" * int(exponent)
 
 
 def has_row_names(header: Header, rows: Sequence[Row], lines: Sequence[Cell]) -> bool:
     names = [_spelled_out(cells[0]) for _, cells in rows if len(cells) == len(header.names) + 1]
     if len(set(names)) < len(rows):
         return False
-    quoted, printed = _are_quoted(lines), header.delimiter == SPACES and header.text.startswith(" ")
-    if (quoted or (printed and not lines[0][1].startswith(" "))) and all(name.isdigit() for name in names):
+    quoted = _are_quoted(lines)
+    _, first_text = lines[0]
+    # A printed data frame indents its header, but not its row names.
+    printed = header.delimiter == SPACES and header.text.startswith(" ") and not first_text.startswith(" ")
+    if (quoted or printed) and all(name.isdigit() for name in names):
         return True
     if header.delimiter == "," and not any("." in line for _, line in lines):
         return False  # The lines "1,5" and "2,5" could be numbers with decimal commas instead of numbered rows.
-    counted = any(names == [str(first + row) for row in range(len(names))] for first in (0, 1))
-    if counted or (quoted and not any(map(is_number, names))):
+    consecutive = any(names == [str(first + row) for row in range(len(names))] for first in (0, 1))
+    if consecutive or (quoted and not any(map(is_number, names))):
         return True
-    # Any other first cells are row names only if none is a number, and the first row's effect would otherwise not be a
-    # number.
-    return not any(is_number(cells[0]) for _, cells in rows) and not is_number(rows[0][1][header.key_place])
+    # Any other first cells are row names only if none is a number, and the first wanted column would otherwise not
+    # begin with a number.
+    _, first_row = rows[0]
+    return not any(is_number(cells[0]) for _, cells in rows) and not is_number(first_row[header.key_place])
 
 
 def may_hide_row_names(header: Header, lines: Sequence[Cell]) -> bool:
@@ -40,8 +50,8 @@ def may_hide_row_names(header: Header, lines: Sequence[Cell]) -> bool:
     used = header.used.values()
     if header.delimiter == SPACES or header.text.rstrip(" ").endswith(header.delimiter):
         return False
-    first = next(split_rows(lines, header.delimiter, trim=False))[1]
-    if len(first) != len(header.names) + 1 or not all(is_number(first[place + 1]) for place in used):
+    _, first_row = next(split_rows(lines, header.delimiter, trim=False))
+    if len(first_row) != len(header.names) + 1 or not all(is_number(first_row[place + 1]) for place in used):
         return False
     rows = list(split_rows(lines, header.delimiter, trim=False))
     return has_row_names(header, rows, lines)

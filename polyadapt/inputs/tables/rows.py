@@ -49,20 +49,26 @@ def split_rows(lines: Sequence[Cell], delimiter: str, *, trim: bool = True) -> I
     # those are removed first.
     padding = re.compile(rf'(?<=[^{delimiter}]") +(?={delimiter}|$)')
     cleaned = (padding.sub("", line) + "\n" if '"' in line else line for _, line in lines)
-    reader, start = csv.reader(cleaned, delimiter=delimiter, skipinitialspace=True, strict=True), 0
+    reader = csv.reader(cleaned, delimiter=delimiter, skipinitialspace=True, strict=True)
+    lines_read = 0
     try:
         for cells in reader:
-            if reader.line_num > start + 1:
-                _refuse_ditto(lines[start][0], cells, delimiter)
-            yield lines[start][0], _trimmed(cells) if trim else [cell.strip() for cell in cells]
-            start = reader.line_num
+            number = lines[lines_read][0]
+            if reader.line_num > lines_read + 1:  # A quoted cell spans several lines.
+                _refuse_ditto(number, cells, delimiter)
+            if trim:
+                yield number, _trimmed(cells)
+            else:
+                yield number, [cell.strip() for cell in cells]
+            lines_read = reader.line_num
     except csv.Error as error:
-        raise InputError(f"line {lines[start][0]}: a quoted cell is not closed properly ({error}).") from None
+        raise InputError(f"line {lines[lines_read][0]}: a quoted cell is not closed properly ({error}).") from None
 
 
 def cells_of(line: str, delimiter: str) -> list[str]:
     """The cells of a single line, or an empty list if its quotes are not closed properly."""
     try:
-        return next(split_rows([(0, line)], delimiter))[1]
+        _, cells = next(split_rows([(0, line)], delimiter))
     except InputError:
         return []
+    return cells

@@ -29,16 +29,31 @@ def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
 
 
 def _is_formula(value: Any) -> bool:
-    return value.startswith("=") if isinstance(value, str) else hasattr(value, "ref")
+    if isinstance(value, str):
+        return value.startswith("=")
+    return hasattr(value, "ref")  # openpyxl gives an array formula as an object with a range of cells.
 
 
 def _cell(value: Any) -> str:
-    if isinstance(value, float) and repr(value)[-4:-3] == "." and "e" not in repr(value):
-        return f"{value!r}0"  # A fourth decimal keeps 1.125 from being taken for 1125 with a thousands separator.
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        text = repr(value)
+        _, _, decimals = text.partition(".")
+        if len(decimals) == 3 and "e" not in text:
+            return f"{text}0"  # A fourth decimal keeps 1.125 from being taken for 1125 with a thousands separator.
+        return text
     if not isinstance(value, str):
-        return "" if value is None else str(value)
+        return str(value)
     text = value.translate(_TO_SPACES)
-    return '"' + text.replace('"', '""') + '"' if '"' in text else text
+    if '"' in text:
+        return '"' + text.replace('"', '""') + '"'
+    return text
+
+
+def _with_saved_values(written_row: tuple[Any, ...], saved_row: tuple[Any, ...]) -> tuple[Any, ...]:
+    """A formula is never evaluated. One without a saved value stays as text, so that it is not taken for a gap."""
+    return tuple(written if saved is None else saved for written, saved in zip(written_row, saved_row, strict=True))
 
 
 def _sheets(data: bytes) -> dict[str, str]:
@@ -48,12 +63,8 @@ def _sheets(data: bytes) -> dict[str, str]:
     for sheet in load_workbook(io.BytesIO(data), read_only=True, keep_links=False).worksheets:
         rows = list(_rows(sheet))
         if any(_is_formula(value) for row in rows for value in row):
-            # A formula is never evaluated. One without a saved value stays as text, so it is not taken for a gap.
-            saved = _rows(load_workbook(io.BytesIO(data), read_only=True, data_only=True)[sheet.title])
-            rows = [
-                tuple(written if value is None else value for written, value in zip(*pair, strict=True))
-                for pair in zip(rows, saved, strict=True)
-            ]
+            saved_rows = _rows(load_workbook(io.BytesIO(data), read_only=True, data_only=True)[sheet.title])
+            rows = [_with_saved_values(written, saved) for written, saved in zip(rows, saved_rows, strict=True)]
         texts[sheet.title] = "\n".join("\t".join(map(_cell, row)) for row in rows)
     return {name: text for name, text in texts.items() if text.strip()}
 
@@ -68,7 +79,7 @@ def sheets(data: bytes) -> dict[str, str]:
                 f"got {unpacked / 1e6:,.0f}. Save the table as CSV."
             )
         with warnings.catch_warnings():
-            # It warns of styles and extensions, which do not affect the values.
+            # openpyxl warns of styles and extensions, which do not affect the values.
             warnings.filterwarnings("ignore", module="openpyxl")
             return _sheets(data)
     except (InputError, ImportError, MemoryError):
