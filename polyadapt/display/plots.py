@@ -15,6 +15,7 @@ from polyadapt.display.titles import describe, gap_of
 from polyadapt.results.datasets import LABELS
 from polyadapt.results.record import starts_with_variation
 from polyadapt.results.statuses import METHOD
+from polyadapt.support.words import counted
 from reference.model import InputError
 
 _CURVES: dict[str, dict[str, Any]] = {
@@ -134,7 +135,7 @@ def _stopping(result: xr.Dataset) -> Figure:
     left_out = result.sizes["replicate"] - finished.sizes["replicate"]
     xlabel = "stopping time"
     if left_out:
-        xlabel += f" ({left_out} unfinished replicates left out)"
+        xlabel += f" ({counted(left_out, 'unfinished replicate')} left out)"
     times.set(xlabel=xlabel, ylabel="replicates")
     for rank, colour in enumerate(_COLOURS_BY_RANK[: result.attrs["oldest"]], start=1):
         if f"frequency_{rank}" in finished:

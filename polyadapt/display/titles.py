@@ -98,7 +98,8 @@ def _part(part: str, settings: Mapping[str, Any]) -> str:
             return describe_table(settings)
         return f"effects from {settings.get('effects_file', 'files')}"
     if (part, kind) == ("effects", "mixture") and "mixture" in settings:
-        return f"a mixture of {len(json.loads(settings['mixture']))} classes of effects"
+        classes = len(json.loads(settings["mixture"]))
+        return f"a mixture of {classes} {'class' if classes == 1 else 'classes'} of effects"
     if (part, kind) == ("genome", "recombining") and "morgans" in settings:
         return _genome(settings)
     words = f"{kind}"

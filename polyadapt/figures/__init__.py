@@ -1,6 +1,6 @@
 """The paper's figures, redrawn.
 
-Each is a short function of a `Runs` that returns a `Sheet`, and uses no private names, so it can be copied and
+Each is a short function of a `Runs` that returns a `Sheet`, and imports no private names, so it can be copied and
 changed. They are in `section_3`, `section_4`, `section_5` and `appendices`.
 """
 

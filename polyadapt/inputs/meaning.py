@@ -113,7 +113,8 @@ def _warn_of_other_genetic_models(columns: Columns) -> None:
 
 def read_with_effects(path: str | Path, request: Request, log_effects: bool | None) -> Columns:
     """The columns, with the effects on the scale on which they add up."""
-    check_switch("log_effects", log_effects or False)
+    if log_effects is not None:
+        check_switch("log_effects", log_effects)
     columns = from_file(path, request)
     heading = _effect_heading(columns)
     _warn_of_other_genetic_models(columns)
