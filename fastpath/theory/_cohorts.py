@@ -37,10 +37,14 @@ def _whole_cell(kind: int, size: float, log_fitness: float, survival: float, cel
 def _one_effect(
     kind: int, law: Law, size: float, log_fitness: float, times: Array, offsets: Counts, to_series: Array
 ) -> Array:
+    """The sums for one fitness. Cells are added singly at first, then in blocks, and at once when survival settles."""
     doublings = build_doublings(law, log_fitness, 2 * times[-1] + 2)
     sums = np.empty(len(times))
     series = np.empty(TERMS + 1)
-    row, cell, total, survival = 0, 0, 0.0, 1.0
+    row = 0  # the first of the times that has no sum yet
+    cell = 0
+    total = 0.0  # over the cells before `cell`
+    survival = 1.0
     while row < len(times) and cell < doublings.settled:
         # For its cells to vary smoothly, a block is no longer than the age at which it starts, or than the time in
         # which the frequency parameter a falls e²-fold.
@@ -65,10 +69,11 @@ def _one_effect(
             if kind == SURVIVAL:  # The sum (5.5) counts its last cell in full, whereas an integral ends inside it.
                 sums[row] = total + chebyshev(series, 2 * (age + 1 - cell) / length - 1)
             else:
-                last = _cells(kind, size, log_fitness, survival_at(law, log_fitness, doublings, age), age, times[row])
-                sums[row] = total + chebyshev(series, 2 * (age - cell) / length - 1) + last
+                last_survival = survival_at(law, log_fitness, doublings, age)
+                last_cell = _cells(kind, size, log_fitness, last_survival, age, times[row])
+                sums[row] = total + chebyshev(series, 2 * (age - cell) / length - 1) + last_cell
             row += 1
-        total += series.sum()
+        total += series.sum()  # Every Chebyshev polynomial is 1 at the end of the block.
         cell += length
     for late in range(row, len(times)):
         sums[late] = total + _cells(kind, size, log_fitness, doublings.ultimate, cell, times[late])

@@ -1,8 +1,10 @@
 """The diffusion formulas (B.1) to (B.7) on bare arrays, where an advantage may be 0 or infinite."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from fastpath._runtime.arrays import Array
+from fastpath._runtime.arrays import Array, Numbers
 
 # The slopes of the joins (B.3) and (B.6).
 FIXATION_SLOPE = (11 - 6 * np.euler_gamma - 6 * np.log(3)) / 27
@@ -16,6 +18,7 @@ def fixation_probability(advantage: Array, size: Array | float, copies: Array | 
 
 
 def loss_probability(advantage: Array, size: Array | float) -> Array:
+    """It is computed as the resident allele's fixation probability, so that a tiny value keeps its digits."""
     return fixation_probability(-advantage, size, size - 1)
 
 
@@ -53,9 +56,20 @@ def continuous_loss_time(advantage: Array, size: Array | float) -> Array:
     return np.where(size * advantage >= 2, simple_loss_time(advantage, size), weak_loss_time(advantage, size))
 
 
+class Fates(NamedTuple):
+    """The probabilities of fixation and of loss, and their products with the mean time that each takes."""
+
+    fixing: Numbers  # Pfix
+    time_fixing: Numbers  # Pfix·tfix
+    losing: Numbers  # 1 − Pfix
+    time_losing: Numbers  # (1 − Pfix)·tloss
+
+
 def fates(log_fitness: Array, size: float) -> Array:
-    """Columns: Pfix, Pfix·tfix, 1 − Pfix and (1 − Pfix)·tloss, at s̃ = e^log_fitness − 1."""
+    """A column for each field of `Fates`, at s̃ = e^log_fitness − 1."""
     advantage = np.expm1(log_fitness)
-    fixing, losing = fixation_probability(advantage, size), loss_probability(advantage, size)
-    doomed = np.where(losing > 0, losing * approximate_loss_time(advantage, size), 0)
-    return np.stack([fixing, fixing * approximate_fixation_time(advantage, size), losing, doomed], axis=1)
+    fixing = fixation_probability(advantage, size)
+    time_fixing = fixing * approximate_fixation_time(advantage, size)
+    losing = loss_probability(advantage, size)
+    time_losing = np.where(losing > 0, losing * approximate_loss_time(advantage, size), 0)
+    return np.stack(Fates(fixing, time_fixing, losing, time_losing), axis=1)

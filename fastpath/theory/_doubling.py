@@ -20,6 +20,7 @@ NODES = np.cos(_ANGLES)
 TO_SERIES = np.cos(np.outer(np.arange(_TERMS), _ANGLES)) * (2 / _TERMS)
 TO_SERIES[0] /= 2
 _FIRST_LEVEL = 6  # The first 2^6 generations are iterated one at a time.
+_FIRST_LEAP = 2 << _FIRST_LEVEL  # Survival to an earlier generation is found by iteration alone.
 
 
 class Doublings(NamedTuple):
@@ -34,17 +35,19 @@ class Doublings(NamedTuple):
 
 @jit
 def chebyshev(series: Array, t: float) -> float:
-    later, latest = 0.0, 0.0
+    """The value of a Chebyshev series at t, by Clenshaw's recurrence."""
+    current, previous = 0.0, 0.0
     for degree in range(len(series) - 1, 0, -1):
-        later, latest = series[degree] - latest + 2 * t * later, later
-    return series[0] - latest + t * later
+        current, previous = series[degree] - previous + 2 * t * current, current
+    return series[0] - previous + t * current
 
 
 @jit
 def _iterate(law: Law, log_fitness: float, generations: int) -> float:
     u = 1.0
     for _ in range(generations):
-        u, before = survive_once_more(law, log_fitness, u), u
+        before = u
+        u = survive_once_more(law, log_fitness, u)
         if u == before:
             break
     return u
@@ -52,28 +55,30 @@ def _iterate(law: Law, log_fitness: float, generations: int) -> float:
 
 @jit
 def _excess_at(doublings: Doublings, level: int, u: float) -> float:
-    return chebyshev(
-        doublings.series[level], 2 * (u - doublings.ultimate) / (doublings.survival[level] - doublings.ultimate) - 1
-    )
+    """c_n(u) for n = 2^level."""
+    place = 2 * (u - doublings.ultimate) / (doublings.survival[level] - doublings.ultimate) - 1
+    return chebyshev(doublings.series[level], place)
 
 
 @jit
 def _leap(doublings: Doublings, level: int, u: float) -> float:
+    """F_n(u) for n = 2^level."""
     return u / (doublings.shrink[level] + u * _excess_at(doublings, level, u))
 
 
 @jit
 def build_doublings(law: Law, log_fitness: float, horizon: float) -> Doublings:
     """What `survival_at` needs for generations up to `horizon`."""
-    levels = int(math.log2(horizon + 1)) + 1 if horizon >= 2 << _FIRST_LEVEL else 0
+    levels = int(math.log2(horizon + 1)) + 1 if horizon >= _FIRST_LEAP else 0
     ultimate = ultimate_survival(law, log_fitness)
     doublings = Doublings(ultimate, math.inf, np.empty(levels), np.empty(levels), np.zeros((levels, _TERMS)))
     for level in range(levels):
         if level == 0:
             top = _iterate(law, log_fitness, 1 << _FIRST_LEVEL)
-        else:
+        elif level <= _FIRST_LEVEL:
             top = doublings.survival[level - 1]
-            top = _leap(doublings, level - 1, top) if level > _FIRST_LEVEL else top
+        else:
+            top = _leap(doublings, level - 1, doublings.survival[level - 1])
         doublings.survival[level] = top
         # Survival approaches Psur geometrically, so one more doubling squares this relative gap, to rounding.
         if top - ultimate <= 1e-8 * ultimate:
@@ -96,14 +101,14 @@ def build_doublings(law: Law, log_fitness: float, horizon: float) -> Doublings:
 def survival_at(law: Law, log_fitness: float, doublings: Doublings, generation: int) -> float:
     if generation >= doublings.settled:
         return doublings.ultimate
-    if generation < 2 << _FIRST_LEVEL:
+    if generation < _FIRST_LEAP:
         return _iterate(law, log_fitness, generation)
-    top = _FIRST_LEVEL
-    while generation >> (top + 1):
-        top += 1
-    u = doublings.survival[top]
-    for level in range(top):
-        if generation >> level & 1:
+    highest_bit = _FIRST_LEVEL
+    while generation >> (highest_bit + 1):
+        highest_bit += 1
+    u = doublings.survival[highest_bit]
+    for level in range(highest_bit):
+        if (generation >> level) & 1:
             u = _leap(doublings, level, u)
     return u
 
@@ -119,7 +124,7 @@ def survivals(law: Law, log_fitness: Array, generation: Array) -> Array:
             end += 1
         doublings = build_doublings(law, log_fitness[start], generation[start:end].max())
         for i in range(start, end):
-            if i > start and generation[i] == generation[i - 1] + 1 < 2 << _FIRST_LEVEL:
+            if i > start and generation[i] == generation[i - 1] + 1 and generation[i] < _FIRST_LEAP:
                 values[i] = survive_once_more(law, log_fitness[i], values[i - 1])
             else:
                 values[i] = survival_at(law, log_fitness[i], doublings, int(generation[i]))

@@ -14,6 +14,8 @@ EXP1_SERIES = tuple((-1) ** k / ((k + 1) * math.factorial(k + 1)) for k in range
 _SERIES_LIMIT = 1.25
 # Below this ln a, e^a·E1(a) is −γ − ln a to rounding.
 _SATURATED = -45.0
+# Below this ln a, a·ln a is 0 in double precision.
+_UNDERFLOW = -800
 # Over a narrower range of ln a the closed forms would cancel, and three Gauss nodes are exact to rounding.
 _NARROW = 0.02
 _GAUSS_NODE = math.sqrt(0.6) / 2
@@ -25,8 +27,9 @@ def _fraction_tail(a: float) -> float:
     if a > 1e9:
         return 4 / (a + 5)
     # The fraction is evaluated from its deepest level up, with numerator and denominator apart, to divide only once.
+    depth = int(4.5 + 75 / a + 14 / math.sqrt(a))
     numerator, denominator = 0.0, 1.0
-    for level in range(int(4.5 + 75 / a + 14 / math.sqrt(a)), 1, -1):
+    for level in range(depth, 1, -1):
         numerator, denominator = level * level * denominator, (a + 2 * level + 1) * denominator - numerator
     return numerator / denominator
 
@@ -66,7 +69,7 @@ def moment_at_log(kind: int, log_a: float) -> float:
     if kind == SCALED_EXP1:
         return -np.euler_gamma - log_a
     if kind == VARIANCE:
-        return math.exp(log_a + math.log(-np.euler_gamma - log_a - 1)) if log_a > -800 else 0.0
+        return math.exp(log_a + math.log(-np.euler_gamma - log_a - 1)) if log_a > _UNDERFLOW else 0.0
     return 1.0
 
 
@@ -81,11 +84,12 @@ def _antiderivative(kind: int, large: bool, log_a: float) -> float:
         return moment_at_log(SCALED_EXP1, log_a)
     if large:
         return moment_at_log(MEAN, log_a)
-    return -math.exp(log_a) * moment_at_log(SCALED_EXP1, log_a) if log_a > -800 else 0.0
+    return -math.exp(log_a) * moment_at_log(SCALED_EXP1, log_a) if log_a > _UNDERFLOW else 0.0
 
 
 @jit
 def _integral_from(kind: int, log_a: float, at_start: float, rate: float, duration: float) -> float:
+    """`moment_integral`, given the antiderivative `at_start`, which a narrow range does not use."""
     width = rate * duration
     if width < _NARROW:
         middle = log_a - width / 2

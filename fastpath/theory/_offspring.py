@@ -40,7 +40,9 @@ def encode(offspring: Offspring) -> Law:
         case Geometric():
             return Law(LINEAR_FAMILY, variance=(0.0, 1.0, 1.0))
         case FractionalLinear(variance=variance, rho=rho):
-            return Law(LINEAR_FAMILY, variance=(variance or 0.0, 2 / rho if rho else 0.0, 0.0))
+            constant = variance or 0.0
+            linear = 2 / rho if rho else 0.0
+            return Law(LINEAR_FAMILY, variance=(constant, linear, 0.0))
         case Binomial(trials=trials):
             return Law(POWER_FAMILY, power=-float(trials))
         case NegativeBinomial(dispersion=dispersion):
@@ -75,6 +77,12 @@ def scaled_cumulants(law: Law, log_fitness: Array) -> tuple[Array, Array]:
     return shrink + clumping, (shrink + clumping) * (shrink + 2 * clumping)
 
 
+def neutral_offspring_variance(offspring: Offspring) -> float:
+    """The variance of the offspring number where its mean is 1."""
+    variance, _ = scaled_cumulants(encode(offspring), np.zeros(1))
+    return variance[0]
+
+
 def certain_survival(offspring: Offspring) -> list[float]:
     """A list of the log fitness from which no individual is childless, or an empty list if the law has none."""
     match offspring:
@@ -106,6 +114,7 @@ def childless_odds(law: Law, shrink: Any) -> Any:
 
 @jit
 def _log_base(law: Law, log_fitness: float, u: float) -> float:
+    """ln(1 + σu/power), even where σ would overflow."""
     if log_fitness > 600:
         return log_fitness + math.log(u / law.power)
     return math.log1p(math.exp(log_fitness) * u / law.power)
@@ -113,6 +122,7 @@ def _log_base(law: Law, log_fitness: float, u: float) -> float:
 
 @jit
 def _is_certain(law: Law, log_fitness: float) -> bool:
+    """Whether the law is binomial and its mean reaches its number of trials, so that no individual is childless."""
     return law.power < 0 and math.exp(log_fitness) >= -law.power
 
 
@@ -150,7 +160,7 @@ def die_out(law: Law, log_fitness: float, u: float, extinct: float) -> float:
 @jit
 def _poisson_survival(log_fitness: float) -> float:
     """Newton's method for y = σ·Psur in y·c = σ − 1, which is nearly linear."""
-    if log_fitness > 4:
+    if log_fitness > 4:  # Extinction is then less likely than a double's rounding.
         return 1.0
     advantage = math.expm1(log_fitness)
     y = advantage * (12 + advantage * (4 + advantage)) / (6 + advantage * (4 + advantage))
@@ -175,13 +185,15 @@ def ultimate_survival(law: Law, log_fitness: float) -> float:
     if law.family == LINEAR_FAMILY or u == 1:
         return u
     # The secant method on u − target/c(u), whose slope stays near 1.
-    previous, previous_gap = 1.0, 1 - u
+    previous = 1.0
+    previous_gap = 1 - u
     for _ in range(60):
         gap = u - target / excess(law, log_fitness, u)
         if abs(gap) <= 1e-15 * u or gap == previous_gap:
             return u - gap
         secant = (u * previous_gap - previous * gap) / (previous_gap - gap)
-        previous, previous_gap, u = u, gap, secant if 0 < secant <= 1 else u - gap
+        previous, previous_gap = u, gap
+        u = secant if 0 < secant <= 1 else u - gap
     return math.nan
 
 

@@ -6,6 +6,7 @@ rounding.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,9 +19,20 @@ from fastpath.theory._offspring import Law, die_out, survive_once_more
 EXTINCT, DENSITY, SURVIVING_DENSITY, ALIVE_BELOW = range(-4, 0)
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
+# A piece is dropped if its logarithm is below the first of these, or below that of the total by the second.
 _UNDERFLOW = -760.0
+_NEGLIGIBLE = 45
 
-Request = tuple[int, float, float, float, float, float, float, float]  # kind, x, τ, i, sα, N, Θ, ln M
+
+class Request(NamedTuple):
+    kind: int
+    frequency: float  # x
+    generation: float  # τ
+    rank: float  # i
+    log_fitness: float  # sα
+    size: float  # N
+    theta: float  # Θ
+    log_occurred: float  # ln of the probability that the i-th mutation has occurred by τ
 
 
 @jit
@@ -32,22 +44,23 @@ def _log_integrand(request: Request, survival: float, extinct: float, time: floa
     log_a = math.log(size * survival) - log_fitness * (generation - time)
     if kind != SURVIVING_DENSITY:
         weight += math.log(survival)
-    if kind >= 0:
+    if kind >= 0:  # These are the moments of _exp1.
         return weight + math.log(moment_at_log(kind, log_a))
     log_scaled_odds = log_a + math.log(frequency) - math.log1p(-frequency)
     if kind == ALIVE_BELOW:
-        return weight + (
-            math.log(-math.expm1(-math.exp(log_scaled_odds))) if log_scaled_odds > -40 else log_scaled_odds
-        )
+        if log_scaled_odds > -40:
+            return weight + math.log(-math.expm1(-math.exp(log_scaled_odds)))
+        return weight + log_scaled_odds  # For so small a y, 1 − e^−y is y to rounding.
     return weight + log_a - 2 * math.log1p(-frequency) - math.exp(log_scaled_odds)
 
 
 @jit
 def over_waiting_time(law: Law, request: Request) -> float:
-    kind, frequency, generation, _, log_fitness, _, theta, _ = request
-    if frequency == 1 and kind in (DENSITY, SURVIVING_DENSITY):
+    generation, log_fitness = request.generation, request.log_fitness
+    if request.frequency == 1 and request.kind in (DENSITY, SURVIVING_DENSITY):
         return 0.0
-    total, survival, extinct = 0.0, 1.0, 0.0
+    total = 0.0
+    survival, extinct = 1.0, 0.0
     for age in range(int(generation) + 1):
         pieces = [(max(generation - age - 0.5, 0.0), min(generation - age + 0.5, generation))]
         while pieces:
@@ -56,15 +69,16 @@ def over_waiting_time(law: Law, request: Request) -> float:
             centre = _log_integrand(request, survival, extinct, middle)
             sides = (_log_integrand(request, survival, extinct, start), _log_integrand(request, survival, extinct, end))
             bound = max(max(sides), 2 * centre - min(sides)) if centre > -np.inf else max(sides)
-            if bound + math.log(2 * half) < max(math.log(total) - 45, _UNDERFLOW):
+            if bound + math.log(2 * half) < max(math.log(total) - _NEGLIGIBLE, _UNDERFLOW):
                 continue
             smooth = max(abs(sides[0] - centre), abs(sides[1] - centre)) <= 1 and log_fitness * half <= 0.5
-            if smooth or half < 1e-14 * max(end, min(1 / theta, 1.0)):
+            if smooth or half < 1e-14 * max(end, min(1 / request.theta, 1.0)):
                 for node in range(len(_NODES)):
                     time = middle + half * _NODES[node]
                     total += half * _WEIGHTS[node] * math.exp(_log_integrand(request, survival, extinct, time))
             else:
                 pieces.append((start, middle))
                 pieces.append((middle, end))
-        extinct, survival = die_out(law, log_fitness, survival, extinct), survive_once_more(law, log_fitness, survival)
+        extinct = die_out(law, log_fitness, survival, extinct)
+        survival = survive_once_more(law, log_fitness, survival)
     return total

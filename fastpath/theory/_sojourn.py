@@ -30,11 +30,14 @@ def _integral(kind: int, strength: float, start: float, length: float) -> float:
     measured from `start`. Each piece of the quadrature ends three times as far out as the one before.
     """
     reach = min(length, _DECAYED / strength)
-    total, low, high = 0.0, 0.0, min(1 / strength, 0.5 if kind == _ONWARD else start)
+    total = 0.0
+    low = 0.0
+    high = min(1 / strength, 0.5 if kind == _ONWARD else start)
     while low < reach:
         # A piece that nearly reaches the end is extended to it. The nodes of the sliver left over would round to the
         # end itself, where the integrand can be 0/0.
-        high = high if high < reach * (1 - 1e-9) else reach
+        if high >= reach * (1 - 1e-9):
+            high = reach
         for node in range(len(_NODES)):
             d = low + (high - low) * (1 + _NODES[node]) / 2
             if kind == _ONWARD:
@@ -46,6 +49,7 @@ def _integral(kind: int, strength: float, start: float, length: float) -> float:
             total += (high - low) / 2 * _WEIGHTS[node] * value
         low, high = high, 3 * high
     if kind == _ONWARD and reach < length:
+        # From here on E is 1, which leaves the integral of 1/(d(1 − d)).
         total += math.log(length / reach * (1 - reach) / (1 - length))
     return total
 
@@ -55,7 +59,8 @@ def sojourn_times(fixing: bool, advantage: Array, size: Array) -> Array:
     """Rows: the generations below and above the initial frequency 1/N, given the fate."""
     times = np.empty((2, len(size)))
     for i in range(len(size)):
-        strength, start = max(2 * size[i] * abs(advantage[i]), 1e-100), 1 / size[i]
+        strength = max(2 * size[i] * abs(advantage[i]), 1e-100)
+        start = 1 / size[i]
         unit = 2 * size[i] / max(strength, 1.0) / _rise(strength, 1.0)
         odds = _rise(strength, start) / _rise(strength, 1 - start)
         onward = _integral(_ONWARD, strength, start, start)

@@ -22,40 +22,50 @@ def block_rules() -> tuple[Counts, Array]:
     before, after = 2 * offsets / lengths - 1, 2 * (offsets + 1) / lengths - 1
     # Each term is the difference of two neighbouring partial sums. The divided differences of the Chebyshev polynomials
     # have a recurrence of their own, which avoids subtracting nearly equal values in long blocks.
-    values, slopes = [np.ones_like(before), before], [np.zeros_like(before), np.ones_like(before)]
+    values = [np.ones_like(before), before]
+    slopes = [np.zeros_like(before), np.ones_like(before)]
     for _ in range(TERMS - 1):
         slopes.append(2 * after * slopes[-1] + 2 * values[-1] - slopes[-2])
         values.append(2 * before * values[-1] - values[-2])
     higher = np.linalg.inv(np.stack(slopes[1:], axis=-1)) * (lengths / 2)[:, :, None]
+    # The constant term makes the sum of no terms 0.
     constant = -np.einsum("d,kdn->kn", (-1.0) ** np.arange(1, TERMS + 1), higher)
     return offsets.astype(np.int64), np.concatenate([constant[:, None], higher], axis=1)
+
+
+def _sampled_terms(start: int, level: int, offsets: Counts) -> Counts:
+    """The indexes at which a block is evaluated. The shortest blocks are taken whole."""
+    if level > SHORTEST_LEVEL:
+        return start + offsets[level]
+    return start + np.arange(1 << level)
 
 
 def partial_sums(terms: Callable[[Array], Array], counts: Array, tolerance: float) -> Array:
     """Σ terms(j) over j < count, for each of `counts`. The terms are not negative, and smooth but for a few kinks."""
     offsets, to_series = block_rules()
     sums = np.zeros(len(counts))
-    pending = [(0, SHORTEST_LEVEL)]
+    pending = [(0, SHORTEST_LEVEL)]  # Each block has a start and a level.
     pending += [(1 << level, level) for level in range(SHORTEST_LEVEL, int(counts.max()).bit_length())]
-    settled_total = 0.0
+    first_block_sum = 0.0
     while pending:
-        blocks = sorted(block for block in pending if block[0] < counts.max())
+        blocks = sorted((start, level) for start, level in pending if start < counts.max())
         if not blocks:
             break
-        taken = [
-            start + (offsets[level] if level > SHORTEST_LEVEL else np.arange(1 << level)) for start, level in blocks
-        ]
-        values = np.split(terms(np.concatenate(taken).astype(float)), np.cumsum([len(t) for t in taken])[:-1])
+        taken = [_sampled_terms(start, level, offsets) for start, level in blocks]
+        ends = np.cumsum([len(indexes) for indexes in taken])
+        values = np.split(terms(np.concatenate(taken).astype(float)), ends[:-1])
         pending = []
         for (start, level), block in zip(blocks, values, strict=True):
             length = 1 << level
             reached = np.clip(counts - start, 0, length)
             if level == SHORTEST_LEVEL:
                 sums += np.append(0, np.cumsum(block))[reached.astype(int)]
-                settled_total = settled_total or block.sum()
+                if first_block_sum == 0:
+                    first_block_sum = block.sum()
                 continue
             series = to_series[level] @ block
-            if TERMS * np.abs(series[-2:]).sum() <= tolerance * max(settled_total, series.sum()):
+            error = TERMS * np.abs(series[-2:]).sum()
+            if error <= tolerance * max(first_block_sum, series.sum()):
                 sums += np.where(reached > 0, chebval(2 * reached / length - 1, series), 0)
             else:
                 pending += [(start, level - 1), (start + length // 2, level - 1)]

@@ -27,10 +27,13 @@ _LOSS_TIMES = {
 }
 
 
-def _exact(fixation: bool, advantage: Array, size: Array, copies: Array | int) -> Array:
-    """Solves the chain for fixation or for loss. Row 0 holds that fate's probability, and row 1 its mean time."""
+def _exact(fixation: bool, advantage: Array, size: Array, copies: Array | int) -> tuple[Array, Array]:
+    """The probability and the mean time of fixation, or of loss, from the chain."""
     cases = np.column_stack([advantage, checked_array("population_size", size, GENE_COPIES), copies]).tolist()
-    return np.array([fate(fixation, *case, chain="reduced", tolerance=TOLERANCE) for case in cases]).reshape(-1, 4).T
+    probabilities, times = np.empty(len(cases)), np.empty(len(cases))
+    for i, case in enumerate(cases):
+        probabilities[i], times[i], *_ = fate(fixation, *case, chain="reduced", tolerance=TOLERANCE)
+    return probabilities, times
 
 
 @formula()
@@ -43,13 +46,14 @@ def fixation_probability(
     effective_size: Numbers | None = None,
 ) -> Numbers:
     check_method("fixation_probability", method)
-    for full in np.flatnonzero(copies >= population_size):
-        check_copies(np.asarray(copies)[full], population_size[full])
+    for refused in np.flatnonzero(copies >= population_size):
+        check_copies(np.asarray(copies)[refused], population_size[refused])
     if effective_size is not None:
         refuse_effective_size(method)
         advantage = advantage * (effective_size / population_size)
     if method == "exact":
-        return _exact(True, advantage, population_size, copies)[0]
+        probability, _ = _exact(True, advantage, population_size, copies)
+        return probability
     return _diffusion.fixation_probability(advantage, population_size, copies)
 
 
@@ -65,7 +69,8 @@ def fixation_time(
 ) -> Numbers:
     check_time_method("fixation_time", method, advantage.min(initial=1), np.max(copies, initial=1))
     if method == "exact":
-        return _exact(True, advantage, population_size, copies)[1]
+        _, time = _exact(True, advantage, population_size, copies)
+        return time
     return _FIXATION_TIMES[method](advantage, population_size)
 
 
@@ -75,5 +80,6 @@ def loss_time(
 ) -> Numbers:
     check_time_method("loss_time", method, advantage.min(initial=1), np.max(copies, initial=1))
     if method == "exact":
-        return _exact(False, advantage, population_size, copies)[1]
+        _, time = _exact(False, advantage, population_size, copies)
+        return time
     return _LOSS_TIMES[method](advantage, population_size)

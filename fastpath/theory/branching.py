@@ -36,7 +36,8 @@ def extinction_probability(log_fitness: Numbers, offspring: Offspring = POISSON)
 
 @formula(log_fitness=SUPERCRITICAL)
 def survival_bound(generation: Numbers, log_fitness: Numbers, offspring: Offspring = POISSON) -> Numbers:
-    survival, decay = ultimate_survivals(encode(offspring), log_fitness), -log_fitness * generation
+    survival = ultimate_survivals(encode(offspring), log_fitness)
+    decay = -log_fitness * generation
     return survival / (survival * np.exp(decay) - np.expm1(decay))
 
 

@@ -29,4 +29,6 @@ def exponential_selection_response(heritability: Numbers, selection: Numbers, ph
 @formula()
 def matching_heritability(model: Model, phenotypic_variance: Numbers | None = None) -> Numbers:
     genetic = stationary_response(replace(model, selection=1), "simple")
-    return genetic / (genetic + moment(model.effects, 2) if phenotypic_variance is None else phenotypic_variance)
+    if phenotypic_variance is None:
+        phenotypic_variance = genetic + moment(model.effects, 2)
+    return genetic / phenotypic_variance

@@ -45,6 +45,7 @@ def fractional_linear_cdf(
     value: Numbers, generation: Numbers, log_fitness: Numbers, offspring: Offspring, *, surviving: bool = False
 ) -> Numbers:
     shrink, odds, _ = _after(generation, log_fitness, offspring)
+    # The value is rounded down to whole copies, unless they are so many that a double cannot tell the difference.
     reached = np.where(value < 1e17 * shrink, np.floor(value / shrink) * shrink, value)
     alive = -np.expm1(-fractional_linear_rate(generation, log_fitness, offspring) * reached)
     return alive if surviving else (odds + alive) / (1 + odds)

@@ -82,5 +82,6 @@ def frequency_mode(a: Numbers) -> Numbers:
 @documented_by_reference
 def sample_frequency(a: float, size: int, *, seed: int) -> Array:
     """The draws from g_a are made by inverting its distribution function."""
-    uniform = np.random.default_rng(SEED.integer("seed", seed)).random(BY_NAME["count"].integer("size", size))
+    generator = np.random.default_rng(SEED.integer("seed", seed))
+    uniform = generator.random(BY_NAME["count"].integer("size", size))
     return frequency_quantile(uniform, BY_NAME["a"].real("a", a))

@@ -20,7 +20,8 @@ def _growth(model: Model, time: Array, power: int, method: str) -> Array:
     if ((time > 0) & (time < _LINEAR_BELOW)).any():
         longer = np.maximum(time, _LINEAR_BELOW)
         return _growth(model, longer, power, method) * (time / longer)
-    effects, rate = model.effects, model.selection * time
+    effects = model.effects
+    rate = model.selection * time
     unit = model.theta / (model.population_size * model.selection)
     if method == "series":
         series = [moment(effects, power + k) / math.factorial(k + 1) for k in range(4)]

@@ -15,7 +15,8 @@ from reference.model.domains import SUPERCRITICAL
 def _moments(law: Law, log_fitness: Array, highest: int) -> Array:
     """A row of E[W^k] for each k up to `highest`."""
     if law.family == LINEAR_FAMILY:  # W⁺ is exponential, so the moments have a closed form.
-        scale = linear_odds(law, log_fitness)[1] / -np.expm1(-log_fitness)
+        _, excess = linear_odds(law, log_fitness)
+        scale = excess / -np.expm1(-log_fitness)
         return np.array([math.factorial(k) * scale ** (k - 1) for k in range(highest + 1)])
     # φ solves (1 − σ(x − 1)/power)·φ' = σφ. With (3.3) that gives each moment from the lower ones.
     clumping = 1 / law.power if law.power else 0.0
@@ -52,21 +53,23 @@ def surviving_limit_moment(order: Numbers, log_fitness: Numbers, offspring: Offs
 
 @formula(log_fitness=SUPERCRITICAL)
 def limit_variance(log_fitness: Numbers, offspring: Offspring = POISSON) -> Numbers:
-    return _cumulants(log_fitness, offspring)[0]
+    variance, _ = _cumulants(log_fitness, offspring)
+    return variance
 
 
 @formula(log_fitness=SUPERCRITICAL)
 def surviving_limit_variance(log_fitness: Numbers, offspring: Offspring = POISSON) -> Numbers:
     survival = survival_probability(log_fitness, offspring)
-    return (
-        limit_variance(log_fitness, offspring) - extinction_probability(log_fitness, offspring) / survival
-    ) / survival
+    variance = limit_variance(log_fitness, offspring)
+    extinct = extinction_probability(log_fitness, offspring)
+    return (variance - extinct / survival) / survival
 
 
 @formula(log_fitness=SUPERCRITICAL)
 def surviving_limit_skew(log_fitness: Numbers, offspring: Offspring = POISSON) -> Numbers:
     second, third = _cumulants(log_fitness, offspring)
-    survival, extinct = survival_probability(log_fitness, offspring), extinction_probability(log_fitness, offspring)
+    survival = survival_probability(log_fitness, offspring)
+    extinct = extinction_probability(log_fitness, offspring)
     # The central moments of Psur·W⁺ are built from those of W, as raw moments would cancel under strong selection.
     variance = survival * second - extinct
     return (survival**2 * (third + extinct) - 3 * extinct * variance - extinct**3) / variance**1.5

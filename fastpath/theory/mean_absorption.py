@@ -7,7 +7,7 @@ import numpy as np
 
 from fastpath._numerics.effects import average
 from fastpath._runtime.arrays import Array, formula
-from fastpath.theory._diffusion import fates
+from fastpath.theory._diffusion import Fates, fates
 from reference.model import Model
 from reference.model.methods import check_diffusion_model
 
@@ -18,7 +18,7 @@ def switches(model: Model) -> Array:
 
 
 def average_fates(model: Model, below: Array | None = None, scale: Callable[[Array], Array] | None = None) -> Array:
-    """The averages of Pfix, Pfix·tfix, 1 − Pfix and (1 − Pfix)·tloss. The options are those of `average`."""
+    """The average of each field of `Fates`, along the last axis. The options are those of `average`."""
     return average(
         model.effects,
         lambda effect: fates(model.selection * effect, model.gene_copies),
@@ -33,28 +33,32 @@ def average_fates(model: Model, below: Array | None = None, scale: Callable[[Arr
 @formula()
 def mean_fixation_probability(model: Model, method: str = "integral") -> float:
     check_diffusion_model("mean_fixation_probability", method, model)
-    return average_fates(model)[0] if method == "integral" else 1 / (1 + 0.5 / (model.selection * model.effects.mean))
+    if method == "integral":
+        return Fates(*average_fates(model)).fixing
+    return 1 / (1 + 0.5 / (model.selection * model.effects.mean))
 
 
 @formula()
 def mean_fixation_time(model: Model, method: str = "integral") -> float:
     check_diffusion_model("mean_fixation_time", method, model)
     if method == "integral":
-        fixing, sweeping, _, _ = average_fates(model)
-        return sweeping / fixing
+        averages = Fates(*average_fates(model))
+        return averages.time_fixing / averages.fixing
     x = model.selection * model.effects.mean
     simple = 2 * math.log(2 * model.gene_copies * x) / x
     if method == "closed":
         damping = math.log1p(2 * x) / x
         return (0.5 + x) * damping * (simple - damping)
-    return simple * (1 + x * (1 - x / 1.5)) - 2 if method == "series" else simple
+    if method == "series":
+        return simple * (1 + x * (1 - x / 1.5)) - 2
+    return simple
 
 
 @formula()
 def mean_loss_time(model: Model, method: str = "integral") -> float:
     check_diffusion_model("mean_loss_time", method, model)
     if method == "integral":
-        _, _, losing, doomed = average_fates(model)
-        return doomed / losing
+        averages = Fates(*average_fates(model))
+        return averages.time_losing / averages.losing
     x = model.selection * model.effects.mean
     return 2 + 4 * x - 2 * math.log(2 * x) + (math.log(model.gene_copies * x) - 1.42) / (model.gene_copies * x)

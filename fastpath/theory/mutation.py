@@ -21,10 +21,15 @@ def _log_occurred(rank: Array, mean: Array) -> Array:
     for i in range(len(rank)):
         upper = rank[i] > mean[i]
         first = rank[i] if upper else rank[i] - 1
-        count, term, total = first, 1.0, 1.0
+        count = first
+        term = total = 1.0  # Both are relative to the first term.
         while term > 1e-20 * total:
-            term *= mean[i] / (count + 1) if upper else count / mean[i]
-            count += 1 if upper else -1
+            if upper:
+                count += 1
+                term *= mean[i] / count
+            else:
+                term *= count / mean[i]
+                count -= 1
             total += term
         log_tail = log_poisson(first, mean[i]) + math.log(total)
         values[i] = log_tail if upper else math.log1p(-math.exp(log_tail))
@@ -56,16 +61,19 @@ def _over_waiting_time(
     theta: Array,
     offspring: Offspring,
 ) -> Array:
-    law, occurred = encode(offspring), _log_occurred(rank, theta * generation)
-    requests = np.broadcast(kind, frequency, generation, rank, log_fitness, size, theta, occurred)
-    return np.array([_ranked.over_waiting_time(law, (int(which), *map(float, rest))) for which, *rest in requests])  # type: ignore[arg-type]
+    law = encode(offspring)
+    log_occurred = _log_occurred(rank, theta * generation)
+    cases = np.broadcast(kind, frequency, generation, rank, log_fitness, size, theta, log_occurred)
+    requests = (_ranked.Request(int(own_kind), *map(float, numbers)) for own_kind, *numbers in cases)
+    return np.array([_ranked.over_waiting_time(law, request) for request in requests])
 
 
 @formula(generation=RANKED_GENERATION)
 def ranked_extinction(
     generation: Numbers, rank: Numbers, log_fitness: Numbers, theta: Numbers, offspring: Offspring = POISSON
 ) -> Numbers:
-    return _over_waiting_time(_ranked.EXTINCT, 0.0, generation, rank, log_fitness, 2.0, theta, offspring)
+    frequency, size = 0.0, 2.0  # Extinction depends on neither.
+    return _over_waiting_time(_ranked.EXTINCT, frequency, generation, rank, log_fitness, size, theta, offspring)
 
 
 @formula(generation=RANKED_GENERATION)

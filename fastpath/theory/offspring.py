@@ -21,14 +21,16 @@ from reference.model.domains import ITERATIONS, OFFSPRING_LOG_MEAN
 
 @formula(log_fitness=OFFSPRING_LOG_MEAN)
 def offspring_probability(count: Numbers, log_fitness: Numbers, offspring: Offspring = POISSON) -> Numbers:
-    law, mean = encode_existing(offspring, log_fitness), np.exp(log_fitness)
+    law = encode_existing(offspring, log_fitness)
+    mean = np.exp(log_fitness)
     if law.family == LINEAR_FAMILY:
         odds, c = linear_odds(law, log_fitness)
-        tail = np.exp(-np.where(count > 1, (count - 1) * np.log1p(1 / (c * mean)), 0)) / (1 + c * mean)
+        log_decay = np.where(count > 1, (count - 1) * np.log1p(1 / (c * mean)), 0)
+        tail = np.exp(-log_decay) / (1 + c * mean)
         return np.where(count == 0, odds, tail) / (1 + odds)
-    return np.exp(
-        log_negative_binomials(count, mean, law.power) if law.family == POWER_FAMILY else log_poissons(count, mean)
-    )
+    if law.family == POWER_FAMILY:
+        return np.exp(log_negative_binomials(count, mean, law.power))
+    return np.exp(log_poissons(count, mean))
 
 
 @jit
@@ -36,8 +38,11 @@ def _iterated(law: Law, argument: Array, log_fitness: Array, generation: Array) 
     values = argument.copy()
     for i in range(len(values)):
         u = 1 - values[i]
-        for _ in range(int(generation[i]) if u > 0 else 0):
-            values[i], u = die_out(law, log_fitness[i], u, values[i]), survive_once_more(law, log_fitness[i], u)
+        if u == 0:  # φ(1) is 1 for every law.
+            continue
+        for _ in range(int(generation[i])):
+            values[i] = die_out(law, log_fitness[i], u, values[i])
+            u = survive_once_more(law, log_fitness[i], u)
     return values
 
 
@@ -50,7 +55,8 @@ def generating_function(
 
 @formula(log_fitness=OFFSPRING_LOG_MEAN)
 def offspring_variance(log_fitness: Numbers, offspring: Offspring = POISSON) -> Numbers:
-    return scaled_cumulants(encode_existing(offspring, log_fitness), log_fitness)[0] * np.exp(2 * log_fitness)
+    scaled_variance, _ = scaled_cumulants(encode_existing(offspring, log_fitness), log_fitness)
+    return scaled_variance * np.exp(2 * log_fitness)
 
 
 @formula(log_fitness=OFFSPRING_LOG_MEAN)

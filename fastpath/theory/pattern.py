@@ -31,7 +31,9 @@ def time_of_return(model: Model, target: float) -> float:
 
 
 def _exact_time(model: Model, target: float) -> float:
-    return math.inf if is_out_of_reach(model, target) else first_generation(model, target, direction_of(target))
+    if is_out_of_reach(model, target):
+        return math.inf
+    return first_generation(model, target, direction_of(target))
 
 
 def _approximate_time(model: Model, target: float, method: str) -> float:
@@ -70,7 +72,9 @@ def response_pattern(model: Model, target: Numbers, method: str = "explicit") ->
     time = time_to_mean(model, target, method)
     if method == "exact":
         never = np.isinf(time)
-        sites = np.full(len(time), exact_stationary(model).segregating if never.any() else 0.0)
+        sites = np.zeros(len(time))
+        if never.any():
+            sites[never] = exact_stationary(model).segregating
         sites[~never] = exact_trajectory(model, time[~never]).segregating
     else:
         sites = branching_segregating(poisson_stand_in(model), np.minimum(time, LATEST))

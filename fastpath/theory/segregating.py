@@ -11,6 +11,7 @@ from fastpath._numerics.table import ListedSizes, average_until
 from fastpath._runtime.arrays import Array, Numbers, by_sorted_chunks, formula
 from fastpath.theory._cohorts import SURVIVAL, cohort_sums
 from fastpath.theory._diffusion import (
+    Fates,
     approximate_fixation_time,
     approximate_loss_time,
 )
@@ -27,6 +28,11 @@ Curve = Callable[[Array, float], Array]  # of the advantage and the number of ge
 
 # An advantage beyond which (B.4) is below half a generation and (B.7) is negative, whatever N.
 _INSTANT = 1000.0
+# A search cuts its bracket into eighths, not halves, because the cost lies in the number of calls.
+_PARTS = 8
+_ROUNDS = 17
+# An edge is approached to within this share, so that a time which jumps there is taken from the proper side.
+_MARGIN = 1e-14
 
 
 def _falls_to(model: Model, duration: Curve, levels: Array, edges: list[float]) -> Array:
@@ -34,15 +40,17 @@ def _falls_to(model: Model, duration: Curve, levels: Array, edges: list[float]) 
     on which it must fall. A level that is not passed gives the nearer end."""
     size = model.gene_copies
     low, high = np.array(edges[:-1])[:, None], np.array(edges[1:])[:, None]
-    lower = np.log(np.maximum(low * (1 + 1e-14), 1e-18 / size))
-    already = duration(np.exp(lower), size) <= levels
-    step = np.log(high) - lower
-    lower, parts = np.broadcast_to(lower, already.shape), np.arange(1, 8)[:, None, None]
-    # Each round cuts the bracket into eighths, not halves, because the cost lies in the number of calls.
-    for _ in range(17):
-        step = step / 8
-        lower = lower + step * (duration(np.exp(lower + step * parts), size) > levels).sum(axis=0)
-    passed = np.where(duration(high * (1 - 1e-14), size) > levels, high, np.exp(lower))
+    log_lower = np.log(np.maximum(low * (1 + _MARGIN), 1e-18 / size))
+    already = duration(np.exp(log_lower), size) <= levels
+    step = np.log(high) - log_lower
+    log_lower = np.broadcast_to(log_lower, already.shape)
+    inner_points = np.arange(1, _PARTS)[:, None, None]
+    for _ in range(_ROUNDS):
+        step = step / _PARTS
+        is_above = duration(np.exp(log_lower + step * inner_points), size) > levels
+        log_lower = log_lower + step * is_above.sum(axis=0)
+    never = duration(high * (1 - _MARGIN), size) > levels
+    passed = np.where(never, high, np.exp(log_lower))
     return np.log1p(np.where(already, low, passed)) / model.selection
 
 
@@ -52,16 +60,21 @@ def _capped_sojourns(model: Model, cohorts: Array) -> Array:
     Each term is the cap until its time falls below it, and the time from there on. As (B.7) jumps up at
     Ns = 2, there is such a point on either side of that.
     """
-    size, switch = model.gene_copies, switches(model)[1]
+    _, jump = switches(model)
+    # Each integral is taken up to four edges: the point before the jump, the jump, the point after it, and infinity.
     below = np.full((4, len(cohorts), 2, 2), np.inf)  # by edge, cap, fate, and probability or sojourn
-    below[1] = switch
+    below[1] = jump
     for fate, duration in enumerate((approximate_fixation_time, approximate_loss_time)):
-        below[[0, 2], :, fate] = _falls_to(model, duration, cohorts, [0, 2 / size, _INSTANT])[..., None]
+        before_jump, after_jump = _falls_to(model, duration, cohorts, [0, 2 / model.gene_copies, _INSTANT])
+        below[0, :, fate] = before_jump[:, None]
+        below[2, :, fate] = after_jump[:, None]
 
     # The pieces add up to about one generation or more, so a tiny piece needs accuracy only relative to that.
-    least = np.stack([1 / cohorts, np.ones_like(cohorts)] * 2, axis=1)
-    parts = average_fates(model, below=below.reshape(4, -1, 4), scale=lambda magnitude: np.maximum(magnitude, least))
-    chance, sojourn = parts[..., ::2], parts[..., 1::2]
+    ones = np.ones_like(cohorts)
+    least = np.stack(Fates(fixing=1 / cohorts, time_fixing=ones, losing=1 / cohorts, time_losing=ones), axis=1)
+    by_field = below.reshape(len(below), len(cohorts), len(Fates._fields))
+    parts = average_fates(model, below=by_field, scale=lambda magnitude: np.maximum(magnitude, least))
+    chance, sojourn = np.moveaxis(parts.reshape(below.shape), -1, 0)  # Each is by edge, cap and fate.
     capped = cohorts[:, None] * (chance[0] + (chance[2] - chance[1]))
     return (capped + (sojourn[1] - sojourn[0]) + (sojourn[3] - sojourn[2])).sum(axis=1)
 
@@ -104,7 +117,8 @@ def _unfixed_survivors(model: Model, ages: Array) -> Array:
 def branching_segregating(model: Model, time: Numbers) -> Numbers:
     require_selection(model)
     require_poisson(model, "the number of segregating sites by (E.4)")
-    size, distribution = model.gene_copies, distribution_of(model.effects)
+    size = model.gene_copies
+    distribution = distribution_of(model.effects)
 
     def at(times: Array) -> Array:
         if isinstance(distribution, ListedSizes):
@@ -123,14 +137,21 @@ def branching_segregating(model: Model, time: Numbers) -> Numbers:
     return model.theta * by_sorted_chunks(at, time, 100_000)
 
 
+def _series_constants(model: Model) -> tuple[float, float]:
+    """Equal and exponential effects differ only in E[ln α] and E[α·ln α], which set this shift and this slope."""
+    if isinstance(model.effects, Equal):
+        return np.euler_gamma, 0.5
+    return 0.0, 1.5
+
+
 @formula()
 def stationary_segregating(model: Model, method: str = "integral") -> float:
     check_diffusion_model("stationary_segregating", method, model, equal=True)
     if method == "integral":
-        return model.theta * average_fates(model)[1::2].sum()
+        averages = Fates(*average_fates(model))
+        return model.theta * (averages.time_fixing + averages.time_losing)
     x = model.selection * model.effects.mean
-    # The two distributions of effects differ only in E[ln α] and E[α·ln α], which set these two constants.
-    shift, slope = (np.euler_gamma, 0.5) if isinstance(model.effects, Equal) else (0.0, 1.5)
+    shift, slope = _series_constants(model)
     return 2 * model.theta * ((1 - x) * (math.log(2 * x * model.gene_copies**2) + shift) + 1 - slope * x)
 
 
@@ -142,11 +163,11 @@ def early_segregating(model: Model, time: Numbers, method: str = "branching") ->
         return model.theta * by_sorted_chunks(lambda times: _surviving_cohorts(model, times), time, TIMES_AT_ONCE)
     check_diffusion_model("early_segregating", method, model, equal=True)
     if method == "integral":
-        fixing, _, _, doomed = average_fates(model)
-        return model.theta * ((time + 1) * fixing + doomed)
+        averages = Fates(*average_fates(model))
+        return model.theta * ((time + 1) * averages.fixing + averages.time_losing)
     x = model.selection * model.effects.mean
-    equal = isinstance(model.effects, Equal)
-    fixing, shift, slope = (-math.expm1(-2 * x), np.euler_gamma, 0.5) if equal else (x / (0.5 + x), 0.0, 1.5)
+    fixing = -math.expm1(-2 * x) if isinstance(model.effects, Equal) else x / (0.5 + x)
+    shift, slope = _series_constants(model)
     return model.theta * (time * fixing + 2 * ((x - 1) * (math.log(2 * x) + shift) + 1 + slope * x))
 
 
@@ -156,8 +177,10 @@ def peak_segregating_selection(model: Model, method: str = "lambert") -> float:
 
     check_diffusion_model("peak_segregating_selection", method, replace(model, selection=1), equal=True)
     log_square = 2 * math.log(model.gene_copies)
+    if method == "simple":
+        return 1 / model.effects.mean / log_square
     b = 1.5 + np.euler_gamma if isinstance(model.effects, Equal) else 2.5
-    return 1 / model.effects.mean / (log_square if method == "simple" else wrightomega(log_square + b + math.log(2)))
+    return 1 / model.effects.mean / wrightomega(log_square + b + math.log(2))
 
 
 @formula()

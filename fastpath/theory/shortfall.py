@@ -10,11 +10,11 @@ import numpy as np
 
 from fastpath._runtime.arrays import Array
 from fastpath.exact._timeline import Epoch, earlier_epochs, epochs_until
-from fastpath.theory._interference.classes import Classes, mutation_classes, variant_classes
+from fastpath.theory._interference.classes import Classes, joined, mutation_classes, variant_classes
 from fastpath.theory._interference.crowding import follow, forces_of
 from fastpath.theory._interference.diffusion import add_sites, equilibrium, grid_for
 from fastpath.theory._interference.screen import shortfall_bound
-from fastpath.theory._offspring import encode, scaled_cumulants
+from fastpath.theory._offspring import neutral_offspring_variance
 from reference.model import POISSON, Haldane, Model
 from reference.model.interference import Gap
 
@@ -30,19 +30,22 @@ def _with_poisson_offspring(model: Model) -> Model:
     if isinstance(model.offspring, Haldane):
         variance = 2 / model.offspring.rho
     else:
-        variance = scaled_cumulants(encode(model.offspring), np.zeros(1))[0].item()
-    # A model's own limits hold for this one too.
+        variance = float(neutral_offspring_variance(model.offspring))
+    # The size and Θ must stay within the limits of any model.
     size = min(max(round(model.population_size / variance), 2), 10**10)
-    return replace(model, population_size=size, theta=min(model.theta / variance, 1e30), offspring=POISSON)
+    theta = min(model.theta / variance, 1e30)
+    return replace(model, population_size=size, theta=theta, offspring=POISSON)
 
 
 def _as_rows(epochs: Sequence[Epoch]) -> Array:
+    """The table of epochs that `follow` takes."""
     return np.array([(epoch.steps, epoch.next_size, epoch.influx, *epoch.regime) for epoch in epochs], float)
 
 
 def _values(x: Array, classes: Classes, ploidy: int) -> Array:
     """What a site adds to the mean, by node and class."""
-    return ploidy * classes.effects * x[:, None] * (x[:, None] + 2 * classes.dominances * x[::-1, None])
+    mutant, resident = x[:, None], x[::-1, None]
+    return ploidy * classes.effects * mutant * (mutant + 2 * classes.dominances * resident)
 
 
 def _standing(x: Array, new: Classes, ploidy: int, past: Sequence[Epoch], coarseness: float) -> Array:
@@ -51,7 +54,7 @@ def _standing(x: Array, new: Classes, ploidy: int, past: Sequence[Epoch], coarse
     advantages = forces_of(x, new, ploidy, *earliest.regime).advantages
     sites = equilibrium(x, advantages, float(earliest.size), earliest.influx * new.mutations)
     sites, _, _ = follow(x, sites, new, ploidy, _values(x, new, ploidy), _as_rows(past[1:]), coarseness, False)
-    sites[-1] = 0
+    sites[-1] = 0  # What is fixed before generation 0 does not count.
     return sites
 
 
@@ -59,7 +62,8 @@ def _start(model: Model, epochs: Sequence[Epoch], coarseness: float) -> tuple[Ar
     """The nodes, the classes and their sites in generation 0. Each origin has classes of its own."""
     past = earlier_epochs(model) if model.theta else []
     largest = max(max(epoch.size, epoch.next_size) for epoch in [*past, *epochs])
-    x, selection = grid_for(largest, coarseness), np.array([epoch.regime.selection for epoch in epochs])
+    x = grid_for(largest, coarseness)
+    selection = np.array([epoch.regime.selection for epoch in epochs])
     new = mutation_classes(model, selection, min(epochs[-1].end, largest), coarseness)
     first = np.zeros((len(x), len(new.effects)))
     # Mutations arise in whole generations from 0 on, which is like a steady flow that began half a generation earlier.
@@ -71,7 +75,7 @@ def _start(model: Model, epochs: Sequence[Epoch], coarseness: float) -> tuple[Ar
         origins.append((standing, _standing(x, new, model.ploidy, past, coarseness)))
     if model.variants:
         origins.append(variant_classes(model, x, coarseness))
-    return x, Classes(*np.hstack([classes for classes, _ in origins])), np.hstack([sites for _, sites in origins])
+    return x, joined([classes for classes, _ in origins]), np.hstack([sites for _, sites in origins])
 
 
 def is_plainly_small(model: Model, generation: int) -> bool:
@@ -90,8 +94,10 @@ def linkage_gap(model: Model, generation: int, refinement: float = 1.0) -> Gap:
     epochs = epochs_until(model, generation)
     coarseness = (2 if shortfall_bound(model, generation) < _MODEST else 1) / refinement
     x, classes, start = _start(model, epochs, coarseness)
-    values, rows = _values(x, classes, model.ploidy), _as_rows(epochs)
+    values = _values(x, classes, model.ploidy)
+    rows = _as_rows(epochs)
     independent, travel, gross = follow(x, start, classes, model.ploidy, values, rows, coarseness, False)
     real, _, _ = follow(x, start, classes, model.ploidy, values, rows, coarseness, True)
-    difference, response = np.sum(values * (real - independent)), np.sum(values * (independent - start))
+    difference = np.sum(values * (real - independent))
+    response = np.sum(values * (independent - start))
     return Gap(float(difference), float(response), travel, gross)

@@ -5,7 +5,7 @@ import numpy as np
 from fastpath._numerics.effects import moment
 from fastpath._runtime.arrays import Array, Numbers, formula
 from fastpath.theory._exp1 import SCALED_EXP1, moments
-from fastpath.theory._offspring import encode, scaled_cumulants
+from fastpath.theory._offspring import neutral_offspring_variance
 from fastpath.theory.branching import survival_probability
 from fastpath.theory.mean_absorption import mean_fixation_time
 from fastpath.theory.trait import explicit_mean, sum_over_mutations
@@ -29,6 +29,7 @@ def stationary_onset(model: Model) -> float:
 
 
 def _response_over_selection(model: Model, series: tuple[float, ...]) -> float:
+    """ploidy·Θ·E[α·Psur]/s, where Psur is Σ series[k]·(sα)^(k + 1)."""
     terms = (coefficient * model.selection**k * moment(model.effects, k + 2) for k, coefficient in enumerate(series))
     return model.ploidy * model.theta * sum(terms)
 
@@ -39,9 +40,9 @@ def stationary_response(model: Model, method: str = "integral") -> float:
     require_selection(model)
     law = model.offspring
     if method == "integral":
-        return sum_over_mutations(model, 1, lambda x: survival_probability(x, law)[:, None], 1e6)[0]
+        return sum_over_mutations(model, 1, lambda x: survival_probability(x, law)[:, None], horizon=1e6)[0]
     if method == "simple":
-        rho = law.rho if isinstance(law, Haldane) else 2 / scaled_cumulants(encode(law), np.zeros(1))[0][0]
+        rho = law.rho if isinstance(law, Haldane) else 2 / neutral_offspring_variance(law)
         return model.selection * _response_over_selection(model, (rho,))
     require_poisson(model, "the series (4.25)")
     return model.selection * _response_over_selection(model, SURVIVAL_SERIES)
@@ -63,7 +64,9 @@ def stationary_variance(model: Model, method: str = "integral") -> float:
             survival = survival_probability(x, model.offspring)
             nu = size * survival
         else:
-            survival, nu = x * (SURVIVAL_SERIES[0] + SURVIVAL_SERIES[1] * x), size * SURVIVAL_SERIES[0] * x
+            linear, quadratic = SURVIVAL_SERIES
+            survival = x * (linear + quadratic * x)
+            nu = size * linear * x
         return np.where(nu > 0, survival * nu * moments(SCALED_EXP1, nu), 0)[:, None]
 
     return sum_over_mutations(model, 1, per_locus, size)[0] / model.selection

@@ -40,6 +40,7 @@ def selective_advantage(log_fitness: Numbers) -> Numbers:
 
 @formula()
 def peak_variance_parameter() -> float:
+    # Newton's method finds the zero of γ'(a). From so close a start, five steps reach it to rounding.
     a = 0.72
     for _ in range(5):
         scaled = moment(SCALED_EXP1, a)
@@ -53,7 +54,7 @@ def peak_variance_time(
 ) -> Numbers:
     check_method("peak_variance_time", method)
     if method == "simple":
-        return np.log(2.8 * population_size * log_fitness / offspring_variance(log_fitness, offspring)) / log_fitness
-    return (
-        np.log(population_size * survival_probability(log_fitness, offspring) / peak_variance_parameter()) / log_fitness
-    )
+        ratio = 2.8 * population_size * log_fitness / offspring_variance(log_fitness, offspring)
+    else:
+        ratio = population_size * survival_probability(log_fitness, offspring) / peak_variance_parameter()
+    return np.log(ratio) / log_fitness

@@ -99,10 +99,11 @@ def _at_mean_waiting_times(kind: int, model: Model, time: Array) -> Array:
         def per_locus(log_fitness: Array) -> Array:
             sums = []
             for x in log_fitness:
-                survival = survival_by_generation(np.arange(counts[-1] / rate + 2), x, model.offspring)
-                survival = survival[np.rint(ages).astype(int)]
+                by_generation = survival_by_generation(np.arange(counts[-1] / rate + 2), x, model.offspring)
+                survival = by_generation[np.rint(ages).astype(int)]
                 terms = survival * moments_at_log(kind, np.log(model.gene_copies * survival) - x * ages)
-                sums.append(np.append(0, np.cumsum(terms))[counts.astype(int)])
+                partial_sums = np.append(0, np.cumsum(terms))
+                sums.append(partial_sums[counts.astype(int)])
             return np.array(sums)
 
         return sum_over_mutations(model, EFFECT_POWER[kind], per_locus, counts[-1] / rate) / rate

@@ -19,6 +19,15 @@ class Classes(NamedTuple):
     own_share: Array  # what one site holds of its class, which is 0 for the Poisson process of mutations
 
 
+def _no_classes() -> Classes:
+    return Classes(np.zeros(0), np.zeros(0), np.zeros(0), np.zeros(0))
+
+
+def joined(parts: list[Classes]) -> Classes:
+    """The classes of all the parts, one after another."""
+    return Classes(*np.hstack([_no_classes(), *parts]))
+
+
 def _pooled(effects: Array, weights: Array, small: float, coarseness: float) -> tuple[Counts, Array, Array]:
     """Each row's class, each class's effect, and each row's weight in it. The sums of |α| and of α² are kept.
 
@@ -33,10 +42,14 @@ def _pooled(effects: Array, weights: Array, small: float, coarseness: float) -> 
 
 
 def mutation_classes(model: Model, selection: Array, reach: int, coarseness: float) -> Classes:
-    """A harmful mutation lasts only if |sα| is below 1/`reach`, so the small ones are told apart down to there."""
-    parts = [np.zeros((4, 0))]
+    """The classes of new mutations, for the strengths of `selection` that they will meet.
+
+    A deleterious mutation lasts `reach` generations only if |sα| is below 1/`reach`, so small effects are told apart
+    down to there.
+    """
     if model.theta == 0:
-        return Classes(*parts[0])
+        return _no_classes()
+    parts = []
     for source in sources_of(model):
         sizes, weights = source.sizes.rough_rows()
         with np.errstate(over="ignore"):
@@ -50,9 +63,10 @@ def mutation_classes(model: Model, selection: Array, reach: int, coarseness: flo
         if np.any(source.sign * selection < 0):
             small = min(small, 1 / (np.abs(selection).max() * reach))
         members, effects, weights = _pooled(source.sign * sizes, weights, small, coarseness)
-        mutations = model.theta * np.bincount(members, weights)
-        parts.append(np.stack([effects, np.full_like(effects, source.dominance), mutations, np.zeros_like(effects)]))
-    return Classes(*np.hstack(parts))
+        mutations = model.theta * np.bincount(members, weights).astype(float)
+        dominances = np.full_like(effects, source.dominance)
+        parts.append(Classes(effects, dominances, mutations, own_share=np.zeros_like(effects)))
+    return joined(parts)
 
 
 def variant_classes(model: Model, x: Array, coarseness: float) -> tuple[Classes, Array]:
@@ -60,13 +74,16 @@ def variant_classes(model: Model, x: Array, coarseness: float) -> tuple[Classes,
     effects, copies = copies_of_variants(model)
     counted = (copies > 0) & (copies < model.gene_copies) & (effects**2 > 0)
     if not counted.any():
-        return Classes(*np.zeros((4, 0))), np.zeros((len(x), 0))
-    effects, frequencies = effects[counted], copies[counted] / model.gene_copies
-    members, pooled, weights = _pooled(effects, np.ones(len(effects)), np.abs(effects).mean() / 3, coarseness)
+        return _no_classes(), np.zeros((len(x), 0))
+    effects = effects[counted]
+    frequencies = copies[counted] / model.gene_copies
+    small = np.abs(effects).mean() / 3
+    members, pooled, weights = _pooled(effects, np.ones(len(effects)), small, coarseness)
+    # Each variant is shared between the two nearest nodes, so that its frequency is kept.
     above = np.searchsorted(x, frequencies)
     share = (frequencies - x[above - 1]) / (x[above] - x[above - 1])
     sites = np.zeros((len(x), len(pooled)))
     np.add.at(sites, (above, members), weights * share)
     np.add.at(sites, (above - 1, members), weights * (1 - share))
     dominances = np.full_like(pooled, model.dominance)
-    return Classes(pooled, dominances, np.zeros_like(pooled), 1 / np.bincount(members)), sites
+    return Classes(pooled, dominances, mutations=np.zeros_like(pooled), own_share=1 / np.bincount(members)), sites

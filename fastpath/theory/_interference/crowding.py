@@ -15,10 +15,13 @@ from fastpath.theory._interference.diffusion import stepped
 _STRONGEST = 5.0
 # As an epoch ages, only ever slower sites still change, so a step may be this share of its age.
 _GROWTH = 0.06
-# One or two guesses are the rule. What a step still misses after this many, the next one starts from.
+# One or two guesses are usually enough. An error that is left after this many is carried into the next step.
 _MOST_GUESSES = 20
-# These two were fitted to simulations.
-_CEILING, _INBREEDING = 0.8, 2.0
+# These were fitted to simulations. They are the 0.8 of 0.8·ln n and the 2 of e^(2B) in the formulas.
+_CEILING = 0.8
+_INBREEDING = 2.0
+# These are the columns of a table of epochs.
+_LENGTH, _GENE_COPIES, _INFLUX, _SELECTION, _PURIFYING, _STABILIZING = range(6)
 
 
 class Forces(NamedTuple):
@@ -35,8 +38,8 @@ def forces_of(
     x: Array, classes: Classes, ploidy: int, selection: float, purifying: float, stabilizing: float
 ) -> Forces:
     shape = len(x), len(classes.effects)
-    forces = Forces(np.zeros(shape), np.zeros(shape), np.zeros(shape), np.zeros(shape[1]))
-    for column in range(shape[1]):
+    forces = Forces(np.zeros(shape), np.zeros(shape), np.zeros(shape), np.zeros(len(classes.effects)))
+    for column in range(len(classes.effects)):
         effect, dominance = classes.effects[column], classes.dominances[column]
         strength = max(min(selection * effect - purifying * abs(effect), _STRONGEST), -_STRONGEST)
         force = Force(strength, dominance, min(stabilizing * effect**2, 2 * _STRONGEST))
@@ -44,15 +47,18 @@ def forces_of(
         for node in range(1, len(x) - 1):
             rest = x[len(x) - 1 - node]
             advantage = log_advantage(force, x[node], rest)
-            gain, inbreeding = math.expm1(2 * advantage), 2 * x[node] * rest * strength * (1 - 2 * dominance)
+            gain = math.expm1(2 * advantage)
+            inbreeding = 2 * x[node] * rest * strength * (1 - 2 * dominance)
             additive = ploidy * math.log1p(x[node] * rest * (gain / (1 + x[node] * gain)) ** 2)
-            forces.advantages[node, column], forces.inbreeding[node, column] = advantage, inbreeding
+            forces.advantages[node, column] = advantage
+            forces.inbreeding[node, column] = inbreeding
             forces.crowding[node, column] = additive + inbreeding**2
     return forces
 
 
 @jit
 def _summed(terms: Array, sites: Array) -> Array:
+    """For each class, the sum of the terms over its sites that are not lost."""
     sums = np.zeros(sites.shape[1])
     for node in range(1, len(sites)):
         for column in range(len(sums)):
@@ -62,6 +68,7 @@ def _summed(terms: Array, sites: Array) -> Array:
 
 @jit
 def _crowding(forces: Forces, sites: Array, individuals: float) -> float:
+    """The c of the formulas, with every site counted."""
     # Where hardly a site segregates, the grid's error can leave these sums just below 0.
     total = max(_summed(forces.crowding, sites).sum(), 0.0)
     gain = max(_summed(forces.inbreeding, sites).sum(), 0.0)
@@ -83,15 +90,19 @@ def _crowded_step(
     trend: float,
     work: Array,
 ) -> tuple[Array, float]:
-    """The sites after `time`, and the `trend` of their crowding, from that of the last step.
+    """The sites after `time`, and the change of their crowding per generation. `trend` is that of the last step.
 
     More crowding leaves fewer sites to crowd, so the step's mean crowding is solved for, by the secant method.
     """
-    before, own = _crowding(forces, sites, size / ploidy), _summed(forces.crowding, sites)
-    drift, ceiling = np.empty(len(own)), _CEILING * math.log(size)
-    guess, last_guess, last_found = max(before + trend * time / 2, 0.0), -1.0, 0.0
+    before = _crowding(forces, sites, size / ploidy)
+    own = _summed(forces.crowding, sites)
+    drift = np.empty(len(own))
+    ceiling = _CEILING * math.log(size)
+    guess = max(before + trend * time / 2, 0.0)
+    last_guess, last_found = -1.0, 0.0  # No guess is negative, so this stands for none yet.
     for _ in range(_MOST_GUESSES):
         for column in range(len(own)):
+            # A site is crowded only by the others, so its own share is left out.
             others = max(1 - classes.own_share[column] * own[column] / before, 0.0) if before > 0 else 1.0
             felt = forces.felt[column] * guess * others
             drift[column] = math.exp(felt / math.sqrt(1 + (felt / ceiling) ** 2)) / size
@@ -122,30 +133,38 @@ def follow(
     purifying and stabilizing selection. The last two must be the same in all rows. `values` is what a site adds to the
     mean, by node and class.
     """
-    work, means = np.zeros((3, len(x), len(classes.effects))), _summed(values, sites)
+    work = np.zeros((3, len(x), len(classes.effects)))
+    means = _summed(values, sites)
     travel = gross = trend = 0.0
     for epoch in range(len(epochs)):
-        length, size, influx = epochs[epoch, 0], epochs[epoch, 1], epochs[epoch, 2]
-        selection, purifying, stabilizing = epochs[epoch, 3], epochs[epoch, 4], epochs[epoch, 5]
-        if epoch == 0 or selection != epochs[epoch - 1, 3]:
+        length = epochs[epoch, _LENGTH]
+        size = epochs[epoch, _GENE_COPIES]
+        selection = epochs[epoch, _SELECTION]
+        if epoch == 0 or selection != epochs[epoch - 1, _SELECTION]:
+            purifying, stabilizing = epochs[epoch, _PURIFYING], epochs[epoch, _STABILIZING]
             forces = forces_of(x, classes, ploidy, selection, purifying, stabilizing)
             fastest = 0.0
             for advantage in forces.advantages.ravel():
                 fastest = max(fastest, abs(advantage))
         mutations, drift = np.empty(len(means)), np.empty(len(means))
         for column in range(len(means)):
-            mutations[column], drift[column] = influx * classes.mutations[column], 1 / size
+            mutations[column] = epochs[epoch, _INFLUX] * classes.mutations[column]
+            drift[column] = 1 / size
         # The first steps must follow the strongest allele, and the drift of a crowded population.
-        age, shortest = 0.0, max(min(0.25 / fastest, math.sqrt(size) / 4, length / 16), 0.5)
+        shortest = max(min(0.25 / fastest, math.sqrt(size) / 4, length / 16), 0.5)
+        age = 0.0
         while age < length:
             time = min(coarseness * max(shortest, _GROWTH * age), length - age)
             if is_crowded:
                 sites, trend = _crowded_step(x, sites, classes, forces, ploidy, size, mutations, time, trend, work)
             else:
                 sites = stepped(x, sites, forces.advantages, drift, size, mutations, time, work)
-            net, later = 0.0, _summed(values, sites)
+            later = _summed(values, sites)
+            net = 0.0
             for column in range(len(means)):
                 net += later[column] - means[column]
                 gross += abs(later[column] - means[column])
-            age, means, travel = age + time, later, travel + abs(net)
+            travel += abs(net)
+            means = later
+            age += time
     return sites, travel, gross

@@ -11,7 +11,7 @@ import numpy as np
 from fastpath._runtime.arrays import Array
 from fastpath._runtime.jit import jit
 
-_SPACING = 0.35
+_SPACING = 0.35  # of the nodes, in log-odds
 # The grid reaches well below one copy, where drift rules even the strongest allele.
 _FEWEST_COPIES = 0.05
 # Where drift is too weak to smooth the sites, central differences ripple. This much more spread damps the ripples.
@@ -29,7 +29,7 @@ def grid_for(gene_copies: int, coarseness: float) -> Array:
 
 @jit
 def add_sites(x: Array, frequency: float, count: float, sites: Array, column: int) -> None:
-    """Share them between the two nearest nodes, so that their mean frequency is kept."""
+    """Share `count` sites between the two nearest nodes, so that their mean frequency is kept."""
     above = 1
     while x[above] < frequency:
         above += 1
@@ -40,13 +40,18 @@ def add_sites(x: Array, frequency: float, count: float, sites: Array, column: in
 
 @jit
 def _eliminate(x: Array, advantages: Array, drift: Array, kept: float, time: float, work: Array) -> None:
-    """Fill `work` with the flows down and up in this `time`, and the inverse pivots of `kept` less those flows."""
+    """Factorise the tridiagonal matrix `kept`·I − `time`·G, where G holds the rates of flow between nodes.
+
+    `work` receives the flows down, the flows up and the inverse pivots. `kept` is 1 for a step and 0 for equilibrium.
+    """
     down, up, inverse = work[0], work[1], work[2]
     last = len(x) - 1
     # Central differences, scaled so that a rare allele grows at exactly its rate. Upwind ones would delay each sweep.
-    push = time / (2 * math.sinh(math.log(x[2] / x[last - 2] * x[last - 1] / x[1])))
+    spacing = math.log(x[2] / x[last - 2] * x[last - 1] / x[1])
+    push = time / (2 * math.sinh(spacing))
     for node in range(1, last):
         rest = x[last - node]
+        # Near fixation the distances to the neighbours are taken from 1 − x, which keeps their digits.
         if x[node] < 0.5:
             below, above = x[node] - x[node - 1], x[node + 1] - x[node]
         else:
@@ -65,7 +70,10 @@ def _eliminate(x: Array, advantages: Array, drift: Array, kept: float, time: flo
 
 @jit
 def _solve(x: Array, size: float, mutations: Array, time: float, work: Array, sites: Array) -> None:
-    """Add the `mutations` of this `time` to the `sites`, and substitute. Lost sites are of no interest."""
+    """Add the `mutations` of this `time` to the `sites`, and solve in place with the factors from `_eliminate`.
+
+    Lost sites are of no interest, so their node is not solved for.
+    """
     down, up, inverse = work[0], work[1], work[2]
     for column in range(len(mutations)):
         add_sites(x, 1 / size, time * mutations[column], sites, column)
@@ -98,7 +106,8 @@ def stepped(
 
 def equilibrium(x: Array, advantages: Array, size: float, mutations: Array) -> Array:
     """The sites that segregate when the `mutations` have arisen for ever."""
-    work, sites = np.zeros((3, *advantages.shape)), np.zeros(advantages.shape)
+    work = np.zeros((3, *advantages.shape))
+    sites = np.zeros(advantages.shape)
     _eliminate(x, advantages, np.full(len(mutations), 1 / size), 0.0, 1.0, work)
     _solve(x, size, mutations, 1.0, work, sites)
     sites[-1] = 0
