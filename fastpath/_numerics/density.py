@@ -9,7 +9,7 @@ import itertools
 import math
 from abc import abstractmethod
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
@@ -22,17 +22,21 @@ Span = tuple[float, float]  # A span is an interval of ln(α/ᾱ). That of the p
 
 _ORDER = 20
 _MAX_PANELS = 1500
+# The panels end where the log density falls below these, above and below the mean.
+_NEGLIGIBLE_ABOVE = -130
+_NEGLIGIBLE_BELOW = -80
 
 
 @functools.cache
 def _gauss_rule(shape: float) -> tuple[Array, Array]:
     """Nodes on [0, 1] for the weight shape·y^(shape − 1), and the matrix that takes values at them to
     coefficients of orthonormal polynomials. Its first row is the weights (Golub and Welsch 1969)."""
-    n, beta = np.arange(1, _ORDER), shape - 1
+    n = np.arange(1, _ORDER)
+    beta = shape - 1
     width = 2 * n + beta
     diagonal = np.append(beta / (beta + 2), beta**2 / (width * (width + 2)))
-    beside = 2 * n * (n + beta) / (width * np.sqrt(width**2 - 1))
-    nodes, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(beside, -1))
+    off_diagonal = 2 * n * (n + beta) / (width * np.sqrt(width**2 - 1))
+    nodes, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(off_diagonal, -1))
     return (nodes + 1) / 2, vectors * vectors[0]
 
 
@@ -47,7 +51,7 @@ def _partial_integrals() -> Array:
 class Density(Distribution):
     """A distribution whose sizes have a density, which is one smooth hump in ln α."""
 
-    # Such a density is no power of α near 0, and falls so slowly that the fourth power of α counts in its upper tail.
+    # A density with long tails is not a power of α near 0, and falls so slowly that α⁴ matters in its upper tail.
     has_long_tails = False
 
     @property
@@ -83,23 +87,28 @@ class Density(Distribution):
 
     def rough_rows(self) -> TableRows:
         """By the trapezoidal rule in ln α."""
-        log_ratio, step = np.linspace(-1, 1, 1201, retstep=True)
+        grid, step = np.linspace(-1, 1, 1201, retstep=True)
         reach = min(30, 40 * self.log_width)
-        weights = np.exp(self.log_density(reach * log_ratio)) * reach * step
-        return TableRows(self.typical_size * np.exp(reach * log_ratio), weights)
+        log_ratio = reach * grid
+        weights = np.exp(self.log_density(log_ratio)) * reach * step
+        return TableRows(self.typical_size * np.exp(log_ratio), weights)
 
     def average(self, integrand: Integrand, how: Quadrature) -> Average:
-        smooth_below, limits = how.smooth_below, None
+        smooth_below = how.smooth_below
+        limits = None
         if how.below is not None:
             smooth_below = min(smooth_below, how.below.min(initial=math.inf, where=how.below > 0) / 2)
             with np.errstate(divide="ignore"):
                 limits = np.log(how.below / self.typical_size)
 
         def evaluate(spans: list[Span]) -> list[Panel]:
-            rules = [_nodes(self, *span) for span in spans]
-            values = np.split(integrand(np.concatenate([nodes for nodes, _, _ in rules])), len(spans))
-            blocks = zip(spans, rules, values, strict=True)
-            return [_panel(*span, (rule * factor) @ block, limits) for span, (_, factor, rule), block in blocks]
+            rules = [_panel_rule(self, *span) for span in spans]
+            values = integrand(np.concatenate([rule.effects for rule in rules]))
+            panels = []
+            for span, rule, block in zip(spans, rules, np.split(values, len(spans)), strict=True):
+                series = (rule.to_series * rule.factors) @ block
+                panels.append(_panel(*span, series, limits))
+            return panels
 
         spans = list(itertools.pairwise(_first_breaks(self, smooth_below, how.kinks, how.width)))
         in_batches = how.batching.of(evaluate) if how.batching else evaluate
@@ -109,30 +118,35 @@ class Density(Distribution):
 def _breaks_above_mean(density: Density, width: float) -> list[float]:
     """They reach so far that the density is negligible even for an integrand that has grown 10^45-fold, as the fourth
     power of a frequency can from 1/N."""
-    step, power = min(width, 1.5), 0
+    step = min(width, 1.5)
+    power = 0
     if density.has_long_tails:
-        step, power = max(step, 1.5 * density.log_width), 4
+        step = max(step, 1.5 * density.log_width)
+        power = 4
     breaks = [0.0]
-    while density.log_density(np.array(breaks[-1])) + power * breaks[-1] > -130:
+    while density.log_density(np.array(breaks[-1])) + power * breaks[-1] > _NEGLIGIBLE_ABOVE:
         breaks.append(breaks[-1] + step)
     return breaks
 
 
 def _breaks_below_mean(density: Density, width: float, lowest: float) -> list[float]:
     """They end where the density is negligible, or else at `lowest`, below which one panel reaches α = 0."""
-    breaks, point, step = list[float](), 0.0, width
+    breaks: list[float] = []
+    point = 0.0
+    step = width
     while point > lowest:
-        if density.log_density(np.array(point)) < -80:
+        if density.log_density(np.array(point)) < _NEGLIGIBLE_BELOW:
             return breaks
         point = max(point - step, lowest)
         breaks.insert(0, point)
-        if point < -2:
+        if point < -2:  # Well below the hump the panels may widen.
             step = min(1.5 * step, 6.0)
     return [-math.inf, *breaks]
 
 
 def _first_breaks(density: Density, smooth_below: float, kinks: Iterable[float], width: float) -> list[float]:
-    width, mean = min(width, 4 * density.log_width), density.typical_size
+    width = min(width, 4 * density.log_width)
+    mean = density.typical_size
     if density.has_long_tails:
         smooth_below = 0
     cuts = [math.log(kink / mean) for kink in kinks if 0 < kink / mean < math.inf]
@@ -144,8 +158,13 @@ def _first_breaks(density: Density, smooth_below: float, kinks: Iterable[float],
     return sorted({*breaks[:2], *inner, *cuts, breaks[-1]})
 
 
-def _nodes(density: Density, start: float, end: float) -> tuple[Array, Array, Array]:
-    """The effects at a panel's nodes, the factor for the integrand there, and the panel's Gauss rule."""
+class _PanelRule(NamedTuple):
+    effects: Array  # at the nodes
+    factors: Array  # what multiplies the integrand there
+    to_series: Array  # from those products to the coefficients of orthonormal polynomials
+
+
+def _panel_rule(density: Density, start: float, end: float) -> _PanelRule:
     if start == -math.inf:
         power = density.power_near_zero
         nodes, rule = _gauss_rule(power)
@@ -155,25 +174,29 @@ def _nodes(density: Density, start: float, end: float) -> tuple[Array, Array, Ar
         nodes, rule = _gauss_rule(1.0)
         log_ratio = start + (end - start) * nodes
         factor = np.exp(density.log_density(log_ratio)) * (end - start)
-    return density.typical_size * np.exp(log_ratio), factor, rule
+    return _PanelRule(density.typical_size * np.exp(log_ratio), factor, rule)
 
 
 def _panel(start: float, end: float, series: Array, limits: Array | None) -> Panel:
-    tail, size = np.abs(series[-2:]).sum(axis=0), np.abs(series).max(axis=0)
+    tail = np.abs(series[-2:]).sum(axis=0)
+    size = np.abs(series).max(axis=0)
     value = series[0].copy()  # A view would keep the whole series in memory.
     # The last two coefficients, `tail`, are the error of interpolating the integrand. Gauss's rule is exact to twice
     # that degree, so its relative error is about the square of theirs. To be safe the estimate takes only the power
     # 3/2, and the tail itself where it is still large or on the panel from 0, which may converge slowly.
-    gain = np.sqrt(np.minimum(100 * tail / np.where(size > 0, size, 1), 1))
-    error = tail if start == -math.inf else tail * gain
+    reduction = np.sqrt(np.minimum(100 * tail / np.where(size > 0, size, 1), 1))
+    error = tail if start == -math.inf else tail * reduction
     if limits is not None:
-        value, error = np.where(limits >= end, value, 0), np.where(limits >= end, error, 0)
+        # An integral takes the whole panel if its limit lies beyond it, and a part if its limit cuts it.
+        value = np.where(limits >= end, value, 0)
+        error = np.where(limits >= end, error, 0)
         cut = np.nonzero((start < limits) & (limits < end))
-        if len(cut[0]):
+        columns = cut[-1]
+        if len(columns):
             angles = np.arccos(np.clip(2 * (limits[cut] - start) / (end - start) - 1, -1, 1))
             partial = np.cos(np.outer(angles, np.arange(_ORDER + 1))) @ _partial_integrals()
-            value[cut] = np.einsum("cd,dc->c", partial, series[:, cut[-1]])
-            error[cut] = tail[cut[-1]]
+            value[cut] = np.einsum("cd,dc->c", partial, series[:, columns])
+            error[cut] = tail[columns]
     return Panel((start, end), value, error)
 
 

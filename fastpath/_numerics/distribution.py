@@ -45,7 +45,7 @@ class Sizes(ABC):
 
 
 class Side(NamedTuple):
-    """Effects of these `sizes` and `signs`. Of each size, those that raise the trait have the `log_odds`."""
+    """Effects of these `sizes` and `signs`. `log_odds` takes sizes to the log-odds that such an effect is positive."""
 
     sizes: Sizes
     signs: tuple[int, ...]
@@ -53,7 +53,7 @@ class Side(NamedTuple):
 
 
 def one_sign(sizes: Sizes, sign: int) -> Side:
-    return Side(sizes, (sign,), lambda some: np.full(len(some), sign * math.inf))
+    return Side(sizes, (sign,), lambda effects: np.full(len(effects), sign * math.inf))
 
 
 class Draw(NamedTuple):

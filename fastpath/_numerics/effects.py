@@ -22,7 +22,7 @@ FROM_TABLE, _GAMMA, _HALF_NORMAL, _NORMAL, _LOGNORMAL = range(5)
 
 @jit_borrowing
 def draw_effect(generator: np.random.Generator, recipe: float, scale: float, shape: float) -> float:
-    """From a density. The simulator draws FROM_TABLE itself, as it holds the rows."""
+    """An effect drawn from a density. The simulator handles FROM_TABLE itself, as it holds the rows."""
     if recipe == _GAMMA:
         return scale * (generator.standard_exponential() if shape == 1 else generator.standard_gamma(shape))
     if recipe == _HALF_NORMAL:
@@ -49,16 +49,20 @@ def _distinct_rows(table: Table) -> TableRows:
 
 class TableOfEffects(ListedSizes, Distribution):
     def __init__(self, effects: Table) -> None:
-        self.effects, self.rows = effects, _distinct_rows(effects)
+        self.effects = effects
+        self.rows = _distinct_rows(effects)
 
     def sides(self) -> list[Side]:
         effects, weights = self.rows
-        lowers = effects < 0
+        is_negative = effects < 0
         sides = []
-        if not lowers.all():
-            sides.append(one_sign(ListedSizes(TableRows(effects[~lowers], weights[~lowers])), 1))
-        if lowers.any():
-            sides.append(one_sign(ListedSizes(TableRows(-effects[lowers][::-1], weights[lowers][::-1])), -1))
+        if not is_negative.all():
+            positive = TableRows(effects[~is_negative], weights[~is_negative])
+            sides.append(one_sign(ListedSizes(positive), 1))
+        if is_negative.any():
+            # The rows are reversed so that their sizes ascend.
+            negative = TableRows(-effects[is_negative][::-1], weights[is_negative][::-1])
+            sides.append(one_sign(ListedSizes(negative), -1))
         return sides
 
     def moment(self, order: int) -> float:
@@ -71,9 +75,8 @@ class TableOfEffects(ListedSizes, Distribution):
         return float(np.abs(self.rows.effects).max())
 
     def as_table(self) -> TableRows:
-        return TableRows(
-            np.array(self.effects.effects), np.array(self.effects.weights) / math.fsum(self.effects.weights)
-        )
+        table = self.effects
+        return TableRows(np.array(table.effects), np.array(table.weights) / math.fsum(table.weights))
 
     def initial_growth(self, factor: float, selection: float, time: Array, power: int) -> Array:
         sizes, weights = self.rows
@@ -83,7 +86,8 @@ class TableOfEffects(ListedSizes, Distribution):
 
 class EqualEffects(TableOfEffects):
     def __init__(self, effects: Equal) -> None:
-        self.effects, self.rows = effects, TableRows(np.array([effects.mean]), np.ones(1))
+        self.effects = effects
+        self.rows = TableRows(np.array([effects.mean]), np.ones(1))
 
     def as_table(self) -> TableRows:
         return self.rows
@@ -173,8 +177,9 @@ class NormalEffects(Density):
         return self.effects.sd / self.typical_size
 
     def log_density(self, log_ratio: Array) -> Array:
-        # Both are in standard deviations.
-        size, centre = np.exp(log_ratio) / self.log_width, abs(self.effects.mean) / self.effects.sd
+        # The size and the centre are in standard deviations.
+        size = np.exp(log_ratio) / self.log_width
+        centre = abs(self.effects.mean) / self.effects.sd
         folded = np.log1p(np.exp(-2 * size * centre)) - (size - centre) ** 2 / 2
         return folded + log_ratio - math.log(self.log_width * math.sqrt(2 * math.pi))
 

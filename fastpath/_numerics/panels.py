@@ -53,7 +53,8 @@ def sum_panels(
     panels: list[Panel] = []
     while len(panels) < most:
         panels += evaluate(spans)
-        parts, errors = np.array([p.value for p in panels]), np.array([p.error for p in panels])
+        parts = np.array([panel.value for panel in panels])
+        errors = np.array([panel.error for panel in panels])
         if not np.isfinite(errors).all():
             break
         magnitude = np.abs(parts).sum(axis=0)
@@ -62,6 +63,7 @@ def sum_panels(
         if not failing.any():
             return Average(parts.sum(axis=0), errors.sum(axis=0))
         share = (errors[:, failing] / allowed[failing]).max(axis=1)
+        # The worst panel is halved, and so is any other that takes much of the error allowed.
         split = share >= min(0.3, share.max())
         spans = [half for panel in itertools.compress(panels, split) for half in halves(panel.span)]
         panels = list(itertools.compress(panels, ~split))

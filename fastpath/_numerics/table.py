@@ -31,7 +31,9 @@ _MAX_RUNS = 5000
 
 def copies_of_variants(model: Model) -> tuple[Array, Array]:
     """The effects of the model's known variants, and their numbers of copies, which are rounded half up."""
-    effects, frequencies = (model.variants.effects, model.variants.frequencies) if model.variants else ((), ())
+    if not model.variants:
+        return np.empty(0), np.empty(0)
+    effects, frequencies = model.variants.effects, model.variants.frequencies
     # A frequency such as 0.015 is stored a little too low, and would then round down from 4.5 copies.
     return np.array(effects), np.floor(np.array(frequencies) * model.gene_copies * (1 + 2**-51) + 0.5)
 
@@ -52,8 +54,10 @@ class _Run(NamedTuple):
         """The effects at which the integrand is needed."""
         if self.short:
             return self.sizes
-        low, high, share = self.sizes[0], self.sizes[-1], (_NODES[:-1] + 1) / 2
-        return np.append(low * (high / low) ** share if self.logarithmic else low + (high - low) * share, high)
+        low, high = self.sizes[0], self.sizes[-1]
+        share = (_NODES[:-1] + 1) / 2
+        inner = low * (high / low) ** share if self.logarithmic else low + (high - low) * share
+        return np.append(inner, high)
 
     def basis(self) -> Array:
         """The matrix from the integrand at the nodes to each row's weighted term."""
@@ -65,7 +69,9 @@ class _Run(NamedTuple):
 
     def misfit(self, values: Array) -> Array:
         """An estimate, for each column, of how far the interpolant may be from the integrand."""
-        return np.zeros(values.shape[1]) if self.short else np.abs(_TO_SERIES[-3:] @ values).sum(axis=0)
+        if self.short:
+            return np.zeros(values.shape[1])
+        return np.abs(_TO_SERIES[-3:] @ values).sum(axis=0)
 
     def cut(self, effects: Iterable[float]) -> list["_Run"]:
         edges = sorted({0, len(self.sizes), *np.searchsorted(self.sizes, list(effects)).tolist()})
@@ -73,7 +79,8 @@ class _Run(NamedTuple):
 
     def halves(self) -> list["_Run"]:
         low, high = self.sizes[0], self.sizes[-1]
-        return self.cut([low * math.sqrt(high / low) if self.logarithmic else high / 20])
+        middle = low * math.sqrt(high / low) if self.logarithmic else high / 20
+        return self.cut([middle])
 
 
 def _first_runs(rows: TableRows, smooth_below: float, kinks: Iterable[float], width: float) -> list[_Run]:
@@ -86,6 +93,7 @@ def _first_runs(rows: TableRows, smooth_below: float, kinks: Iterable[float], wi
 
 
 def _running_sums(terms: Array) -> Array:
+    """Row k is the sum of the first k rows of the terms."""
     return np.cumsum(np.insert(terms, 0, 0, axis=0), axis=0)
 
 
@@ -98,7 +106,7 @@ def _panel(run: _Run, values: Array, below: Array | None) -> Panel:
 
 
 class ListedSizes(Sizes):
-    """Its rows are distinct and ascend."""
+    """Sizes from a table, whose rows must be distinct and ascending."""
 
     def __init__(self, rows: TableRows) -> None:
         self.rows = rows
@@ -113,7 +121,8 @@ class ListedSizes(Sizes):
     def average(self, integrand: Integrand, how: Quadrature) -> Average:
         def evaluate(runs: list[_Run]) -> list[Panel]:
             nodes = [run.nodes() for run in runs]
-            values = np.split(integrand(np.concatenate(nodes)), np.cumsum([len(some) for some in nodes])[:-1])
+            ends = np.cumsum([len(of_run) for of_run in nodes])
+            values = np.split(integrand(np.concatenate(nodes)), ends[:-1])
             return [_panel(run, block, how.below) for run, block in zip(runs, values, strict=True)]
 
         runs = _first_runs(self.rows, how.smooth_below, how.kinks, how.width)
@@ -133,7 +142,8 @@ def average_until(
 ) -> Array:
     """The average of growing(α, min(t, last(α))) at each of the ascending `times`.
 
-    growing: from effects and ascending times to a row for each effect. It is smooth in α, though `last` is not.
+    `growing` takes effects and ascending times, and returns a row for each effect. It must be smooth in α, but `last`
+    need not be.
     """
 
     def panel(run: _Run) -> Panel:
@@ -142,14 +152,18 @@ def average_until(
         values = growing(run.nodes(), needed)
         order = np.argsort(ends)
         basis, ends = run.basis()[order], ends[order]
-        ended = np.searchsorted(ends, times, side="right")
-        finished = _running_sums(np.einsum("rn,nr->r", basis, values[:, np.searchsorted(needed, ends)]))[ended]
+        ended = np.searchsorted(ends, times, side="right")  # by time, the number of rows that have stopped growing
+        # A row that has stopped adds its value at its own end, and any other adds its value at the time itself.
+        final_terms = np.einsum("rn,nr->r", basis, values[:, np.searchsorted(needed, ends)])
+        finished = _running_sums(final_terms)[ended]
         columns = np.minimum(np.searchsorted(needed, times), len(needed) - 1)
-        going = np.einsum("tn,nt->t", _running_sums(basis[::-1])[len(ends) - ended], values[:, columns])
+        basis_of_going = _running_sums(basis[::-1])[len(ends) - ended]
+        going = np.einsum("tn,nt->t", basis_of_going, values[:, columns])
         error = run.weights.sum() * np.maximum.accumulate(run.misfit(values))[columns]
         return Panel(run, finished + going, error)
 
-    runs = _first_runs(rows, smooth_below, (), 1.0)
-    return sum_panels(
-        runs, lambda some: map(panel, some), _Run.halves, tolerance=1e-10, scale=None, most=_MAX_RUNS
-    ).value
+    def evaluate(runs: list[_Run]) -> Iterable[Panel]:
+        return map(panel, runs)
+
+    runs = _first_runs(rows, smooth_below, kinks=(), width=1.0)
+    return sum_panels(runs, evaluate, _Run.halves, tolerance=1e-10, scale=None, most=_MAX_RUNS).value

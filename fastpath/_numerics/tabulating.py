@@ -22,7 +22,9 @@ def tabulated(law: Any, cuts: Iterable[float] = ()) -> Rows:
     edges at even log-odds resolve a narrow distribution, and the tails.
     """
     by_size = law.cdf(np.concatenate([-_SIZES, [0], _SIZES, list(cuts)]))
-    edges = np.unique(np.clip([*by_size, *special.expit(np.arange(-28, 29))], _TAIL, 1 - _TAIL))
+    by_log_odds = special.expit(np.arange(-28, 29))
+    edges = np.unique(np.clip([*by_size, *by_log_odds], _TAIL, 1 - _TAIL))
     widths = np.diff(edges)[:, None]
     chances = (widths * _WEIGHTS).ravel()
-    return law.ppf((edges[:-1, None] + widths * (_NODES + 1) / 2).ravel()), chances / math.fsum(chances)
+    levels = edges[:-1, None] + widths * (_NODES + 1) / 2
+    return law.ppf(levels.ravel()), chances / math.fsum(chances)

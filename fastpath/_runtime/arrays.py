@@ -23,6 +23,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 Numbers: TypeAlias = Any
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_BYTES_PER_TIME = 300
 _BROADCASTING = "Numeric arguments may be arrays, which broadcast. Results are in double precision."
 
 
@@ -35,6 +36,7 @@ def checked_array(name: str, value: Any, domain: Domain) -> Array:
     except (TypeError, ValueError, OverflowError):
         raise domain.refusal(name, value) from None
     with np.errstate(invalid="ignore"):
+        # The extremes decide for a range, but each number must be looked at to know that it is whole.
         suspects = array if domain.whole or array.size < 3 else np.array([array.min(), array.max()])
         inside = domain.holds(suspects)
     if not inside.all():
@@ -58,6 +60,7 @@ def formula(**domains: Domain) -> Callable[[Function], Function]:
             values = np.asarray(values)
             if values.dtype.kind == "f" and np.isnan(values).any():
                 raise AccuracyError(f"{function.__name__} cannot be computed for these arguments.")
+            # Indexing with () turns an array without axes into a number, and leaves any other as it is.
             return values.reshape(shape + values.shape[1:])[()]
 
         @functools.wraps(function)
@@ -77,7 +80,7 @@ def formula(**domains: Domain) -> Callable[[Function], Function]:
                 raise InputError(f"the arguments' shapes must broadcast; got {shapes}.") from None
             for name, array in numeric.items():
                 flat = array if array.shape == shape else np.broadcast_to(array, shape)
-                # One array type for every call, so that each kernel compiles once.
+                # Every call gets the same type of array, so that each kernel compiles once.
                 bound.arguments[name] = np.require(flat.reshape(-1), requirements=["C", "W"])
             with np.errstate(all="ignore"):
                 result = function(*bound.args, **bound.kwargs)
@@ -95,7 +98,7 @@ def formula(**domains: Domain) -> Callable[[Function], Function]:
 
 def by_sorted_chunks(function: Callable[[Array], Array], times: Array, size: int) -> Array:
     """Apply `function` to the distinct `times`, ascending, at most `size` at once to bound its memory."""
-    require_memory(300 * len(times), "Ask for fewer generations.")
+    require_memory(_BYTES_PER_TIME * len(times), "Ask for fewer generations.")
     distinct, position = np.unique(times, return_inverse=True)
     parts = [function(distinct[start : start + size]) for start in range(0, len(distinct), size)]
     return np.concatenate(parts)[position] if parts else np.empty(0)

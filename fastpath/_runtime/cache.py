@@ -42,8 +42,12 @@ def _tell_unexpected(reason: object) -> None:
 
 
 def _names_in(code: CodeType) -> list[str]:
-    nested = (_names_in(constant) for constant in code.co_consts if isinstance(constant, CodeType))
-    return [*code.co_names, *(name for names in nested for name in names)]
+    """The global names and attributes that the code uses, with those of the functions inside it."""
+    names = list(code.co_names)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            names += _names_in(constant)
+    return names
 
 
 def _frozen_values(value: Any, names: list[str], seen: set[int]) -> Iterator[bytes]:
@@ -57,14 +61,16 @@ def _frozen_values(value: Any, names: list[str], seen: set[int]) -> Iterator[byt
             yield from _frozen_values(item, names, seen)
     elif isinstance(value, ModuleType) and value.__name__.startswith(("fastpath.", "reference.")):
         for name in names:
-            if not isinstance(attribute := vars(value).get(name), ModuleType):
+            attribute = vars(value).get(name)
+            if not isinstance(attribute, ModuleType):
                 yield from _frozen_values(attribute, names, seen)
     elif is_jitted(value) and id(value) not in seen:
         seen.add(id(value))
         function = value.py_func
         used = _names_in(function.__code__)
-        for constant in (function.__defaults__, *map(function.__globals__.get, used)):
-            yield from _frozen_values(constant, used, seen)
+        yield from _frozen_values(function.__defaults__, used, seen)
+        for name in used:
+            yield from _frozen_values(function.__globals__.get(name), used, seen)
 
 
 class _FilesByKey:
@@ -78,24 +84,29 @@ class _FilesByKey:
         from numba.core.caching import IndexDataCacheFile
         from numba.core.serialize import dumps
 
-        # A call that no longer fits would later be taken for a damaged file.
+        # This raises if numba has changed the arguments of `load`, which would later be mistaken for a damaged file.
         inspect.signature(IndexDataCacheFile.load).bind("self", "key")
-        self._indexed_file, self._dumps = IndexDataCacheFile, dumps
-        self._kernel, self._folder = kernel, cache.cache_path
-        self._base, self._stamp = cache._impl.filename_base, cache._impl.locator.get_source_stamp()
+        self._indexed_file = IndexDataCacheFile
+        self._dumps = dumps
+        self._kernel = kernel
+        self._folder = cache.cache_path
+        self._base = cache._impl.filename_base
+        self._stamp = cache._impl.locator.get_source_stamp()
         self.times_asked = 0
 
     def _files(self, key: Any) -> Any:
         # The key has the signature and the processor. Memory addresses in it would differ from run to run.
         described = re.sub(r" at 0x[0-9a-fA-F]+", "", repr((key, numba.__version__))).encode()
-        digest = hashlib.sha256(b"\0".join([described, *_frozen_values(self._kernel, [], set())])).hexdigest()[:16]
+        constants = _frozen_values(self._kernel, names=[], seen=set())
+        digest = hashlib.sha256(b"\0".join([described, *constants])).hexdigest()[:16]
         return self._indexed_file(self._folder, f"{self._base}-{digest}", self._stamp)
 
     def load(self, key: Any) -> Any:
         self.times_asked += 1
         files = self._files(key)
         try:
-            if (stored := files.load(key)) is None:
+            stored = files.load(key)
+            if stored is None:
                 return None
             checksum, code = stored
             if hashlib.sha256(code).digest() == checksum:
@@ -106,7 +117,8 @@ class _FilesByKey:
         return None
 
     def save(self, key: Any, data: Any) -> None:
-        files, code = self._files(key), self._dumps(data)
+        files = self._files(key)
+        code = self._dumps(data)
         # Saving reads the index first, which may be the damaged file.
         files.flush()
         files.save(key, (hashlib.sha256(code).digest(), code))
@@ -118,9 +130,12 @@ class _GuardedCache:
     def __init__(self, kernel: Any) -> None:
         from numba.core.caching import FunctionCache
 
-        self._no_cache, self._cache = kernel._cache, FunctionCache(kernel.py_func)
-        self._files = self._cache._cache_file = _FilesByKey(kernel, self._cache)
-        self.cache_path, self._is_trusted = self._cache.cache_path, True
+        self._no_cache = kernel._cache
+        self._cache = FunctionCache(kernel.py_func)
+        self._files = _FilesByKey(kernel, self._cache)
+        self._cache._cache_file = self._files
+        self.cache_path = self._cache.cache_path
+        self._is_trusted = True
 
     def _give_up(self, reason: object) -> None:
         self._is_trusted = False

@@ -20,25 +20,30 @@ def _words(file: Path) -> list[str]:
         return []
 
 
+def _serves(mount: str, group_controllers: str, controller: str) -> bool:
+    """Whether a line of mountinfo mounts the group's hierarchy, and in version 1 whether that has the `controller`."""
+    _, _, details = mount.partition(" - ")
+    system, *_, options = details.split()
+    if not group_controllers:  # A group of version 2 names none.
+        return system == "cgroup2"
+    return system == "cgroup" and controller in group_controllers.split(",") and controller in options.split(",")
+
+
 def _folders(controller: str) -> Iterator[Path]:
     """The process's own group and its ancestors, since a batch system limits the job that contains the step."""
     try:
-        groups, mounts = (
-            (_PROCESS / name).read_text(errors="replace").splitlines() for name in ("cgroup", "mountinfo")
-        )
+        groups = (_PROCESS / "cgroup").read_text(errors="replace").splitlines()
+        mounts = (_PROCESS / "mountinfo").read_text(errors="replace").splitlines()
     except OSError:  # Other systems have no control groups.
         return
     for group in groups:
-        controllers, _, path = group.partition(":")[2].partition(":")
+        _number, _, rest = group.partition(":")
+        controllers, _, path = rest.partition(":")
         for mount in mounts:
-            with contextlib.suppress(ValueError):
-                place, _, details = mount.partition(" - ")
-                (root, folder), (system, *_, options) = place.split()[3:5], details.split()
-                if controllers:
-                    matches = system == "cgroup" and controller in {*controllers.split(",")} & {*options.split(",")}
-                else:
-                    matches = system == "cgroup2"
-                if matches:
+            with contextlib.suppress(ValueError):  # The line is malformed, or the group lies outside this mount.
+                if _serves(mount, controllers, controller):
+                    place, _, _ = mount.partition(" - ")
+                    _id, _parent, _device, root, folder, *_options = place.split()
                     inner = PurePosixPath(path).relative_to(root)
                     yield from (Path(folder, level) for level in (inner, *inner.parents))
 
@@ -51,7 +56,8 @@ def memory_left() -> float:
             with contextlib.suppress(ValueError, IndexError):  # The file is absent, or its limit is "max".
                 room = int(_words(folder / limit)[0]) - int(_words(folder / used)[0])
                 words = _words(folder / "memory.stat")
-                counts = dict(zip(words[::2], words[1::2], strict=False))
+                names, numbers = words[::2], words[1::2]  # Each line has a name and a number.
+                counts = dict(zip(names, numbers, strict=False))
                 left = min(left, room + sum(int(counts.get(name, 0)) for name in cached))
     return left
 
@@ -60,8 +66,12 @@ def core_quota() -> float:
     """The cores' worth of time that the tightest group allows."""
     cores = math.inf
     for folder in _folders("cpu"):
-        words = _words(folder / "cpu.max") or _words(folder / "cpu.cfs_quota_us") + _words(folder / "cpu.cfs_period_us")
+        words = _words(folder / "cpu.max")
+        if not words:  # Version 1 has a file for each of the two numbers.
+            words = _words(folder / "cpu.cfs_quota_us") + _words(folder / "cpu.cfs_period_us")
         # "max" and -1 stand for no limit.
-        if len(words) == 2 and all(map(str.isdigit, words)) and int(words[1]):
-            cores = min(cores, int(words[0]) / int(words[1]))
+        if len(words) == 2 and all(word.isdigit() for word in words):
+            quota, period = map(int, words)
+            if period:
+                cores = min(cores, quota / period)
     return cores

@@ -23,9 +23,8 @@ def _never_raising(name: str) -> Callable[[float], np.float64]:
     return function
 
 
-_MATH = SimpleNamespace(
-    **vars(math) | {name: _never_raising(name) for name in ("exp", "expm1", "log", "log1p", "sqrt")}
-)
+_NEVER_RAISING = {name: _never_raising(name) for name in ("exp", "expm1", "log", "log1p", "sqrt")}
+_MATH = SimpleNamespace(**(vars(math) | _NEVER_RAISING))
 
 
 def _in_numpy(value: Any) -> Any:

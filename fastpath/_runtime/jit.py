@@ -18,9 +18,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 @functools.cache
 def _kernels_digest() -> str:
     sources = [path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py"))]
-    return hashlib.sha256(
-        b"".join(source for source in sources if b"@jit" in source or b"@intrinsic" in source)
-    ).hexdigest()[:10]
+    with_kernels = [source for source in sources if b"@jit" in source or b"@intrinsic" in source]
+    return hashlib.sha256(b"".join(with_kernels)).hexdigest()[:10]
 
 
 def _compile(function: Function, **options: Any) -> Function:

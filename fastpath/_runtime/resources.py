@@ -18,7 +18,7 @@ _RESERVE = 150e6
 _THREAD_ADDRESSES = 80e6
 _PROCESS_BYTES = 400e6
 # Smaller requests are not worth the millisecond that reading the limits takes.
-_TRIFLE = 20e6
+_SMALLEST_CHECKED = 20e6
 
 
 def _addresses_left() -> float:
@@ -27,10 +27,12 @@ def _addresses_left() -> float:
         return math.inf
     import resource
 
-    used, left = psutil.Process().memory_info(), math.inf
+    used = psutil.Process().memory_info()
+    left = math.inf
     for kind, taken in ((resource.RLIMIT_AS, used.vms), (resource.RLIMIT_DATA, used.data)):
-        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-            left = min(left, limit - taken)
+        soft_limit, _ = resource.getrlimit(kind)
+        if soft_limit != resource.RLIM_INFINITY:
+            left = min(left, soft_limit - taken)
     return left
 
 
@@ -47,7 +49,9 @@ def usable_cores() -> int:
 
 def processes_that_fit(wanted: int) -> int:
     """Of `wanted` worker processes, as many as the job's memory holds, and at least one."""
-    return int(max(min(wanted, min(psutil.virtual_memory().available, cgroups.memory_left()) // _PROCESS_BYTES), 1))
+    available = min(psutil.virtual_memory().available, cgroups.memory_left())
+    fitting = min(wanted, available // _PROCESS_BYTES)
+    return int(max(fitting, 1))
 
 
 def free_memory() -> tuple[float, str]:
@@ -63,7 +67,7 @@ def free_memory() -> tuple[float, str]:
 
 def require_memory(needed: float, remedy: str) -> None:
     """Refuses a request of `needed` bytes that would not fit. That figure must allow for saving the result."""
-    if needed < _TRIFLE:
+    if needed < _SMALLEST_CHECKED:
         return
     free, limit = free_memory()
     if needed > free:

@@ -38,7 +38,8 @@ class _OneBlasThread:
     """
 
     def __init__(self) -> None:
-        self._lock, self._callers = threading.Lock(), 0
+        self._lock = threading.Lock()
+        self._callers = 0
 
     def __enter__(self) -> None:
         with self._lock:

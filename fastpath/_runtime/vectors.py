@@ -30,9 +30,11 @@ register_model(_Vector)(lambda manager, kind: models.PrimitiveModel(manager, kin
 
 def aligned_zeros(*shape: int) -> Array:
     """An array that starts at a cache line, as a vector that lies across two lines takes twice as long to load."""
-    spacious = np.zeros(math.prod(shape) + WIDTH)
-    skipped = -(spacious.ctypes.data // spacious.itemsize) % WIDTH
-    return spacious[skipped : skipped + math.prod(shape)].reshape(shape)
+    count = math.prod(shape)
+    padded = np.zeros(count + WIDTH)
+    address = padded.ctypes.data // padded.itemsize  # in doubles
+    skipped = -address % WIDTH
+    return padded[skipped : skipped + count].reshape(shape)
 
 
 def _lanes(array: Array, place: int) -> Array:
@@ -44,8 +46,10 @@ def _holds_doubles(array: Any) -> bool:
 
 
 def _pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.bitcast(builder.gep(data, [arguments[1]]), _IN_LLVM.as_pointer())
+    """The address of the vector that the first two arguments, an array and a place, stand for."""
+    array, place = arguments[:2]
+    data = context.make_array(signature.args[0])(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [place]), _IN_LLVM.as_pointer())
 
 
 @intrinsic_for(lambda: np.zeros(WIDTH))
@@ -64,7 +68,8 @@ def load(_: Any, array: Any, place: Any) -> Any:
 @intrinsic_for(lambda array, place, vector: np.copyto(_lanes(array, place), vector))
 def store(_: Any, array: Any, place: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _pointer(context, builder, signature, arguments), align=8)
+        _array, _place, stored = arguments
+        builder.store(stored, _pointer(context, builder, signature, arguments), align=8)
 
     return (types.void(array, types.intp, _VECTOR), generate) if _holds_doubles(array) else None
 
@@ -74,19 +79,21 @@ def add_multiple(_: Any, total: Any, factor: Any, vector: Any) -> Any:
     """total + factor·vector, where the factor is one number."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        single = builder.insert_element(ir.Constant(_IN_LLVM, ir.Undefined), arguments[1], ir.IntType(32)(0))
-        spread = builder.shuffle_vector(single, single, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None))
+        addend, multiplier, lanes = arguments
+        in_first_lane = builder.insert_element(ir.Constant(_IN_LLVM, ir.Undefined), multiplier, ir.IntType(32)(0))
+        zero_indexes = ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None)
+        in_every_lane = builder.shuffle_vector(in_first_lane, in_first_lane, zero_indexes)
         kind = ir.FunctionType(_IN_LLVM, [_IN_LLVM] * 3)
         name = f"llvm.fmuladd.v{WIDTH}f64"
         fused = builder.module.globals.get(name) or ir.Function(builder.module, kind, name)
-        return builder.call(fused, [spread, arguments[2], arguments[0]])
+        return builder.call(fused, [in_every_lane, lanes, addend])
 
     return _VECTOR(_VECTOR, types.float64, _VECTOR), generate
 
 
 @intrinsic_for(lambda word: int(word).bit_count())
 def count_ones(_: Any, word: Any) -> Any:
-    """The set bits of a 64-bit word. The result is narrow, as that converts to a double in any vector instructions."""
+    """The set bits of a 64-bit word. The result has 32 bits, which any vector instructions convert to a double."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.trunc(builder.ctpop(arguments[0]), ir.IntType(32))
