@@ -18,6 +18,12 @@ Function = Callable[[Real], Real]
 Rows = list[tuple[float, float]]  # effects, and their probabilities
 
 
+# A range of integration leaves room for a function that grows by these factors towards small and large effects. The
+# fourth power of a frequency can grow by the second from 1/N.
+_GROWTH_BELOW = 1e15
+_GROWTH_ABOVE = 1e45
+
+
 def _normalised(rows: Rows) -> Rows:
     total = math.fsum(weight for _, weight in rows)
     return [(effect, weight / total) for effect, weight in rows]
@@ -84,17 +90,20 @@ class PositiveDensity(Distribution):
         def weight(log_effect: Real) -> Real:
             return mp.exp(log_effect) * self.density(mp.exp(log_effect))
 
-        # The range grows outwards until the density is negligible even for a `function` that has grown 10^45-fold, as
-        # the fourth power of a frequency can from 1/N.
         centre = mp.log(self.effects.mean)
-        breaks = [centre]
-        for direction, growth, widening in ((-1, 1e15, 1.5), (1, 1e45, 1)):
+
+        def outwards(direction: int, growth: float, widening: float) -> list[Real]:
+            """Breaks from the centre to where the density is negligible, even for a function with this `growth`."""
+            points = []
             step = min(1, 1 / weight(centre))
             point = centre
             while weight(point) * growth > wanted_error():
                 point += direction * step
-                breaks.append(point)
+                points.append(point)
                 step *= widening
+            return points
+
+        breaks = [centre, *outwards(-1, _GROWTH_BELOW, widening=1.5), *outwards(1, _GROWTH_ABOVE, widening=1)]
         inside = [mp.log(kink) for kink in kinks if kink > 0 and min(breaks) < mp.log(kink) < max(breaks)]
         return integrate(lambda log_effect: weight(log_effect) * function(mp.exp(log_effect)), breaks + inside)
 
@@ -175,8 +184,8 @@ class LogNormalEffects(PositiveDensity):
 class NormalEffects(Distribution):
     def average(self, function: Function, kinks: Iterable[Real] = ()) -> Real:
         mean, sd = self.effects.mean, self.effects.sd
-        # Beyond, the density is negligible beside the error allowed, even for a `function` that has grown 10^45-fold.
-        reach = int(mp.sqrt(2 * mp.log(1e45 / wanted_error()))) + 1
+        # Beyond this many standard deviations the density is negligible, even for a `function` that has grown.
+        reach = int(mp.sqrt(2 * mp.log(_GROWTH_ABOVE / wanted_error()))) + 1
         edges = [mean + mp.mpf(sd) * z for z in range(-reach, reach + 2, 2)]
         inside = [kink for kink in (mp.zero, *kinks) if edges[0] < kink < edges[-1]]
         return integrate(lambda effect: mp.npdf(effect, mean, sd) * function(effect), edges + inside)
@@ -225,9 +234,9 @@ def over_mutations(model: Model, function: Callable[[Real, Real], Real]) -> Real
     def of_one_sign(effects: Effects, sign: int, dominance: float) -> Real:
         return average(effects, lambda effect: function(sign * effect, dominance))
 
-    return mp.fsum(
-        weight * share * of_one_sign(effects, sign, dominance)
-        for effects, weight, mirrored, dominance in model.components
-        for sign, share in ((1, 1 - mp.mpf(mirrored)), (-1, mirrored))
-        if share
-    )
+    terms = []
+    for effects, weight, negative_share, dominance in model.components:
+        for sign, share in ((1, 1 - mp.mpf(negative_share)), (-1, negative_share)):
+            if share:
+                terms.append(weight * share * of_one_sign(effects, sign, dominance))
+    return mp.fsum(terms)

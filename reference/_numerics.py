@@ -5,6 +5,7 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -14,7 +15,8 @@ from mpmath.calculus.quadrature import GaussLegendre
 from reference._precision import Real, wanted_error
 from reference.model import AccuracyError
 
-_MAX_ROUNDS, _MAX_PIECES = 2000, 1_000_000
+_MAX_ROUNDS = 2000
+_MAX_PIECES = 1_000_000
 
 
 class _Piece(NamedTuple):
@@ -34,8 +36,18 @@ def _nodes(level: int, precision: int) -> list[tuple[Real, Real]]:
 
 def _gauss(integrand: Callable[[Real], Real], start: Real, end: Real, level: int) -> Real:
     middle, half = (start + end) / 2, (end - start) / 2
-    nodes = _nodes(level, -(-mp.prec // 64) * 64)
+    # The precision is rounded up, so that few sets of nodes have to be computed.
+    nodes = _nodes(level, 64 * math.ceil(mp.prec / 64))
     return half * mp.fsum(weight * integrand(middle + half * x) for x, weight in nodes)
+
+
+def _last_level() -> int:
+    """The level of the longest Gauss rule that a piece may have. More digits call for longer rules."""
+    if wanted_error() > 1e-22:
+        return 4
+    if wanted_error() > 1e-55:
+        return 5
+    return 6
 
 
 def integrate(integrand: Callable[[Real], Real], breaks: Iterable[Real]) -> Real:
@@ -52,8 +64,9 @@ def integrate(integrand: Callable[[Real], Real], breaks: Iterable[Real]) -> Real
     def first(start: Real, end: Real) -> _Piece:
         return doubled(_gauss(integrand, start, end, 1), start, end, 1)
 
-    last_level = 4 if wanted_error() > 1e-22 else 5 if wanted_error() > 1e-55 else 6
-    pieces = [first(*span) for span in itertools.pairwise(sorted({mp.mpf(point) for point in breaks}))]
+    last_level = _last_level()
+    edges = sorted({mp.mpf(point) for point in breaks})
+    pieces = [first(start, end) for start, end in itertools.pairwise(edges)]
     for _ in range(_MAX_ROUNDS):
         allowed = wanted_error() * mp.fsum(abs(piece.value) for piece in pieces)
         if mp.fsum(piece.error for piece in pieces) <= allowed:
@@ -65,7 +78,7 @@ def integrate(integrand: Callable[[Real], Real], breaks: Iterable[Real]) -> Real
             if piece.error < poor:
                 refined.append(piece)
             elif piece.level < last_level:
-                refined.append(doubled(*piece[1:]))
+                refined.append(doubled(piece.value, piece.start, piece.end, piece.level))
             else:
                 refined += [first(piece.start, middle), first(middle, piece.end)]
         pieces = refined
@@ -79,5 +92,8 @@ def bisect(is_below: Callable[[Real], bool], low: Real, high: Real) -> Real:
     low, high = mp.mpf(low), mp.mpf(high)
     while high - low > max(wanted_error() ** 2, 8 * mp.eps) * high:
         middle = mp.sqrt(low * high)
-        low, high = (middle, high) if is_below(middle) else (low, middle)
+        if is_below(middle):
+            low = middle
+        else:
+            high = middle
     return high

@@ -38,7 +38,7 @@ def _number(name: str, value: Any, domain: Domain) -> Real:
     if isinstance(value, bool) or not isinstance(value, numbers.Real | str | type(mp.pi)):
         raise domain.refusal(name, value)
     try:
-        number = +mp.convert(value)
+        number = +mp.convert(value)  # The plus rounds it to the working precision.
     except (TypeError, ValueError):
         raise domain.refusal(name, value) from None
     if not (mp.isfinite(number) and domain.holds(number)):
@@ -67,7 +67,7 @@ def formula(**domains: Domain) -> Callable[[Function], Function]:
             bound.apply_defaults()
             token = _wanted.set(wanted)
             try:
-                # Never below a double's precision, which would round the arguments.
+                # Less than a double's precision would round the arguments.
                 with mp.workdps(max(wanted + GUARD_DIGITS, 17)):
                     for name, value in bound.arguments.items():
                         if name in TYPES:

@@ -32,7 +32,8 @@ def _check_size(size: int) -> None:
 def transition_matrix(size: int, next_size: int, selection: Selection) -> list[Vector]:
     """P[i][j]: the probability of j mutant copies among `next_size`, a generation after i among `size`."""
     _check_size(max(size, next_size))
-    heterozygote, homozygote = selection.fitness ** (2 * mp.mpf(selection.dominance)), selection.fitness**2
+    heterozygote = selection.fitness ** (2 * mp.mpf(selection.dominance))
+    homozygote = selection.fitness**2
     choices = [mp.binomial(next_size, j) for j in range(next_size + 1)]
     rows = []
     for i in range(size + 1):
@@ -46,7 +47,7 @@ def transition_matrix(size: int, next_size: int, selection: Selection) -> list[V
 
 def one_site(size: int, copies: int) -> Vector:
     _check_size(size)
-    return [mp.mpf(j == copies) for j in range(size + 1)]
+    return [mp.one if j == copies else mp.zero for j in range(size + 1)]
 
 
 def generations_from(
@@ -56,12 +57,18 @@ def generations_from(
 
     Each generation gains `new` sites with one copy for each of its gene copies.
     """
-    columns = functools.cache(lambda *step: list(zip(*transition_matrix(*step), strict=True)))
-    sites, generation = start, first
+
+    @functools.cache
+    def columns(size: int, next_size: int, selection: Selection) -> list[tuple[Real, ...]]:
+        return list(zip(*transition_matrix(size, next_size, selection), strict=True))
+
+    sites = start
+    generation = first
     while True:
         yield sites
-        step = size_in(generation), size_in(generation + 1), selection_in(generation)
-        sites, generation = [mp.fdot(sites, column) for column in columns(*step)], generation + 1
+        step = columns(size_in(generation), size_in(generation + 1), selection_in(generation))
+        sites = [mp.fdot(sites, column) for column in step]
+        generation += 1
         sites[1] += new * size_in(generation)
 
 
@@ -69,8 +76,14 @@ def copies_through(history: History | None, size: int) -> Callable[[int], int]:
     """The gene copies in each generation, for one locus that has `size` of them in generation 0."""
     if history is None or history.sizes is None:
         return lambda _: size
-    sizes, ploidy = history.sizes, size // history.sizes[history.row_in(0)]
+    sizes = history.sizes
+    ploidy = size // sizes[history.row_in(0)]
     return lambda generation: ploidy * sizes[history.row_in(generation)]
+
+
+def last_epoch_start(history: History | None) -> int:
+    """The generation, 0 or later, from which the size and the selection stay as they are."""
+    return max(history.generations[-1], 0) if history else 0
 
 
 def expected_visits(transitions: list[Vector]) -> Any:

@@ -8,7 +8,15 @@ from mpmath import mp
 
 from reference._effects import over_mutations
 from reference._precision import Real
-from reference.exact._chain import Selection, Vector, expected_visits, generations_from, one_site, transition_matrix
+from reference.exact._chain import (
+    Selection,
+    Vector,
+    expected_visits,
+    generations_from,
+    last_epoch_start,
+    one_site,
+    transition_matrix,
+)
 from reference.model import Deleterious, Model, Stabilizing
 from reference.model.standing import rounded_copies
 
@@ -27,12 +35,23 @@ class _Course:
     """Remembers the generations that it has computed, as a search for a time asks for each in turn."""
 
     def __init__(self, generations: Iterator[Vector]) -> None:
-        self._generations, self._known = generations, list[Vector]()
+        self._generations = generations
+        self._known: list[Vector] = []
 
     def __getitem__(self, generation: int) -> Vector:
         while len(self._known) <= generation:
             self._known.append(next(self._generations))
         return self._known[generation]
+
+
+def is_segregating(effect: Real, dominance: Real, x: Real) -> bool:
+    """The term that counts segregating sites."""
+    return 0 < x < 1
+
+
+def is_fixed(effect: Real, dominance: Real, x: Real) -> bool:
+    """The term that counts fixed sites."""
+    return x == 1
 
 
 def _copies_in(model: Model) -> Callable[[int], int]:
@@ -50,24 +69,30 @@ def _equilibrium(size: int, selection: Selection) -> Vector:
     """For one new mutation in each generation: the segregating sites, and those fixed in a generation."""
     transitions = transition_matrix(size, size, selection)
     visits = list(expected_visits(transitions)[0, :])
-    return [mp.zero, *visits, mp.fdot(visits, [row[size] for row in transitions[1:-1]])]
+    fixed = mp.fdot(visits, [row[size] for row in transitions[1:-1]])
+    return [mp.zero, *visits, fixed]
 
 
 def _standing_at_start(model: Model, effect: Real, dominance: Real) -> Vector:
-    """Per unit of Θ. It leaves out what is fixed by generation 0, and that generation's own mutations."""
-    standing, copies_in = model.standing, _copies_in(model)
+    """The standing sites per unit of Θ, without those fixed by generation 0 and that generation's own mutations."""
+    standing = model.standing
+    copies_in = _copies_in(model)
     purifying = standing.strength * abs(effect) if isinstance(standing, Deleterious) else 0
     stabilizing = standing.strength * effect**2 if isinstance(standing, Stabilizing) else 0
-    selection, new = Selection(mp.exp(-purifying), dominance, stabilizing), mp.one / model.gene_copies
+    selection = Selection(mp.exp(-purifying), dominance, stabilizing)
+    new = mp.one / model.gene_copies
     first = min(model.history.generations[0], -1) if model.history else -1
     earliest = [new * copies_in(first) * sites for sites in _equilibrium(copies_in(first), selection)]
-    before = _Course(generations_from(earliest, first, copies_in, lambda _: selection, new))[-1 - first]
-    sites = _Course(generations_from(before, -1, copies_in, lambda _: selection))[1]
+    past = _Course(generations_from(earliest, first, copies_in, lambda _: selection, new))
+    before = past[-1 - first]  # This is generation −1, as a course counts from its own start.
+    last_step = _Course(generations_from(before, -1, copies_in, lambda _: selection))
+    sites = last_step[1]
     return [mp.zero, *sites[1:-1], mp.zero]
 
 
 @functools.lru_cache(maxsize=2048)
 def _mutations(model: Model, effect: Real, dominance: Real, origin: str, precision: int) -> _Course:
+    """The sites of one origin, per unit of Θ. `precision` only keeps the cache from mixing precisions."""
     if origin == "standing":
         return _course(model, effect, dominance, _standing_at_start(model, effect, dominance))
     return _course(model, effect, dominance, one_site(model.gene_copies, 1), mp.one / model.gene_copies)
@@ -102,30 +127,48 @@ def of_mutations(
     present = [origin for origin in origins if origin == "new" or model.standing]
 
     def per_effect(effect: Real, dominance: Real) -> Real:
-        courses = (_mutations(model, effect, dominance, origin, mp.prec) for origin in present)
-        sites = (_sites_in(model, effect, dominance, course, generation, weighting) for course in courses)
-        return mp.fsum(_summed(of_origin, term, effect, dominance) for of_origin in sites)
+        sums = []
+        for origin in present:
+            course = _mutations(model, effect, dominance, origin, mp.prec)
+            sites = _sites_in(model, effect, dominance, course, generation, weighting)
+            sums.append(_summed(sites, term, effect, dominance))
+        return mp.fsum(sums)
 
-    return model.theta * over_mutations(model, per_effect) if model.theta and present else mp.zero
+    if not model.theta or not present:
+        return mp.zero
+    return model.theta * over_mutations(model, per_effect)
 
 
 def at_stationarity(model: Model) -> Callable[[Term], Real]:
     """A function that gives E[Σ term] over the segregating mutations, and those fixed in one generation, in the end."""
-    last = max(model.history.generations[-1], 0) if model.history else 0
+    last = last_epoch_start(model.history)
 
     @functools.cache
     def sites(effect: Real, dominance: Real) -> Vector:
-        return _equilibrium(_copies_in(model)(last), Selection(mp.exp(model.selection_in(last) * effect), dominance))
+        selection = Selection(mp.exp(model.selection_in(last) * effect), dominance)
+        return _equilibrium(model.ploidy * model.size_in(last), selection)
 
     theta = mp.mpf(model.theta) * model.size_in(last) / model.population_size
-    return lambda term: theta * over_mutations(model, lambda *site: _summed(sites(*site), term, *site))
+
+    def expected(term: Term) -> Real:
+        def per_effect(effect: Real, dominance: Real) -> Real:
+            return _summed(sites(effect, dominance), term, effect, dominance)
+
+        return theta * over_mutations(model, per_effect)
+
+    return expected
 
 
 @functools.lru_cache(maxsize=8)
 def _variants(model: Model, precision: int) -> list[tuple[Real, _Course]]:
-    rows = zip(model.variants.effects, model.variants.frequencies, strict=True) if model.variants else ()
-    starts = [(mp.mpf(effect), rounded_copies(frequency, model.gene_copies)) for effect, frequency in rows]
-    return [(effect, _course(model, effect, model.dominance, one_site(model.gene_copies, k))) for effect, k in starts]
+    """Each known variant's effect and course. `precision` only keeps the cache from mixing precisions."""
+    if not model.variants:
+        return []
+    variants = []
+    for effect, frequency in zip(map(mp.mpf, model.variants.effects), model.variants.frequencies, strict=True):
+        start = one_site(model.gene_copies, rounded_copies(frequency, model.gene_copies))
+        variants.append((effect, _course(model, effect, model.dominance, start)))
+    return variants
 
 
 def known_variants(model: Model, generation: int, weighting: Weighting | None = None) -> list[Callable[[Term], Real]]:

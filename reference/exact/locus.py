@@ -1,15 +1,18 @@
 """Exact Wright-Fisher results for one locus."""
 
 import itertools
+from typing import Any
 
 from mpmath import mp
 
 from reference._precision import Real, formula, wanted_error
 from reference.exact._chain import (
     Selection,
+    Vector,
     copies_through,
     expected_visits,
     generations_from,
+    last_epoch_start,
     one_site,
     transition_matrix,
 )
@@ -24,6 +27,35 @@ from reference.model.exact import (
     check_copies,
     check_locus_history,
 )
+
+# These are the places of the two absorbing states among the numbers of copies.
+_LOST = 0
+_FIXED = -1
+
+
+def _fate(end: int, course: list[Vector], transitions: list[Vector], visits: Any) -> tuple[Real, Real, Real]:
+    """The probability of absorption at this `end`, and the mean and standard deviation of the time that it takes.
+
+    `course` has the generations up to the start of the last epoch, whose chain has the `transitions` and `visits`.
+    """
+    last = len(course) - 1
+    # With V = Σ Q^n: V·r, V²·r and (2V³ − V²)·r are Σ n^k·P(absorbed at this end after n more) for k = 0, 1, 2.
+    chances = visits * mp.matrix([row[end] for row in transitions[1:-1]])
+    times = visits * chances
+    squares = 2 * visits * times - times
+    segregating = course[last][1:-1]
+    chance = mp.fdot(segregating, chances)
+    later_time = mp.fdot(segregating, times)
+    # Those times count from the start of the last epoch, and the moments below from generation 0.
+    first = later_time + last * chance
+    second = mp.fdot(segregating, squares) + 2 * last * later_time + last**2 * chance
+    for time, (before, after) in enumerate(itertools.pairwise(course), start=1):
+        ending = after[end] - before[end]
+        chance += ending
+        first += time * ending
+        second += time**2 * ending
+    mean = first / chance
+    return chance, mean, mp.sqrt(abs(second / chance - mean**2))
 
 
 @formula(population_size=GENE_COPIES)
@@ -90,7 +122,7 @@ def absorption_by_generation(
         chain=chain,
         tolerance=tolerance,
     )
-    return Absorbed(lost=distribution[0], fixed=distribution[-1], error=wanted_error())
+    return Absorbed(lost=distribution[_LOST], fixed=distribution[_FIXED], error=wanted_error())
 
 
 @formula(population_size=GENE_COPIES)
@@ -149,25 +181,16 @@ def exact_absorption(
     """
     check_accuracy(chain, tolerance)
     check_copies(copies, population_size)
-    size, selection = int(population_size), Selection(1 + advantage, dominance)
+    size = int(population_size)
+    selection = Selection(1 + advantage, dominance)
     sizes = copies_through(check_locus_history(history, size), size)
-    last = max(history.generations[-1], 0) if history else 0
+    last = last_epoch_start(history)
     # The variance is a difference of moments and may be far below the squared mean, so it needs extra digits.
     with mp.extradps(40):
-        course = list(
-            itertools.islice(generations_from(one_site(size, int(copies)), 0, sizes, lambda _: selection), last + 1)
-        )
+        generations = generations_from(one_site(size, int(copies)), 0, sizes, lambda _: selection)
+        course = list(itertools.islice(generations, last + 1))
         transitions = transition_matrix(sizes(last), sizes(last), selection)
-        visits, fields = expected_visits(transitions), []
-        for end in (-1, 0):
-            # With V = Σ Q^n: V·r, V²·r and (2V³ − V²)·r are Σ n^k·P(absorbed at this end after n more) for k = 0, 1, 2.
-            later = [visits * mp.matrix([row[end] for row in transitions[1:-1]])]
-            later.append(visits * later[0])
-            later.append(2 * visits * later[1] - later[1])
-            chance, first, second = (mp.fdot(course[-1][1:-1], sums) for sums in later)
-            first, second = first + last * chance, second + 2 * last * first + last**2 * chance
-            for time, (before, after) in enumerate(itertools.pairwise(course), start=1):
-                ending = after[end] - before[end]
-                chance, first, second = chance + ending, first + time * ending, second + time**2 * ending
-            fields += [chance, first / chance, mp.sqrt(abs(second / chance - (first / chance) ** 2))]
-    return Absorption(*[*fields, wanted_error()])
+        visits = expected_visits(transitions)
+        fixation = _fate(_FIXED, course, transitions, visits)
+        loss = _fate(_LOST, course, transitions, visits)
+    return Absorption(*fixation, *loss, wanted_error())

@@ -5,7 +5,7 @@ import itertools
 from mpmath import mp
 
 from reference._precision import Real, formula
-from reference.exact._chain import Selection, Vector, copies_through, generations_from, one_site
+from reference.exact._chain import Selection, Vector, copies_through, generations_from, last_epoch_start, one_site
 from reference.exact._sites import Term, at_stationarity, known_variants, of_mutations
 from reference.model import History, Model
 from reference.model.domains import GENE_COPIES
@@ -67,19 +67,20 @@ def site_frequency_spectrum(
     [1.09, 0.5105, 0.3835, 0.3043, 0.2399]
     """
     check_accuracy(chain, tolerance)
-    last = max(model.history.generations[-1], 0) if model.history else 0
-    size, in_the_end = (
-        model.ploidy * model.size_in(last if generation is None else int(generation)),
-        at_stationarity(model),
-    )
+    census = last_epoch_start(model.history) if generation is None else int(generation)
+    size = model.ploidy * model.size_in(census)
+    in_the_end = at_stationarity(model)
 
     def expected(term: Term) -> Real:
         if generation is None:
             return in_the_end(term)
-        of_variants = mp.fsum(variant(term) for variant in known_variants(model, int(generation)))
-        return of_mutations(model, int(generation), term) + of_variants
+        of_variants = mp.fsum(variant(term) for variant in known_variants(model, census))
+        return of_mutations(model, census, term) + of_variants
 
-    return [expected(lambda _, __, x, j=j: x == mp.mpf(j) / size) for j in range(1, size)]  # type: ignore[misc]
+    def has_copies(copies: int) -> Term:
+        return lambda effect, dominance, x: x == mp.mpf(copies) / size
+
+    return [expected(has_copies(copies)) for copies in range(1, size)]
 
 
 @formula(population_size=GENE_COPIES)
@@ -138,7 +139,8 @@ def copy_number_distribution(
     """
     check_accuracy(chain, tolerance)
     check_copies(copies, population_size)
-    size, selection = int(population_size), Selection(1 + advantage, dominance)
+    size = int(population_size)
+    selection = Selection(1 + advantage, dominance)
     sizes = copies_through(check_locus_history(history, size), size)
     course = generations_from(one_site(size, int(copies)), 0, sizes, lambda _: selection)
     return next(itertools.islice(course, int(generation), None))

@@ -42,5 +42,10 @@ def expected_sum(
         of_variants = mp.fsum(expected(own) for expected in known_variants(model, generation, weighting))
         return of_mutations(model, generation, own, weighting=weighting) + of_variants
 
-    weightings = [None, *(Weighting(generation, weight) for generation in weighted if weight)]
-    return [[[total(row, column, weighting) for column in range(width)] for row in rows] for weighting in weightings]
+    def table(weighting: Weighting | None) -> list[list[Real]]:
+        return [[total(row, column, weighting) for column in range(width)] for row in rows]
+
+    tables = [table(None)]
+    if weight:
+        tables += [table(Weighting(generation, weight)) for generation in weighted]
+    return tables

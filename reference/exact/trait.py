@@ -5,7 +5,7 @@ import functools
 from mpmath import mp
 
 from reference._precision import Real, formula, wanted_error
-from reference.exact._sites import Term, at_stationarity, known_variants, of_mutations
+from reference.exact._sites import Term, at_stationarity, is_fixed, is_segregating, known_variants, of_mutations
 from reference.model import Model
 from reference.model.exact import (
     TOLERANCE,
@@ -43,11 +43,17 @@ def expected_mean(model: Model, generation: int, origins: tuple[str, ...] = ("ne
 def _cumulant_of_mean(model: Model, generation: int, order: int) -> Real:
     """Mutations are a Poisson process, for which Campbell's theorem holds. Each known variant adds its own cumulant."""
     mean = functools.partial(_site_mean, model.ploidy)
+
+    def power_about(centre: Real, power: int) -> Term:
+        return lambda *site: (mean(*site) - centre) ** power
+
     total = of_mutations(model, generation, lambda *site: mean(*site) ** order)
     for expected in known_variants(model, generation):
         centre = expected(mean)
-        second, central = (expected(lambda *site: (mean(*site) - centre) ** power) for power in (2, order))  # noqa: B023
-        total += central - 3 * second**2 if order == 4 else central
+        cumulant = expected(power_about(centre, order))
+        if order == 4:  # The second and third cumulants are the central moments themselves.
+            cumulant -= 3 * expected(power_about(centre, 2)) ** 2
+        total += cumulant
     return total
 
 
@@ -104,12 +110,13 @@ def exact_trajectory(
     (1.81558, 0.568199, 4.07991)
     """
     check_accuracy(chain, tolerance)
-    now, mean = int(generation), expected_mean(model, int(generation))
+    now = int(generation)
+    mean = expected_mean(model, now)
     return Trajectory(
         mean=mean,
         variance=_total(model, now, functools.partial(_site_variance, model.ploidy)),
-        segregating=_total(model, now, lambda _, __, x: 0 < x < 1),
-        fixed=_total(model, now, lambda _, __, x: x == 1),
+        segregating=_total(model, now, is_segregating),
+        fixed=_total(model, now, is_fixed),
         variance_of_mean=_cumulant_of_mean(model, now, 2),
         third_cumulant=_cumulant_of_mean(model, now, 3),
         fourth_cumulant=_cumulant_of_mean(model, now, 4),
@@ -166,6 +173,6 @@ def exact_stationary(
     return Stationary(
         response=expected(lambda effect, _, x: model.ploidy * effect if x == 1 else 0),
         variance=expected(functools.partial(_site_variance, model.ploidy)),
-        segregating=expected(lambda _, __, x: 0 < x < 1),
+        segregating=expected(is_segregating),
         error=wanted_error(),
     )

@@ -20,24 +20,31 @@ def draw_binomial(random: Random, trials: int, probability: float) -> int:
         median = random.betavariate(rank, trials + 1 - rank)
         if median < probability:
             successes += rank
-            trials, probability = trials - rank, (probability - median) / (1 - median)
+            trials -= rank
+            probability = (probability - median) / (1 - median)
         else:
-            trials, probability = rank - 1, probability / median
+            trials = rank - 1
+            probability /= median
     return successes + sum(random.random() < probability for _ in range(trials))
 
 
 def draw_poisson(random: Random, mean: float) -> int:
     """A Poisson draw, as the number of arrivals of a unit-rate process before the time `mean`."""
-    arrivals, clock = 0, random.expovariate(1)
+    arrivals = 0
+    clock = random.expovariate(1)
     while clock < mean:
-        arrivals, clock = arrivals + 1, clock + random.expovariate(1)
+        arrivals += 1
+        clock += random.expovariate(1)
     return arrivals
 
 
 def draw_mutation(random: Random, model: Model) -> tuple[float, float]:
     """A new mutation's effect and dominance. No random number is spent on a choice that has only one outcome."""
     parts = model.components
-    part = random.choices(parts, [part.weight for part in parts])[0] if len(parts) > 1 else parts[0]
+    if len(parts) > 1:
+        [part] = random.choices(parts, [part.weight for part in parts])
+    else:
+        [part] = parts
     effect = distribution_of(part.effects).draw(random)
     if part.negative_share and random.random() < part.negative_share:
         effect = -effect
@@ -47,7 +54,8 @@ def draw_mutation(random: Random, model: Model) -> tuple[float, float]:
 def each_replicate(
     run: Callable[[Random], Any], replicates: int, seed: int, progress: Callable[[float], None] | None
 ) -> list[Any]:
-    random, results = Random(seed), []
+    random = Random(seed)
+    results = []
     for replicate in range(replicates):
         results.append(run(random))
         if progress:

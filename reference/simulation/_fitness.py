@@ -10,7 +10,9 @@ def earlier_selection(model: Model, effect: float) -> tuple[float, float]:
     standing = model.standing
     if isinstance(standing, Deleterious):
         return -standing.strength * abs(effect), 0.0
-    return 0.0, standing.strength * effect**2 if isinstance(standing, Stabilizing) else 0.0
+    if isinstance(standing, Stabilizing):
+        return 0.0, standing.strength * effect**2
+    return 0.0, 0.0
 
 
 def selected_frequency(x: float, dominance: float, log_fitness: float, stabilizing: float = 0.0) -> float:
@@ -20,10 +22,12 @@ def selected_frequency(x: float, dominance: float, log_fitness: float, stabilizi
     """
     if x in (0, 1):
         return x
-    heterozygote, extra = 2 * dominance * log_fitness, -stabilizing * (0.5 - x)
+    heterozygote = 2 * dominance * log_fitness
+    stabilizing_term = -stabilizing * (0.5 - x)
     # These are the gametes that each genotype makes: mutant ones first, and then resident ones.
     shares = [x * x, x * (1 - x), x * (1 - x), (1 - x) * (1 - x)]
-    log_weights = [2 * log_fitness + extra, heterozygote + extra, heterozygote, 0.0]
+    log_weights = [2 * log_fitness + stabilizing_term, heterozygote + stabilizing_term, heterozygote, 0.0]
     # A fitness relative to the greatest can only underflow, never overflow.
     gametes = [share * math.exp(weight - max(log_weights)) for share, weight in zip(shares, log_weights, strict=True)]
-    return sum(gametes[:2]) / sum(gametes)
+    mutant_gametes = gametes[:2]
+    return sum(mutant_gametes) / sum(gametes)

@@ -11,6 +11,9 @@ from reference.simulation._population import Population, Site
 Haplotype = set[Site]  # the sites at which it has the mutant
 Individual = list[Haplotype]  # one, or two for a diploid
 
+# Phenotypes count as tied if they differ by at most this share of the sum of the segregating effects' sizes.
+_ROUNDING = 2.0**-44
+
 
 class Individuals(Population):
     """Sites are independent until the burn-in begins, or without one until generation 0."""
@@ -24,29 +27,39 @@ class Individuals(Population):
         super()._mutate()
         if self.generation < -self.model.burn_in:
             return
-        genome, count = self.model.genome, self.model.size_in(self.generation)
-        self.individuals = self.individuals or [[set() for _ in range(self.model.ploidy)] for _ in range(count)]
+        genome = self.model.genome
+        if not self.individuals:
+            for _ in range(self.model.size_in(self.generation)):
+                self.individuals.append([set() for _ in range(self.model.ploidy)])
         haplotypes = [haplotype for individual in self.individuals for haplotype in individual]
-        # Each site goes to haplotypes of its own choosing, so the start is in linkage equilibrium.
-        for site in (site for site in self.segregating if site not in self.places):
-            chromosomes = genome.chromosomes if isinstance(genome, Recombining) else 1
+        chromosomes = genome.chromosomes if isinstance(genome, Recombining) else 1
+        # The carriers of each site are drawn independently, so the start is in linkage equilibrium.
+        for site in self.segregating:
+            if site in self.places:
+                continue
             self.places[site] = self.random.randrange(chromosomes), self.random.random()
             for haplotype in self.random.sample(haplotypes, round(site.frequency * len(haplotypes))):
                 haplotype.add(site)
         self._select()
 
-    def _value(self, individual: Individual, additive: bool = False, harmful: bool = False) -> float:
-        """The genotypic value from the sites that segregate."""
+    def _value(self, individual: Individual, additive: bool = False, deleterious: bool = False) -> float:
+        """The genotypic value from the sites that segregate.
+
+        `additive` ignores dominance, and `deleterious` counts every effect as negative.
+        """
         terms = []
         for site in set().union(*individual):
-            copies, effect = sum(site in haplotype for haplotype in individual), site.effect
-            is_heterozygous = copies < len(individual) and not additive
-            terms.append((2 * site.dominance if is_heterozygous else copies) * (-abs(effect) if harmful else effect))
+            copies = sum(site in haplotype for haplotype in individual)
+            is_heterozygous = copies < len(individual)
+            dosage = 2 * site.dominance if is_heterozygous and not additive else copies
+            effect = -abs(site.effect) if deleterious else site.effect
+            terms.append(dosage * effect)
         return math.fsum(terms)
 
     def _mean(self, sites: list[Site]) -> float:
         """Real individuals need not be in Hardy-Weinberg proportions, so their own values are averaged."""
-        fixed, chosen = [site for site in sites if site.frequency == 1], set(sites)
+        fixed = [site for site in sites if site.frequency == 1]
+        chosen = set(sites)
         values = [self._value([haplotype & chosen for haplotype in individual]) for individual in self.individuals]
         return super()._mean(fixed) + statistics.fmean(values)
 
@@ -56,35 +69,42 @@ class Individuals(Population):
             log_fitness = self._earlier_log_fitness()
         else:
             fixed = super()._mean([site for site in self.sites if site.frequency == 1])
-            spread = math.sqrt(self.model.environmental_variance)
+            environmental_sd = math.sqrt(self.model.environmental_variance)
             self.values = [self._value(individual) for individual in self.individuals]
-            self.phenotypes = self._with_ties([value + self.random.gauss(0, spread) for value in self.values])
+            self.phenotypes = self._with_ties([value + self.random.gauss(0, environmental_sd) for value in self.values])
             log_fitness = self._log_fitness(fixed)
-        self.log_fitness, greatest = log_fitness, max(log_fitness)
+        self.log_fitness = log_fitness
+        greatest = max(log_fitness)
         self.fitness = [math.exp(value - greatest) for value in log_fitness]
 
     def _with_ties(self, phenotypes: list[float]) -> list[float]:
         """Phenotypes that differ only by rounding, such as 0.1 + 0.2 and 0.3, are made equal."""
-        rounding, equal, last = 2.0**-44 * sum(abs(site.effect) for site in self.segregating), {}, -math.inf
+        rounding = _ROUNDING * sum(abs(site.effect) for site in self.segregating)
+        tied_to = {}
+        lowest_of_tie = -math.inf
         for phenotype in sorted(phenotypes):
-            last = equal[phenotype] = last if phenotype - last <= rounding else phenotype
-        return [equal[phenotype] for phenotype in phenotypes]
+            if phenotype - lowest_of_tie > rounding:
+                lowest_of_tie = phenotype
+            tied_to[phenotype] = lowest_of_tie
+        return [tied_to[phenotype] for phenotype in phenotypes]
 
     def _earlier_log_fitness(self) -> list[float]:
         standing = self.model.standing
         if isinstance(standing, Deleterious):
-            return [standing.strength * self._value(individual, harmful=True) for individual in self.individuals]
+            return [standing.strength * self._value(individual, deleterious=True) for individual in self.individuals]
         values = [self._value(individual, additive=True) for individual in self.individuals]
-        strength, mean = standing.strength if isinstance(standing, Stabilizing) else 0, statistics.fmean(values)
+        strength = standing.strength if isinstance(standing, Stabilizing) else 0
+        mean = statistics.fmean(values)
         return [-strength * (value - mean) ** 2 / 2 for value in values]
 
     def _log_fitness(self, fixed: float) -> list[float]:
         """`fixed` is what the fixed sites add to every phenotype."""
         fitness, phenotypes = self.model.fitness, self.phenotypes
         if isinstance(fitness, Truncation):
-            ranked = sorted(range(len(phenotypes)), key=lambda one: (-phenotypes[one], self.random.random()))
+            # Ties are broken at random.
+            ranked = sorted(range(len(phenotypes)), key=lambda index: (-phenotypes[index], self.random.random()))
             kept = set(ranked[: fitness.kept(len(phenotypes))])
-            return [0.0 if one in kept else -math.inf for one in range(len(phenotypes))]
+            return [0.0 if index in kept else -math.inf for index in range(len(phenotypes))]
         if isinstance(fitness, Optimum):
             optimum = fitness.start + fitness.speed * self.generation
             return [-((fixed + phenotype - optimum) ** 2) / (2 * fitness.width**2) for phenotype in phenotypes]
@@ -92,7 +112,7 @@ class Individuals(Population):
 
     def _recombinant(self, genome: Recombining, pair: list[Haplotype]) -> Haplotype:
         """Along each chromosome it starts on either haplotype, and changes over at each crossover."""
-        chromosomes: dict[int, tuple[int, list[float]]] = {}
+        chromosomes: dict[int, tuple[int, list[float]]] = {}  # the haplotype that each starts on, and its crossovers
         gamete = set()
         # Sets have no fixed order, so the sites are sorted for a seed to decide the result.
         for site in sorted(pair[0] | pair[1], key=self.places.__getitem__):
@@ -133,8 +153,9 @@ class Individuals(Population):
             haplotype.intersection_update(self.segregating)
 
     def census(self) -> dict[str, float]:
-        counted, spread = super().census(), statistics.pvariance(self.phenotypes)
-        selected = statistics.fmean(self.phenotypes, self.fitness) - statistics.fmean(self.phenotypes)
+        counted = super().census()
+        phenotypic_variance = statistics.pvariance(self.phenotypes)
+        selection_differential = statistics.fmean(self.phenotypes, self.fitness) - statistics.fmean(self.phenotypes)
         if isinstance(self.model.fitness, Truncation):
             log_variance = math.log1p(statistics.pvariance(self.fitness) / statistics.fmean(self.fitness) ** 2)
         else:
@@ -142,10 +163,10 @@ class Individuals(Population):
         return counted | {
             "variance": statistics.pvariance(self.values),
             "genic_variance": counted["variance"],
-            "gradient": selected / spread if spread else 0.0,
+            "gradient": selection_differential / phenotypic_variance if phenotypic_variance else 0.0,
             "log_fitness_variance": log_variance,
         }
 
 
 def new_population(model: Model, random: Random) -> Population:
-    return (Individuals if model.genome else Population)(model, random)
+    return Individuals(model, random) if model.genome else Population(model, random)

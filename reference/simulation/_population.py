@@ -20,10 +20,11 @@ class Site:
 
 
 class Population:
-    """It begins in generation 0."""
+    """A population of independent sites. A new one is in generation 0."""
 
     def __init__(self, model: Model, random: Random) -> None:
-        self.model, self.random = model, random
+        self.model = model
+        self.random = random
         self.sites: list[Site] = []  # every site that has mutated, oldest first
         self.segregating: list[Site] = []
         self.generation = 0
@@ -31,13 +32,15 @@ class Population:
             self._live_through_the_past()
         if model.variants:
             for effect, frequency in zip(model.variants.effects, model.variants.frequencies, strict=True):
-                if copies := rounded_copies(frequency, self.size):
+                copies = rounded_copies(frequency, self.size)
+                if copies > 0:
                     self.sites.append(Site(effect, model.dominance, copies / self.size))
         for site in self.sites:
             site.is_standing = True
         self.segregating = [site for site in self.sites if site.frequency < 1]
         self._mutate()
-        self.first_mean, self.first_standing_mean = self._mean(self.sites), self._mean(self._standing())
+        self.first_mean = self._mean(self.sites)
+        self.first_standing_mean = self._mean(self._standing())
 
     @property
     def size(self) -> int:
@@ -45,7 +48,8 @@ class Population:
 
     def _live_through_the_past(self) -> None:
         history = self.model.history
-        self.generation = min(history.generations[0] if history else 0, -1 - self.model.burn_in)
+        history_start = history.generations[0] if history else 0
+        self.generation = min(history_start, -1 - self.model.burn_in)
         self.segregating = [Site(*site) for site in draw_equilibrium(self.random, self.model, self.size)]
         while self.generation < -1:
             self.next_generation()
@@ -54,12 +58,15 @@ class Population:
         self.sites = list(self.segregating)
 
     def _reproduce(self) -> None:
-        model, selection = self.model, self.model.selection_in(self.generation)
+        selection = self.model.selection_in(self.generation)
         self.generation += 1
         size = self.size
         for site in self.segregating:
-            forces = (selection * site.effect, 0.0) if self.generation > 0 else earlier_selection(model, site.effect)
-            chance = selected_frequency(site.frequency, site.dominance, *forces)
+            if self.generation > 0:
+                log_fitness, stabilizing = selection * site.effect, 0.0
+            else:
+                log_fitness, stabilizing = earlier_selection(self.model, site.effect)
+            chance = selected_frequency(site.frequency, site.dominance, log_fitness, stabilizing)
             site.frequency = draw_binomial(self.random, size, chance) / size
         self.segregating = [site for site in self.segregating if 0 < site.frequency < 1]
 
@@ -88,14 +95,16 @@ class Population:
         return [((1 - x) ** 2, 0.0), (2 * x * (1 - x), 2 * site.dominance * effect), (x**2, 2 * effect)]
 
     def _mean(self, sites: list[Site]) -> float:
-        return math.fsum(share * value for site in sites if site.frequency for share, value in self._genotypes(site))
+        present = [site for site in sites if site.frequency > 0]
+        return math.fsum(share * value for site in present for share, value in self._genotypes(site))
 
     def _variance(self, site: Site) -> float:
         mean = math.fsum(share * value for share, value in self._genotypes(site))
         return math.fsum(share * (value - mean) ** 2 for share, value in self._genotypes(site))
 
     def census(self) -> dict[str, float]:
-        frequencies, mean = [site.frequency for site in self.sites], self._mean(self.sites)
+        frequencies = [site.frequency for site in self.sites]
+        mean = self._mean(self.sites)
         return {
             "mean": mean,
             "variance": math.fsum(map(self._variance, self.segregating)),

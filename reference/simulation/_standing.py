@@ -21,12 +21,15 @@ def _cumulative_visits(size: int, dominance: float, log_fitness: float, stabiliz
     """
     counts = range(1, size)
     chances = [selected_frequency(i / size, dominance, log_fitness, stabilizing) for i in counts]
-    system = [
-        [(i == j) - math.comb(size, j) * p**j * (1 - p) ** (size - j) for i, p in enumerate(chances, 1)] + [j == 1]
-        for j in counts
-    ]
+    system = []
+    for j in counts:
+        equation = [-math.comb(size, j) * p**j * (1 - p) ** (size - j) for p in chances]
+        equation[j - 1] += 1
+        right_side = 1 if j == 1 else 0
+        system.append([*equation, right_side])
     for pivot in range(size - 1):
-        leading = system[pivot] = [entry / system[pivot][pivot] for entry in system[pivot]]
+        leading = [entry / system[pivot][pivot] for entry in system[pivot]]
+        system[pivot] = leading
         for index, row in enumerate(system):
             if index != pivot:
                 system[index] = [entry - row[pivot] * lead for entry, lead in zip(row, leading, strict=True)]
@@ -37,19 +40,22 @@ def draw_equilibrium(random: Random, model: Model, size: int) -> list[tuple[floa
     """Each site's effect, dominance and frequency.
 
     The sites are a Poisson process, in which a mutation counts once for each generation that it segregates. Neutral
-    ones last longest, so that many are proposed, and each is kept in proportion to its own time.
+    ones last longest, so sites are proposed at their rate, and each is kept in proportion to its own time.
     """
     if size > MAX_GENE_COPIES:
         raise InputError(
             f"the reference draws standing variation for at most {MAX_GENE_COPIES} gene copies; got {size}. "
             "Use fastpath."
         )
-    longest, sites = 1.01 * _cumulative_visits(size, 0.5, 0.0, 0.0)[-1], []
+    neutral_time = _cumulative_visits(size, dominance=0.5, log_fitness=0.0, stabilizing=0.0)[-1]
+    longest = 1.01 * neutral_time
+    sites = []
     for _ in range(draw_poisson(random, model.theta * size / model.gene_copies * longest)):
         effect, dominance = draw_mutation(random, model)
         visits = _cumulative_visits(size, dominance, *earlier_selection(model, effect))
         if visits[-1] > longest:
             raise AccuracyError("a mutation under selection outlasts a neutral one, so its sites cannot be drawn.")
-        if (copies := 1 + bisect.bisect(visits, random.uniform(0, longest))) < size:
+        copies = 1 + bisect.bisect(visits, random.uniform(0, longest))
+        if copies < size:
             sites.append((effect, dominance, copies / size))
     return sites

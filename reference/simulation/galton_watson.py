@@ -66,12 +66,19 @@ def simulate_branching(
     True
     """
     log_fitness, rows, start = check_branching(log_fitness, generations, offspring, copies)
-    chance = functools.cache(lambda children: float(offspring_probability(children, log_fitness, offspring)))
+    replicates, seed, _ = check_replicates(replicates, seed, threads)
+
+    @functools.cache
+    def chance(children: int) -> float:
+        return float(offspring_probability(children, log_fitness, offspring))
 
     def family_size(random: Random) -> int:
-        left, children = random.random(), 0
+        """A draw by inversion of the distribution function."""
+        left = random.random()
+        children = 0
         while left >= chance(children):
-            left, children = left - chance(children), children + 1
+            left -= chance(children)
+            children += 1
         return children
 
     def run(random: Random) -> list[int]:
@@ -80,4 +87,4 @@ def simulate_branching(
             sizes.append(sum(family_size(random) for _ in range(sizes[-1])))
         return [sizes[generation] for generation in rows]
 
-    return each_replicate(run, *check_replicates(replicates, seed, threads)[:2], progress)
+    return each_replicate(run, replicates, seed, progress)

@@ -23,13 +23,15 @@ from reference.simulation._fitness import selected_frequency
 
 def _trajectory(random: Random, locus: Locus) -> Iterator[tuple[int, int]]:
     """The mutant's copies, and all gene copies, in each generation."""
-    sizes, copies = copies_through(locus.history, locus.size), locus.copies
+    sizes = copies_through(locus.history, locus.size)
+    copies = locus.copies
     for generation in count():
         yield copies, sizes(generation)
         size = sizes(generation + 1)
         chance = selected_frequency(copies / sizes(generation), locus.dominance, math.log1p(locus.advantage))
         copies = draw_binomial(random, size, chance)
-        copies += draw_binomial(random, size - copies, locus.mutation_rate) if locus.mutation_rate else 0
+        if locus.mutation_rate:
+            copies += draw_binomial(random, size - copies, locus.mutation_rate)
 
 
 def simulate_locus(
@@ -94,16 +96,15 @@ def simulate_locus(
     >>> bool(abs(lost - exact) < 4 * (exact * (1 - exact) / 2000) ** 0.5)
     True
     """
-    locus, rows = (
-        check_locus(advantage, population_size, copies, mutation_rate, dominance, history),
-        check_generations(generations),
-    )
+    locus = check_locus(advantage, population_size, copies, mutation_rate, dominance, history)
+    rows = check_generations(generations)
+    replicates, seed, _ = check_replicates(replicates, seed, threads)
 
     def run(random: Random) -> list[int]:
-        course = list(islice(_trajectory(random, locus), max(rows) + 1))
-        return [course[generation][0] for generation in rows]
+        course = [mutants for mutants, _ in islice(_trajectory(random, locus), max(rows) + 1)]
+        return [course[generation] for generation in rows]
 
-    return each_replicate(run, *check_replicates(replicates, seed, threads)[:2], progress)
+    return each_replicate(run, replicates, seed, progress)
 
 
 def simulate_absorption(
@@ -170,20 +171,20 @@ def simulate_absorption(
     >>> bool(abs(fixed - exact) < 4 * (exact * (1 - exact) / 2000) ** 0.5)
     True
     """
-    locus, cap = (
-        check_locus(advantage, population_size, copies, mutation_rate, dominance, history),
-        GENERATION.integer("max_generations", max_generations),
-    )
+    locus = check_locus(advantage, population_size, copies, mutation_rate, dominance, history)
+    cap = GENERATION.integer("max_generations", max_generations)
     check_copies(copies, population_size)
+    replicates, seed, _ = check_replicates(replicates, seed, threads)
 
     def run(random: Random) -> tuple[int, str]:
         for generation, (present, size) in enumerate(islice(_trajectory(random, locus), cap + 1)):
-            if present == size or (present == 0 and not mutation_rate):
-                return generation, "fixed" if present else "lost"
+            if present == size:
+                return generation, "fixed"
+            if present == 0 and not mutation_rate:
+                return generation, "lost"
         return cap, "undecided"
 
-    generation, fate = map(
-        list, zip(*each_replicate(run, *check_replicates(replicates, seed, threads)[:2], progress), strict=True)
-    )
-    warn_of_cap(fate.count("undecided"), len(fate), cap)
-    return {"generation": generation, "fate": fate}
+    ends = each_replicate(run, replicates, seed, progress)
+    fates = [fate for _, fate in ends]
+    warn_of_cap(fates.count("undecided"), len(fates), cap)
+    return {"generation": [generation for generation, _ in ends], "fate": fates}

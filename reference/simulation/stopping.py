@@ -15,7 +15,7 @@ from reference.model.spellings import takes_until_mean
 from reference.model.targets import direction_of
 from reference.simulation._draws import each_replicate
 from reference.simulation._individuals import new_population
-from reference.simulation._population import first
+from reference.simulation._population import Population, first
 
 
 @takes_until_mean
@@ -82,15 +82,18 @@ def simulate_until_mean(
         model, target, replicates, seed, threads, oldest, max_generations
     )
 
+    def has_reached(population: Population) -> bool:
+        return direction_of(target) * population.census()["mean"] >= abs(target) * REACHED
+
     def run(random: Random) -> dict[str, Any]:
-        population, direction = new_population(model, random), direction_of(target)
-        while not (reached := direction * population.census()["mean"] >= abs(target) * REACHED):
-            if population.generation == cap:
-                break
+        population = new_population(model, random)
+        reached = has_reached(population)
+        while not reached and population.generation != cap:
             # Without mutation and variation, nothing happens until the last generation.
             if not (model.theta or population.segregating):
                 population.generation = cap - 1
             population.next_generation()
+            reached = has_reached(population)
         present = [x for x in population.frequencies() if x > 0]
         return {
             "generation": population.generation,

@@ -13,12 +13,13 @@ from reference.simulation._individuals import new_population
 from reference.simulation._population import first
 
 
-def _history(model: Model, generations: list[int], ranks: int, random: Random) -> list[dict[str, Any]]:
+def _censuses(model: Model, generations: list[int], ranks: int, random: Random) -> list[dict[str, Any]]:
+    """One replicate's census in each of the generations, with the frequencies of its first `ranks` mutations."""
     population = new_population(model, random)
     wanted = set(generations)
     censuses: dict[int, dict[str, Any]] = {}
     for generation in range(max(generations) + 1):
-        if generation:
+        if generation > 0:
             population.next_generation()
         if generation in wanted:
             censuses[generation] = {**population.census(), "first": first(population.frequencies(), ranks)}
@@ -104,18 +105,18 @@ def simulate_trait(
     """
     rows, replicates, seed, _ = check_run(model, generations, replicates, seed, threads)
     ranks = SITES.integer("first_sites", first_sites)
-    histories = each_replicate(lambda random: _history(model, rows, ranks, random), replicates, seed, progress)
+    runs = each_replicate(lambda random: _censuses(model, rows, ranks, random), replicates, seed, progress)
 
     result: dict[str, Any] = {}
     for name in quantities_of(model):
-        samples = [[history[row][name] for history in histories] for row in range(len(rows))]
+        samples = [[run[row][name] for run in runs] for row in range(len(rows))]
         variances = [_sample_variance(sample) for sample in samples]
         result[name] = [statistics.fmean(sample) for sample in samples]
         result[f"{name}_se"] = [math.sqrt(variance / replicates) for variance in variances]
         if name in ("mean", "variance"):
             result[f"variance_of_{name}"] = variances
         if keep_replicates:
-            result[f"replicate_{name}"] = [[census[name] for census in history] for history in histories]
+            result[f"replicate_{name}"] = [[census[name] for census in run] for run in runs]
     if ranks:
-        result["site_frequency"] = [[census["first"] for census in history] for history in histories]
+        result["site_frequency"] = [[census["first"] for census in run] for run in runs]
     return result

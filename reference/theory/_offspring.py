@@ -14,8 +14,11 @@ def fractional_linear(offspring: Offspring, mean: Real) -> tuple[Real, Real]:
     else:
         variance = mean * (1 + mean)
     total = mean + mean**2 + variance
-    p, r = 1 - 2 * mean / total, 1 - 2 * mean**2 / total
-    return (p, r) if r > 0 else (1 - 1 / mean, mp.zero)
+    p = 1 - 2 * mean / total
+    r = 1 - 2 * mean**2 / total
+    if r > 0:
+        return p, r
+    return 1 - 1 / mean, mp.zero
 
 
 def phi(offspring: Offspring, mean: Real, x: Real) -> Real:

@@ -67,7 +67,7 @@ def fixation_probability(
     if advantage == 0:
         return frequency
     strength = 2 * advantage * (effective_size or population_size)
-    if strength * frequency > 10 * mp.prec:
+    if strength * frequency > 10 * mp.prec:  # Both exponentials are then far below the working precision.
         return mp.one
     with cancelling(strength * frequency), cancelling(strength):
         return (1 - mp.exp(-strength * frequency)) / (1 - mp.exp(-strength))
@@ -87,7 +87,9 @@ def _sojourns(advantage: Real, size: Real, fixing: bool) -> tuple[Real, Real]:
 
         def scale(low: Real, high: Real) -> Real:
             """The integral of the scale density ψ(y) = e^(−2Nsy)."""
-            return -mp.exp(-strength * low) * mp.expm1(-strength * (high - low)) / strength if strength else high - low
+            if strength == 0:
+                return high - low
+            return -mp.exp(-strength * low) * mp.expm1(-strength * (high - low)) / strength
 
         def chance(x: Real) -> Real:
             return scale(0, x) if fixing else scale(x, 1)
@@ -101,7 +103,8 @@ def _sojourns(advantage: Real, size: Real, fixing: bool) -> tuple[Real, Real]:
 
 def _graded(density: Callable[[Real], Real], low: Real, high: Real, strength: Real) -> Real:
     """An integral with pieces that shrink towards both ends, down to the scale of drift or of selection."""
-    step = min(low or high, 1 / (abs(strength) + 1))
+    drift_scale = low if low > 0 else high  # This is 1/N, both below and above the initial frequency.
+    step = min(drift_scale, 1 / (abs(strength) + 1))
     breaks = [low, high]
     while step < (high - low) / 2:
         breaks += [low + step, high - step]

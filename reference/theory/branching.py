@@ -169,7 +169,8 @@ def extinction_probability(log_fitness: Real, offspring: Offspring = POISSON, *,
         extinct = 1 - survival_probability(log_fitness, offspring)
         # Where Pext is tiny, φ is flat, and iterating it restores the digits that the subtraction lost.
         while extinct < 1e-10:
-            extinct, before = phi(offspring, mp.exp(log_fitness), extinct), extinct
+            before = extinct
+            extinct = phi(offspring, mp.exp(log_fitness), extinct)
             if abs(extinct - before) <= 1e6 * mp.eps * extinct:
                 break
         return extinct

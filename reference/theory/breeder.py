@@ -134,4 +134,6 @@ def matching_heritability(model: Model, phenotypic_variance: Real | None = None,
     0.2
     """
     genetic = stationary_response(replace(model, selection=1), "simple")
-    return genetic / (phenotypic_variance or genetic + moment(model.effects, 2))
+    if phenotypic_variance is None:
+        phenotypic_variance = genetic + moment(model.effects, 2)
+    return genetic / phenotypic_variance

@@ -172,5 +172,7 @@ def fractional_linear_cdf(
     growth = mp.exp(log_fitness * generation)
     log_p = -fractional_linear_rate(generation, log_fitness, offspring) / growth
     alive = -mp.expm1(log_p * mp.floor(growth * value))
-    extinct = 0 if surviving else fractional_linear_parameters(log_fitness, offspring, generation)[1]
+    if surviving:
+        return alive
+    _, extinct = fractional_linear_parameters(log_fitness, offspring, generation)
     return extinct + (1 - extinct) * alive

@@ -372,7 +372,8 @@ def sample_frequency(a: float, size: int, *, seed: int) -> list[float]:
     >>> len(frequencies), round(float(sum(frequencies)) / 10_000, 1)
     (10000, 0.4)
     """
-    rate, random = BY_NAME["a"].real("a", a), Random(SEED.integer("seed", seed))
+    rate = BY_NAME["a"].real("a", a)
+    random = Random(SEED.integer("seed", seed))
     # Each draw is Y/(Y + N) of (3.13), with Y and N both divided by the mean of Y.
     copies = [random.expovariate(1) for _ in range(BY_NAME["count"].integer("size", size))]
     return [y / (y + rate) for y in copies]

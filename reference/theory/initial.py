@@ -12,7 +12,8 @@ from reference.model.population import require_selection
 def _growth(model: Model, time: Real, power: int, method: str) -> Real:
     """(Θ/N)·E[α^power·∫ e^(sαt) dt], as in (D.60), or its first four terms in sτ."""
     require_selection(model)
-    effects, rate = model.effects, model.selection * time
+    effects = model.effects
+    rate = model.selection * time
     inflow = mp.mpf(model.theta) / model.population_size
     if method == "series":
         return inflow * time * mp.fsum(moment(effects, power + k) * rate**k / mp.factorial(k + 1) for k in range(4))

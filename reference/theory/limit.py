@@ -217,7 +217,8 @@ def limit_laplace_transform(
     # Weak selection needs many steps, so their number is limited.
     order = 12
     with mp.extradps(40), cancelling(mp.exp(2 * log_fitness)):
-        series, mean = _taylor(log_fitness, offspring, order), mp.exp(log_fitness)
+        series = _taylor(log_fitness, offspring, order)
+        mean = mp.exp(log_fitness)
         reach = (wanted_error() / 1e6 / series[-1]) ** (mp.one / (order - 1))
         steps = int(mp.ceil(mp.log(value / reach) / log_fitness)) if value > reach else 0
         if steps > _MAX_STEPS:

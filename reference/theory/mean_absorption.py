@@ -21,6 +21,8 @@ def switches(model: Model) -> list[Real]:
 
 
 def _averaged(model: Model, function: Callable[[Real, Real], Real], up_to: Real = mp.inf) -> Real:
+    """The mean of function(advantage, gene copies) over the effects. It counts as 0 from the log fitness `up_to` on."""
+
     def integrand(effect: Real) -> Real:
         log_fitness = model.selection * effect
         return function(mp.expm1(log_fitness), model.gene_copies) if log_fitness < up_to else 0

@@ -40,7 +40,9 @@ def waiting_time_density(time: Real, rank: Real, theta: Real, *, digits: int | N
     >>> round(float(waiting_time_density(time=4, rank=3, theta=0.5)), 6)
     0.135335
     """
-    return theta**rank * time ** (rank - 1) / mp.factorial(rank - 1) * mp.exp(-theta * time) if time else mp.zero
+    if time == 0:
+        return mp.zero
+    return theta**rank * time ** (rank - 1) / mp.factorial(rank - 1) * mp.exp(-theta * time)
 
 
 @formula()
@@ -121,6 +123,7 @@ def _over_waiting_time(
         return waiting_time_density(time, rank, theta) * term(extinct[int(mp.nint(age))], mp.exp(-log_fitness * age))
 
     jumps = [n + mp.mpf(0.5) for n in range(int(generation))]
+    # The waiting time's density may be a narrow hump, so there are breaks at these standard deviations from its mean.
     hump = [(rank + k * mp.sqrt(rank)) / theta for k in (-8, -4, 0, 4, 8, 16, 32, 64)]
     breaks = [0, generation, *jumps, *(time for time in hump if 0 < time < generation)]
     return integrate(integrand, breaks) / waiting_time_cdf(generation, rank, theta)

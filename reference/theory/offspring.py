@@ -95,8 +95,10 @@ def generating_function(
     """
     with mp.extradps(40), cancelling(mp.exp(2 * log_fitness)):
         mean = existing_mean(offspring, log_fitness)
+        if probability == 1:
+            return probability
         # φ is iterated for every law, so the time taken grows in proportion to `generation`.
-        for _ in range(int(generation) if probability < 1 else 0):
+        for _ in range(int(generation)):
             probability = phi(offspring, mean, probability)
         return probability
 

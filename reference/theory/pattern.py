@@ -3,6 +3,7 @@
 from mpmath import mp
 
 from reference._precision import Real, formula, wanted_error
+from reference.exact._chain import last_epoch_start
 from reference.exact.trait import exact_stationary, exact_trajectory, expected_mean
 from reference.model import Model
 from reference.model.domains import BY_NAME
@@ -15,19 +16,24 @@ from reference.theory.segregating import branching_segregating
 from reference.theory.trait import branching_mean, explicit_mean
 
 _LATEST = BY_NAME["time"].high
+# After this many generations per gene copy, the start is forgotten.
+_SETTLING_TIME = 30
 
 
 def _first_generation(model: Model, target: Real) -> Real:
     """Each generation is tried until the start is forgotten. After that the mean moves at its stationary rate."""
     direction = direction_of(target)
     goal = abs(target) - TOLERANCE * abs(target or expected_mean(model, 0))
-    last = max(model.history.generations[-1], 0) if model.history else 0
-    settled = last + 30 * model.ploidy * model.size_in(last)
+    last = last_epoch_start(model.history)
+    settled = last + _SETTLING_TIME * model.ploidy * model.size_in(last)
     for generation in range(settled + 1):
-        if (short := goal - direction * expected_mean(model, generation)) <= 0:
+        remaining = goal - direction * expected_mean(model, generation)
+        if remaining <= 0:
             return mp.mpf(generation)
     rate = direction * exact_stationary(model).response
-    return settled + mp.ceil(short / rate) if rate * _LATEST > short else mp.inf
+    if rate * _LATEST > remaining:
+        return settled + mp.ceil(remaining / rate)
+    return mp.inf
 
 
 @takes_until_mean
@@ -133,5 +139,8 @@ def response_pattern(model: Model, target: Real, method: str = "explicit", *, di
         sites = exact_trajectory(model, time).segregating
     if time == mp.inf:
         return Pattern(time, sites, NEVER)
-    reading = "sweep-like" if sites < SWEEP_LIKE_BELOW else "shift-like" if sites > SHIFT_LIKE_ABOVE else "intermediate"
-    return Pattern(time, sites, reading)
+    if sites < SWEEP_LIKE_BELOW:
+        return Pattern(time, sites, "sweep-like")
+    if sites > SHIFT_LIKE_ABOVE:
+        return Pattern(time, sites, "shift-like")
+    return Pattern(time, sites, "intermediate")

@@ -18,19 +18,25 @@ from reference.theory.absorption import diffusion_loss_probability, fixation_pro
 from reference.theory.branching import extinction_probabilities
 from reference.theory.mean_absorption import NEVER_LOST, switches
 
+# Beyond this advantage, (B.4) is below half a generation and (B.7) is negative, whatever N.
+_LARGEST_ADVANTAGE = 1000
+
 
 def _crossings(model: Model, duration: Callable[..., Real], level: Real) -> list[Real]:
     """The effects at which `duration` passes `level`. It may jump at Ns = 2, so each side is searched on its own."""
     size = model.gene_copies
     switch = mp.mpf(2) / size
+    below_switch = switch * mp.eps, switch * (1 - 4 * mp.eps)
+    above_switch = switch * (1 + 4 * mp.eps), _LARGEST_ADVANTAGE
     found = []
-    for low, high in ((switch * mp.eps, switch * (1 - 4 * mp.eps)), (switch * (1 + 4 * mp.eps), 1000)):
+    for low, high in (below_switch, above_switch):
         if duration(low, size) > level > duration(mp.mpf(high), size):
-            found.append(mp.log1p(bisect(lambda s: duration(s, size) > level, low, high)) / model.selection)
+            advantage = bisect(lambda s: duration(s, size) > level, low, high)
+            found.append(mp.log1p(advantage) / model.selection)
     return found
 
 
-def sojourn_sum(model: Model, sweeping_cap: Real, doomed_cap: Real, early: bool = False) -> Real:
+def sojourn_sum(model: Model, fixation_cap: Real, loss_cap: Real, early: bool = False) -> Real:
     """(5.1), with separate caps on the times to fixation and to loss.
 
     If `early`, no sweep has ended yet, so a sweeping mutation counts for the whole cap even where tfix is shorter.
@@ -42,14 +48,14 @@ def sojourn_sum(model: Model, sweeping_cap: Real, doomed_cap: Real, early: bool 
     def generations_segregating(effect: Real) -> Real:
         log_fitness = model.selection * effect
         advantage = mp.expm1(log_fitness)
-        sweeping = sweeping_cap if early else min(fixation_time(advantage, size), sweeping_cap)
+        until_fixed = fixation_cap if early else min(fixation_time(advantage, size), fixation_cap)
         if log_fitness > NEVER_LOST:
-            return sweeping
-        doomed = min(loss_time(advantage, size), doomed_cap)
+            return until_fixed
+        until_lost = min(loss_time(advantage, size), loss_cap)
         lost = diffusion_loss_probability(advantage, size)
-        return fixation_probability(advantage, size) * sweeping + lost * doomed
+        return fixation_probability(advantage, size) * until_fixed + lost * until_lost
 
-    kinks = _crossings(model, fixation_time, sweeping_cap) + _crossings(model, loss_time, doomed_cap)
+    kinks = _crossings(model, fixation_time, fixation_cap) + _crossings(model, loss_time, loss_cap)
     return model.theta * average(model.effects, generations_segregating, switches(model) + kinks)
 
 
@@ -177,7 +183,8 @@ def stationary_segregating(model: Model, method: str = "integral", *, digits: in
     check_diffusion_model("stationary_segregating", method, model, equal=True)
     if method == "integral":
         return sojourn_sum(model, mp.inf, mp.inf)
-    size, x = model.gene_copies, mp.mpf(model.selection) * model.effects.mean
+    size = model.gene_copies
+    x = mp.mpf(model.selection) * model.effects.mean
     rest = 1 + mp.euler - (mp.euler + 0.5) * x if isinstance(model.effects, Equal) else 1 - 1.5 * x
     return 2 * model.theta * ((1 - x) * (mp.log(size) + mp.log(2 * size * x)) + rest)
 
@@ -274,7 +281,8 @@ def peak_segregating_selection(model: Model, method: str = "lambert", *, digits:
     0.054287
     """
     check_diffusion_model("peak_segregating_selection", method, replace(model, selection=1), equal=True)
-    size, mean = mp.mpf(model.gene_copies), moment(model.effects, 1)
+    size = mp.mpf(model.gene_copies)
+    mean = moment(model.effects, 1)
     if method == "simple":
         return 1 / (2 * mean * mp.log(size))
     b = 1.5 + mp.euler if isinstance(model.effects, Equal) else 2.5

@@ -19,6 +19,7 @@ The 0.8 and the 2 in e^(2B) were fitted to simulations. This is an estimate, so 
 import itertools
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from reference._effects import distribution_of
 from reference.model import Deleterious, InputError, Model, Stabilizing
@@ -26,6 +27,13 @@ from reference.model.interference import Gap
 from reference.model.standing import rounded_copies
 
 MAX_GENE_COPIES = 100
+
+
+class _Rates(NamedTuple):
+    """The rates at which a site loses and gains one copy."""
+
+    down: float
+    up: float
 
 
 @dataclass
@@ -47,7 +55,7 @@ class _Sites:
 
     def mean(self, ploidy: int) -> float:
         values = (x * x + 2 * self.dominance * x * (1 - x) for x in self.frequencies())
-        return ploidy * self.effect * math.fsum(map(math.prod, zip(self.counts, values, strict=True)))
+        return ploidy * self.effect * math.fsum(count * value for count, value in zip(self.counts, values, strict=True))
 
     def crowding(self, ploidy: int, selection: float) -> tuple[float, float]:
         """Its parts of the sum in c, and of B."""
@@ -59,15 +67,19 @@ class _Sites:
             inbreeding += count * gain
         return total, inbreeding
 
-    def rates(self, strength: float, stabilizing: float, excess: float) -> list[tuple[float, float]]:
-        """Of losing and of gaining one copy, so that the mean and the variance of the change are the diffusion's."""
-        size, rates = len(self.counts) - 1, []
+    def rates(self, strength: float, stabilizing: float, drift_factor: float) -> list[_Rates]:
+        """For each number of copies, the rates that give its change the mean and the variance of the diffusion."""
+        size = len(self.counts) - 1
+        rates = []
         for x in self.frequencies():
             advantage = self.advantage(strength, x) - stabilizing * (0.5 - x)
-            rates.append((size * x * (1 - x) * (excess - advantage) / 2, size * x * (1 - x) * (excess + advantage) / 2))
+            variance = size * x * (1 - x)
+            down = variance * (drift_factor - advantage) / 2
+            up = variance * (drift_factor + advantage) / 2
+            rates.append(_Rates(down, up))
         return rates
 
-    def step(self, rates: list[tuple[float, float]], time: float) -> None:
+    def step(self, rates: list[_Rates], time: float) -> None:
         before = self.counts.copy()
         for copies in range(1, len(before) - 1):
             for target, rate in zip((copies - 1, copies + 1), rates[copies], strict=True):
@@ -78,48 +90,58 @@ class _Sites:
 
 def _standing(model: Model, new: _Sites) -> _Sites:
     """At equilibrium, the flow from each number of copies to the next is that of the sites that go on to fix."""
-    harm = model.standing.strength * abs(new.effect) if isinstance(model.standing, Deleterious) else 0.0
-    squeeze = model.standing.strength * new.effect**2 if isinstance(model.standing, Stabilizing) else 0.0
-    rates, counts = new.rates(-harm, squeeze, 1.0), [0.0] * len(new.counts)
+    purifying = model.standing.strength * abs(new.effect) if isinstance(model.standing, Deleterious) else 0.0
+    stabilizing = model.standing.strength * new.effect**2 if isinstance(model.standing, Stabilizing) else 0.0
+    rates = new.rates(-purifying, stabilizing, drift_factor=1.0)
+    counts = [0.0] * len(new.counts)
     for copies in range(len(counts) - 2, 0, -1):
-        counts[copies] = (1 + rates[copies + 1][0] * counts[copies + 1]) / rates[copies][1]
-    scale = new.mutations / (1 + rates[1][0] * counts[1])
+        counts[copies] = (1 + rates[copies + 1].down * counts[copies + 1]) / rates[copies].up
+    scale = new.mutations / (1 + rates[1].down * counts[1])
     standing = _Sites(new.effect, new.dominance, [scale * count for count in counts])
-    # The mutations of the last generation count as new.
-    for _ in counts:
-        standing.step(rates, 1 / len(counts))
+    # The mutations of the last generation count as new, so one generation passes without any.
+    steps = len(counts)
+    for _ in range(steps):
+        standing.step(rates, 1 / steps)
     return standing
 
 
-def _start(model: Model) -> list[_Sites]:
-    size, population = model.gene_copies, []
-    for effects, weight, mirrored, dominance in model.components if model.theta else ():
+def _new_mutations(model: Model) -> list[_Sites]:
+    population = []
+    for effects, weight, negative_share, dominance in model.components:
         for effect, chance in distribution_of(effects).rough_rows():
-            for sign, share in ((1, 1 - mirrored), (-1, mirrored)):
-                if mutations := model.theta * weight * chance * share:
+            for sign, share in ((1, 1 - negative_share), (-1, negative_share)):
+                mutations = model.theta * weight * chance * share
+                if mutations:
+                    counts = [0.0] * (model.gene_copies + 1)
                     # Mutations in whole generations from 0 on are like a flow that began half a generation earlier.
-                    counts = [0.0, mutations / 2] + [0.0] * (size - 1)
+                    counts[1] = mutations / 2
                     population.append(_Sites(sign * effect, dominance, counts, mutations))
+    return population
+
+
+def _start(model: Model) -> list[_Sites]:
+    population = _new_mutations(model) if model.theta else []
     if model.standing:
         population += [_standing(model, new) for new in population]
     if model.variants:
         for effect, frequency in zip(model.variants.effects, model.variants.frequencies, strict=True):
-            counts = [float(copies == rounded_copies(frequency, size)) for copies in range(size + 1)]
+            counts = [0.0] * (model.gene_copies + 1)
+            counts[rounded_copies(frequency, model.gene_copies)] = 1.0
             population.append(_Sites(effect, model.dominance, counts, is_one_site=True))
     return population
 
 
-def _excesses(model: Model, population: list[_Sites], selection: float) -> list[float]:
-    """The factor f of each."""
+def _drift_factors(model: Model, population: list[_Sites], selection: float) -> list[float]:
+    """For each kind of sites, the factor f by which it drifts faster."""
     parts = [sites.crowding(model.ploidy, selection) for sites in population]
     gain = max(math.fsum(inbreeding for _, inbreeding in parts), 0)
     crowding = math.fsum(own for own, _ in parts) + math.log1p(math.expm1(2 * gain) ** 2 / model.population_size)
-    excesses = []
+    factors = []
     for sites, (own, _) in zip(population, parts, strict=True):
         others = crowding - own if sites.is_one_site else crowding
         felt = others / (2 - math.exp(-abs(2 * sites.dominance * selection * sites.effect))) ** 2
-        excesses.append(math.exp(felt / math.hypot(1, felt / (0.8 * math.log(model.gene_copies)))))
-    return excesses
+        factors.append(math.exp(felt / math.hypot(1, felt / (0.8 * math.log(model.gene_copies)))))
+    return factors
 
 
 def _means(model: Model, last: int, is_crowded: bool) -> list[list[float]]:
@@ -128,12 +150,12 @@ def _means(model: Model, last: int, is_crowded: bool) -> list[list[float]]:
     means = [[sites.mean(model.ploidy) for sites in population]]
     for generation in range(last):
         selection = model.selection_in(generation)
-        for _ in range(2):
-            excesses = _excesses(model, population, selection) if is_crowded else [1.0] * len(population)
-            for sites, excess in zip(population, excesses, strict=True):
-                rates = sites.rates(selection * sites.effect, 0.0, excess)
+        for _half_generation in range(2):
+            factors = _drift_factors(model, population, selection) if is_crowded else [1.0] * len(population)
+            for sites, drift_factor in zip(population, factors, strict=True):
+                rates = sites.rates(selection * sites.effect, 0.0, drift_factor)
                 # Euler's steps must be shorter than the time that a site stays at one number of copies.
-                steps = math.ceil(0.6 * max(map(sum, rates)))
+                steps = math.ceil(0.6 * max(down + up for down, up in rates))
                 for _ in range(steps):
                     sites.step(rates, 0.5 / steps)
         means.append([sites.mean(model.ploidy) for sites in population])
@@ -147,8 +169,11 @@ def linkage_gap(model: Model, generation: int) -> Gap:
     """
     if model.gene_copies > MAX_GENE_COPIES or (model.history and model.history.sizes):
         raise InputError(f"the reference gap takes a constant size of at most {MAX_GENE_COPIES} copies. Use fastpath.")
-    independent, real = _means(model, generation, is_crowded=False), _means(model, generation, is_crowded=True)
-    changes = [[b - a for a, b in zip(*pair, strict=True)] for pair in itertools.pairwise(independent)]
+    independent = _means(model, generation, is_crowded=False)
+    real = _means(model, generation, is_crowded=True)
+    changes = []
+    for earlier, later in itertools.pairwise(independent):
+        changes.append([after - before for before, after in zip(earlier, later, strict=True)])
     return Gap(
         difference=math.fsum(real[-1]) - math.fsum(independent[-1]),
         response=math.fsum(independent[-1]) - math.fsum(independent[0]),

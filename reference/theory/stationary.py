@@ -114,7 +114,8 @@ def stationary_response(model: Model, method: str = "integral", *, digits: int |
     require_selection(model)
     if method == "integral":
         return sum_over_mutations(model, lambda effect, x: effect * survival_probability(x, model.offspring))
-    s, supply = mp.mpf(model.selection), model.ploidy * model.theta
+    s = mp.mpf(model.selection)
+    supply = model.ploidy * model.theta
     if method == "simple":
         law = model.offspring
         rho = law.rho if isinstance(law, Haldane) else 2 / offspring_variance(mp.zero, law)
@@ -124,14 +125,16 @@ def stationary_response(model: Model, method: str = "integral", *, digits: int |
 
 
 def _expanded_variance(model: Model) -> Real:
-    size, s = model.gene_copies, mp.mpf(model.selection)
+    size = model.gene_copies
+    s = mp.mpf(model.selection)
     y = size * s * model.effects.mean
     if not isinstance(model.effects, Exponential) or 2 * y == 1:
         return sum_over_mutations(
             model, lambda effect, x: 4 * size * s * effect**3 * (1 - 5 * x / 6) * scaled_exp1(2 * size * x)
         )
     with cancelling(min(abs(2 * y - 1), 1) ** 5):
-        gap, log = 2 * y - 1, mp.log(2 * y)
+        gap = 2 * y - 1
+        log = mp.log(2 * y)
         first = 4 / gap**4 * (gap * (8 * y**2 - 14 * y + 11) - 6 * log)
         second = 20 * y / size / (3 * gap**5) * (gap * (24 * y**3 - 52 * y**2 + 46 * y - 25) + 12 * log)
         return model.ploidy * model.theta * y * mp.mpf(model.effects.mean) ** 2 * (first - second)

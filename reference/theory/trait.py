@@ -209,10 +209,11 @@ def _at_mean_waiting_times(model: Model, time: Real, power: int, moment: Callabl
 
     def contribution(effect: Real, log_fitness: Real) -> Real:
         extinct = list(islice(extinction_probabilities(log_fitness, model.offspring), max(ages, default=0) + 1))
-        return effect**power * mp.fsum(
-            (1 - extinct[age]) * moment(model.gene_copies * (1 - extinct[age]) * mp.exp(-log_fitness * i / rate))
-            for i, age in enumerate(ages)
-        )
+        terms = []
+        for i, age in enumerate(ages):
+            alive = 1 - extinct[age]
+            terms.append(alive * moment(model.gene_copies * alive * mp.exp(-log_fitness * i / rate)))
+        return effect**power * mp.fsum(terms)
 
     return sum_over_mutations(model, contribution) / rate
 
