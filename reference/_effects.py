@@ -75,6 +75,9 @@ class EqualEffects(TableOfEffects):
     def __init__(self, effects: Equal) -> None:
         super().__init__(Table([effects.mean]))
 
+    def average(self, function: Function, kinks: Iterable[Real] = ()) -> Real:
+        return function(mp.mpf(self.effects.effects[0]))
+
     def draw(self, random: Random) -> float:
         """No random number is spent on a choice that has only one outcome."""
         return self.effects.effects[0]
