@@ -44,9 +44,10 @@ def rows_forwards(
 ) -> dict[int, int]:
     """By generation, ascending, the row that takes effect in it. `values` has what each row sets."""
     rows = _from_the_present(times, values)
-    if 0 < abs(times[-1] - times[0]) < generation_time:
+    span = abs(times[-1] - times[0])
+    if 0 < span < generation_time:
         raise InputError(
-            f"the whole table spans {abs(times[-1] - times[0]) / generation_time:.3g} generations. If its times are "
+            f"the whole table spans {span / generation_time:.3g} generations. If its times are "
             "scaled, as by a mutation rate or by 2N, convert them to generations."
         )
     # Of the rows that take effect in one generation, the most recent holds then.
@@ -54,11 +55,16 @@ def rows_forwards(
         first_generation_after(times[older], onset, generation_time): recent
         for older, recent in itertools.pairwise(reversed(rows))
     }
-    changes, previous = {}, rows[-1]
+    oldest = rows[-1]
+    changes = {}
+    previous = oldest
     for generation, row in starts.items():
         if values[row] != values[previous]:
-            changes[generation] = previous = row
-    return {min(min(changes, default=1) - 1, 0): rows[-1]} | changes
+            changes[generation] = row
+            previous = row
+    # The oldest row starts before the first change, and in generation 0 at the latest.
+    first_change = min(changes, default=1)
+    return {min(first_change - 1, 0): oldest} | changes
 
 
 def warn_of_lost_bottleneck(sizes: Sequence[int], kept: Sequence[int]) -> None:

@@ -14,9 +14,9 @@ _EXAMPLES = "\n\nExamples\n--------\n"
 
 
 @functools.cache
-def _written_in(place: str) -> dict[str, str]:
+def _docstrings_in(module: str) -> dict[str, str]:
     """Reads the source as text, because importing it would make every user of `fastpath` wait for mpmath."""
-    source = _REFERENCE.joinpath(*place.split(".")).with_suffix(".py").read_text(encoding="utf-8")
+    source = _REFERENCE.joinpath(*module.split(".")).with_suffix(".py").read_text(encoding="utf-8")
     functions = (node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef))
     return {function.name: ast.get_docstring(function) or "" for function in functions}
 
@@ -25,12 +25,15 @@ def with_notes(docstring: str | None, *notes: str | None) -> str:
     """Adds what holds for one twin only, ahead of the examples."""
     text, heading, examples = inspect.cleandoc(docstring or "").partition(_EXAMPLES)
     paragraphs = "\n\n".join(inspect.cleandoc(note) for note in notes if note)
-    return text + (f"\n\nNotes\n-----\n{paragraphs}" if paragraphs else "") + heading + examples
+    if paragraphs:
+        text += f"\n\nNotes\n-----\n{paragraphs}"
+    return text + heading + examples
 
 
 def documented_by_reference(function: Function, note: str | None = None) -> Function:
     """The function's own docstring, if it has one, says what is particular to `fastpath`, and becomes a note."""
-    shared = _written_in(function.__module__.partition(".")[2])[function.__name__]
+    _, _, module_within_twin = function.__module__.partition(".")
+    shared = _docstrings_in(module_within_twin)[function.__name__]
     function.__doc__ = with_notes(
         shared.replace("from reference import", "from fastpath import"), function.__doc__, note
     )

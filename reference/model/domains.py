@@ -10,6 +10,9 @@ from typing import Any
 
 from reference.model.errors import InputError
 
+_NUMBER_AS_TEXT = r"\s*[-+]?[0-9.]+([eE][-+]?[0-9]+)?\s*"
+_LETTERS_LOOKED_AT = 100
+
 
 @dataclass(frozen=True)
 class Domain:
@@ -26,10 +29,17 @@ class Domain:
         """Whether `value` is inside; elementwise for an array, and false for NaN."""
         inside = (value > self.low) if self.above_low else (value >= self.low)
         inside = inside & (value <= self.high) & ((abs(value) < math.inf) | self.takes_infinity)
-        return inside & (value % 1 == 0) if self.whole else inside
+        if self.whole:
+            return inside & (value % 1 == 0)
+        return inside
 
     def refusal(self, name: str, value: object) -> InputError:
-        rule = "a whole number" if self.whole else "a number" if self.takes_infinity else "a finite number"
+        if self.whole:
+            rule = "a whole number"
+        elif self.takes_infinity:
+            rule = "a number"
+        else:
+            rule = "a finite number"
         limits = []
         if self.low > -math.inf:
             limits.append(f"{'above' if self.above_low else 'at least'} {self.low:.16g}")
@@ -38,7 +48,7 @@ class Domain:
         if limits:
             rule += ", " + " and ".join(limits)
         shown = f"{value:.16g}" if isinstance(value, float) else reprlib.repr(value)
-        is_quoted = isinstance(value, str) and re.fullmatch(r"\s*[-+]?[0-9.]+([eE][-+]?[0-9]+)?\s*", value[:100])
+        is_quoted = isinstance(value, str) and re.fullmatch(_NUMBER_AS_TEXT, value[:_LETTERS_LOOKED_AT])
         remedy = "That is text; remove the quotes." if is_quoted else self.remedy
         return InputError(f"{name} must be {rule}; got {shown}. {remedy}".rstrip())
 
@@ -51,7 +61,7 @@ class Domain:
             raise self.refusal(name, value) from None
         if not self.holds(number):
             raise self.refusal(name, number)
-        return number + 0.0
+        return number + 0.0  # Adding 0 turns −0 into 0.
 
     def integer(self, name: str, value: Any) -> int:
         self.real(name, value)
@@ -121,18 +131,22 @@ def check_column(one: str, several: str, values: Any, domain: Domain) -> tuple[A
     """A table's column, as int or float. Refusals call an entry `one`, and the column `several`."""
     if isinstance(values, str | dict) or not isinstance(values, Iterable):
         raise InputError(f"{several} must be a list of numbers; got a {type(values).__name__}.")
-    kind, check = (int, domain.integer) if domain.whole else (float, domain.real)
-    # The shortcuts are for long tables. A sum is NaN if any entry is, and `or` turns −0 into 0 and copies nothing.
-    values = values if isinstance(values, list | tuple) else list(values)
+    if not isinstance(values, list | tuple):
+        values = list(values)
+    # A long column of floats is checked by its extremes alone. Its sum is NaN if any entry is.
     is_plain = not domain.whole and set(map(type, values)) == {float} and not math.isnan(sum(values))
     if is_plain and domain.holds(min(values)) and domain.holds(max(values)):
-        return tuple([value or 0.0 for value in values])
-    return tuple(
-        kind(value) + 0
-        if isinstance(value, kind) and domain.low < value < domain.high and value is not True and value is not False
-        else check(f"{one} {row}", value)
-        for row, value in enumerate(values, start=1)
-    )
+        return tuple([value or 0.0 for value in values])  # `or` turns −0 into 0, and copies no other float.
+    kind = int if domain.whole else float
+    check = domain.integer if domain.whole else domain.real
+    column = []
+    for row, value in enumerate(values, start=1):
+        # The full check is slow, so a number of the right type that lies strictly inside skips it.
+        if isinstance(value, kind) and domain.low < value < domain.high and value is not True and value is not False:
+            column.append(kind(value) + 0)  # Adding 0 turns −0 into 0.
+        else:
+            column.append(check(f"{one} {row}", value))
+    return tuple(column)
 
 
 def check_generations(generations: Iterable[float] | float) -> list[int]:
@@ -142,6 +156,7 @@ def check_generations(generations: Iterable[float] | float) -> list[int]:
     except TypeError:
         remaining = iter([generations])  # type: ignore[list-item]
     too_many = InputError(f"generations must have at most {MAX_GENERATION_ROWS} entries; got more. Use a larger step.")
+    # The slice tests the length, because len() overflows for a huge range.
     if isinstance(generations, range) and generations[MAX_GENERATION_ROWS:]:
         raise too_many
     rows: list[int] = []

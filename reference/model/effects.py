@@ -196,7 +196,8 @@ class Normal(Checked, SingleEffects):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _check_spread("normal", self.sd / abs(self.mean) if self.mean else math.inf, math.inf)
+        ratio = self.sd / abs(self.mean) if self.mean else math.inf
+        _check_spread("normal", ratio, most=math.inf)
 
     @property
     def signs(self) -> set[int]:
@@ -234,7 +235,7 @@ class LogNormal(_Positive):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _check_spread("lognormal", self.sd / self.mean, 100)
+        _check_spread("lognormal", self.sd / self.mean, most=100)
 
     def rough_spread(self) -> float:
         return (self.sd / self.mean) ** 2
@@ -278,12 +279,14 @@ class Table(SingleEffects):
     @functools.cached_property
     def mean(self) -> float:  # type: ignore[override]
         total = math.fsum(self.weights)
-        return math.fsum(e * (w / total) for e, w in zip(self.effects, self.weights, strict=True))
+        return math.fsum(effect * (weight / total) for effect, weight in zip(self.effects, self.weights, strict=True))
 
     @functools.cached_property
     def mean_size(self) -> float:
         """The mean of |α|."""
-        return self.mean if min(self.effects) >= 0 else Table(map(abs, self.effects), self.weights).mean
+        if min(self.effects) >= 0:
+            return self.mean
+        return Table(map(abs, self.effects), self.weights).mean
 
     @functools.cached_property
     def signs(self) -> set[int]:
@@ -303,8 +306,9 @@ class Table(SingleEffects):
         ]
         total = sum(weight for _, weight in rows)
         sides = []
-        for is_negative in (False, True):
-            own = [(effect, weight / total) for effect, weight in rows if (effect < 0) == is_negative]
+        raising = [(effect, weight / total) for effect, weight in rows if effect >= 0]
+        lowering = [(effect, weight / total) for effect, weight in rows if effect < 0]
+        for own in (raising, lowering):
             share = sum(weight for _, weight in own)
             if share:
                 sides.append((sum(effect * weight for effect, weight in own) / share, share))

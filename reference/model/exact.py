@@ -184,7 +184,8 @@ def check_locus_history(history: History | None, gene_copies: Any) -> History | 
             "one locus has a constant advantage, so its history must have sizes and no selection. For selection that "
             "changes, make the locus a known variant of a model with theta 0."
         )
-    if gene_copies not in (first := history.sizes[history.row_in(0)], 2 * first):
+    first = history.sizes[history.row_in(0)]
+    if gene_copies not in (first, 2 * first):
         raise InputError(
             f"the history has {first} individuals in generation 0, so there must be {first} or {2 * first} gene "
             f"copies; got {int(gene_copies)}."

@@ -109,7 +109,9 @@ class History:
         >>> History.from_demes(builder.resolve(), onset=750)
         History(generations=(0, 11), sizes=(1000, 50), selection=None)
         """
-        return cls(*zip(*sizes_along(graph, deme, onset, ignore_migration), strict=True))
+        rows = sizes_along(graph, deme, onset, ignore_migration)
+        generations, sizes = zip(*rows, strict=True)
+        return cls(generations, sizes)
 
     @classmethod
     def from_past(
@@ -150,11 +152,17 @@ class History:
         History(generations=(0, 21, 41), sizes=(200, 1000, 20000), selection=None)
         """
         past = check_column("time", "times", times, backwards.PAST_TIME)
-        whole = None
+        whole_sizes = None
         if sizes is not None:
-            whole = list(map(backwards.rounded_size, check_column("size", "sizes", sizes, backwards.ESTIMATED_SIZE)))
-        table = cls(range(len(past)), whole, selection)
-        columns = {name: column for name in ("sizes", "selection") if (column := getattr(table, name))}
+            estimates = check_column("size", "sizes", sizes, backwards.ESTIMATED_SIZE)
+            whole_sizes = list(map(backwards.rounded_size, estimates))
+        # This history serves only to check the columns, so its generations are the numbers of the rows.
+        table = cls(range(len(past)), whole_sizes, selection)
+        columns: dict[str, Any] = {}
+        if table.sizes:
+            columns["sizes"] = table.sizes
+        if table.selection:
+            columns["selection"] = table.selection
         rows = backwards.rows_forwards(
             past,
             list(zip(*columns.values(), strict=True)),
@@ -170,7 +178,5 @@ class History:
         return max(bisect.bisect_right(self.generations, generation) - 1, 0)
 
     def __repr__(self) -> str:
-        return f"History({', '.join(f'{name}={reprlib.repr(getattr(self, name))}' for name in _COLUMNS)})"
-
-
-_COLUMNS = ("generations", "sizes", "selection")
+        columns = (f"{name}={reprlib.repr(getattr(self, name))}" for name in ("generations", "sizes", "selection"))
+        return f"History({', '.join(columns)})"

@@ -18,8 +18,10 @@ class Implying(Checked):
     """
 
     def _imply(self, name: str, value: Any) -> None:
-        vars(self)[name] = value
-        vars(self)["_implied"] = (*vars(self).get("_implied", ()), (name, value))
+        """Set a field, and note that it was implied. This goes through `vars`, as the dataclass is frozen."""
+        state = vars(self)
+        state[name] = value
+        state["_implied"] = (*state.get("_implied", ()), (name, value))
 
     def _formerly_implied(self, name: str) -> Any:
         """Its value in the original, for use within `__post_init__`. None if it was not implied there."""
@@ -27,18 +29,20 @@ class Implying(Checked):
 
     def __init_subclass__(cls) -> None:
         """Takes `_implied` off the arguments of `__post_init__`, so that a user's subclass need not know of it."""
-        own = cls.__post_init__
+        post_init = cls.__post_init__
 
         def without_implied(self: Implying, implied: Implied = (), *others: Any) -> None:
             former = {name: value for name, value in implied if getattr(self, name) is value}
             if former:
-                vars(self).update(dict.fromkeys(former), _former=former)
-            own(self, *others)
+                vars(self)["_former"] = former
+            for name in former:
+                vars(self)[name] = None
+            post_init(self, *others)
             vars(self).pop("_former", None)
 
         cls.__post_init__ = without_implied  # type: ignore[assignment]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Unpickling makes two objects of a number that stood in two places, so they are made one again."""
+        """Unpickling makes separate objects of a field's number and its entry in `_implied`, which must be one."""
         vars(self).update(state)
         vars(self).update(state.get("_implied", ()))

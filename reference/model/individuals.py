@@ -85,6 +85,7 @@ class Truncation(Checked):
     )
 
     def kept(self, individuals: int) -> int:
+        # The margin keeps a computed half from being rounded down.
         return math.floor(self.share * individuals * (1 + 2**-51) + 0.5)
 
 

@@ -69,8 +69,10 @@ def check_time_method(function: str, method: str, least_advantage: Any, most_cop
     check_method(function, method)
     if method != "exact" and most_copies != 1:
         raise InputError(f"method {method!r} is for a single mutant; got {int(most_copies)} copies. Use 'exact'.")
+    if method in ("diffusion", "exact"):
+        return
     needs_positive = method in ("strong", "simple")
-    if method not in ("diffusion", "exact") and (least_advantage < 0 or (needs_positive and least_advantage == 0)):
+    if least_advantage < 0 or (needs_positive and least_advantage == 0):
         raise InputError(
             f"method {method!r} needs an advantage {'above' if needs_positive else 'of at least'} 0; "
             f"got {least_advantage}. Use 'diffusion' or 'exact'."
@@ -82,10 +84,11 @@ def check_diffusion_model(function: str, method: str, model: Model, *, equal: bo
     check_method(function, method)
     require_selection(model)
     require_poisson(model, function)
-    if method != "integral" and not isinstance(model.effects, Exponential | Equal if equal else Exponential):
+    has_closed_form = isinstance(model.effects, Exponential) or (equal and isinstance(model.effects, Equal))
+    if method != "integral" and not has_closed_form:
+        kinds = "exponential or equal" if equal else "exponential"
         raise InputError(
-            f"method {method!r} of {function} is derived only for exponential {'or equal ' * equal}effects; "
-            f"got {type(model.effects).__name__}."
+            f"method {method!r} of {function} is derived only for {kinds} effects; got {type(model.effects).__name__}."
         )
 
 

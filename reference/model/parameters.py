@@ -59,13 +59,15 @@ class Parameter(Declared):
     words: Mapping[int, str] | None = None
 
     @functools.cached_property
-    def _called(self) -> str:
+    def _name_in_messages(self) -> str:
         return self.field if self.setting == self.field else self.setting.replace("_", " ")
 
     def checked(self, value: Any) -> Any:
         if is_left_out(value, self.default):
             return None
-        return self.domain.integer(self._called, value) if self.domain.whole else self.domain.real(self._called, value)
+        if self.domain.whole:
+            return self.domain.integer(self._name_in_messages, value)
+        return self.domain.real(self._name_in_messages, value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -140,8 +142,10 @@ def fields_of(owner: Any) -> tuple[Declared, ...]:
 
 @functools.cache
 def _fields_of_type(kind: Any) -> tuple[Declared, ...]:
+    if kind is NoneType:
+        return ()
     found = []
-    for field in () if kind is NoneType else dataclasses.fields(kind):
+    for field in dataclasses.fields(kind):
         declared = field.metadata.get(_DECLARATION) or Declared(default=field.default)
         found.append(dataclasses.replace(declared, field=field.name, setting=declared.setting or field.name))
     return tuple(found)
@@ -160,13 +164,19 @@ def check_declarations(model: Any) -> None:
     """Refuses, at import, the declarations that would let a value go unchecked or be recorded as another."""
     owners = {declared.setting: "the model" for declared in fields_of(model)}
     for part in fields_of(model):
-        kinds = part.kinds.values() if isinstance(part, Part) else [part.kind] if isinstance(part, Rows) else []
+        if isinstance(part, Part):
+            kinds = list(part.kinds.values())
+        elif isinstance(part, Rows):
+            kinds = [part.kind]
+        else:
+            continue
         for kind in kinds:
             for declared in fields_of(kind):
                 if isinstance(declared, Parameter) and not issubclass(kind, Checked):
                     raise TypeError(f"{kind.__name__} declares parameters, so it must derive from Checked.")
-                if owners.setdefault(declared.setting, part.setting) != part.setting:
+                owner = owners.setdefault(declared.setting, part.setting)
+                if owner != part.setting:
                     raise TypeError(
-                        f"{declared.setting} of {kind.__name__} is already a setting of {owners[declared.setting]}. "
+                        f"{declared.setting} of {kind.__name__} is already a setting of {owner}. "
                         "Give it another name by setting=."
                     )

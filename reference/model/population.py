@@ -248,9 +248,9 @@ class Model(Implying):
 
     def __post_init__(self) -> None:  # type: ignore[override]
         super().__post_init__()
-        self._settle_individuals()
+        self._imply_what_individuals_need()
         for name, column in FROM_HISTORY.items():
-            self._settle(name, column)
+            self._imply_from_history(name, column)
         self._check_burn_in()
         self._check_truncation()
         check_diploid(self.dominance, self.ploidy)
@@ -258,7 +258,7 @@ class Model(Implying):
             self._check_mixture(self.effects.components)
         self._warn_of_earlier_selection()
 
-    def _settle_individuals(self) -> None:
+    def _imply_what_individuals_need(self) -> None:
         if self.fitness:
             if self.selection or (self.history and self.history.selection):
                 raise InputError("truncation and an optimum take the place of selection; got both. Leave one out.")
@@ -266,9 +266,10 @@ class Model(Implying):
         if self.genome is None and (self.fitness or self.environmental_variance):
             self._imply("genome", Recombining(morgans=math.inf))
 
-    def _settle(self, name: str, column: str) -> None:
+    def _imply_from_history(self, name: str, column: str) -> None:
         """A value that equals the history's own is accepted, so that a model can be rebuilt from its record."""
-        given, values = getattr(self, name), getattr(self.history, column, None)
+        given = getattr(self, name)
+        values = getattr(self.history, column, None)
         if self.history and values:
             first = values[self.history.row_in(0)]
             if given not in (None, first):
@@ -337,12 +338,16 @@ class Model(Implying):
     def size_in(self, generation: int) -> int:
         """The number of individuals in a generation, which may be negative."""
         history = self.history
-        return history.sizes[history.row_in(generation)] if history and history.sizes else self.population_size
+        if history and history.sizes:
+            return history.sizes[history.row_in(generation)]
+        return self.population_size
 
     def selection_in(self, generation: int) -> float:
         """s in the step from a generation, 0 or later, to the next."""
         history = self.history
-        return history.selection[history.row_in(generation)] if history and history.selection else self.selection
+        if history and history.selection:
+            return history.selection[history.row_in(generation)]
+        return self.selection
 
     @functools.cached_property
     def components(self) -> tuple[MutationClass, ...]:

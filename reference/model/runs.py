@@ -40,12 +40,17 @@ _MOST_DESCENDANTS = 1e10
 
 
 def quantities_of(model: Model) -> tuple[str, ...]:
-    return QUANTITIES + (OF_INDIVIDUALS if model.genome else ())
+    if model.genome:
+        return QUANTITIES + OF_INDIVIDUALS
+    return QUANTITIES
 
 
 def check_replicates(replicates: int, seed: int, threads: int | None) -> tuple[int, int, int | None]:
-    checked = REPLICATES.integer("replicates", replicates), SEED.integer("seed", seed)
-    return *checked, None if threads is None else THREADS.integer("threads", threads)
+    replicates = REPLICATES.integer("replicates", replicates)
+    seed = SEED.integer("seed", seed)
+    if threads is not None:
+        threads = THREADS.integer("threads", threads)
+    return replicates, seed, threads
 
 
 def check_progress(progress: Progress | None) -> None:
@@ -58,13 +63,14 @@ def check_run(
 ) -> tuple[list[int], int, int, int | None]:
     """The generations, replicates, seed and threads, as integers."""
     SIMULATION.check(model)
-    checked = check_generations(generations), *check_replicates(replicates, seed, threads)
+    rows = check_generations(generations)
+    replicates, seed, threads = check_replicates(replicates, seed, threads)
     if replicates == 1:
         warn(
             "one replicate has no spread, so the standard errors and the variances between replicates are NaN.",
             AccuracyWarning,
         )
-    return checked
+    return rows, replicates, seed, threads
 
 
 def check_stopping(
@@ -73,14 +79,19 @@ def check_stopping(
     """The arguments as numbers. The last is the generation in which a replicate ends at the latest."""
     SIMULATION.check(model)
     target = check_target(target)
-    oldest, cap = SITES.integer("oldest", oldest), GENERATION.integer("max_generations", max_generations)
+    oldest = SITES.integer("oldest", oldest)
+    cap = GENERATION.integer("max_generations", max_generations)
     if is_out_of_reach(model, target) and not _spends_its_variants(model, target):
         cap = 0
-    return target, *check_replicates(replicates, seed, threads), oldest, cap
+    replicates, seed, threads = check_replicates(replicates, seed, threads)
+    return target, replicates, seed, threads, oldest, cap
 
 
 def _spends_its_variants(model: Model, target: float) -> bool:
-    """Such a run ends by itself, and shows how near to the target each population can come."""
+    """Whether known variants lead towards the target, and there is no mutation.
+
+    Such a run ends by itself, and shows how near to the target each population can come.
+    """
     if model.theta or not model.variants:
         return False
     return any(direction_of(target) * effect > 0 for effect in model.variants.effects)
@@ -98,13 +109,14 @@ class Locus(NamedTuple):
 def check_locus(
     advantage: float, population_size: int, copies: int, mutation_rate: float, dominance: float, history: History | None
 ) -> Locus:
-    size, rate = (
-        GENE_COPIES.integer("population_size", population_size),
-        _MUTATION_RATE.real("mutation_rate", mutation_rate),
-    )
-    start = Domain(0 if rate else 1, size, whole=True, remedy="Without mutation there must be a mutant to start from.")
-    advantage, dominance = BY_NAME["advantage"].real("advantage", advantage), DOMINANCE.real("dominance", dominance)
-    return Locus(advantage, size, start.integer("copies", copies), rate, dominance, check_locus_history(history, size))
+    size = GENE_COPIES.integer("population_size", population_size)
+    mutation_rate = _MUTATION_RATE.real("mutation_rate", mutation_rate)
+    advantage = BY_NAME["advantage"].real("advantage", advantage)
+    dominance = DOMINANCE.real("dominance", dominance)
+    fewest_copies = 0 if mutation_rate else 1
+    allowed = Domain(fewest_copies, size, whole=True, remedy="Without mutation there must be a mutant to start from.")
+    copies = allowed.integer("copies", copies)
+    return Locus(advantage, size, copies, mutation_rate, dominance, check_locus_history(history, size))
 
 
 def check_branching(
@@ -112,15 +124,19 @@ def check_branching(
 ) -> tuple[float, list[int], int]:
     THEORY.check(offspring, "offspring")
     require_whole_law(offspring)
-    growth, rows = OFFSPRING_LOG_MEAN.real("log_fitness", log_fitness), check_generations(generations)
-    start = BY_NAME["copies"].integer("copies", copies)
-    if isinstance(offspring, Binomial) and math.exp(growth) >= offspring.trials:
-        raise missing_law_error(offspring.trials, math.exp(growth))
-    # A binomial's trials must fit an integer, with room for a lineage far above the mean.
-    most = min(_MOST_DESCENDANTS, 1e15 / offspring.trials) if isinstance(offspring, Binomial) else _MOST_DESCENDANTS
-    if (digits := (math.log(start) + growth * max(rows)) / math.log(10)) > math.log10(most):
+    log_fitness = OFFSPRING_LOG_MEAN.real("log_fitness", log_fitness)
+    rows = check_generations(generations)
+    copies = BY_NAME["copies"].integer("copies", copies)
+    most = _MOST_DESCENDANTS
+    if isinstance(offspring, Binomial):
+        if math.exp(log_fitness) >= offspring.trials:
+            raise missing_law_error(offspring.trials, math.exp(log_fitness))
+        # A binomial's trials must fit an integer, with room for a lineage far above the mean.
+        most = min(most, 1e15 / offspring.trials)
+    digits = (math.log(copies) + log_fitness * max(rows)) / math.log(10)
+    if digits > math.log10(most):
         raise InputError(f"the expected descendants must stay below {most:.3g}; got 10^{digits:.1f}. Stop earlier.")
-    return growth, rows, start
+    return log_fitness, rows, copies
 
 
 def warn_of_cap(stopped: int, replicates: int, cap: int) -> None:

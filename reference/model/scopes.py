@@ -13,18 +13,26 @@ from reference.model.errors import InputError
 from reference.model.parameters import Column, Declared, Members, Part, Rows, fields_of
 from reference.model.population import PARTS, check_type
 
+_LONGEST_PART_SHOWN = 60  # letters
+
 
 def _demands_of_field(declared: Declared, value: Any) -> Iterator[tuple[str, Declared, Any]]:
     if isinstance(declared, Part):
-        if (kind := declared.kind_of(value)) != declared.kind_of(declared.default):
+        kind = declared.kind_of(value)
+        if kind != declared.kind_of(declared.default):
             yield f"{kind} {declared.setting}", declared, value
         yield from _demands(value)
     elif declared.default is MISSING or value != declared.default:
         yield declared.setting, declared, value
-        if declared.signed and (least := min(value) if isinstance(declared, Column) else value) < 0:
-            yield f"negative {declared.setting}", declared, least
-        for member in value if isinstance(declared, Members) else [value] if isinstance(declared, Rows) else ():
-            yield from _demands(member)
+        if declared.signed:
+            least = min(value) if isinstance(declared, Column) else value
+            if least < 0:
+                yield f"negative {declared.setting}", declared, least
+        if isinstance(declared, Members):
+            for member in value:
+                yield from _demands(member)
+        elif isinstance(declared, Rows):
+            yield from _demands(value)
 
 
 def _demands(owner: Any) -> Iterator[tuple[str, Declared, Any]]:
@@ -39,7 +47,7 @@ def _shown(demand: str, declared: Declared, given: Any) -> str:
     if demand == f"negative {declared.setting}":
         return f"{demand.replace('_', ' ')}, such as {given:g}"
     if isinstance(declared, Part):
-        return f"{declared.setting} = {given}" if len(str(given)) < 60 else demand
+        return f"{declared.setting} = {given}" if len(str(given)) < _LONGEST_PART_SHOWN else demand
     return f"{declared.setting} = {reprlib.repr(given)}"
 
 
@@ -56,17 +64,20 @@ class Scope:
         check_type(argument, value)
         demands = list(_demands(value) if argument == "model" else _demands_of_field(PARTS[argument], value))
         for demand, declared, given in demands:
-            if demand not in self.honoured:
-                able = [scope.how_to_ask for scope in SCOPES if scope.honoured >= {name for name, *_ in demands}]
-                default = "" if declared.default in (MISSING, None) else f" The default is {declared.default!r}."
-                remedy = f"Use {' or '.join(able)}." if able else "No method honours all of this model."
-                if able and declared.setting == "genome":
-                    other = ", or compare, which sets them beside the exact curve for independent sites"
-                    return (
-                        f"{self.name} takes sites to be independent, so it cannot honour real individuals. Use "
-                        f"simulate{'' if getattr(value, 'fitness', None) else other}."
-                    )
-                return f"{self.name} cannot honour {_shown(demand, declared, given)}.{default} {remedy}"
+            if demand in self.honoured:
+                continue
+            all_demanded = {name for name, _, _ in demands}
+            able = [scope.how_to_ask for scope in SCOPES if all_demanded <= scope.honoured]
+            if able and declared.setting == "genome":
+                commands = "simulate"
+                if not getattr(value, "fitness", None):
+                    commands += ", or compare, which sets them beside the exact curve for independent sites"
+                return (
+                    f"{self.name} takes sites to be independent, so it cannot honour real individuals. Use {commands}."
+                )
+            default = "" if declared.default in (MISSING, None) else f" The default is {declared.default!r}."
+            remedy = f"Use {' or '.join(able)}." if able else "No method honours all of this model."
+            return f"{self.name} cannot honour {_shown(demand, declared, given)}.{default} {remedy}"
         return None
 
     def check(self, value: Any, argument: str = "model") -> None:
@@ -105,4 +116,6 @@ SCOPES = (EXACT, THEORY, SIMULATION)
 
 def scope_of_formula(module: str, method: object) -> Scope:
     """A formula belongs to the method of its folder, unless it is asked to hand over to the exact chain."""
-    return EXACT if ".exact." in module or (isinstance(method, str) and method == "exact") else THEORY
+    if ".exact." in module or (isinstance(method, str) and method == "exact"):
+        return EXACT
+    return THEORY

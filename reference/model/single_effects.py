@@ -9,14 +9,14 @@ _ROWS_SAMPLED = 64
 
 
 class SingleEffects(ABC):
-    """One distribution. Its mathematics is in a class of each twin; here is only what the front door needs to know."""
+    """One distribution. Its mathematics is in a class of each twin; here is only what checks and costs need to know."""
 
     mean: float
 
     @property
     @abstractmethod
     def signs(self) -> set[int]:
-        """Those that its effects can have, among −1, 0 and 1."""
+        """The signs that its effects can have, among −1, 0 and 1."""
 
     @property
     def number_of_values(self) -> float:
@@ -34,4 +34,5 @@ class SingleEffects(ABC):
 
 def sampled(values: tuple[float, ...]) -> tuple[float, ...]:
     """Evenly spaced rows of a long table."""
-    return values[:: 1 + len(values) // _ROWS_SAMPLED]
+    stride = 1 + len(values) // _ROWS_SAMPLED
+    return values[::stride]

@@ -32,7 +32,7 @@ def signs_of_class(part: MutationClass) -> set[int]:
 
 
 def signs_of_mutations(model: Model) -> set[int]:
-    """Those of the new mutations, and so of the standing variation. Without mutation there are none."""
+    """The signs of the new mutations, and so of the standing variation. Without mutation there are none."""
     if model.theta == 0:
         return set()
     return {sign for part in model.components for sign in signs_of_class(part)}
@@ -43,7 +43,9 @@ def is_out_of_reach(model: Model, target: float) -> bool:
     direction = direction_of(target)
     if direction in signs_of_mutations(model):
         return False
-    rows = zip(model.variants.effects, model.variants.frequencies, strict=True) if model.variants else ()
-    kept = (effect for effect, frequency in rows if frequency == 1 or (frequency > 0 and direction * effect > 0))
-    furthest = direction * model.ploidy * math.fsum(kept)
+    furthest = 0.0
+    if model.variants:
+        rows = zip(model.variants.effects, model.variants.frequencies, strict=True)
+        kept = (effect for effect, frequency in rows if frequency == 1 or (frequency > 0 and direction * effect > 0))
+        furthest = direction * model.ploidy * math.fsum(kept)
     return furthest < abs(target) * (1 - TOLERANCE)
