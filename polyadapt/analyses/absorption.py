@@ -17,6 +17,25 @@ from reference.model.errors import warn
 from reference.model.exact import TOLERANCE
 
 
+def _approximations_for_one_copy(advantage: float, size: int) -> list[tuple[str, str, str, float]]:
+    estimates = []
+    if advantage > 0:
+        survival = fastpath.survival_probability(math.log1p(advantage))
+        estimates.append(("fixation_probability", "branching", "(3.7)", survival))
+    for quantity, equation in (("fixation_time", "(B.4)"), ("loss_time", "(B.7)")):
+        mean_time = getattr(fastpath, quantity)
+        estimates.append((quantity, "diffusion", "Appendix B.1", mean_time(advantage, size, "diffusion")))
+        if advantage >= 0:
+            estimates.append((quantity, "approximate", equation, mean_time(advantage, size)))
+    if advantage > math.expm1(STRONGEST):
+        warn(
+            f"outside the range of the paper's theory: sα = {math.log1p(advantage):.3g} is above {STRONGEST}, "
+            "so selection is too strong for it.",
+            RangeWarning,
+        )
+    return estimates
+
+
 @shown_in_notebooks("solving")
 def absorption(
     advantage: float,
@@ -68,35 +87,17 @@ def absorption(
     [0.1761, 119.765]
     """
     settings, size = locus_settings(advantage, population_size, copies, ploidy, dominance, history)
-    exact = dict(
-        vars(
-            fastpath.exact_absorption(
-                advantage, size, copies, dominance=dominance, history=history, tolerance=tolerance
-            )
-        )
-    )
-    settings |= {"method": "absorption", "tolerance": float(tolerance), "estimated_error": float(exact.pop("error"))}
+    fate = fastpath.exact_absorption(advantage, size, copies, dominance=dominance, history=history, tolerance=tolerance)
+    exact = {quantity: value for quantity, value in vars(fate).items() if quantity != "error"}
+    settings |= {"method": "absorption", "tolerance": float(tolerance), "estimated_error": float(fate.error)}
     estimates = [(quantity, "exact", "chain", value) for quantity, value in exact.items()]
     if dominance != 0.5 or history is not None:
         warn("the approximations are left out: the paper's theory has no dominance and a constant size.", RangeWarning)
         return beside_exact(estimates, provenance("absorption", settings))
-    estimates.append(
-        ("fixation_probability", "diffusion", "(B.1)", fastpath.fixation_probability(advantage, size, copies=copies))
-    )
+    probability = fastpath.fixation_probability(advantage, size, copies=copies)
+    estimates.append(("fixation_probability", "diffusion", "(B.1)", probability))
     if copies == 1:
-        if advantage > 0:
-            survival = fastpath.survival_probability(math.log1p(advantage))
-            estimates.append(("fixation_probability", "branching", "(3.7)", survival))
-        for quantity, equation in (("fixation_time", "(B.4)"), ("loss_time", "(B.7)")):
-            time = getattr(fastpath, quantity)
-            estimates.append((quantity, "diffusion", "Appendix B.1", time(advantage, size, "diffusion")))
-            estimates += [(quantity, "approximate", equation, time(advantage, size))] if advantage >= 0 else []
-        if advantage > math.expm1(STRONGEST):
-            warn(
-                f"outside the range of the paper's theory: sα = {math.log1p(advantage):.3g} is above {STRONGEST}, "
-                "so selection is too strong for it.",
-                RangeWarning,
-            )
+        estimates += _approximations_for_one_copy(advantage, size)
     estimates.sort(key=lambda row: list(exact).index(row[0]))
     return beside_exact(estimates, provenance("absorption", settings))
 

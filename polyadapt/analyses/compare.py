@@ -18,12 +18,15 @@ from reference.model.runs import OF_INDIVIDUALS, RESPONSES
 
 
 def _able_methods(models: dict[str, Model]) -> list[Method]:
-    """Those that can answer for their model. There is a warning for each reason that leaves others out."""
+    """The methods that can answer for their model. There is a warning for each reason that leaves others out."""
     reasons = {name: method.refusal(models[name]) for name, method in METHODS.items()}
-    for reason in dict.fromkeys(filter(None, reasons.values())):
-        names = [name for name in reasons if reasons[name] == reason]
-        left_out = f"{' and '.join(names)} {'are' if names[1:] else 'is'} left out"
-        warn(f"{left_out}: {reason}", RangeWarning)
+    left_out: dict[str, list[str]] = {}
+    for name, reason in reasons.items():
+        if reason:
+            left_out.setdefault(reason, []).append(name)
+    for reason, names in left_out.items():
+        verb = "are" if len(names) > 1 else "is"
+        warn(f"{' and '.join(names)} {verb} left out: {reason}", RangeWarning)
     return [method for name, method in METHODS.items() if reasons[name] is None]
 
 
@@ -89,23 +92,30 @@ def compare(
     sampling = {"replicates": replicates, "seed": chosen_seed(seed), "threads": threads, "progress": progress}
     methods = _able_methods(models)
     # Random methods go first, so that a faulty seed or number of replicates is refused before any other work.
-    results = {
-        method.name: method.through_time(models[method.name], rows, **(sampling if method.is_random else {}))
-        for method in sorted(methods, key=lambda method: not method.is_random)
-    }
+    results = {}
+    for method in sorted(methods, key=lambda method: not method.is_random):
+        options = sampling if method.is_random else {}
+        results[method.name] = method.through_time(models[method.name], rows, **options)
     exact = results["exact"]
+    quantities = ["mean", "variance", "segregating"]
+    if model.starts_with_variation:
+        quantities += RESPONSES
     columns: dict[str, Any] = {}
-    for quantity in ("mean", "variance", "segregating", *(RESPONSES if model.starts_with_variation else ())):
+    for quantity in quantities:
         for method in methods:
             columns |= method.beside_exact(results[method.name], quantity, exact[quantity].values)
         if model.genome:
             columns[f"linkage_{quantity}"] = columns[f"simulated_{quantity}"] - columns[f"exact_{quantity}"]
-    for name in (name + ending for name in OF_INDIVIDUALS for ending in ("", "_se") if model.genome):
-        columns[f"simulated_{name}"] = results["simulation"][name].values
+    if model.genome:
+        for quantity in OF_INDIVIDUALS:
+            for name in (quantity, f"{quantity}_se"):
+                columns[f"simulated_{name}"] = results["simulation"][name].values
     if any(np.isinf(column).any() for column in columns.values()):
         warn(
             "all replicates are alike in some generation, so z is infinite there. Use more replicates.", AccuracyWarning
         )
-    settings = {name: value for method in methods for name, value in results[method.name].attrs.items()}
+    settings: dict[str, Any] = {}
+    for method in methods:
+        settings |= results[method.name].attrs
     settings |= {"kind": "comparison", "method": "comparison"}
     return by_generation(columns, rows, provenance("comparison", settings))

@@ -1,7 +1,6 @@
 """Simulation of a single mutant's descendants: at one Wright-Fisher locus, or as a Galton-Watson process."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -76,7 +75,8 @@ def simulate_locus(
     [1.0, 0.25]
     """
     settings, size = locus_settings(advantage, population_size, copies, ploidy, dominance, history)
-    rows, seed = check_generations(generations), chosen_seed(seed)
+    rows = check_generations(generations)
+    seed = chosen_seed(seed)
     counts = fastpath.simulate_locus(
         advantage,
         size,
@@ -157,10 +157,18 @@ def simulate_absorption(
     """
     settings, size = locus_settings(advantage, population_size, copies, ploidy, dominance, history)
     seed = chosen_seed(seed)
-    locus: dict[str, Any] = {"copies": copies, "mutation_rate": mutation_rate, "max_generations": max_generations}
-    locus |= {"dominance": dominance, "history": history}
     fates = fastpath.simulate_absorption(
-        advantage, size, replicates=replicates, seed=seed, threads=threads, progress=progress, **locus
+        advantage,
+        size,
+        replicates=replicates,
+        seed=seed,
+        copies=copies,
+        mutation_rate=mutation_rate,
+        max_generations=max_generations,
+        dominance=dominance,
+        history=history,
+        threads=threads,
+        progress=progress,
     )
     settings |= {"mutation_rate": float(mutation_rate)} | run_settings(replicates, seed)
     return by_replicate(fates, provenance("fates", settings | {"max_generations": int(max_generations)}))
@@ -212,7 +220,8 @@ def simulate_branching(
     >>> result["copies"].mean("replicate").values.round(1).tolist()  # about e^(0.1·generation)
     [1.0, 2.7]
     """
-    rows, seed = check_generations(generations), chosen_seed(seed)
+    rows = check_generations(generations)
+    seed = chosen_seed(seed)
     counts = fastpath.simulate_branching(
         log_fitness,
         rows,
@@ -254,9 +263,11 @@ def surviving_distribution(result: xr.Dataset, generation: int | None = None) ->
         raise InputError("surviving_distribution takes a result of simulate_locus or simulate_branching; got another.")
     if "generation" not in result.coords or "copies" not in result:
         raise InputError("surviving_distribution needs the result's generation and copies; got a part without them.")
-    result = result if "generation" in result.dims else result.expand_dims("generation")
+    if "generation" not in result.dims:
+        result = result.expand_dims("generation")
     recorded = result["generation"].values.tolist()
-    generation = max(recorded) if generation is None else generation
+    if generation is None:
+        generation = max(recorded)
     if generation not in recorded:
         raise InputError(f"the generation must be one that was recorded; got {generation}.")
     sample = result["copies"].isel(generation=recorded.index(generation)).values

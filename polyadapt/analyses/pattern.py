@@ -24,19 +24,22 @@ from reference.model.targets import check_target
 
 def _warn_of_start_at_target(model: Model, target: float) -> None:
     message = f"the mean is at or beyond {target:g} from the start, so the time is 0 and the reading means nothing."
-    if model.starts_with_variation and 0 < (back := time_of_return(model, target)) < math.inf:
-        message += f" It {'rises' if target < 0 else 'falls'} to {target:g} in generation {back:.0f}."
+    if model.starts_with_variation:
+        return_time = time_of_return(model, target)
+        if 0 < return_time < math.inf:
+            message += f" It {'rises' if target < 0 else 'falls'} to {target:g} in generation {return_time:.0f}."
     warn(message, AccuracyWarning)
 
 
 def _warn_of_levelling_off(model: Model, target: float, time: float) -> None:
-    def gaps(factors: list[float]) -> NDArray[np.float64]:
-        generations = np.minimum(np.ceil(time * np.array(factors)), BY_NAME["time"].high)
+    def gaps_at(multiples_of_time: list[float]) -> NDArray[np.float64]:
+        generations = np.minimum(np.ceil(time * np.array(multiples_of_time)), BY_NAME["time"].high)
         return np.abs(fastpath.exact_trajectory(model, generations).mean - target)
 
-    start, arrival = gaps([0, 1])
-    allowance = 2 * TOLERANCE * (abs(target) or start)
-    if arrival <= allowance and gaps([1.01, 1.1, 2, 10]).max() <= allowance:
+    gap_at_start, gap_on_arrival = gaps_at([0, 1])
+    scale = abs(target) if target != 0 else gap_at_start
+    allowance = 2 * TOLERANCE * scale
+    if gap_on_arrival <= allowance and gaps_at([1.01, 1.1, 2, 10]).max() <= allowance:
         warn(
             f"the mean levels off at {target:g}, so the time is only when it comes within {TOLERANCE:g} of that. "
             "Ask for a value a little short of it.",
@@ -79,18 +82,19 @@ def pattern(model: Model, target: float = 1.0, method: str = "exact") -> xr.Data
     (62.0, 7.44, 'intermediate')
     """
     check_type("model", model)
-    targets = [check_target(target)]
+    target = check_target(target)
+    targets = [target]
     if poisson_stand_in(model).offspring == POISSON:
         found = vars(fastpath.response_pattern(model, targets, method))
     else:
         found = {"time": fastpath.time_to_mean(model, targets, method)}
         warn_of_no_sites(model)
     time = found["time"][0]
-    if time == 0 and (model.starts_with_variation or targets[0] == 0):
-        _warn_of_start_at_target(model, targets[0])
-    # In the paper's model the mean rises for ever.
+    if time == 0 and (model.starts_with_variation or target == 0):
+        _warn_of_start_at_target(model, target)
+    # Only beyond the paper's model can the mean level off.
     elif 0 < time < math.inf and THEORY.refusal(model):
-        _warn_of_levelling_off(model, targets[0], time)
+        _warn_of_levelling_off(model, target, time)
     if method != "exact":
         warn_outside_range(model)
     return xr.Dataset(

@@ -31,12 +31,14 @@ def expectation(
     """`predict` without the estimate of the shortfall."""
     check_type("model", model)
     check_choice("method", method, PREDICTIONS)
-    rows, tolerance = check_generations(generations), check_tolerance(tolerance)
+    rows = check_generations(generations)
+    tolerance = check_tolerance(tolerance)
     warn_of_idle_parts(model)
     settings = settings_of(model) | {"method": method}
     if method == "exact":
-        exact = dict(vars(fastpath.exact_trajectory(model, rows, tolerance=tolerance)))
-        settings |= {"tolerance": tolerance, "estimated_error": float(exact.pop("error").max())}
+        trajectory = fastpath.exact_trajectory(model, rows, tolerance=tolerance)
+        exact = {quantity: values for quantity, values in vars(trajectory).items() if quantity != "error"}
+        settings |= {"tolerance": tolerance, "estimated_error": float(trajectory.error.max())}
         return by_generation(exact, rows, provenance("prediction", settings))
     THEORY.check(model)
     require_selection(model)

@@ -8,13 +8,15 @@ from reference.model.interference import Gap
 
 # A response that is this share of the distance travelled has hardly cancelled.
 _ONE_WAY = 0.95
+_ROUNDS_TO_100_PERCENT = 0.995
 
 
 def _latest(result: xr.Dataset) -> tuple[int, float]:
     """The latest generation and its response. The paper's approximations have only a mean, which starts near 0."""
     generations = result.variables["generation"].values
     row = generations.argmax()
-    return int(generations[row]), float(result.variables["response" if "response" in result else "mean"].values[row])
+    quantity = "response" if "response" in result else "mean"
+    return int(generations[row]), float(result.variables[quantity].values[row])
 
 
 def estimated_shortfall(model: Model, result: xr.Dataset) -> float:
@@ -31,12 +33,13 @@ def estimated_shortfall(model: Model, result: xr.Dataset) -> float:
 
 
 def _comparison(gap: Gap, generation: int, response: float) -> str:
-    share, is_lower = abs(gap.difference) / gap.distance, gap.difference < 0
+    share = abs(gap.difference) / gap.distance
+    is_lower = gap.difference < 0
     if abs(gap.response) < _ONE_WAY * gap.distance:
         amount = float(f"{abs(gap.difference):.2g}")
         return f"reach a mean roughly {amount:g} {'lower' if is_lower else 'higher'} in generation {generation} than"
-    is_behind = is_lower != (response < 0)
-    if share < 0.995:
+    is_behind = not is_lower if response < 0 else is_lower
+    if share < _ROUNDS_TO_100_PERCENT:
         return f"respond roughly {share:.0%} {'less' if is_behind else 'more'} than"
     return "keep hardly any of the response of" if is_behind else "respond at least twice as much as"
 

@@ -85,7 +85,8 @@ def simulate(
     >>> print(f"{float(last['mean']):.0f} ± {float(last['mean_se']):.1f}")
     13 ± 0.1
     """
-    rows, seed = check_generations(generations), chosen_seed(seed)
+    rows = check_generations(generations)
+    seed = chosen_seed(seed)
     check_type("model", model)
     warn_of_idle_parts(model)
     columns = fastpath.simulate_trait(
@@ -99,6 +100,8 @@ def simulate(
         progress=progress,
     )
     _warn_of_wild_gradient(model, columns, replicates)
-    # The responses go last, so that the other columns are where they have always been.
-    columns = dict(sorted(columns.items(), key=lambda column: "response" in column[0]))
+    # The responses go last, so that the other columns keep the places that they have in stored results.
+    responses = {name: values for name, values in columns.items() if "response" in name}
+    others = {name: values for name, values in columns.items() if name not in responses}
+    columns = others | responses
     return by_generation(columns, rows, provenance("simulation", settings_of(model) | run_settings(replicates, seed)))

@@ -68,9 +68,16 @@ def simulate_until_mean(
     >>> bool(ends["reached"].all()), round(float(ends["segregating"].mean()))
     (True, 8)
     """
-    seed, limits = chosen_seed(seed), {"oldest": oldest, "max_generations": max_generations}
+    seed = chosen_seed(seed)
     ends = fastpath.simulate_until_mean(
-        model, target, replicates=replicates, seed=seed, threads=threads, progress=progress, **limits
+        model,
+        target,
+        replicates=replicates,
+        seed=seed,
+        threads=threads,
+        oldest=oldest,
+        max_generations=max_generations,
+        progress=progress,
     )
     if (ends["reached"] & (ends["generation"] == 0)).any():
         warn_of_start_at_target(model, float(target))
@@ -80,7 +87,6 @@ def simulate_until_mean(
     }
     columns |= {f"frequency_{rank}": values for rank, values in enumerate(ends["frequency"].T, start=1)}
     columns |= {name: ends[name] for name in (*RESPONSES, *OF_INDIVIDUALS) if name in ends}
-    settings = (
-        settings_of(model) | run_settings(replicates, seed) | {name: int(value) for name, value in limits.items()}
-    )
-    return by_replicate(columns, provenance("stopping", settings | {"until_mean": float(target)}))
+    settings = settings_of(model) | run_settings(replicates, seed)
+    settings |= {"oldest": int(oldest), "max_generations": int(max_generations), "until_mean": float(target)}
+    return by_replicate(columns, provenance("stopping", settings))

@@ -38,7 +38,8 @@ def spectrum(model: Model, generation: int | None = None, *, tolerance: float = 
     """
     sites = fastpath.site_frequency_spectrum(model, generation, tolerance=tolerance)
     settings = settings_of(model) | {"method": "exact", "tolerance": float(tolerance)}
-    settings |= {} if generation is None else {"generation": int(generation)}
+    if generation is not None:
+        settings["generation"] = int(generation)
     return xr.Dataset(
         {"sites": ("copies", sites)},
         coords={"copies": np.arange(1, len(sites) + 1)},

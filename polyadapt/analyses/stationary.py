@@ -19,11 +19,23 @@ _QUANTITIES = ("response", "variance", "segregating")
 
 def _approximations(model: Model) -> list[tuple[str, str, str, float]]:
     warn_outside_range(model)
-    wanted = [("response", "integral", "(4.21)"), ("response", "simple", "(6.4)"), ("variance", "integral", "(4.22)")]
     if model.offspring == POISSON:
-        wanted.insert(1, ("response", "series", "(4.25)"))
-        wanted += [("variance", "series", "(4.28)"), ("segregating", "integral", "(5.2)")]
-        wanted += [("segregating", "series", "(5.2)")] * isinstance(model.effects, Equal | Exponential)
+        wanted = [
+            ("response", "integral", "(4.21)"),
+            ("response", "series", "(4.25)"),
+            ("response", "simple", "(6.4)"),
+            ("variance", "integral", "(4.22)"),
+            ("variance", "series", "(4.28)"),
+            ("segregating", "integral", "(5.2)"),
+        ]
+        if isinstance(model.effects, Equal | Exponential):
+            wanted.append(("segregating", "series", "(5.2)"))
+    else:
+        wanted = [
+            ("response", "integral", "(4.21)"),
+            ("response", "simple", "(6.4)"),
+            ("variance", "integral", "(4.22)"),
+        ]
     return [
         (quantity, method, equation, getattr(fastpath, f"stationary_{quantity}")(model, method))
         for quantity, method, equation in wanted
@@ -61,20 +73,21 @@ def stationary(model: Model, *, tolerance: float = TOLERANCE) -> xr.Dataset:
     [1.88264, 1.89222]
     """
     check_type("model", model)
-    settings, estimates = settings_of(model) | {"method": "stationary phase"}, []
-    no_exact, no_theory = EXACT.refusal(model), THEORY.refusal(model)
-    if no_exact and no_theory:
-        raise InputError(no_exact)
-    if not no_exact:
+    settings = settings_of(model) | {"method": "stationary phase"}
+    exact_refusal, theory_refusal = EXACT.refusal(model), THEORY.refusal(model)
+    if exact_refusal and theory_refusal:
+        raise InputError(exact_refusal)
+    estimates = []
+    if not exact_refusal:
         exact = fastpath.exact_stationary(model, tolerance=tolerance)
         estimates += [(quantity, "exact", "chain", getattr(exact, quantity)) for quantity in _QUANTITIES]
         settings |= {"tolerance": float(tolerance), "estimated_error": float(exact.error)}
     else:
         require_selection(model)
         also = "" if model.offspring == POISSON else ", the series and segregating"
-        warn(f"the exact values{also} are left out: {no_exact}", AccuracyWarning)
-    if no_theory:
-        warn(f"the approximations are left out: {no_theory}", RangeWarning)
+        warn(f"the exact values{also} are left out: {exact_refusal}", AccuracyWarning)
+    if theory_refusal:
+        warn(f"the approximations are left out: {theory_refusal}", RangeWarning)
     elif model.selection > 0:
         estimates += _approximations(model)
     else:

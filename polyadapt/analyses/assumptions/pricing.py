@@ -25,8 +25,10 @@ from reference.model.errors import TooLargeError, warn
 from reference.model.runs import check_progress, check_replicates
 from reference.model.scopes import SIMULATION
 
-_FEWEST, _MOST, _CORES = 8, 2000, 2
+_FEWEST_REPLICATES, _MOST_REPLICATES = 8, 2000
+_CORES = 2
 _GRADIENT_REPLICATES = 16
+_GRADIENT_TIMES = 41
 _OVERRUN = 3  # The fewest replicates of a genome that was asked for may take this many times the seconds.
 _MORE_TIME = "Allow more seconds, or give the replicates."
 
@@ -35,29 +37,47 @@ Values = dict[str, Any]
 
 def _seconds_each(model: Model, last: int) -> float:
     """The estimate is for two cores on any machine, so that the machine does not decide the number of replicates."""
-    return METHODS["simulation"].seconds(model, Question([last], None, None)) / _CORES if model.genome else 0.0
+    if not model.genome:
+        return 0.0
+    question = Question(generations=[last], until_mean=None, max_generations=None)
+    return METHODS["simulation"].seconds(model, question) / _CORES
 
 
 def _realised_selection(model: Model, last: int, run: dict[str, Any], allowed: float) -> float:
     """The gradient of a few replicates, weighted by the variance that it acts on."""
     why = "every row needs the gradient that this model realises, and so a simulation of it"
-    if (needed := _FEWEST * _seconds_each(model, last)) > allowed:
-        raise TooLargeError(f"{why}, of which {_FEWEST} replicates would take about {needed:,.0f} s. {_MORE_TIME}")
-    times = np.unique(np.linspace(0, last, 41).astype(int)).tolist()
+    needed = _FEWEST_REPLICATES * _seconds_each(model, last)
+    if needed > allowed:
+        raise TooLargeError(
+            f"{why}, of which {_FEWEST_REPLICATES} replicates would take about {needed:,.0f} s. {_MORE_TIME}"
+        )
+    times = np.unique(np.linspace(0, last, _GRADIENT_TIMES).astype(int)).tolist()
     try:
         runs = fastpath.simulate_trait(model, times, replicates=_GRADIENT_REPLICATES, keep_replicates=True, **run)
     except TooLargeError as error:
         raise TooLargeError(f"{why}; but {error}") from None
     variance = runs["replicate_variance"]
-    return float((runs["replicate_gradient"] * variance).sum() / variance.sum()) if variance.any() else 0.0
+    if not variance.any():
+        return 0.0
+    return float((runs["replicate_gradient"] * variance).sum() / variance.sum())
+
+
+def _first_nonzero_selection(model: Model, last: int) -> float:
+    """It is 0 if there is no selection before the `last` generation."""
+    starts = [0]
+    if model.history:
+        starts += [start for start in model.history.generations if 0 < start < last]
+    for start in starts:
+        if selection := model.selection_in(start):
+            return selection
+    return 0.0
 
 
 def _selection(model: Model, last: int, run: dict[str, Any], allowed: float) -> float:
     if model.fitness:
         selection = _realised_selection(model, last, run, allowed)
     else:
-        changes = [start for start in (model.history.generations if model.history else ()) if 0 < start < last]
-        selection = next(filter(None, map(model.selection_in, [0, *changes])), 0.0)
+        selection = _first_nonzero_selection(model, last)
     if not selection:
         raise InputError("the paper is about directional selection, and this model has none in these generations.")
     return selection
@@ -65,11 +85,13 @@ def _selection(model: Model, last: int, run: dict[str, Any], allowed: float) -> 
 
 def _too_slow(costs: dict[Model, float], allowed: float) -> dict[Model, str]:
     """The dearest versions, with the reason, until the fewest replicates of the others fit in the `allowed` seconds."""
-    kept, reasons = sorted(costs, key=costs.__getitem__), {}
-    while _FEWEST * math.fsum(costs[version] for version in kept) > allowed:
+    kept = sorted(costs, key=lambda version: costs[version])
+    reasons = {}
+    while _FEWEST_REPLICATES * math.fsum(costs[version] for version in kept) > allowed:
         dearest = kept.pop()
+        needed = math.ceil(_FEWEST_REPLICATES * costs[dearest])
         reasons[dearest] = (
-            f"{_FEWEST} replicates would take about {math.ceil(_FEWEST * costs[dearest]):,} s, and all simulations "
+            f"{_FEWEST_REPLICATES} replicates would take about {needed:,} s, and all simulations "
             f"together may take {allowed:g} s. {_MORE_TIME}"
         )
     return reasons
@@ -91,23 +113,26 @@ def _approximation(paper: Model, generations: list[int]) -> Values:
     return {name: found.get(name, found["mean"]).values for name in QUANTITIES}
 
 
-def _tell_part(progress: Callable[[float], None], before: float, share: float, part: float) -> None:
-    progress(before + share * part)
+def _report_progress(progress: Callable[[float], None], before: float, share: float, own_progress: float) -> None:
+    """Report the progress of all simulations, from that of the one which has this `share` of the work."""
+    progress(before + share * own_progress)
 
 
 def _compute(
     costs: dict[Model, float], generations: list[int], run: dict[str, Any], progress: Callable[[float], None] | None
 ) -> tuple[dict[Model, Values], dict[Model, str]]:
     """The values of each version that fits in memory, and for each other simulation the reason."""
-    found, reasons, done = {}, {}, 0.0
+    found = {}
+    reasons = {}
+    done = 0.0
     for version, cost in costs.items():
         if not version.genome:
             found[version] = vars(fastpath.exact_trajectory(version, generations))
             continue
         share = cost / math.fsum(costs.values())
-        told = progress and functools.partial(_tell_part, progress, done, share)
+        report = functools.partial(_report_progress, progress, done, share) if progress else None
         try:
-            found[version] = fastpath.simulate_trait(version, generations, progress=told, **run)
+            found[version] = fastpath.simulate_trait(version, generations, progress=report, **run)
         except (TooLargeError, MemoryError) as error:
             reasons[version] = str(error) or "it ran out of memory."
         done += share
@@ -131,23 +156,24 @@ def _leave_out(rows: dict[str, Row], reasons: dict[Model, str], has_genome: bool
 
 
 def _dataset(rows: dict[str, Row], found: dict[str, Values], generations: list[int], sign: float) -> xr.Dataset:
-    names, axes = list(rows), ("assumption", "generation")
-    yardsticks = [row.compared_with for row in rows.values()]
+    names = list(rows)
+    axes = ("assumption", "generation")
+    baselines = [row.compared_with for row in rows.values()]
     variables: dict[str, Any] = {
         "method_name": ("assumption", np.array([_method(name, row) for name, row in rows.items()], object))
     }
     for quantity in QUANTITIES:
         values = np.array([found[name][quantity] for name in names])
         errors = np.array([found[name].get(f"{quantity}_se", np.zeros(len(generations))) for name in names])
-        base = values[[names.index(name) for name in yardsticks]]
+        base = values[[names.index(name) for name in baselines]]
         # A response is still counted in the direction of selection, so a change above 0 is always a gain.
         changes = np.divide(values - base, np.abs(base), out=np.full(values.shape, np.nan), where=base != 0)
         if quantity == "response":
-            values = sign * values + 0.0
+            values = sign * values + 0.0  # Adding 0 turns −0 into 0.
         variables[quantity] = axes, values, {"long_name": LABELS[quantity]}
         variables[f"{quantity}_se"] = axes, errors
         variables[f"{quantity}_change"] = axes, changes
-    variables["compared_with"] = "assumption", np.array(yardsticks, object)
+    variables["compared_with"] = "assumption", np.array(baselines, object)
     return xr.Dataset(variables, {"assumption": np.array(names, object), "generation": np.array(generations, np.int64)})
 
 
@@ -209,10 +235,13 @@ def assumptions(
     """
     SIMULATION.check(model)
     check_progress(progress)
-    generations, seconds, seed = check_generations(generations), POSITIVE.real("seconds", seconds), chosen_seed(seed)
-    if replicates is not None and seconds != 60:
+    generations = check_generations(generations)
+    seconds = POSITIVE.real("seconds", seconds)
+    seed = chosen_seed(seed)
+    has_default_seconds = seconds == 60
+    if replicates is not None and not has_default_seconds:
         raise InputError("replicates take the place of seconds; got both. Leave one out.")
-    *_, threads = check_replicates(_FEWEST if replicates is None else replicates, seed, threads)
+    _, _, threads = check_replicates(_FEWEST_REPLICATES if replicates is None else replicates, seed, threads)
     warn_of_idle_parts(model)
     return _priced(model, generations, seconds, replicates, {"seed": seed, "threads": threads}, progress)
 
@@ -234,7 +263,8 @@ def _priced(
     simulated: list[str] | None = None,
 ) -> xr.Dataset:
     """If there is a list of rows that are `simulated`, no others are."""
-    last, allowed = max(generations), math.inf
+    last = max(generations)
+    allowed = math.inf
     if replicates is None:
         allowed = _OVERRUN * seconds if model.genome else seconds
     selection = _selection(model, last, run, allowed)
@@ -244,9 +274,14 @@ def _priced(
     too_slow = _too_slow(costs, allowed)
     if simulated is not None:
         kept = [row.version for name, row in rows.items() if name in simulated]
-        too_slow = {one: "it is not in the result that is repeated." for one in costs if one.genome and one not in kept}
+        too_slow = {
+            version: "it is not in the result that is repeated."
+            for version in costs
+            if version.genome and version not in kept
+        }
     costs = {version: cost for version, cost in costs.items() if version not in too_slow}
-    affordable = int(np.clip(seconds / max(sum(costs.values()), 1e-9), _FEWEST, _MOST))
+    seconds_per_replicate = max(sum(costs.values()), 1e-9)  # The sum is 0 if nothing is simulated.
+    affordable = int(np.clip(seconds / seconds_per_replicate, _FEWEST_REPLICATES, _MOST_REPLICATES))
     count = REPLICATES.integer("replicates", replicates or affordable)
     by_version, too_large = _compute(costs, generations, run | {"replicates": count}, progress)
     rows = _leave_out(rows, too_slow | too_large, model.genome is not None)

@@ -21,32 +21,36 @@ class Row(NamedTuple):
 
 
 class _Table:
-    """The rows so far. `usual` is the first one in which anything happens, and the yardstick of most others."""
+    """The rows so far. `baseline` is the first one in which anything happens, and most others are compared with it."""
 
     def __init__(self, model: Model, selection: float) -> None:
-        self.model, self.paper = model, papers_version(model, selection)
-        self.has_other_mutations = not signs_of_mutations(model) <= {1}
+        self.model = model
+        self.paper = papers_version(model, selection)
+        self.has_other_mutations = any(sign != 1 for sign in signs_of_mutations(model))
         self.parts: dict[str, set[Part]] = {names.PAPER: set()}
-        self.usual = names.PAPER
+        self.baseline = names.PAPER
         if not self.paper.theta and model.variants:
-            self.usual = names.STANDING
-            self.parts[self.usual] = {Part.VARIANTS}
+            self.baseline = names.STANDING
+            self.parts[self.baseline] = {Part.VARIANTS}
         elif not self.paper.theta and self.has_other_mutations:
-            self.usual = names.SIGNS
-            self.parts[self.usual] = {Part.SIGNS}
-        self.rows = {name: Row(self.paper, self.usual) for name in (names.APPROXIMATION, names.PAPER)}
+            self.baseline = names.SIGNS
+            self.parts[self.baseline] = {Part.SIGNS}
+        self.rows = {name: Row(self.paper, self.baseline) for name in (names.APPROXIMATION, names.PAPER)}
         self.further_rows: dict[str, Row] = {}
 
     def _version(self, name: str) -> Model:
         return with_parts(self.paper, self.model, self.parts[name])
 
-    def add(self, name: str, parts: set[Part], is_in_model: bool, acts_on: dict[str, bool]) -> str:
-        """Add `parts` to each row that they act on, or else to the usual one. Returns the name of the last new row."""
+    def add(self, name: str, parts: set[Part], *, is_in_model: bool, acts_on: dict[str, bool]) -> str:
+        """Add `parts` to each row that they act on, or else to the baseline. Returns the name of the last new row."""
         if not is_in_model:
-            self.rows[name] = Row(self._version(self.usual), self.usual, is_in_model=False)
+            self.rows[name] = Row(self._version(self.baseline), self.baseline, is_in_model=False)
             return name
-        first, *others = [base for base, acts in acts_on.items() if acts] or [self.usual]
-        if name != self.usual:
+        bases = [base for base, acts in acts_on.items() if acts]
+        if not bases:
+            bases = [self.baseline]
+        first, *others = bases
+        if name != self.baseline:
             self.parts[name] = self.parts[first] | parts
         self.rows[name] = Row(self._version(name), first)
         latest = name
@@ -59,11 +63,15 @@ class _Table:
 
 def _dominance_by_row(table: _Table) -> dict[str, bool]:
     model = table.model
-    classes = [signs_of_class(part) for part in model.components if model.theta and part.dominance != 0.5]
+    signs_with_dominance: set[int] = set()
+    if model.theta:
+        for part in model.components:
+            if part.dominance != 0.5:
+                signs_with_dominance |= signs_of_class(part)
     return {
-        names.PAPER: table.paper.theta > 0 and any(1 in signs for signs in classes),
+        names.PAPER: table.paper.theta > 0 and 1 in signs_with_dominance,
         names.STANDING: model.variants is not None and model.dominance != 0.5,
-        names.SIGNS: any(-1 in signs for signs in classes),
+        names.SIGNS: -1 in signs_with_dominance,
     }
 
 
@@ -71,12 +79,12 @@ def _history_by_row(table: _Table, with_all_standing: str) -> dict[str, bool]:
     """Selection that reverses favours the other mutations, and earlier sizes shape only the standing variation."""
     model = table.model
     starts = model.history.generations if model.history else ()
-    present = [0, *(start for start in starts if start > 0)]
-    constant = model.population_size, model.selection
-    changes = any((model.size_in(start), model.selection_in(start)) != constant for start in present)
-    reverses = any(model.selection_in(start) < 0 for start in present)
+    since_onset = [0, *(start for start in starts if start > 0)]
+    at_onset = (model.population_size, model.selection)
+    changes = any((model.size_in(start), model.selection_in(start)) != at_onset for start in since_onset)
+    reverses = any(model.selection_in(start) < 0 for start in since_onset)
     has_past = any(model.size_in(start) != model.population_size for start in starts if start < 0)
-    acts_on = {table.usual: changes}
+    acts_on = {table.baseline: changes}
     if reverses and -1 in signs_of_mutations(model):
         acts_on[names.SIGNS] = True
     if has_past and model.standing and model.theta:
@@ -85,26 +93,34 @@ def _history_by_row(table: _Table, with_all_standing: str) -> dict[str, bool]:
 
 
 def rows_of_model(model: Model, selection: float) -> dict[str, Row]:
-    """For a model whose trait is selected upwards. Only rows without a genome are yardsticks."""
+    """For a model whose trait is selected upwards. No row is compared with one that has a genome."""
     table = _Table(model, selection)
-    usual = table.usual
-    table.add(names.SIGNS, {Part.SIGNS}, table.has_other_mutations, {})
+    baseline = table.baseline
+    table.add(names.SIGNS, {Part.SIGNS}, is_in_model=table.has_other_mutations, acts_on={})
 
-    stands = model.standing is not None
-    acts_on = {usual: model.variants is not None or (stands and table.paper.theta > 0)}
-    acts_on[names.SIGNS] = stands and table.has_other_mutations
-    with_all_standing = table.add(names.STANDING, {Part.STANDING, Part.VARIANTS}, model.starts_with_variation, acts_on)
+    has_standing = model.standing is not None
+    acts_on = {baseline: model.variants is not None or (has_standing and table.paper.theta > 0)}
+    acts_on[names.SIGNS] = has_standing and table.has_other_mutations
+    with_all_standing = table.add(
+        names.STANDING, {Part.STANDING, Part.VARIANTS}, is_in_model=model.starts_with_variation, acts_on=acts_on
+    )
 
-    has_dominance = any(value != 0.5 for value in (model.dominance, *(part.dominance for part in model.components)))
-    table.add(names.DOMINANCE, {Part.DOMINANCE}, has_dominance, _dominance_by_row(table))
-    table.add(names.HISTORY, {Part.HISTORY}, model.history is not None, _history_by_row(table, with_all_standing))
-    # A burn-in is the linkage of the standing variation.
-    table.add(names.LINKAGE, {Part.LINKAGE}, True, {usual: True, with_all_standing: model.burn_in > 0})
-    table.add(names.FITNESS, {Part.FITNESS}, model.fitness is not None or model.environmental_variance > 0, {})
+    has_dominance = model.dominance != 0.5 or any(part.dominance != 0.5 for part in model.components)
+    table.add(names.DOMINANCE, {Part.DOMINANCE}, is_in_model=has_dominance, acts_on=_dominance_by_row(table))
+
+    acts_on = _history_by_row(table, with_all_standing)
+    table.add(names.HISTORY, {Part.HISTORY}, is_in_model=model.history is not None, acts_on=acts_on)
+
+    # Linkage acts on the standing variation only through a burn-in.
+    acts_on = {baseline: True, with_all_standing: model.burn_in > 0}
+    table.add(names.LINKAGE, {Part.LINKAGE}, is_in_model=True, acts_on=acts_on)
+
+    has_other_fitness = model.fitness is not None or model.environmental_variance > 0
+    table.add(names.FITNESS, {Part.FITNESS}, is_in_model=has_other_fitness, acts_on={})
 
     order = names.SIGNS, names.DOMINANCE, names.STANDING, names.HISTORY, names.LINKAGE, names.FITNESS
     rows = {name: table.rows[name] for name in (names.APPROXIMATION, names.PAPER, *order)} | table.further_rows
     if not model.fitness:
-        rows[names.ALL_BUT_LINKAGE] = Row(model.with_independent_sites(), usual)
-    rows[names.ALL] = Row(model if model.genome else replace(model, genome=FREE), usual)
+        rows[names.ALL_BUT_LINKAGE] = Row(model.with_independent_sites(), baseline)
+    rows[names.ALL] = Row(model if model.genome else replace(model, genome=FREE), baseline)
     return rows

@@ -44,14 +44,20 @@ def mirrored(model: Model) -> Model:
     """The same population, with the trait counted downwards."""
     changes: dict[str, Any] = {"selection": -model.selection, "negative_share": 1 - model.negative_share}
     if isinstance(model.effects, Mixture):
-        parts = (Component(one.effects, one.weight, 1 - one.negative_share, one.dominance) for one in model.components)
-        changes |= {"effects": Mixture(tuple(parts)), "negative_share": 0.0}
-        changes |= {} if model.variants else {"dominance": 0.5}
-    if (history := model.history) and history.selection:
-        changes["history"] = History(history.generations, history.sizes, [-one for one in history.selection])
-    if model.variants:
-        changes["variants"] = Variants([-one for one in model.variants.effects], model.variants.frequencies)
-    if isinstance(fitness := model.fitness, Optimum):
+        parts = tuple(
+            Component(part.effects, part.weight, 1 - part.negative_share, part.dominance) for part in model.components
+        )
+        changes |= {"effects": Mixture(parts), "negative_share": 0.0}
+        # Each component now has its own dominance, and a model refuses one that applies to nothing.
+        if not model.variants:
+            changes["dominance"] = 0.5
+    history, variants, fitness = model.history, model.variants, model.fitness
+    if history and history.selection:
+        reversed_selection = [-selection for selection in history.selection]
+        changes["history"] = History(history.generations, history.sizes, reversed_selection)
+    if variants:
+        changes["variants"] = Variants([-effect for effect in variants.effects], variants.frequencies)
+    if isinstance(fitness, Optimum):
         changes["fitness"] = replace(fitness, start=-fitness.start, speed=-fitness.speed)
     return replace(model, **changes)
 
@@ -59,32 +65,47 @@ def mirrored(model: Model) -> Model:
 def _raising(model: Model) -> Iterator[Component]:
     """The mutations that raise the trait, each class with its share of all mutations as its weight."""
     for effects, weight, negative_share, dominance in model.components:
-        if isinstance(effects, Normal) and not effects.mean:
-            yield Component(HalfNormal(mean=effects.sd * math.sqrt(2 / math.pi)), weight / 2, 0, dominance)
+        if isinstance(effects, Normal) and effects.mean == 0:
+            positive_half = HalfNormal(mean=effects.sd * math.sqrt(2 / math.pi))
+            yield Component(positive_half, weight / 2, negative_share=0, dominance=dominance)
         elif isinstance(effects, Table) or effects.signs != {1}:
             values, chances = rows_of(effects)
-            chances = chances * np.where(values > 0, 1 - negative_share, negative_share) * (values != 0)
-            if (kept := chances > 0).any():
+            chances = chances * np.where(values > 0, 1 - negative_share, negative_share)
+            chances[values == 0] = 0.0
+            kept = chances > 0
+            if kept.any():
                 table = Table(np.abs(values[kept]).tolist(), chances[kept].tolist())
-                yield Component(table, weight * math.fsum(chances), 0, dominance)
+                yield Component(table, weight * math.fsum(chances), negative_share=0, dominance=dominance)
         elif negative_share < 1:
-            yield Component(effects, weight * (1 - negative_share), 0, dominance)
+            yield Component(effects, weight * (1 - negative_share), negative_share=0, dominance=dominance)
 
 
 def _as_one(parts: list[Component]) -> Any:
     """A distribution that the paper's theory takes."""
+    if not parts:
+        return Exponential()
     if len(parts) == 1 and not THEORY.refusal(parts[0].effects, "effects"):
         return parts[0].effects
-    rows = [(values, part.weight * chances) for part in parts for values, chances in [rows_of(part.effects)]]
-    return Table(*np.hstack(rows).tolist()) if rows else Exponential()
+    effects: list[float] = []
+    weights: list[float] = []
+    for part in parts:
+        values, chances = rows_of(part.effects)
+        effects += values.tolist()
+        weights += (part.weight * chances).tolist()
+    return Table(effects, weights)
 
 
 def papers_version(model: Model, selection: float) -> Model:
     """Only the mutations that raise the trait, additive, from no variation, at the size of generation 0."""
     parts = list(_raising(model))
     theta = model.theta * min(math.fsum(part.weight for part in parts), 1)
-    size, ploidy = model.population_size, model.ploidy
-    return Model(population_size=size, ploidy=ploidy, selection=selection, theta=theta, effects=_as_one(parts))
+    return Model(
+        population_size=model.population_size,
+        ploidy=model.ploidy,
+        selection=selection,
+        theta=theta,
+        effects=_as_one(parts),
+    )
 
 
 def _mutations(model: Model, parts: Collection[Part]) -> dict[str, Any]:
@@ -95,8 +116,10 @@ def _mutations(model: Model, parts: Collection[Part]) -> dict[str, Any]:
             classes = [replace(part, dominance=0.5) for part in classes]
         return {"theta": model.theta, "effects": Mixture(tuple(classes))}
     # Each class states its own dominance, or it would take that of the known variants.
-    if Part.DOMINANCE in parts and (favoured := tuple(_raising(model))):
-        return {"effects": Mixture(favoured)}
+    if Part.DOMINANCE in parts:
+        favoured = tuple(_raising(model))
+        if favoured:
+            return {"effects": Mixture(favoured)}
     return {}
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from polyadapt.analyses.methods.costs.horizon import generations_until
 from reference.model import Model
+from reference.model.domains import GENERATION
 from reference.model.scopes import Scope
 
 if TYPE_CHECKING:
@@ -31,7 +32,8 @@ class Question(NamedTuple):
         """Roughly how many generations the answer has to cover."""
         if self.generations:
             return self.generations[-1] + 1
-        return 1 + generations_until(model, self.until_mean or 0, self.max_generations or 1e15)
+        latest = self.max_generations or GENERATION.high
+        return 1 + generations_until(model, self.until_mean or 0, latest)
 
 
 class Sample(NamedTuple):

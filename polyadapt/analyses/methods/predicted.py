@@ -11,6 +11,8 @@ from reference.model.scopes import EXACT, THEORY
 if TYPE_CHECKING:
     import xarray as xr
 
+_ROWS_OF_A_SEARCH = 64
+
 
 class _Prediction(Method):
     def through_time(self, model: Model, generations: list[int], **sampling: Any) -> "xr.Dataset":
@@ -30,8 +32,10 @@ class _Prediction(Method):
             found = pattern(model, question.until_mean, self.name)
             return {name: found[name].values[0] for name in ("time", "segregating") if name in found}
         result = self.through_time(model, question.generations or [])
-        error = {name: value for name, value in result.attrs.items() if name == "estimated_error"}
-        return {str(name): values.values for name, values in result.items()} | error
+        arrays = {str(name): variable.values for name, variable in result.items()}
+        if "estimated_error" in result.attrs:
+            arrays["estimated_error"] = result.attrs["estimated_error"]
+        return arrays
 
 
 class Exact(_Prediction):
@@ -56,15 +60,19 @@ class Approximation(_Prediction):
     scope = THEORY
 
     def seconds(self, model: Model, question: Question) -> float:
-        rows = len(question.generations or range(64))
+        rows = len(question.generations) if question.generations else _ROWS_OF_A_SEARCH
         # The first generations are summed one by one, and the later ones together.
         length = 0.25 + min(question.horizon(model) / 400, 1)
         curve = OVERHEAD / 2 + effects_followed(model) * self.seconds_per_effect * (0.5 + rows / 200) * length
-        return OVERHEAD + curve * (1 if question.generations else self.curves_per_search)
+        curves = 1 if question.generations else self.curves_per_search
+        return OVERHEAD + curve * curves
 
     def refusal(self, model: Model) -> str | None:
-        neutral = "the paper's approximations need selection above 0." if model.selection == 0 else None
-        return super().refusal(model) or neutral
+        if reason := super().refusal(model):
+            return reason
+        if model.selection == 0:
+            return "the paper's approximations need selection above 0."
+        return None
 
     def beside_exact(self, result: "xr.Dataset", quantity: str, exact: Any) -> dict[str, Any]:
         from polyadapt.results.datasets import ratio

@@ -22,15 +22,20 @@ class Simulation(Method):
         return simulate(model, generations, **sampling)
 
     def beside_exact(self, result: "xr.Dataset", quantity: str, exact: Any) -> dict[str, Any]:
+        import numpy as np
+
         from polyadapt.results.datasets import ratio
 
-        name, average, error = f"simulated_{quantity}", result[quantity].values, result[f"{quantity}_se"].values
+        name = f"simulated_{quantity}"
+        average, error = result[quantity].values, result[f"{quantity}_se"].values
         # Where the result is certain, as for known variants at the start, the two differ by rounding alone.
         certain = (error <= 1e-12 * abs(average)) & (abs(average - exact) <= 1e-9 * abs(average))
-        return {name: average, f"{name}_se": error, f"{name}_z": ratio((average - exact) * ~certain, error)}
+        difference = np.where(certain, 0.0, average - exact)
+        return {name: average, f"{name}_se": error, f"{name}_z": ratio(difference, error)}
 
     def seconds(self, model: Model, question: Question) -> float:
-        return seconds_of_replicate(model, question.horizon(model), len(question.generations or [0]))
+        rows = len(question.generations) if question.generations else 1
+        return seconds_of_replicate(model, question.horizon(model), rows)
 
     def seconds_to_start(self, model: Model) -> float:
         return seconds_before_replicates(model)
@@ -51,4 +56,5 @@ class Simulation(Method):
     def merge(self, question: Question, pieces: Iterable[Arrays]) -> Arrays:
         from fastpath.simulation.split_runs import merge_stopping, merge_trajectory
 
-        return (merge_trajectory if question.generations else merge_stopping)(dict(piece) for piece in pieces)
+        merge = merge_trajectory if question.generations else merge_stopping
+        return merge(dict(piece) for piece in pieces)

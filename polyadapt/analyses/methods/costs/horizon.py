@@ -11,24 +11,26 @@ from polyadapt.analyses.methods.costs.mutations import (
 from polyadapt.analyses.methods.costs.sites import earlier_advantage, gradient, variance_of_variants
 from reference.model import Model
 from reference.model.single_effects import sampled
+from reference.model.targets import direction_of
 
-_GROWTH = 1.5  # of the time, from one look at the mean to the next
+_GROWTH = 1.5  # The time grows by this factor from one look at the mean to the next.
 
 
-def _mean_of_variants(model: Model, selected: float) -> float:
-    """Each follows its logistic curve, under the selection `selected` that has been summed over time."""
+def _mean_of_variants(model: Model, summed_selection: float) -> float:
+    """Each variant follows its logistic curve, under the selection that has been summed over time."""
     if not model.variants:
         return 0.0
     rows = list(zip(sampled(model.variants.effects), sampled(model.variants.frequencies), strict=True))
     total = 0.0
     for effect, frequency in rows:
-        against = (1 - frequency) * math.exp(min(max(-selected * effect, -200), 200))
-        total += effect * frequency / (frequency + against)
+        exponent = min(max(-summed_selection * effect, -200), 200)  # The bounds prevent overflow and underflow.
+        other_allele = (1 - frequency) * math.exp(exponent)
+        total += effect * frequency / (frequency + other_allele)
     return model.ploidy * total * len(model.variants.effects) / len(rows)
 
 
 def _summed_frequency(advantage: float, time: float, copies: float) -> float:
-    """Of the mutations that have arisen at the rate of one in a generation."""
+    """The sum of the frequencies of mutations that have arisen at the rate of one in a generation."""
     if advantage * copies <= 1:
         return min(time, 1 / max(-advantage, 1e-30)) / copies
     # Until sweeps are half way, a cohort's summed frequency grows exponentially.
@@ -47,26 +49,32 @@ def _summed_frequency_of_standing(earlier: float, advantage: float, time: float,
 
 def generations_until(model: Model, target: float, latest: float) -> float:
     """The expected mean is followed in ever longer steps. It is `latest` if the mean does not get there."""
-    mutations, direction = typical_mutations(model), -1 if target < 0 else 1
-    effects = [one.effect for one in mutations if model.theta]
-    effects += sampled(model.variants.effects) if model.variants else ()
+    mutations = typical_mutations(model)
+    direction = direction_of(target)
+    effects: list[float] = []
+    if model.theta:
+        effects += [mutation.effect for mutation in mutations]
+    if model.variants:
+        effects += sampled(model.variants.effects)
     if not any(direction * effect > 0 for effect in effects):
         return 0.0  # The answer is known from the start.
     variance = variance_of_variants(model) + 2 * model.ploidy * model.theta * mean_square(mutations)
-    time = selected = supply = 0.0
+    time = summed_selection = mutation_supply = 0.0
     while time < latest:
         step = max(time * (_GROWTH - 1), 1)
-        copies, selection = model.ploidy * model.size_in(int(time)), gradient(model, time, variance)
-        time, selected, supply = time + step, selected + step * selection, supply + step * copies / model.gene_copies
+        copies = model.ploidy * model.size_in(int(time))
+        summed_selection += step * gradient(model, time, variance)
+        mutation_supply += step * copies / model.gene_copies
+        time += step
         # After about N generations, drift has used up the variation of the start.
-        mean = _mean_of_variants(model, selected * min(copies / time, 1))
-        for one in mutations:
-            advantage = advantage_when_rare(selected / time * one.effect, one.dominance, copies)
-            frequency = _summed_frequency(advantage, time, copies) * supply / time
+        mean = _mean_of_variants(model, summed_selection * min(copies / time, 1))
+        for mutation in mutations:
+            advantage = advantage_when_rare(summed_selection / time * mutation.effect, mutation.dominance, copies)
+            frequency = _summed_frequency(advantage, time, copies) * mutation_supply / time
             if model.standing:
-                earlier = earlier_advantage(model, one, copies)
+                earlier = earlier_advantage(model, mutation, copies)
                 frequency += _summed_frequency_of_standing(earlier, advantage, time, copies)
-            mean += model.ploidy * model.theta * one.share * one.effect * frequency
+            mean += model.ploidy * model.theta * mutation.share * mutation.effect * frequency
         if direction * (mean - target) >= 0:
             return min(time - step / 2, latest)
     return latest

@@ -16,6 +16,7 @@ from polyadapt.analyses.methods.costs.mutations import (
 from reference.model import Asexual, Deleterious, Model, Optimum, Recombining, Stabilizing, Truncation
 from reference.model.single_effects import sampled
 
+DISTANT_PAST = -(10**16)  # This generation is before the first row of any history.
 _MOST_ROWS = 16  # Of a longer history, only this many are looked at.
 # These scale how much the variance of fitness slows the sweeps of real individuals: with free recombination, by
 # linkage on a map, and without any recombination.
@@ -43,7 +44,9 @@ def first_generation(model: Model) -> float:
     if not (model.standing and model.theta):
         return 0
     history = model.history
-    first_change = history.generations[1] if history and history.sizes and len(history.sizes) > 1 else 0
+    first_change = 0
+    if history and history.sizes and len(history.sizes) > 1:
+        first_change = history.generations[1]
     return min(first_change, -model.burn_in) - 1
 
 
@@ -54,14 +57,16 @@ def _edges(model: Model, horizon: float) -> list[float]:
     first = first_generation(model)
     edges |= {first, max(first, -model.burn_in), max(first, -1)}
     if model.history:
-        rows = model.history.generations[model.history.row_in(int(first)) + 1 : model.history.row_in(int(horizon)) + 1]
-        edges.update(rows[:: 1 + len(rows) // _MOST_ROWS])
+        first_row, last_row = model.history.row_in(int(first)), model.history.row_in(int(horizon))
+        changes = model.history.generations[first_row + 1 : last_row + 1]
+        stride = 1 + len(changes) // _MOST_ROWS
+        edges.update(changes[::stride])
         edges.update(horizon * part / 8 for part in range(8))
     return sorted(edges)
 
 
 def earlier_advantage(model: Model, mutation: Typical, copies: float) -> float:
-    """Under the selection that standing variation was under."""
+    """The mutation's advantage under the selection that shaped the standing variation."""
     log_fitness = 0.0
     if isinstance(model.standing, Deleterious):
         log_fitness = -model.standing.strength * abs(mutation.effect)
@@ -84,11 +89,12 @@ def gradient(model: Model, generation: float, variance: float) -> float:
         share = min(model.fitness.share, 1 - 1e-9)
         intensity = NormalDist().pdf(NormalDist().inv_cdf(share)) / share
         return intensity / math.sqrt(variance + model.environmental_variance + 1e-300)
-    if isinstance(optimum := model.fitness, Optimum):
+    if isinstance(model.fitness, Optimum):
+        optimum = model.fitness
         # The mean approaches the optimum at the rate V/ω², and then keeps up with it.
         approach = variance / optimum.width**2 * generation
-        left = optimum.start * math.exp(-min(approach, 50)) + optimum.speed * generation / (1 + approach)
-        return left / optimum.width**2
+        lag = optimum.start * math.exp(-min(approach, 50)) + optimum.speed * generation / (1 + approach)
+        return lag / optimum.width**2
     return model.selection_in(int(generation))
 
 
@@ -105,8 +111,9 @@ def _offspring_variance(model: Model, fitness_variance: float) -> float:
 
 def _timeline(model: Model, horizon: float) -> Iterator[Stretch]:
     """The stretches, still without their sites."""
-    settled = model.ploidy * model.size_in(-(10**16) if model.standing else 0)
-    changed_at, older = -math.inf, float(settled)
+    settled = model.ploidy * model.size_in(DISTANT_PAST if model.standing else 0)
+    older = float(settled)
+    changed_at = -math.inf
     per_copy = model.theta / model.gene_copies
     for start, end in itertools.pairwise(_edges(model, horizon)):
         time = (start + end) / 2
@@ -114,8 +121,16 @@ def _timeline(model: Model, horizon: float) -> Iterator[Stretch]:
         if not settled / 2 <= copies <= 2 * settled:
             # Drift has replaced as much of the older variation as there was time for.
             older = settled + (older - settled) * math.exp((changed_at - start) / settled)
-            changed_at, settled = start, copies
-        yield Stretch(time, end - start, copies, per_copy * copies, 0.0, time - changed_at, per_copy * older)
+            settled = copies
+            changed_at = start
+        yield Stretch(
+            time=time,
+            length=end - start,
+            copies=copies,
+            theta=per_copy * copies,
+            since_change=time - changed_at,
+            older_theta=per_copy * older,
+        )
 
 
 def _advantage(model: Model, mutation: Typical, selection: float, copies: float) -> float:
@@ -133,22 +148,27 @@ def _sites_younger_than(age: float, stretch: Stretch, advantage: float, offsprin
     return stretch.theta * recent + stretch.older_theta * older
 
 
-def _faded(stretch: Stretch, advantage: float, offspring_variance: float) -> float:
+def _fading(stretch: Stretch, advantage: float, offspring_variance: float) -> float:
     """The logarithm of the factor by which the stretch thins the variation from the start."""
     return stretch.length / absorption_time(advantage, stretch.copies / offspring_variance) / _FADING
 
 
 def stretches(model: Model, mutations: list[Typical], horizon: float) -> Iterator[Stretch]:
-    square, of_variants = mean_square(mutations), variance_of_variants(model)
+    square = mean_square(mutations)
+    of_variants = variance_of_variants(model)
     variants = len(model.variants.effects) if model.variants else 0
     variant_effect = math.sqrt(6 * of_variants / model.ploidy / variants) if variants else 0.0
-    standing, faded, variants_faded = [0.0] * len(mutations), [0.0] * len(mutations), 0.0
+    # For each mutation, these are its sites in generation 0, and the sum of their `_fading` since then.
+    standing = [0.0] * len(mutations)
+    faded = [0.0] * len(mutations)
+    variants_faded = 0.0
     for stretch in _timeline(model, horizon):
         time, copies, theta = stretch.time, stretch.copies, stretch.theta
         if time < 0:
-            earlier = [earlier_advantage(model, one, copies) for one in mutations]
-            standing = [_sites_younger_than(math.inf, stretch, advantage, 1) for advantage in earlier]
-            yield stretch._replace(sites=sum(one.share * own for one, own in zip(mutations, standing, strict=True)))
+            advantages = [earlier_advantage(model, mutation, copies) for mutation in mutations]
+            standing = [_sites_younger_than(math.inf, stretch, advantage, 1) for advantage in advantages]
+            sites = sum(mutation.share * own for mutation, own in zip(mutations, standing, strict=True))
+            yield stretch._replace(sites=sites)
             continue
         variance = 2 * model.ploidy * theta * square + of_variants * math.exp(-variants_faded)
         selection = gradient(model, time, variance)
@@ -161,14 +181,14 @@ def stretches(model: Model, mutations: list[Typical], horizon: float) -> Iterato
             own = _sites_younger_than(time, stretch, advantage, offspring_variance)
             if standing[index]:
                 # Most standing variation is rare and is soon lost, and the rest is absorbed in its time.
-                earlier_own = earlier_advantage(model, mutation, copies)
-                lost = lifetime(earlier_own, time, copies) / lifetime(earlier_own, math.inf, copies)
-                fading = _faded(stretch, advantage, offspring_variance)
+                earlier = earlier_advantage(model, mutation, copies)
+                lost = lifetime(earlier, time, copies) / lifetime(earlier, math.inf, copies)
+                fading = _fading(stretch, advantage, offspring_variance)
                 own += standing[index] * (1 - lost) * math.exp(-faded[index] - fading / 2)
                 faded[index] += fading
             sites += mutation.share * own
         if variants:
-            fading = _faded(stretch, selection * variant_effect, offspring_variance)
+            fading = _fading(stretch, selection * variant_effect, offspring_variance)
             sites += variants * math.exp(-variants_faded - fading / 2)
             variants_faded += fading
         if isinstance(model.genome, Asexual) and model.ploidy == 2:
