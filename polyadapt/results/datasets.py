@@ -35,10 +35,11 @@ def _labelled(
 ) -> xr.Dataset:
     variables = {name: (axes[np.ndim(values)], values, described(name)) for name, values in columns.items()}
     result = xr.Dataset(variables, attrs=attributes)
-    starts = {"replicate": 0, "rank": 1}
-    return result.assign_coords(
-        {name: start + np.arange(result.sizes[name]) for name, start in starts.items() if name in result.dims}
-    )
+    coordinates = {}
+    for dimension, first in (("replicate", 0), ("rank", 1)):
+        if dimension in result.dims:
+            coordinates[dimension] = first + np.arange(result.sizes[dimension])
+    return result.assign_coords(coordinates)
 
 
 def by_generation(columns: Mapping[str, Any], generations: list[int], attributes: dict[str, Any]) -> xr.Dataset:
@@ -55,7 +56,7 @@ def without_responses(result: xr.Dataset) -> xr.Dataset:
 
 
 def ratio(difference: Any, unit: Any) -> Any:
-    """difference/unit, where no difference is 0 in any unit, and any other is infinite in units of 0."""
+    """difference/unit, where 0/0 is 0, and any other difference over 0 is infinite."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(np.asarray(difference) == 0, 0.0, np.divide(difference, unit))
 

@@ -1,7 +1,8 @@
 """All that is known of what earlier releases stored. Readers pass it through here, so other code sees only today's.
 
-The first two releases both called themselves 0.1.0. So the second accepted a Dask worker with the first, which left out
-all later settings in silence. The second release, and all after it, record their libraries in each piece.
+The first two releases both called themselves 0.1.0. So a study under the second accepted Dask workers that ran the
+first, and these silently ignored every setting that the first did not know. Their pieces can be told apart, because
+only the second release and those after it record their libraries in each piece.
 """
 
 import json
@@ -38,7 +39,7 @@ def has_later_settings(keys: Iterable[str]) -> bool:
 
 
 def settings_left_out(piece: ArrayArchive, model: Model) -> list[str]:
-    """Those of the model that the piece's worker cannot have known."""
+    """The model's settings that the piece's worker cannot have known."""
     if not _is_from_first_release(piece):
         return []
     return [name for name in settings_of(model) if name not in FORMAT_1_SETTINGS]
@@ -69,9 +70,9 @@ def like_original(repeated: xr.Dataset, original: xr.Dataset) -> xr.Dataset:
 
 
 def rows_simulated_by_another_release(result: xr.Dataset) -> list[str] | None:
-    """For `assumptions` that were given seconds, where that release's own estimates of cost chose what to simulate.
+    """The simulated rows of a result of `assumptions`, if another release's estimates of cost chose them.
 
-    None if this release would choose the same.
+    None if this release would choose the same: it made the result, or the replicates were given in place of seconds.
     """
     if "seconds" not in result.attrs or result.attrs.get("version") == __version__:
         return None
@@ -83,7 +84,10 @@ def rows_simulated_by_another_release(result: xr.Dataset) -> list[str] | None:
 
 
 def may_have_left_out_settings(result: xr.Dataset) -> bool:
-    """For a study's result. One piece of the first release was enough to take the response from all its cases."""
+    """Whether a worker with the first release may have computed some of this study without its later settings.
+
+    The sign is a missing response: one piece from the first release takes it from all the study's cases.
+    """
     if result.attrs.get("version") != _SHARED_VERSION or "study" not in result.attrs or _has_response(result):
         return False
     return has_later_settings(json.loads(result.attrs["study"])["model"])
@@ -99,7 +103,7 @@ def warn_of_wrong_pieces(left_out: list[str]) -> None:
 
 def warn_if_suspect(result: xr.Dataset) -> None:
     """For a study's result without its pieces."""
-    # A selection or an approximation lacks the response too, but the methods that give `fixed` always gave one.
+    # A selection or an approximation may lack the response too, but a method that gives `fixed` also gives a response.
     should_have_response = "fixed" in result and "status" in result
     if should_have_response and may_have_left_out_settings(result):
         warn(

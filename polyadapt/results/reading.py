@@ -25,7 +25,10 @@ from reference.model.parameters import Parameter
 MAX_BYTES = 8 * 10**9
 _NETCDF_4 = b"\x89HDF"
 _TYPES = {"bool": np.bool_, "int64": np.int64, "float64": np.float64, "str": object}
-_HEADER = re.compile(r"^(?=[^,;\t\n]*([,;\t])).*\bprovenance\b", re.MULTILINE)
+# A CSV's header is the line that names the column "provenance". Its first comma, semicolon or tab is the delimiter.
+_HEADER = re.compile(r"^(?=[^,;\t\n]*(?P<delimiter>[,;\t])).*\bprovenance\b", re.MULTILINE)
+_HEADER_WITHIN = 10**5  # letters
+_BOOLEANS = {"true": True, "false": False}
 _NO_PROVENANCE = "the file does not say how it was made, as all that polyadapt saves do. Was it written by -o?"
 
 
@@ -38,14 +41,12 @@ def _attributes(stored: dict[str, Any]) -> dict[str, Any]:
 
 def _dataset(description: dict[str, Any]) -> xr.Dataset:
     def variables(group: str) -> dict[str, Any]:
-        return {
-            name: (
-                entry["dims"],
-                np.array(entry["data"], _TYPES[entry["dtype"]]).reshape(entry["shape"]),
-                entry["attrs"],
-            )
-            for name, entry in description[group].items()
-        }
+        found = {}
+        for name, entry in description[group].items():
+            dimensions = entry["dims"]
+            values: Any = np.array(entry["data"], _TYPES[entry["dtype"]]).reshape(entry["shape"])
+            found[name] = (dimensions, values, entry["attrs"])
+        return found
 
     return xr.Dataset(variables("data_vars"), variables("coords"), _attributes(description["attrs"]))
 
@@ -72,7 +73,9 @@ def _from_ledger(ledger: dict[str, Any]) -> xr.Dataset:
     """
     check_format(ledger)
     claims, unchecked = ledger.pop("claims"), ledger.pop("unchecked")
-    fields = {name: ("id", [claim[name] for claim in claims]) for name in (claims[0] if claims else ())}
+    fields = {}
+    if claims:
+        fields = {name: ("id", [claim[name] for claim in claims]) for name in claims[0]}
     reasons = {"equation": ("equation", list(unchecked)), "unchecked": ("equation", list(unchecked.values()))}
     return xr.Dataset(fields | reasons, attrs=ledger)
 
@@ -92,17 +95,31 @@ def _column(cells: pd.Series, kind: str, delimiter: str) -> Any:
         return np.array([unguarded(cell) for cell in cells], dtype=object)
     cells = cells.str.strip()
     if kind == "bool":
-        return np.array([{"true": True, "false": False}[cell.lower()] for cell in cells], dtype=bool)
-    cells = cells.str.replace(",", ".") if delimiter == ";" else cells
+        return np.array([_BOOLEANS[cell.lower()] for cell in cells], dtype=bool)
+    if delimiter == ";":  # Spreadsheets that separate cells by semicolons write decimal commas.
+        cells = cells.str.replace(",", ".")
     return cells.replace({"": "nan", "NA": "nan"}).to_numpy(dtype=object).astype(_TYPES[kind])
 
 
+def _without_repeats(name: str, values: Any, own_dimensions: list[str], order: list[str]) -> Any:
+    """A CSV repeats a variable along the dimensions that it lacks. One copy is kept, and the others must match it."""
+    first_copy = values[tuple(slice(None) if dimension in own_dimensions else slice(1) for dimension in order)]
+    both_nan = (values != values) & (first_copy != first_copy)  # np.isnan would refuse text.
+    if not ((values == first_copy) | both_nan).all():
+        raise InputError(f"the column {name!r} is not in the order of saving. Open an edited file with pandas.")
+    kept = [dimension for dimension in order if dimension in own_dimensions]
+    own = np.resize(first_copy, [values.shape[order.index(dimension)] for dimension in kept])
+    return own.transpose([kept.index(dimension) for dimension in own_dimensions])
+
+
 def _from_csv(text: str) -> xr.Dataset:
-    if not (header := _HEADER.search(text[: 10**5])):
+    header = _HEADER.search(text[:_HEADER_WITHIN])
+    if not header:
         raise InputError(_NO_PROVENANCE)
+    delimiter = header["delimiter"]
     table = pd.read_csv(
         io.StringIO(text[header.start() :]),
-        sep=header[1],
+        sep=delimiter,
         dtype=str,
         na_filter=False,
         skipinitialspace=True,
@@ -119,26 +136,20 @@ def _from_csv(text: str) -> xr.Dataset:
     check_format(description.get("attrs", {}))
     order = row_order(description["dims"])
     shape = [description["dims"][dimension] for dimension in order]
-    if len(table) != max(math.prod(shape), 1):
-        raise InputError(
-            f"the file was saved with {math.prod(shape)} rows; it has {len(table)}. Open an edited one with pandas."
-        )
+    rows = math.prod(shape)
+    if len(table) != max(rows, 1):  # An empty result still has a row for its record.
+        raise InputError(f"the file was saved with {rows} rows; it has {len(table)}. Open an edited one with pandas.")
     for name, entry in (description["coords"] | description["data_vars"]).items():
-        values = _column(table[name][: math.prod(shape)], entry["dtype"], header[1]).reshape(shape)
-        # The CSV repeats a variable along the dimensions that it lacks, so one copy is kept, and the others must match.
-        once = values[tuple(slice(None if dimension in entry["dims"] else 1) for dimension in order)]
-        if not ((values == once) | ((values != values) & (once != once))).all():
-            raise InputError(f"the column {name!r} is not in the order of saving. Open an edited file with pandas.")
-        kept = [dimension for dimension in order if dimension in entry["dims"]]
-        own = np.resize(once, [description["dims"][dimension] for dimension in kept])
-        entry["data"] = own.transpose([kept.index(dimension) for dimension in entry["dims"]])
+        values = _column(table[name][:rows], entry["dtype"], delimiter).reshape(shape)
+        entry["data"] = _without_repeats(name, values, entry["dims"], order)
     return _dataset(description)
 
 
 def _with_whole_record(result: xr.Dataset, path: Path) -> xr.Dataset:
     """The record is looked for under the name that it was given, and under the one that the result now has."""
     for name in (Path(str(result.attrs[RECORD_FILE])).name, path.name + RECORD_SUFFIX):
-        if (beside := path.parent / name).is_file():
+        beside = path.parent / name
+        if beside.is_file():
             whole = read_bytes(beside, MAX_BYTES)
             if hashlib.sha256(whole).hexdigest() == result.attrs.get(RECORD_DIGEST):
                 result.attrs = _attributes(json.loads(whole))
@@ -152,7 +163,9 @@ def _with_whole_record(result: xr.Dataset, path: Path) -> xr.Dataset:
 
 def load_file(path: str | Path) -> xr.Dataset:
     result = _stored(path)
-    return _with_whole_record(result, Path(path).expanduser().resolve()) if RECORD_FILE in result.attrs else result
+    if RECORD_FILE in result.attrs:
+        return _with_whole_record(result, Path(path).expanduser().resolve())
+    return result
 
 
 def _stored(path: str | Path) -> xr.Dataset:

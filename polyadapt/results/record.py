@@ -20,19 +20,15 @@ FORMAT_VERSION = 1
 
 def provenance(kind: str, settings: Mapping[str, Any]) -> dict[str, Any]:
     later = [name for name in settings if (name in SETTINGS or name in KEYS) and name not in FORMAT_1_SETTINGS]
-    return {
-        "kind": kind,
-        **settings,
-        **({LATER_SETTINGS: " ".join(later)} if later else {}),
-        "version": __version__,
-        "libraries": libraries(),
-        "format_version": FORMAT_VERSION,
-    }
+    record = {"kind": kind, **settings}
+    if later:
+        record[LATER_SETTINGS] = " ".join(later)
+    return record | {"version": __version__, "libraries": libraries(), "format_version": FORMAT_VERSION}
 
 
 @functools.cache
 def libraries() -> str:
-    """Those that decide the last digits, and the random numbers."""
+    """The versions of the libraries that decide the last digits and the random numbers."""
     return ", ".join(f"{name} {importlib.metadata.version(name)}" for name in ("numpy", "scipy", "numba"))
 
 
@@ -54,7 +50,8 @@ def check_format(attributes: Mapping[str, Any]) -> None:
     if "format_version" not in attributes or "kind" not in attributes:
         raise InputError("a result of polyadapt records its kind and format_version; this has no such record.")
     known = SPLIT_FORMAT if RECORD_FILE in attributes else FORMAT_VERSION
-    if (version := np.asarray(attributes["format_version"]).tolist()) != known:
+    version = np.asarray(attributes["format_version"]).tolist()
+    if version != known:
         raise InputError(f"this polyadapt does not know the file's format; got version {version!r}. Upgrade it.")
 
 

@@ -1,6 +1,7 @@
 """What becomes of NAME.csv.record.json when NAME.csv is written anew.
 
-The file is ours only if the older CSV has its SHA-256. A copy of that CSV under another name has it too, and needs it.
+The record belongs to the older CSV only if that holds the record's SHA-256. A copy of the CSV under another name holds
+the same digest, and still needs the record.
 """
 
 import contextlib
@@ -29,7 +30,8 @@ def _digest(record: Path) -> str:
 def _mentions(table: Path, digest: str) -> bool:
     try:
         with table.open("rb") as file:
-            file.seek(max(file.seek(0, os.SEEK_END) - _TAIL_BYTES, 0))
+            size = file.seek(0, os.SEEK_END)
+            file.seek(max(size - _TAIL_BYTES, 0))
             # Without its zero bytes, text that a spreadsheet saved as UTF-16 or UTF-32 shows the digest too.
             return digest.encode() in file.read().replace(b"\0", b"")
     except OSError:
@@ -44,10 +46,13 @@ def _needing(table: Path, digest: str) -> list[Path]:
 
 
 def digest_of_own_record(table: Path) -> str | None:
-    """That of the record beside a CSV, if there is one and it is this CSV's."""
+    """The digest of the record beside a CSV, if there is one and it is this CSV's."""
     with contextlib.suppress(OSError):
-        if record_beside(table).is_file() and _mentions(table, digest := _digest(record_beside(table))):
-            return digest
+        record = record_beside(table)
+        if record.is_file():
+            digest = _digest(record)
+            if _mentions(table, digest):
+                return digest
     return None
 
 
@@ -61,7 +66,10 @@ def remove_unless_needed(table: Path, digest: str) -> None:
 def hand_over_record(table: Path, new_record: bytes) -> None:
     """Before a record is replaced, each renamed or copied CSV that needs it gets it under its own name."""
     record = record_beside(table)
-    if not record.is_file() or (digest := _digest(record)) == hashlib.sha256(new_record).hexdigest():
+    if not record.is_file():
+        return
+    digest = _digest(record)
+    if digest == hashlib.sha256(new_record).hexdigest():
         return
     for other in _needing(table, digest):
         if other != table and not record_beside(other).exists():

@@ -21,6 +21,13 @@ from reference.model import InputError
 PROVENANCE_BELOW = "below"
 _NUMBERS_AT_ONCE = 100_000
 _LONGEST_RECORD = 30_000  # A cell of Excel holds 32,767 letters.
+_LONGEST_SHORT_ATTRIBUTE = _LONGEST_RECORD // 50
+_TYPE_NAMES = {"b": "bool", "i": "int64", "u": "int64", "f": "float64"}  # by numpy's kind
+
+
+def _are_finite_floats(values: list[Any] | tuple[Any, ...]) -> bool:
+    """A quick test for long columns. Their sum is not finite if any entry is not."""
+    return set(map(type, values)) == {float} and math.isfinite(sum(values))
 
 
 def _plain(value: Any) -> Any:
@@ -29,7 +36,7 @@ def _plain(value: Any) -> Any:
         value = value.tolist()
     if isinstance(value, dict):
         return {key: _plain(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple) and not (set(map(type, value)) == {float} and math.isfinite(sum(value))):
+    if isinstance(value, list | tuple) and not _are_finite_floats(value):
         return [_plain(entry) for entry in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else json.dumps(value)
@@ -40,9 +47,7 @@ def _description(result: xr.Dataset) -> dict[str, Any]:
     """`to_dict` without the data, but with each variable's shape and kind of value."""
     description = result.to_dict(data=False)
     for name, variable in (description["coords"] | description["data_vars"]).items():
-        variable["dtype"] = {"b": "bool", "i": "int64", "u": "int64", "f": "float64"}.get(
-            result[name].dtype.kind, "str"
-        )
+        variable["dtype"] = _TYPE_NAMES.get(result[name].dtype.kind, "str")
     return description
 
 
@@ -54,11 +59,12 @@ def _write_array(values: Any, file: TextIO) -> None:
     if values.size <= _NUMBERS_AT_ONCE:
         file.write(_as_json(values))
         return
-    step = _NUMBERS_AT_ONCE * len(values) // values.size
-    for start in range(0, len(values), max(step, 1)):
-        file.write(", " if start else "[")
-        if step:
-            file.write(_as_json(values[start : start + step])[1:-1])
+    rows_at_once = _NUMBERS_AT_ONCE * len(values) // values.size  # It is 0 if even one row is too long.
+    for start in range(0, len(values), max(rows_at_once, 1)):
+        file.write("[" if start == 0 else ", ")
+        if rows_at_once > 0:
+            rows = _as_json(values[start : start + rows_at_once])
+            file.write(rows[1:-1])  # The brackets are left off, as these rows continue one list.
         else:
             _write_array(values[start], file)
     file.write("]")
@@ -66,10 +72,14 @@ def _write_array(values: Any, file: TextIO) -> None:
 
 def _write_json(result: xr.Dataset, path: Path) -> None:
     """A random word marks the places of the data, which are then written in parts to save memory."""
-    description, mark = _description(result), secrets.token_hex(16)
-    names = [name for group in description if group in ("coords", "data_vars") for name in description[group]]
-    for variable in (description["coords"] | description["data_vars"]).values():
-        variable["data"] = mark
+    description = _description(result)
+    mark = secrets.token_hex(16)
+    names = []
+    for group in description:
+        if group in ("coords", "data_vars"):
+            for name, variable in description[group].items():
+                names.append(name)
+                variable["data"] = mark
     *before, end = _as_json(description).split(f'"{mark}"')
     with path.open("w", encoding="ascii") as file:
         for text, name in zip(before, names, strict=True):
@@ -86,8 +96,9 @@ def _records(result: xr.Dataset, beside: Path) -> tuple[str, bytes | None]:
     texts = {name: _as_json(value) for name, value in result.attrs.items()}
     if len(_as_json(description)) + sum(map(len, texts.values())) <= _LONGEST_RECORD:
         return _as_json(description | {"attrs": result.attrs}), None
-    whole = ("{" + ", ".join(f"{json.dumps(name)}: {text}" for name, text in texts.items()) + "}\n").encode()
-    short = {name: value for name, value in result.attrs.items() if len(texts[name]) <= _LONGEST_RECORD // 50}
+    entries = ", ".join(f"{json.dumps(name)}: {text}" for name, text in texts.items())
+    whole = ("{" + entries + "}\n").encode()
+    short = {name: value for name, value in result.attrs.items() if len(texts[name]) <= _LONGEST_SHORT_ATTRIBUTE}
     short |= {
         "format_version": SPLIT_FORMAT,
         RECORD_FILE: beside.name,
@@ -102,10 +113,12 @@ def _write_csv(result: xr.Dataset, path: Path, record: str) -> None:
     rows_left = math.prod(result.sizes.values())
     with path.open("w", encoding="utf-8", newline="") as file:
         for number, part in enumerate(tidy_parts(result)):
-            table, rows_left = spreadsheet_safe(part).assign(provenance=PROVENANCE_BELOW), rows_left - len(part)
-            if not rows_left:
-                table.loc[max(len(table) - 1, 0), "provenance"] = record
-            table.to_csv(file, index=False, header=not number)
+            table = spreadsheet_safe(part).assign(provenance=PROVENANCE_BELOW)
+            rows_left -= len(part)
+            if rows_left == 0:
+                last_row = max(len(table) - 1, 0)
+                table.loc[last_row, "provenance"] = record
+            table.to_csv(file, index=False, header=(number == 0))
 
 
 def _save_csv(result: xr.Dataset, target: Path) -> None:

@@ -11,7 +11,11 @@ from reference.model.errors import warn
 
 # The dimension is not called "method", because xarray would take sel(method=...) for an option of its own.
 METHOD = "method_name"
-OK, RANGE, WARNING, FAILED, PENDING = "ok", "outside range", "warning", "failed", "pending"
+OK = "ok"
+RANGE = "outside range"
+WARNING = "warning"
+FAILED = "failed"
+PENDING = "pending"
 # This begins the note of a case whose genome only a simulation honours. It is no warning.
 INDEPENDENT_SITES = "for independent sites, without the model's genome, environmental variance and burn-in."
 
@@ -25,7 +29,10 @@ _MOST_LISTED = 5
 
 
 def _line(case: xr.Dataset) -> str:
-    values = [f"{name} = {case[name].item()}".removeprefix(f"{METHOD} = ") for name in case.coords]
+    values = []
+    for name in case.coords:
+        value = case[name].item()
+        values.append(str(value) if name == METHOD else f"{name} = {value}")
     return printable(f"{', '.join(values)}: {case['note'].item()}")
 
 
@@ -34,9 +41,13 @@ def report(result: xr.Dataset, statuses: Iterable[str]) -> None:
         return
     cases = result[["status", "note"]]
     for status in statuses:
-        if len(found := np.argwhere(cases["status"].values == status)):
-            listed = found[: _MOST_LISTED if status in (WARNING, FAILED) else 0]
-            lines = [_line(cases.isel(dict(zip(cases["status"].dims, place, strict=True)))) for place in listed]
-            count = f"{len(found):,} of {cases['status'].size:,} cases"
-            message = "\n  ".join([f"{count} {_WORDS[status]}; see status and note in the result.", *lines])
-            warn(message, RangeWarning if status == RANGE else AccuracyWarning)
+        places = np.argwhere(cases["status"].values == status)
+        if len(places) == 0:
+            continue
+        count = f"{len(places):,} of {cases['status'].size:,} cases"
+        lines = [f"{count} {_WORDS[status]}; see status and note in the result."]
+        if status in (WARNING, FAILED):
+            for place in places[:_MOST_LISTED]:
+                case = cases.isel(dict(zip(cases["status"].dims, place, strict=True)))
+                lines.append(_line(case))
+        warn("\n  ".join(lines), RangeWarning if status == RANGE else AccuracyWarning)

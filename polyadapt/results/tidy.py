@@ -10,14 +10,17 @@ import xarray as xr
 from polyadapt.support.escaping import guarded
 
 _ROWS_AT_ONCE = 100_000
+_NUMERIC_KINDS = "biuf"  # These are numpy's codes for booleans, signed and unsigned integers, and floats.
 
 
 def row_order(dimensions: Any) -> list[Any]:
+    """The replicate comes first, and the other dimensions keep their order."""
     return sorted(dimensions, key=lambda dimension: dimension != "replicate")
 
 
 def _parts(result: xr.Dataset, order: list[Any]) -> Iterator[xr.Dataset]:
-    if (rows := math.prod(result.sizes.values())) <= _ROWS_AT_ONCE:
+    rows = math.prod(result.sizes.values())
+    if rows <= _ROWS_AT_ONCE:
         yield result
         return
     outer = next(dimension for dimension in order if result.sizes[dimension] > 1)
@@ -43,5 +46,5 @@ def tidy(result: xr.Dataset) -> pd.DataFrame:
 
 
 def spreadsheet_safe(table: pd.DataFrame) -> pd.DataFrame:
-    texts = [name for name in table if table[name].dtype.kind not in "biuf"]
+    texts = [name for name in table if table[name].dtype.kind not in _NUMERIC_KINDS]
     return table.assign(**{name: table[name].map(guarded, na_action="ignore") for name in texts})

@@ -10,7 +10,8 @@ from reference.model import InputError, Model
 
 
 def _selected_model(result: xr.Dataset) -> Model:
-    plan, selected = plan_of_result(result), {}
+    plan = plan_of_result(result)
+    selected = {}
     for name, values in plan.axes.items():
         by_label = {label_of(value): value for value in values}
         labels = result[name].values.ravel().tolist() if name in result.coords else list(by_label)
@@ -20,7 +21,8 @@ def _selected_model(result: xr.Dataset) -> Model:
                 f"its grid, as by result.sel({name}={next(iter(by_label))!r}), and do not drop the label."
             )
         selected[name] = by_label[labels[0]]
-    return plan.model_at(plan.model | selected)[0]
+    model, _ = plan.model_at(plan.model | selected)
+    return model
 
 
 def model_of(result: xr.Dataset) -> Model:

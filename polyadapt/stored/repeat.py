@@ -100,17 +100,18 @@ def _computed_again(result: xr.Dataset) -> xr.Dataset:
         from polyadapt.studies.running import repeat_study
 
         return repeat_study(result)
-    if kind == "assumptions" and (simulated := rows_simulated_by_another_release(result)) is not None:
-        generations = np.atleast_1d(result["generation"]).tolist()
-        return priced_again(model_from(recorded), generations, recorded, simulated)
+    if kind == "assumptions":
+        simulated = rows_simulated_by_another_release(result)
+        if simulated is not None:
+            generations = np.atleast_1d(result["generation"]).tolist()
+            return priced_again(model_from(recorded), generations, recorded, simulated)
     if kind == "figure":
         from polyadapt.figures import Runs, draw
 
         return draw(recorded["figure"], Runs(recorded["replicates"], int(recorded["seed"]))).data
     if kind == "distribution":
-        source = _call(
-            "locus" if "advantage" in recorded else "branching", recorded, {"generations": recorded["generation"]}
-        )
+        source_kind = "locus" if "advantage" in recorded else "branching"
+        source = _call(source_kind, recorded, {"generations": recorded["generation"]})
         return surviving_distribution(source)
     if kind not in _CALLS:
         raise InputError(f"repeat takes a computed result; got a {kind!r}. For a ledger, run `polyadapt verify`.")

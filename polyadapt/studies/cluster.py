@@ -16,6 +16,8 @@ from reference.model.errors import warn
 
 _CONNECT_SECONDS = 10
 _COUNT_EVERY = 5.0  # seconds
+_IDLE_COUNTS_UNTIL_WARNING = 3
+_TASKS_PER_THREAD = 4
 _SPARE_TASKS = 64  # This many extra tasks are submitted, so that an adaptive cluster sees a queue and grows.
 # A task that named our function directly could not be unpickled without polyadapt. That would stop a scheduler, and
 # kill a worker without a word. This fixed expression needs nothing of the scheduler, and on a worker merely raises.
@@ -51,10 +53,13 @@ def _connect(scheduler: Any) -> Any:
 def _check_workers(client: Any) -> None:
     """Workers that join later, or have other code under this version, are found out by their answers."""
     for address, found in client.run(pkgutil.resolve_name, "polyadapt:__version__", on_error="return").items():
-        # Any other error means that the worker has just left.
-        if isinstance(found, ImportError | AttributeError) or (isinstance(found, str) and found != __version__):
-            has = f"has polyadapt {found}" if isinstance(found, str) else f"cannot import polyadapt ({found})"
-            raise InputError(f"the Dask worker at {address} {has}. {_INSTALL}.")
+        if isinstance(found, ImportError | AttributeError):
+            fault = f"cannot import polyadapt ({found})"
+        elif isinstance(found, str) and found != __version__:
+            fault = f"has polyadapt {found}"
+        else:
+            continue  # The version is right, or another error shows that the worker has just left.
+        raise InputError(f"the Dask worker at {address} {fault}. {_INSTALL}.")
 
 
 class DaskWorkers:
@@ -62,7 +67,9 @@ class DaskWorkers:
         self._client = _connect(scheduler)
         self._borrowed = self._client is scheduler
         self._tasks: set[Any] = set()
-        self._threads, self._counted, self._idle_counts = 0, -_COUNT_EVERY, 0
+        self._threads = 0
+        self._counted_at = -_COUNT_EVERY
+        self._idle_counts = 0
         try:
             _check_workers(self._client)
         except BaseException:
@@ -72,12 +79,13 @@ class DaskWorkers:
     def capacity(self) -> int:
         if self._client.status != "running":
             raise ConnectionError("the Dask scheduler is gone")
-        if time.monotonic() > self._counted + _COUNT_EVERY:
-            self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+        if time.monotonic() > self._counted_at + _COUNT_EVERY:
+            self._threads = sum(self._client.nthreads().values())
+            self._counted_at = time.monotonic()
             self._idle_counts = 0 if self._threads else self._idle_counts + 1
-            if self._idle_counts == 3:
+            if self._idle_counts == _IDLE_COUNTS_UNTIL_WARNING:
                 warn("the Dask scheduler has no workers. The study waits for some to join.")
-        return 4 * self._threads + _SPARE_TASKS
+        return _TASKS_PER_THREAD * self._threads + _SPARE_TASKS
 
     def submit(self, request: bytes) -> Future[bytes]:
         from distributed import KilledWorker
@@ -108,10 +116,11 @@ class DaskWorkers:
         if not self._borrowed:
             # Closing while the client tries to reconnect would log a traceback.
             log = logging.getLogger("distributed.client")
-            disabled, log.disabled = log.disabled, True
+            was_disabled = log.disabled
+            log.disabled = True
             try:
                 self._client.close()
             finally:
-                log.disabled = disabled
+                log.disabled = was_disabled
         elif self._tasks and self._client.status == "running":
             self._client.cancel(list(self._tasks))

@@ -25,24 +25,29 @@ class Piece:
 
     @property
     def key(self) -> str:
-        return self.case.key + (f"-{self.replicates.start}-{self.replicates.stop}" if self.replicates else "")
+        if self.replicates:
+            return f"{self.case.key}-{self.replicates.start}-{self.replicates.stop}"
+        return self.case.key
 
 
 def pieces_of(plan: Plan, case: Case, begun: Mapping[str, int]) -> list[Piece]:
     """`begun` has the replicates per piece of the cases that a folder has begun, by their keys."""
     method = METHODS[case.method]
-    each = method.seconds(case.model, plan.question)
+    seconds_each = method.seconds(case.model, plan.question)
     if not (method.is_random and plan.replicates):
-        return [Piece(case, None, each)]
-    start = OVERHEAD + method.seconds_to_start(case.model)
-    length = begun.get(case.key) or max(PIECE_SECONDS / each, plan.replicates / _MOST_PIECES_PER_CASE)
-    runs = method.split(case.model, plan.replicates, length)
+        return [Piece(case, None, seconds_each)]
     # A worker keeps what it has prepared for a case, so that counts for the first piece only.
-    return [Piece(case, run, (OVERHEAD if run.start else start) + each * len(run)) for run in runs]
+    first_overhead = OVERHEAD + method.seconds_to_start(case.model)
+    length = begun.get(case.key) or max(PIECE_SECONDS / seconds_each, plan.replicates / _MOST_PIECES_PER_CASE)
+    pieces = []
+    for replicates in method.split(case.model, plan.replicates, length):
+        overhead = first_overhead if replicates.start == 0 else OVERHEAD
+        pieces.append(Piece(case, replicates, overhead + seconds_each * len(replicates)))
+    return pieces
 
 
 def all_pieces(plan: Plan, begun: Mapping[str, int]) -> Iterator[Piece]:
-    """Each once, though its case may occur several times on the grid."""
+    """Each piece once, though its case may occur several times on the grid."""
     seen = set()
     for case in plan.cases():
         if case.key not in seen:

@@ -9,6 +9,7 @@ import re
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import filelock
 
@@ -21,14 +22,22 @@ from polyadapt.studies.plan import Plan
 from polyadapt.support.safe_writing import DRAFTS, check_target, make_folder, replacing
 from reference.model import InputError
 
-RECORD, PIECES, RESULTS = "study-plan.json", "study-pieces", ("study.nc", "study.csv")
+RECORD = "study-plan.json"
+PIECES = "study-pieces"
+NETCDF_RESULT = "study.nc"
+RESULTS = (NETCDF_RESULT, "study.csv")
 _LOCK = ".study.lock"
 _NO_LOCKS = (errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.ENOSYS)
 _ABANDONED_AFTER = 3600  # seconds
 
 
+def _compared_settings(plan: Plan) -> dict[str, Any]:
+    """The model counts by its separate settings, so that a refusal can name them. The study's name does not count."""
+    return plan.record() | plan.model | {"model": None, "name": None}
+
+
 def _differences(one: Plan, other: Plan) -> list[str]:
-    first, second = ({**plan.record(), **plan.model, "model": None, "name": None} for plan in (one, other))
+    first, second = _compared_settings(one), _compared_settings(other)
     names = [name for name in first | second if first.get(name) != second.get(name)]
     # Only pieces that stayed below the cap are stored, and a higher cap leaves them as they are.
     if one.max_generations and other.max_generations and one.max_generations > other.max_generations:
@@ -41,7 +50,8 @@ class Folder:
     def __init__(self, path: str | Path) -> None:
         if not isinstance(path, str | Path):
             raise InputError(f"a study needs the name of a folder to write to; got a {type(path).__name__}.")
-        self.path, self._shown = Path(path).expanduser(), repr(str(path))
+        self.path = Path(path).expanduser()
+        self._shown = repr(str(path))
 
     def stored_plan(self) -> Plan | None:
         if not (self.path / RECORD).exists():
@@ -55,7 +65,7 @@ class Folder:
 
     @functools.cached_property
     def _first_libraries(self) -> str:
-        """Those of the run that began the folder."""
+        """The libraries of the run that began the folder."""
         return str(json.loads((self.path / RECORD).read_bytes()).get("libraries", "unrecorded"))
 
     def adopt(self, plan: Plan) -> Plan:
@@ -77,7 +87,10 @@ class Folder:
         return plan
 
     def _lock(self, stack: contextlib.ExitStack) -> bool:
-        """False where the file system has no locks, as on some clusters. Two runs of a study write the same bytes."""
+        """False where the file system has no locks, as on some clusters.
+
+        A study can do without the lock, because two runs of it write the same bytes.
+        """
         try:
             stack.enter_context(filelock.FileLock(self.path / _LOCK, timeout=0))
         except filelock.Timeout:
@@ -92,7 +105,7 @@ class Folder:
 
     @contextlib.contextmanager
     def claimed(self, plan: Plan) -> Iterator[Plan]:
-        """Have the folder for `plan` alone, which gets a seed if it needs one."""
+        """Reserve the folder for `plan`, and yield the plan with a seed if it needs one."""
         # A folder of other work must be refused before anything is written there.
         self.adopt(plan)
         make_folder(self.path)
@@ -108,7 +121,8 @@ class Folder:
                 with contextlib.suppress(FileNotFoundError):
                     if locked or time.time() - draft.stat().st_mtime > _ABANDONED_AFTER:
                         draft.unlink()
-            if (stored := self.stored_plan()) is None or stored.max_generations != plan.max_generations:
+            stored = self.stored_plan()
+            if stored is None or stored.max_generations != plan.max_generations:
                 with replacing(self.path / RECORD) as draft:
                     draft.write_text(json.dumps(provenance("plan", {"study": plan.record()})) + "\n")
             yield plan
@@ -117,13 +131,14 @@ class Folder:
         """By case, the replicates per stored piece. A run keeps to them, whatever it would estimate afresh."""
         lengths: dict[str, int] = {}
         for file in (self.path / PIECES).glob("*/*.npz"):
-            if name := re.fullmatch(r"(.+)-([0-9]+)-([0-9]+)", file.stem):
-                key, start, stop = name[1], int(name[2]), int(name[3])
+            if match := re.fullmatch(r"(?P<key>.+)-(?P<start>[0-9]+)-(?P<stop>[0-9]+)", file.stem):
+                key, start, stop = match["key"], int(match["start"]), int(match["stop"])
                 if start == 0 or stop != plan.replicates:  # A case's last piece may be shorter than the others.
                     lengths[key] = max(stop - start, lengths.get(key, 0))
         return lengths
 
     def _file(self, piece: Piece) -> Path:
+        # The first two digits of the key spread the files over 256 folders, so that none grows too large.
         return self.path / PIECES / piece.key[:2] / f"{piece.key}.npz"
 
     def _stored(self, piece: Piece) -> ArrayArchive | None:
@@ -140,12 +155,13 @@ class Folder:
         return migrated_piece(stored, piece.case.model, lambda: self._first_libraries)
 
     def settings_left_out(self, plan: Plan) -> list[str]:
-        """Those without which some stored piece was computed."""
+        """The settings that were ignored when some stored piece was computed."""
         if not has_later_settings(plan.model):
             return []
         names: list[str] = []
         for piece in all_pieces(plan, self.begun(plan)):
-            if (stored := self._stored(piece)) is not None:
+            stored = self._stored(piece)
+            if stored is not None:
                 names += settings_left_out(stored, piece.case.model)
         return list(dict.fromkeys(names))
 

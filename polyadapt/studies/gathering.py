@@ -29,15 +29,22 @@ class _Outcome(NamedTuple):
 
 
 def _status_and_note(case: Case, archives: list[ArrayArchive]) -> tuple[str, str]:
-    categories = {text: category for archive in archives for category, text in archive.header["warnings"]}
+    categories = {}  # by the text of each warning
+    for archive in archives:
+        for category, text in archive.header["warnings"]:
+            categories[text] = category
     for archive in archives:
         # This release knows what the pieces of earlier ones mean, but cannot vouch for those of later ones.
         if is_newer(archive.header):
             categories[f"computed by polyadapt {archive.header['version']}."] = ""
     notes = [INDEPENDENT_SITES, *categories] if case.without_individuals else list(categories)
     if not categories:
-        return OK, " ".join(notes)
-    return RANGE if set(categories.values()) == {"RangeWarning"} else WARNING, " ".join(notes)
+        status = OK
+    elif set(categories.values()) == {"RangeWarning"}:
+        status = RANGE
+    else:
+        status = WARNING
+    return status, " ".join(notes)
 
 
 def _outcome(plan: Plan, case: Case, folder: Folder, begun: Mapping[str, int], failures: Mapping[str, str]) -> _Outcome:
@@ -50,7 +57,8 @@ def _outcome(plan: Plan, case: Case, folder: Folder, begun: Mapping[str, int], f
             return _Outcome(PENDING, "", {})
         archives.append(archive)
     values = METHODS[case.method].merge(plan.question, (archive.arrays for archive in archives))
-    return _Outcome(*_status_and_note(case, archives), values, tuple(archive.header for archive in archives))
+    status, note = _status_and_note(case, archives)
+    return _Outcome(status, note, values, tuple(archive.header for archive in archives))
 
 
 def _attributes(plan: Plan, libraries: set[str]) -> dict[str, Any]:
@@ -88,8 +96,9 @@ def gather(plan: Plan, folder: Folder, failures: Mapping[str, str]) -> xr.Datase
     else:
         numbers = {name: np.full(plan.shape, np.nan) for name in ("time", "segregating")}
     statuses, notes = np.empty(plan.shape, object), np.empty(plan.shape, object)
-    seeds = np.zeros(plan.shape[:-1], np.int64)
-    libraries, lacking = set[str](), set[str]()
+    seeds = np.zeros(plan.shape[:-1], np.int64)  # They lack the last dimension, which is the method.
+    libraries: set[str] = set()
+    lacking: set[str] = set()
     begun = folder.begun(plan)
     for place, case in zip(np.ndindex(plan.shape), plan.cases(), strict=True):
         outcome = _outcome(plan, case, folder, begun, failures)
@@ -105,11 +114,11 @@ def gather(plan: Plan, folder: Folder, failures: Mapping[str, str]) -> xr.Datase
             seeds[place[:-1]] = plan.seed_of(case)
 
     grid = (*plan.axes, METHOD)
-    variables: dict[str, Any] = {
-        name: ((*grid, "generation")[: values.ndim], values, described(name))
-        for name, values in numbers.items()
-        if name not in lacking
-    }
+    variables: dict[str, Any] = {}
+    for name, values in numbers.items():
+        if name not in lacking:
+            dimensions = grid if values.ndim == len(grid) else (*grid, "generation")
+            variables[name] = dimensions, values, described(name)
     if not plan.generations:
         variables["reading"] = grid, _readings(numbers["segregating"], numbers["time"])
     if plan.is_random:

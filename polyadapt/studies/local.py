@@ -18,11 +18,13 @@ from polyadapt.results.archives import failure
 from polyadapt.support.startup import ONE_BLAS_THREAD, shorten_start_and_end
 
 _ATTEMPTS = 3
+_PREFIX_BYTES = 8  # Each message follows a prefix that gives its length.
+_STDIN, _STDOUT, _STDERR = 0, 1, 2
 
 
 def _send(pipe: IO[bytes], message: bytes) -> None:
     try:
-        pipe.write(len(message).to_bytes(8) + message)
+        pipe.write(len(message).to_bytes(_PREFIX_BYTES) + message)
         pipe.flush()
     except OSError as error:
         if error.errno == errno.EINVAL:  # This is how Windows says that the reader is gone.
@@ -31,9 +33,14 @@ def _send(pipe: IO[bytes], message: bytes) -> None:
 
 
 def _receive(pipe: IO[bytes]) -> bytes:
-    if len(prefix := pipe.read(8)) == 8 and len(message := pipe.read(length := int.from_bytes(prefix))) == length:
-        return message
-    raise EOFError
+    prefix = pipe.read(_PREFIX_BYTES)
+    if len(prefix) != _PREFIX_BYTES:
+        raise EOFError
+    length = int.from_bytes(prefix)
+    message = pipe.read(length)
+    if len(message) != length:
+        raise EOFError
+    return message
 
 
 def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
@@ -44,9 +51,9 @@ def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
     """
     # This comes first and stays open, so that it takes the place of a standard error that is closed.
     nothing = os.open(os.devnull, os.O_RDWR)
-    requests, answers = os.dup(0), os.dup(1)
-    os.dup2(nothing, 0)
-    os.dup2(2, 1)
+    requests, answers = os.dup(_STDIN), os.dup(_STDOUT)
+    os.dup2(nothing, _STDIN)
+    os.dup2(_STDERR, _STDOUT)
     return os.fdopen(requests, "rb"), os.fdopen(answers, "wb")
 
 
@@ -85,7 +92,8 @@ class LocalWorkers:
         self._count, self._threads = processes, threads
         self._waiting_threads = ThreadPoolExecutor(processes)
         self._processes: dict[int, Any] = {}  # Each is keyed by the thread that waits for its answers.
-        self._lock, self._closed = threading.Lock(), False
+        self._lock = threading.Lock()
+        self._closed = False
 
     def capacity(self) -> int:
         return 2 * self._count
@@ -98,15 +106,17 @@ class LocalWorkers:
         with self._lock:
             if self._closed:
                 raise OSError("the workers were stopped")
-            process = self._processes[threading.get_ident()] = subprocess.Popen(
+            process = subprocess.Popen(
                 [sys.executable, "-c", program, *map(str, sys.path)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                # Ctrl-C must reach only the parent, which stops the workers itself. Windows has groups for sessions.
+                # Ctrl-C must reach only the parent, which stops the workers itself. That takes a new session on POSIX,
+                # and a new process group on Windows.
                 start_new_session=True,
                 creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
                 env=os.environ | ONE_BLAS_THREAD,
             )
+            self._processes[threading.get_ident()] = process
         return process
 
     def _ask(self, request: bytes) -> bytes:

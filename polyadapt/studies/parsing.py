@@ -56,8 +56,9 @@ def _listed(value: Any) -> list[Any]:
 
 def _check_keys(given: Mapping[str, Any]) -> None:
     for key in given:
-        if (meant := usual_word(key)) in KEYS:
-            renamed = f", as {meant}" * (meant != key)
+        meant = usual_word(key)
+        if meant in KEYS:
+            renamed = f", as {meant}" if meant != key else ""
             raise InputError(f"{key} belongs to the model. Move it below the line [model]{renamed}.")
         check_known("key", key, STUDY_KEYS)
     if not isinstance(given.get("model"), Mapping):
@@ -76,7 +77,8 @@ def _as_text(value: Any) -> Any:
 
 
 def _values(key: str, given: Any) -> Any:
-    if isinstance(declared := KEYS[key], Parameter):
+    declared = KEYS[key]
+    if isinstance(declared, Parameter):
         domain = declared.domain
         return values_of(key, given, kind=int if domain.whole else float, takes_infinity=domain.takes_infinity)
     if key.endswith("_column"):  # A column's number is kept as text, like its name.
@@ -88,14 +90,60 @@ def _kinds_of(part: str, model: Mapping[str, Any]) -> list[str]:
     return _listed(model.get(part, default_kind(part)))
 
 
+def _with_genome_if_needed(model: dict[str, Any]) -> dict[str, Any]:
+    """If some cases need individuals, all get them, or a variance of 0 would be another model than one just above 0."""
+    has_noise = any(_listed(model.get("environmental_variance", 0)))
+    has_other_fitness = _kinds_of("fitness", model) != ["exponential"]
+    if "genome" in model or not (has_noise or has_other_fitness):
+        return model
+    with_genome = model | _FREE_RECOMBINATION
+    return {key: with_genome[key] for key in KEYS if key in with_genome}
+
+
+def _keys_used(model: Mapping[str, Any]) -> list[str]:
+    """The keys that any model takes, and those of the kinds of parts in this study. Unknown kinds are refused."""
+    used = [*SCALARS, *PARTS, *FILE_OPTIONS]
+    for part, declared in PARTS.items():
+        for kind in _kinds_of(part, model):
+            check_known(part, kind, list(declared.kinds))
+            used += settings_taken(part, kind)
+    return used
+
+
+def _check_nothing_is_missing(model: Mapping[str, Any], used: list[str]) -> None:
+    supplied: set[str] = set()
+    if "history" in model:
+        supplied.update(FROM_HISTORY)
+    if default_kind("fitness") not in _kinds_of("fitness", model):
+        supplied.add("selection")
+    required = [key for key in REQUIRED if key not in supplied]
+    required += [key for key in used if isinstance(KEYS.get(key), Column | Members)]
+    for key in required:
+        if key not in model:
+            raise InputError(f"[model] needs {key}; got none.")
+
+
+def _check_nothing_is_unused(model: Mapping[str, Any], used: list[str]) -> None:
+    table_files = [rows.file_setting for rows in TABLES.values()]
+    for key in model:
+        if key in used or key in table_files:
+            continue
+        part = next(part for part in PARTS for kind in PARTS[part].kinds if key in settings_taken(part, kind))
+        noun = PARTS[part].noun or part
+        other = ', or add "table" to the effects' if key == "effects_file" else ""
+        misplaced = f"{key} applies to none of this study's {noun}. Leave it out{other}."
+        raise InputError(needed_with(part, key) or misplaced)
+
+
 def _model(given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    implied = (
-        {"effects": "table" if "effects_file" in given else "mixture"}
-        if given.keys() & {"effects_file", "mixture"}
-        else {}
-    )
-    given = _RECORDED_DEFAULTS | implied | with_kinds_chosen(given)
-    given |= {"mixture": mixture_text(given["mixture"], folder)} if "mixture" in given else {}
+    defaults = dict(_RECORDED_DEFAULTS)
+    if "effects_file" in given:
+        defaults["effects"] = "table"
+    elif "mixture" in given:
+        defaults["effects"] = "mixture"
+    given = defaults | with_kinds_chosen(given)
+    if "mixture" in given:
+        given["mixture"] = mixture_text(given["mixture"], folder)
     check_options_apply(given)
     try:
         for kind in _listed(values_of("effects", given["effects"], kind=str)):
@@ -103,26 +151,10 @@ def _model(given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     except InputError as error:
         raise InputError(f"{error} Sizes of effects go in mean_effect, or in an effects_file.") from None
     model = {key: _values(key, given[key]) for key in KEYS if key in given}
-    # If some cases need individuals, all get them, or a variance of 0 would be another model than one just above it.
-    needs = any(_listed(model.get("environmental_variance", 0))) or _kinds_of("fitness", model) != ["exponential"]
-    if needs and "genome" not in model:
-        model = {key: value for key in KEYS if (value := (model | _FREE_RECOMBINATION).get(key)) is not None}
-    used = [*SCALARS, *PARTS, *FILE_OPTIONS]
-    for part, declared in PARTS.items():
-        for kind in _kinds_of(part, model):
-            check_known(part, kind, list(declared.kinds))
-            used += settings_taken(part, kind)
-    required = [key for key in REQUIRED if key not in FROM_HISTORY or "history" not in model]
-    required = [key for key in required if key != "selection" or default_kind("fitness") in _kinds_of("fitness", model)]
-    for key in (*required, *(key for key in used if isinstance(KEYS.get(key), Column | Members))):
-        if key not in model:
-            raise InputError(f"[model] needs {key}; got none.")
-    for key in model:
-        if key not in used and key not in (rows.file_setting for rows in TABLES.values()):
-            other = ', or add "table" to the effects' * (key == "effects_file")
-            part = next(part for part in PARTS for kind in PARTS[part].kinds if key in settings_taken(part, kind))
-            misplaced = f"{key} applies to none of this study's {PARTS[part].noun or part}. Leave it out{other}."
-            raise InputError(needed_with(part, key) or misplaced)
+    model = _with_genome_if_needed(model)
+    used = _keys_used(model)
+    _check_nothing_is_missing(model, used)
+    _check_nothing_is_unused(model, used)
     return model
 
 
@@ -130,31 +162,36 @@ def _time(given: Mapping[str, Any]) -> dict[str, Any]:
     if ("generations" in given) == ("until_mean" in given):
         got = "both" if "generations" in given else "neither"
         raise InputError(f"a study needs exactly one of generations and until_mean; got {got}.")
-    rows = values_of("generations", given["generations"], kind=int) if "generations" in given else []
-    if "every" in given and isinstance(rows, list):
-        raise InputError("every applies only where generations is one number, the last. Leave it out.")
+    misplaced_every = "every applies only where generations is one number, the last. Leave it out."
     if "until_mean" in given:
+        if "every" in given:
+            raise InputError(misplaced_every)
         return {"generations": None, "until_mean": ANY.real("until_mean", given["until_mean"])}
-    rows = rows if isinstance(rows, list) else generation_rows(rows, given.get("every"), dashes="")
+    rows = values_of("generations", given["generations"], kind=int)
+    if not isinstance(rows, list):
+        rows = generation_rows(rows, given.get("every"), dashes="")
+    elif "every" in given:
+        raise InputError(misplaced_every)
     return {"generations": sorted(check_generations(rows)), "until_mean": None}
 
 
 def _sampling(given: Mapping[str, Any], methods: list[str]) -> dict[str, Any]:
-    random = [name for name, method in METHODS.items() if method.is_random]
-    simulated = next((name for name in methods if name in random), None)
-    stopped = simulated and "until_mean" in given
-    for key, applies in (("replicates", simulated), ("seed", simulated), ("max_generations", stopped)):
+    all_random = [name for name, method in METHODS.items() if method.is_random]
+    chosen_random = [name for name in methods if name in all_random]
+    is_random = bool(chosen_random)
+    has_cap = is_random and "until_mean" in given
+    for key, applies in (("replicates", is_random), ("seed", is_random), ("max_generations", has_cap)):
         if key in given and not applies:
-            also = " and until_mean" * (key == "max_generations")
-            named = " or ".join(map(repr, random))
+            also = " and until_mean" if key == "max_generations" else ""
+            named = " or ".join(map(repr, all_random))
             raise InputError(f"{key} applies only with the method {named}{also}. Add that, or leave it out.")
-    if simulated and "replicates" not in given:
-        raise InputError(f"the method {simulated!r} needs replicates; got none. The paper uses 20000.")
+    if is_random and "replicates" not in given:
+        raise InputError(f"the method {chosen_random[0]!r} needs replicates; got none. The paper uses 20000.")
     cap = given.get("max_generations", MAX_GENERATIONS)
     return {
-        "replicates": REPLICATES.integer("replicates", given["replicates"]) if simulated else None,
+        "replicates": REPLICATES.integer("replicates", given["replicates"]) if is_random else None,
         "seed": SEED.integer("seed", given["seed"]) if "seed" in given else None,
-        "max_generations": GENERATION.integer("max_generations", cap) if stopped else None,
+        "max_generations": GENERATION.integer("max_generations", cap) if has_cap else None,
     }
 
 
@@ -163,9 +200,9 @@ def _check_size(plan: Plan) -> None:
         raise InputError(
             f"a study may have at most {MAX_CASES:,} cases; got {plan.size:,}. Thin the grid, or split it."
         )
-    if (rows := plan.size * len(plan.generations or [0])) > MAX_ROWS:
+    if plan.rows > MAX_ROWS:
         raise InputError(
-            f"a study may have at most {MAX_ROWS:,} rows, cases times generations; got {rows:,}. Report fewer."
+            f"a study may have at most {MAX_ROWS:,} rows, cases times generations; got {plan.rows:,}. Report fewer."
         )
 
 
@@ -183,14 +220,20 @@ def _check_values(plan: Plan) -> None:
 
 def _readings(model: Mapping[str, Any], key: str, read: _Reader) -> dict[str, Any]:
     """Each file that the key names, under every combination of the options that it is read with."""
+    if key not in model:
+        return {}
     varied = {name: _listed(model[name]) for name in (key, *options_of(key)) if name in model}
-    each = (dict(zip(varied, values, strict=True)) for values in itertools.product(*varied.values()) if key in model)
-    return {reading_key(key, settings): read(key, settings) for settings in each}
+    readings = {}
+    for values in itertools.product(*varied.values()):
+        settings = dict(zip(varied, values, strict=True))
+        readings[reading_key(key, settings)] = read(key, settings)
+    return readings
 
 
 def _plan(given: Mapping[str, Any], folder: Path, read: _Reader) -> Plan:
     _check_keys(given)
-    if not isinstance(name := given.get("name", ""), str) or len(name) > _MAX_NAME:
+    name = given.get("name", "")
+    if not isinstance(name, str) or len(name) > _MAX_NAME:
         raise InputError(f"name must be text in quotes, of at most {_MAX_NAME} letters; got another.")
     methods = _listed(values_of("methods", given.get("methods", "exact"), kind=str))
     for method in methods:
@@ -198,7 +241,9 @@ def _plan(given: Mapping[str, Any], folder: Path, read: _Reader) -> Plan:
     model = _model(given["model"], folder)
     plan = Plan(name=name, methods=methods, model=model, tables={}, **_time(given), **_sampling(given, methods))
     _check_size(plan)
-    files = {name: one for rows in TABLES.values() for name, one in _readings(model, rows.file_setting, read).items()}
+    files: dict[str, Any] = {}
+    for rows in TABLES.values():
+        files |= _readings(model, rows.file_setting, read)
     plan = dataclasses.replace(plan, tables=_readings(model, "effects_file", read), files=files)
     _check_values(plan)
     return plan

@@ -63,9 +63,9 @@ def reading_key(key: str, settings: Mapping[str, Any]) -> str:
     return settings[key] if list(reading) == ["effects_file"] else json.dumps(reading)
 
 
-def _finite(values: Any) -> Any:
+def _with_infinity_as_text(values: Any) -> Any:
     if isinstance(values, list):
-        return [_finite(value) for value in values]
+        return [_with_infinity_as_text(value) for value in values]
     return INFINITY if values == math.inf else values
 
 
@@ -99,6 +99,11 @@ class Plan:
     def size(self) -> int:
         return math.prod(self.shape)
 
+    @property
+    def rows(self) -> int:
+        """The result has a row for each case and generation, or with `until_mean` for each case."""
+        return self.size * len(self.generations) if self.generations else self.size
+
     @functools.cached_property
     def question(self) -> Question:
         return Question(self.generations, self.until_mean, self.max_generations)
@@ -109,24 +114,29 @@ class Plan:
 
     @functools.cached_property
     def _parts(self) -> dict[Any, tuple[Any, str]]:
+        """A cache of the parts and tables that cases share, each with its digest."""
         return {}
 
     def _part(self, part: str, settings: Mapping[str, Any]) -> tuple[Any, str]:
         """One part of a model, and its digest. Settings that belong to the grid's other kinds are passed over."""
         kind = settings.get(part) or default_kind(part)
         own = {part: kind} | {name: settings[name] for name in settings_taken(part, kind) if name in settings}
-        own |= {"effects_file": reading_key("effects_file", settings)} if "effects_file" in own else {}
-        if (known := tuple(own.items())) not in self._parts:
+        if "effects_file" in own:
+            own["effects_file"] = reading_key("effects_file", settings)
+        cache_key = tuple(own.items())
+        if cache_key not in self._parts:
             made = self.tables[own["effects_file"]] if "effects_file" in own else part_from(part, own)
-            self._parts[known] = made, _digest(part_settings(part, made))
-        return self._parts[known]
+            self._parts[cache_key] = made, _digest(part_settings(part, made))
+        return self._parts[cache_key]
 
     def _table(self, key: str, settings: Mapping[str, Any]) -> tuple[Any, str]:
         if key not in settings:
             return None, ""
-        if (known := reading_key(key, settings)) not in self._parts:
-            self._parts[known] = self.files[known], _digest(table_settings(self.files[known]))
-        return self._parts[known]
+        reading = reading_key(key, settings)
+        if reading not in self._parts:
+            table = self.files[reading]
+            self._parts[reading] = table, _digest(table_settings(table))
+        return self._parts[reading]
 
     def model_at(self, settings: Mapping[str, Any]) -> tuple[Model, str]:
         """The model at one point of the grid, and its key."""
@@ -134,22 +144,34 @@ class Plan:
         parts |= {name: self._table(rows.file_setting, settings) for name, rows in TABLES.items()}
         numbers = {declared.field: settings[name] for name, declared in PARAMETERS.items() if name in settings}
         # On a grid of several forms of fitness, the selection belongs to the exponential one.
-        for name in supplied_by(settings) if default_kind("fitness") in self.axes.get("fitness", ()) else ():
-            numbers.pop(name, None)
+        if default_kind("fitness") in self.axes.get("fitness", ()):
+            for name in supplied_by(settings):
+                numbers.pop(name, None)
         model = Model(**numbers, **{_PARTS_AND_TABLES[name].field: made for name, (made, _) in parts.items()})
         check_genome(settings, model)
 
         def hashed(name: str) -> Any:
-            return parts[name][1] if name in parts else getattr(model, PARAMETERS[name].field)
+            if name in parts:
+                _, digest = parts[name]
+                return digest
+            return getattr(model, PARAMETERS[name].field)
 
-        later = {name: hashed(name) for name, one in _LATER.items() if getattr(model, one.field) != one.default}
-        return model, _digest([*map(hashed, _HASHED_IN_ORDER), *([later] if later else [])])
+        identity = [hashed(name) for name in _HASHED_IN_ORDER]
+        later = {
+            name: hashed(name)
+            for name, declared in _LATER.items()
+            if getattr(model, declared.field) != declared.default
+        }
+        if later:
+            identity.append(later)
+        return model, _digest(identity)
 
     def cases(self) -> Iterator[Case]:
         """Every case, in the order of `np.ndindex(self.shape)`."""
         for point in itertools.product(*self.axes.values()):
             model, key = self.model_at(self.model | dict(zip(self.axes, point, strict=True)))
-            yield from (_case(model, method, key) for method in self.methods)
+            for method in self.methods:
+                yield _case(model, method, key)
 
     def seed_of(self, case: Case) -> int:
         """A model's own seed, which stays the same when the grid grows. Its 53 bits fit in a double."""
@@ -158,7 +180,7 @@ class Plan:
     def record(self) -> dict[str, Any]:
         """The plan as a study file would give it, but with the rows of its `tables` and `files`."""
         fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
-        fields["model"] = {name: _finite(values) for name, values in self.model.items()}
+        fields["model"] = {name: _with_infinity_as_text(values) for name, values in self.model.items()}
         fields["tables"] = {name: part_settings("effects", table) for name, table in self.tables.items()}
         fields["files"] = {name: table_settings(table) for name, table in self.files.items()} or None
         return {name: value for name, value in fields.items() if value is not None}

@@ -22,7 +22,7 @@ from polyadapt.results.saving import save
 from polyadapt.results.statuses import FAILED, INDEPENDENT_SITES, PENDING, RANGE, WARNING, report
 from polyadapt.studies.cluster import DaskWorkers
 from polyadapt.studies.cost import Piece, all_pieces
-from polyadapt.studies.folder import PIECES, RECORD, RESULTS, Folder
+from polyadapt.studies.folder import NETCDF_RESULT, PIECES, RECORD, RESULTS, Folder
 from polyadapt.studies.gathering import gather
 from polyadapt.studies.local import LocalWorkers
 from polyadapt.studies.parsing import plan_of_result, read_plan
@@ -84,18 +84,22 @@ def estimate_plan(plan: Plan, output: str | Path | None) -> Estimate:
     folder = None if output is None else Folder(output)
     if folder:
         folder.adopt(plan)
-    pieces, left, seconds = 0, 0, 0.0
-    without_individuals, without_curve = set[str](), set[str]()
-    for piece in all_pieces(plan, folder.begun(plan) if folder else {}):
+    pieces = pieces_left = 0
+    seconds = 0.0
+    without_individuals: set[str] = set()
+    without_curve: set[str] = set()
+    begun = folder.begun(plan) if folder else {}
+    for piece in all_pieces(plan, begun):
         pieces += 1
         if folder is None or folder.read(piece) is None:
-            left, seconds = left + 1, seconds + piece.seconds
+            pieces_left += 1
+            seconds += piece.seconds
         if piece.case.without_individuals:
             without_individuals.add(piece.case.method)
         elif piece.case.model.fitness and not METHODS[piece.case.method].is_random:
             without_curve.add(piece.case.method)
     _tell_of_genomes(without_individuals, without_curve)
-    return Estimate(plan.size, plan.size * len(plan.generations or [0]), pieces, left, seconds)
+    return Estimate(plan.size, plan.rows, pieces, pieces_left, seconds)
 
 
 def estimate_study(source: Source, output: str | Path | None = None) -> Estimate:
@@ -136,13 +140,16 @@ def _compute(
     )
     running: dict[Future[bytes], Piece] = {}
     while True:
-        for piece in itertools.islice(waiting, max(workers.capacity() - len(running), 0)):
+        room = max(workers.capacity() - len(running), 0)
+        for piece in itertools.islice(waiting, room):
             running[workers.submit(request_for(plan, piece))] = piece
         if not running:
             return failures
         for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
-            piece, data = running.pop(future), future.result()
-            if (reason := fault_of(data, plan, piece)) is not None:
+            piece = running.pop(future)
+            data = future.result()
+            reason = fault_of(data, plan, piece)
+            if reason is not None:
                 failures[piece.case.key] = reason
             else:
                 folder.write(piece, data)
@@ -159,20 +166,24 @@ def check_workers(scheduler: Any, workers: int | None) -> int:
 def run_plan(
     plan: Plan, output: str | Path, scheduler: Any = None, workers: int | None = None, progress: Progress | None = None
 ) -> xr.Dataset:
-    cores, folder = check_workers(scheduler, workers), Folder(output)
+    cores = check_workers(scheduler, workers)
+    folder = Folder(output)
     check_progress(progress)
     folder.adopt(plan)
     require_memory(
-        plan.size * (_BYTES_PER_CASE + _BYTES_PER_ROW * len(plan.generations or [0])),
-        "Thin the grid, or report fewer generations.",
+        plan.size * _BYTES_PER_CASE + plan.rows * _BYTES_PER_ROW, "Thin the grid, or report fewer generations."
     )
     with contextlib.ExitStack() as stack:
         cluster = None if scheduler is None else stack.enter_context(contextlib.closing(DaskWorkers(scheduler)))
         plan = stack.enter_context(folder.claimed(plan))
-        left, spent = estimate_plan(plan, output), 0.0
-        if left.pieces_left and (left_out := folder.settings_left_out(plan)):
-            migration.warn_of_wrong_pieces(left_out)
-        processes = max(min(cores if workers else processes_that_fit(cores), left.pieces_left), 1)
+        left = estimate_plan(plan, output)
+        if left.pieces_left:
+            left_out = folder.settings_left_out(plan)
+            if left_out:
+                migration.warn_of_wrong_pieces(left_out)
+        most_processes = cores if workers else processes_that_fit(cores)
+        processes = max(min(most_processes, left.pieces_left), 1)
+        spent = 0.0
 
         def finished(piece: Piece) -> None:
             nonlocal spent
@@ -248,9 +259,9 @@ def load_folder(path: str | Path) -> xr.Dataset:
     folder = Folder(path)
     plan = folder.stored_plan()
     saved = None
-    if (folder.path / RESULTS[0]).is_file():
-        with naming(RESULTS[0]):
-            saved = load_file(folder.path / RESULTS[0])
+    if (folder.path / NETCDF_RESULT).is_file():
+        with naming(NETCDF_RESULT):
+            saved = load_file(folder.path / NETCDF_RESULT)
     if plan is None:
         if saved is None:
             raise InputError(f"a study's folder holds {RECORD}; this one has none. Give a result's file.")
@@ -259,9 +270,11 @@ def load_folder(path: str | Path) -> xr.Dataset:
     # The saved result is out of date while a run with a higher max_generations is unfinished.
     if saved is None or plan.max_generations != saved.attrs.get("max_generations"):
         return gather(plan, folder, {})
-    if migration.may_have_left_out_settings(saved) and (left_out := folder.settings_left_out(plan)):
-        migration.warn_of_wrong_pieces(left_out)
-        return gather(plan, folder, {})
+    if migration.may_have_left_out_settings(saved):
+        left_out = folder.settings_left_out(plan)
+        if left_out:
+            migration.warn_of_wrong_pieces(left_out)
+            return gather(plan, folder, {})
     if not (folder.path / PIECES).exists():
         migration.warn_if_suspect(saved)
     return saved

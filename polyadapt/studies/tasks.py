@@ -37,7 +37,7 @@ class Task(NamedTuple):
     sample: Sample | None
 
     def digest(self) -> str:
-        """The same on any machine, and another wherever a field is missing, is added or has another value."""
+        """It is the same on any machine, and changes if a field is missing, is added or has another value."""
         sample = None
         if self.sample:
             replicates = self.sample.replicates

@@ -27,7 +27,11 @@ _ONE_AT_A_TIME = threading.Lock()
 def request_for(plan: Plan, piece: Piece) -> bytes:
     task = task_of(plan, piece)
     settings = settings_of(task.model)
-    table = {name: np.array(settings.pop(name)) for name in TABLE_SETTINGS if name in settings}
+    # Columns may be long, so they are sent as arrays and not in the JSON header.
+    table = {}
+    for name in TABLE_SETTINGS:
+        if name in settings:
+            table[name] = np.array(settings.pop(name))
     asked = task.question._asdict() | {"version": __version__, "model": settings, "method": task.method}
     if task.sample:
         asked |= {"seed": task.sample.seed, "replicates": [task.sample.replicates.start, task.sample.replicates.stop]}
@@ -58,8 +62,11 @@ def answer(request: bytes, threads: int) -> bytes:
         except Exception as error:  # No error in one case may stop the others.
             return failure(f"{type(error).__name__}: {error}").packed()
     # A Dask worker's other threads raise warnings too, which do not belong to this piece.
-    ours = [w for w in caught if w.category.__module__.startswith("reference") or w.category is RuntimeWarning]
-    notes = [[warning.category.__name__, str(warning.message)] for warning in ours]
+    notes = [
+        [warning.category.__name__, str(warning.message)]
+        for warning in caught
+        if warning.category.__module__.startswith("reference") or warning.category is RuntimeWarning
+    ]
     header = {"version": __version__, "libraries": libraries(), "warnings": notes, "task_digest": task.digest()}
     return ArrayArchive(header, values).packed()
 
