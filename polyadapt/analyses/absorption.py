@@ -1,7 +1,6 @@
 """The fate of one locus."""
 
 import math
-from collections.abc import Iterable
 
 import xarray as xr
 
@@ -12,7 +11,7 @@ from polyadapt.display.notebooks import shown_in_notebooks
 from polyadapt.results.datasets import beside_exact, by_generation
 from polyadapt.results.record import provenance
 from reference.model import History, RangeWarning
-from reference.model.domains import check_generations
+from reference.model.domains import Generations, check_generations
 from reference.model.errors import warn
 from reference.model.exact import TOLERANCE
 
@@ -40,7 +39,7 @@ def _approximations_for_one_copy(advantage: float, size: int) -> list[tuple[str,
 def absorption(
     advantage: float,
     *,
-    population_size: int | None = None,
+    population_size: float | None = None,
     copies: int = 1,
     ploidy: int = 1,
     dominance: float = 0.5,
@@ -105,9 +104,9 @@ def absorption(
 @shown_in_notebooks("solving")
 def absorbed(
     advantage: float,
-    generations: Iterable[int],
+    generations: Generations,
     *,
-    population_size: int | None = None,
+    population_size: float | None = None,
     copies: int = 1,
     ploidy: int = 1,
     dominance: float = 0.5,

@@ -1,6 +1,6 @@
 """The exact expectation, the paper's approximations and simulation, side by side."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from polyadapt.display.notebooks import shown_in_notebooks
 from polyadapt.results.datasets import by_generation
 from polyadapt.results.record import chosen_seed, provenance
 from reference.model import AccuracyWarning, Model, RangeWarning
-from reference.model.domains import check_generations
+from reference.model.domains import Generations, check_generations
 from reference.model.errors import warn
 from reference.model.population import check_type
 from reference.model.runs import OF_INDIVIDUALS, RESPONSES
@@ -33,7 +33,7 @@ def _able_methods(models: dict[str, Model]) -> list[Method]:
 @shown_in_notebooks("comparing")
 def compare(
     model: Model,
-    generations: Iterable[int],
+    generations: Generations,
     *,
     replicates: int = 20_000,
     seed: int | None = None,

@@ -1,6 +1,6 @@
 """Simulation of a single mutant's descendants: at one Wright-Fisher locus, or as a Galton-Watson process."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
@@ -12,16 +12,16 @@ from polyadapt.results.datasets import by_generation, by_replicate
 from polyadapt.results.record import chosen_seed, provenance, run_settings
 from polyadapt.settings.conversion import part_settings
 from reference.model import POISSON, History, InputError, Offspring
-from reference.model.domains import check_generations
+from reference.model.domains import Generations, check_generations
 from reference.model.runs import MAX_GENERATIONS
 
 
 @shown_in_notebooks("simulating")
 def simulate_locus(
     advantage: float,
-    generations: Iterable[int],
+    generations: Generations,
     *,
-    population_size: int | None = None,
+    population_size: float | None = None,
     replicates: int,
     copies: int = 1,
     ploidy: int = 1,
@@ -98,7 +98,7 @@ def simulate_locus(
 def simulate_absorption(
     advantage: float,
     *,
-    population_size: int | None = None,
+    population_size: float | None = None,
     replicates: int,
     copies: int = 1,
     ploidy: int = 1,
@@ -177,7 +177,7 @@ def simulate_absorption(
 @shown_in_notebooks("simulating")
 def simulate_branching(
     log_fitness: float,
-    generations: Iterable[int],
+    generations: Generations,
     *,
     replicates: int,
     offspring: Offspring = POISSON,

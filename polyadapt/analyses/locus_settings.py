@@ -13,7 +13,7 @@ _COPIES = Domain(0, whole=True, remedy="It is the mutant's number of copies in g
 
 def locus_settings(
     advantage: float,
-    population_size: int | None,
+    population_size: float | None,
     copies: int,
     ploidy: int,
     dominance: float = 0.5,

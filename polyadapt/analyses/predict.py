@@ -1,7 +1,5 @@
 """The expected response, without simulation."""
 
-from collections.abc import Iterable
-
 import xarray as xr
 
 import fastpath
@@ -13,7 +11,7 @@ from polyadapt.results.record import provenance
 from polyadapt.settings.conversion import settings_of
 from polyadapt.settings.record_keys import SHORTFALL
 from reference.model import POISSON, Model
-from reference.model.domains import check_choice, check_generations
+from reference.model.domains import Generations, check_choice, check_generations
 from reference.model.exact import TOLERANCE, check_tolerance
 from reference.model.methods import PREDICTIONS
 from reference.model.population import check_type, require_selection
@@ -26,7 +24,7 @@ APPROXIMATIONS = {
 
 
 def expectation(
-    model: Model, generations: Iterable[int], method: str = "exact", tolerance: float = TOLERANCE
+    model: Model, generations: Generations, method: str = "exact", tolerance: float = TOLERANCE
 ) -> xr.Dataset:
     """`predict` without the estimate of the shortfall."""
     check_type("model", model)
@@ -54,7 +52,7 @@ def expectation(
 
 @shown_in_notebooks("predicting")
 def predict(
-    model: Model, generations: Iterable[int], method: str = "exact", *, tolerance: float = TOLERANCE
+    model: Model, generations: Generations, method: str = "exact", *, tolerance: float = TOLERANCE
 ) -> xr.Dataset:
     """The trait's expected mean and variance, and the expected number of segregating sites, through time.
 

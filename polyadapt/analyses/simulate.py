@@ -1,7 +1,7 @@
 """The response in replicate Wright-Fisher populations."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import xarray as xr
@@ -13,7 +13,7 @@ from polyadapt.results.datasets import by_generation
 from polyadapt.results.record import chosen_seed, provenance, run_settings
 from polyadapt.settings.conversion import settings_of
 from reference.model import AccuracyWarning, Model, Truncation
-from reference.model.domains import check_generations
+from reference.model.domains import Generations, check_generations
 from reference.model.errors import warn
 from reference.model.population import check_type
 
@@ -33,7 +33,7 @@ def _warn_of_wild_gradient(model: Model, columns: Mapping[str, Any], replicates:
 @shown_in_notebooks("simulating")
 def simulate(
     model: Model,
-    generations: Iterable[int],
+    generations: Generations,
     *,
     replicates: int,
     seed: int | None = None,

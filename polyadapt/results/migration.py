@@ -62,6 +62,8 @@ def migrated_piece(piece: ArrayArchive, model: Model, libraries_of_folder: Calla
 
 def like_original(repeated: xr.Dataset, original: xr.Dataset) -> xr.Dataset:
     """A result of the first release has no response and no shortfall, and is repeated with what it had."""
+    if original.attrs.get("version") != _SHARED_VERSION:
+        return repeated
     if SHORTFALL not in original.attrs:
         repeated.attrs.pop(SHORTFALL, None)
     if _has_response(original):

@@ -115,6 +115,8 @@ BY_NAME = {
 }
 
 MAX_GENERATION_ROWS = 10**7
+# The generations to report. They are whole, but may be written as 1e4, and one may stand alone.
+Generations = Iterable[float] | float
 
 
 def is_left_out(value: object, default: object) -> bool:
@@ -149,7 +151,7 @@ def check_column(one: str, several: str, values: Any, domain: Domain) -> tuple[A
     return tuple(column)
 
 
-def check_generations(generations: Iterable[float] | float) -> list[int]:
+def check_generations(generations: Generations) -> list[int]:
     """The generations to report, in the order given. A single number is that generation alone."""
     try:
         remaining = iter(generations)  # type: ignore[arg-type]

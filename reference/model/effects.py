@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from reference.model.domains import DOMINANCE, Domain, check_column
 from reference.model.errors import InputError
-from reference.model.parameters import Checked, Column, Members, Parameter, Part, declare
+from reference.model.parameters import Checked, Column, Members, Parameter, Part, Several, declare
 from reference.model.single_effects import RoughSides, SingleEffects, sampled
 
 Found = TypeVar("Found")
@@ -394,7 +394,7 @@ class Mixture:
     [(0.9, 1.0, 0.2), (0.1, 0.0, 0.5)]
     """
 
-    components: tuple[Component, ...] = declare(Members(setting="mixture"))
+    components: Several[Component] = declare(Members(setting="mixture"))
 
     def __post_init__(self) -> None:
         parts = tuple(self.components) if isinstance(self.components, Iterable) else ()

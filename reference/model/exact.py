@@ -4,11 +4,11 @@ Fields are `mpmath.mpf` from `reference`, and numbers or arrays from `fastpath`.
 numerical error of the least accurate field, on the scale that `tolerance` has.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from reference.model.domains import GENERATION, Domain, check_choice, check_generations
+from reference.model.domains import GENERATION, Domain, Generations, check_choice, check_generations
 from reference.model.errors import InputError
 from reference.model.history import History
 from reference.model.population import TABLES, Model
@@ -164,7 +164,7 @@ def check_accuracy(chain: str, tolerance: float) -> None:
 
 
 def check_sum(
-    model: Model, generations: Iterable[int], has_weight: bool, weighted_in: Sequence[int]
+    model: Model, generations: Generations, has_weight: bool, weighted_in: Sequence[int]
 ) -> tuple[list[int], list[int]]:
     """For `expected_sum`: the generations to report, and those in which sites are weighted."""
     EXACT.check(model)

@@ -49,7 +49,10 @@ class History:
     selection: tuple[float, ...] | None = declare(Column(setting="history_selection", file_setting="history"))
 
     def __init__(
-        self, generations: Iterable[int], sizes: Iterable[int] | None = None, selection: Iterable[float] | None = None
+        self,
+        generations: Iterable[float],
+        sizes: Iterable[float] | None = None,
+        selection: Iterable[float] | None = None,
     ) -> None:
         if hasattr(generations, "demes"):
             raise InputError("a Demes graph needs the time at which selection starts. Use History.from_demes.")

@@ -7,7 +7,7 @@ in results and its words in titles all follow from that.
 import dataclasses
 import functools
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import MISSING, dataclass
 from types import NoneType
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
@@ -30,8 +30,10 @@ if TYPE_CHECKING:
     Whole: TypeAlias = _Converted[float, int]
     WholeOrNone: TypeAlias = _Converted[float | None, int]
     RealOrNone: TypeAlias = _Converted[float | None, float]
+    Several: TypeAlias = _Converted[Iterable[Stored], tuple[Stored, ...]]
 else:
     Whole, WholeOrNone, RealOrNone = int, int, float
+    Several = Sequence
 
 
 @dataclass(frozen=True, kw_only=True)

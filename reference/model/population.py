@@ -104,7 +104,8 @@ class Model(Implying):
     -----
     Vary a model by `dataclasses.replace`. What one part implied is then worked out afresh: the free recombination that
     `fitness` or `environmental_variance` needs, and the size and selection that a `history` sets. If you take away what
-    set the size or the selection and give no other, the value of generation 0 stays.
+    set the size or the selection and give no other, the value of generation 0 stays, which after `fitness` is a
+    selection of 0. A record does not say what was implied, so in a model from `model_of` the genome counts as given.
 
     Examples
     --------

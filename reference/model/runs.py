@@ -1,7 +1,7 @@
 """What a request for a simulation must look like."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import NamedTuple
 
 from reference.model.domains import (
@@ -14,6 +14,7 @@ from reference.model.domains import (
     SEED,
     THREADS,
     Domain,
+    Generations,
     check_generations,
 )
 from reference.model.errors import AccuracyWarning, InputError, warn
@@ -59,7 +60,7 @@ def check_progress(progress: Progress | None) -> None:
 
 
 def check_run(
-    model: Model, generations: Iterable[int], replicates: int, seed: int, threads: int | None
+    model: Model, generations: Generations, replicates: int, seed: int, threads: int | None
 ) -> tuple[list[int], int, int, int | None]:
     """The generations, replicates, seed and threads, as integers."""
     SIMULATION.check(model)
@@ -107,7 +108,12 @@ class Locus(NamedTuple):
 
 
 def check_locus(
-    advantage: float, population_size: int, copies: int, mutation_rate: float, dominance: float, history: History | None
+    advantage: float,
+    population_size: float,
+    copies: int,
+    mutation_rate: float,
+    dominance: float,
+    history: History | None,
 ) -> Locus:
     size = GENE_COPIES.integer("population_size", population_size)
     mutation_rate = _MUTATION_RATE.real("mutation_rate", mutation_rate)
@@ -120,7 +126,7 @@ def check_locus(
 
 
 def check_branching(
-    log_fitness: float, generations: Iterable[int], offspring: Offspring, copies: int
+    log_fitness: float, generations: Generations, offspring: Offspring, copies: int
 ) -> tuple[float, list[int], int]:
     THEORY.check(offspring, "offspring")
     require_whole_law(offspring)

@@ -1,10 +1,11 @@
 """Simulation of the Galton-Watson process (Section 2.2), an individual at a time."""
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from random import Random
 
 from reference.model import POISSON, Offspring
+from reference.model.domains import Generations
 from reference.model.runs import (
     check_branching,
     check_replicates,
@@ -15,7 +16,7 @@ from reference.theory.offspring import offspring_probability
 
 def simulate_branching(
     log_fitness: float,
-    generations: Iterable[int],
+    generations: Generations,
     offspring: Offspring = POISSON,
     *,
     replicates: int,

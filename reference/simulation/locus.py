@@ -1,14 +1,14 @@
 """Wright-Fisher simulation of one locus."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from itertools import count, islice
 from random import Random
 from typing import Any
 
 from reference.exact._chain import copies_through
 from reference.model import History
-from reference.model.domains import GENERATION, check_generations
+from reference.model.domains import GENERATION, Generations, check_generations
 from reference.model.exact import check_copies
 from reference.model.runs import (
     MAX_GENERATIONS,
@@ -36,8 +36,8 @@ def _trajectory(random: Random, locus: Locus) -> Iterator[tuple[int, int]]:
 
 def simulate_locus(
     advantage: float,
-    population_size: int,
-    generations: Iterable[int],
+    population_size: float,
+    generations: Generations,
     *,
     replicates: int,
     seed: int,
@@ -109,7 +109,7 @@ def simulate_locus(
 
 def simulate_absorption(
     advantage: float,
-    population_size: int,
+    population_size: float,
     *,
     replicates: int,
     seed: int,

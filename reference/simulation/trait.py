@@ -2,11 +2,12 @@
 
 import math
 import statistics
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from random import Random
 from typing import Any
 
 from reference.model import Model
+from reference.model.domains import Generations
 from reference.model.runs import SITES, check_run, quantities_of
 from reference.simulation._draws import each_replicate
 from reference.simulation._individuals import new_population
@@ -32,7 +33,7 @@ def _sample_variance(values: list[float]) -> float:
 
 def simulate_trait(
     model: Model,
-    generations: Iterable[int],
+    generations: Generations,
     *,
     replicates: int,
     seed: int,

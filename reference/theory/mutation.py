@@ -227,10 +227,9 @@ def ranked_density(
     Examples
     --------
     >>> from reference import ranked_density
-    >>> case = dict(generation=10, rank=1, log_fitness=0.1, population_size=1000, theta=0.5)
-    >>> round(float(ranked_density(0.01, **case)), 4)
+    >>> round(float(ranked_density(0.01, generation=10, rank=1, log_fitness=0.1, population_size=1000, theta=0.5)), 4)
     9.5141
-    >>> round(float(ranked_density(0.01, **case, surviving=True)), 4)
+    >>> round(float(ranked_density(0.01, 10, 1, 0.1, 1000, 0.5, surviving=True)), 4)
     34.2417
     """
 

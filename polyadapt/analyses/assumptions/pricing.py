@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from polyadapt.results.datasets import LABELS
 from polyadapt.results.record import chosen_seed, provenance, storable_seed
 from polyadapt.settings.conversion import settings_of
 from reference.model import AccuracyWarning, InputError, Model
-from reference.model.domains import POSITIVE, REPLICATES, check_generations
+from reference.model.domains import POSITIVE, REPLICATES, Generations, check_generations
 from reference.model.errors import TooLargeError, warn
 from reference.model.runs import check_progress, check_replicates
 from reference.model.scopes import SIMULATION
@@ -180,7 +180,7 @@ def _dataset(rows: dict[str, Row], found: dict[str, Values], generations: list[i
 @shown_in_notebooks("pricing")
 def assumptions(
     model: Model,
-    generations: Iterable[int] | int,
+    generations: Generations,
     *,
     seconds: float = 60,
     replicates: int | None = None,
