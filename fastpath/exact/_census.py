@@ -6,7 +6,7 @@ import numpy as np
 
 from fastpath._runtime.arrays import Array, Counts
 from fastpath._runtime.jit import jit
-from fastpath.exact._chains import LARGEST_FALLBACK
+from fastpath.exact._grid import LARGEST_FALLBACK
 from fastpath.exact._summand import Sites, Summand
 
 
@@ -66,7 +66,7 @@ _CUMULANTS = [_SECOND, _THIRD, _FOURTH]
 _OWN_TERMS = np.array([TERM[quantity.term] for quantity in QUANTITIES])
 _MEASURING_TERMS = np.array([TERM[quantity.measured_by or quantity.term] for quantity in QUANTITIES])
 # These are the distinct sums that measure errors, as pairs of a term and a power.
-_SIZES = list(dict.fromkeys((one.measured_by, one.power) for one in QUANTITIES if one.measured_by))
+_SIZES = list(dict.fromkeys((quantity.measured_by, quantity.power) for quantity in QUANTITIES if quantity.measured_by))
 _MEASURED = [COLUMN[quantity.name] for quantity in QUANTITIES if quantity.measured_by]
 
 
@@ -77,16 +77,19 @@ def _size_column(quantity: Quantity) -> int:
 
 
 @jit
-def _of_variants(expected: Array, effect: float, own: Counts, measuring: Counts) -> Array:
+def _of_variants(expected: Array, effect: float, own_terms: Counts, measuring_terms: Counts) -> Array:
     """A known variant is no Poisson process, so it is its own cumulants that add."""
     starts, generations, _ = expected.shape
-    result, powers = np.empty((starts, generations, 2, len(POWERS))), effect**POWERS
+    result = np.empty((starts, generations, 2, len(POWERS)))
+    powers = effect**POWERS
     for start in range(starts):
         for time in range(generations):
-            terms, value, size = expected[start, time], result[start, time, 0], result[start, time, 1]
+            terms = expected[start, time]
+            value, size = result[start, time, 0], result[start, time, 1]
             for column in range(len(value)):
-                value[column], size[column] = terms[own[column]], terms[measuring[column]]
-            # A variant's variance can dwindle beside its moments about 0, whose rounding it shares.
+                value[column] = terms[own_terms[column]]
+                size[column] = terms[measuring_terms[column]]
+            # A variant's variance can become far smaller than its second moment about 0, but has as much rounding.
             size[_VARIANCE] += value[_SECOND]
             mean = value[_MEAN]
             second = value[_SECOND] - mean**2
@@ -106,21 +109,25 @@ class Census(Summand):
     depends_on_effect = False
 
     def __init__(self, ploidy: int, most_copies: int) -> None:
-        self._ploidy, self._is_large = ploidy, most_copies > LARGEST_FALLBACK
+        self._ploidy = ploidy
+        self._is_large = most_copies > LARGEST_FALLBACK
 
     def terms(self, sites: Sites) -> Array:
         return np.stack(list(site_terms(self._ploidy, sites.dominance, sites.x, sites.rest).values()), axis=1)
 
     def of_mutations(self, effects: Array, dominance: float, expected: Array) -> Array:
-        by_origin, count = expected[:, 0], len(QUANTITIES)
-        terms, powers = by_origin.sum(axis=1), effects[:, None, None] ** POWERS
+        by_origin = expected[:, 0]  # A census has only the plain weighting.
+        terms = by_origin.sum(axis=1)
+        powers = effects[:, None, None] ** POWERS
+        count = len(QUANTITIES)
         result = np.empty((len(effects), terms.shape[1], count + len(_SIZES)))
         np.multiply(terms[..., _OWN_TERMS], powers, out=result[..., :count])
         of_standing = by_origin[:, 1:, :, TERM["mean"]].sum(axis=1)
         result[..., COLUMN["mean_of_standing"]] = of_standing * effects[:, None]
         for column in _MEASURED:
             sizes = terms[..., _MEASURING_TERMS[column]]
-            # A recessive allele speeds up as it spreads, so rare sweeps rule its cumulants, as they do `fixed`.
+            # A recessive allele speeds up as it spreads, so its cumulants come mostly from rare sweeps. Like that of
+            # `fixed`, their error is then measured by the summed frequency too.
             if column in _CUMULANTS and dominance < 0.5 and self._is_large:
                 sizes = sizes + terms[..., TERM["frequency"]] * float(self._ploidy) ** POWERS[column]
             result[..., self.size_columns[column]] = sizes * np.abs(powers[..., column])
@@ -132,7 +139,7 @@ class Census(Summand):
     def of_certain_sites(self, sites: Sites) -> Array:
         columns = self.terms(sites).take(_OWN_TERMS, axis=1) * np.reshape(sites.effect, (-1, 1)) ** POWERS
         value, size = columns.sum(axis=0), np.abs(columns).sum(axis=0)
-        value[_CUMULANTS] = 0
+        value[_CUMULANTS] = 0  # Known frequencies do not vary between replicates.
         return np.array([value, size])
 
     def least_sizes_of_variants(self, frequencies: Array) -> Array:

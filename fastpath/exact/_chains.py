@@ -16,15 +16,15 @@ from fastpath._runtime.arrays import Array, Counts, Mask
 from fastpath._runtime.threads import map_on_cores
 from fastpath._runtime.vectors import WIDTH, aligned_zeros
 from fastpath.exact import _odds
-from fastpath.exact._accuracy import most_accurate
+from fastpath.exact._accuracy import WORST_ERROR, most_accurate
 from fastpath.exact._distribution import through_epoch, transitions_between
-from fastpath.exact._grid import check_whole
+from fastpath.exact._grid import LARGEST_FALLBACK, WHOLE_UP_TO, check_whole
 from fastpath.exact._odds import FIRST_NODE, FRAME, LOST, NEW, WINDOW, Drift, OddsGrid
-from fastpath.exact._propagation import banded, dense, lifetime_visits, through_powers
+from fastpath.exact._propagation import TINY_WEIGHT, banded, dense, lifetime_visits, through_powers
 from fastpath.exact._selection import Force
 from fastpath.exact._stepping import GROUP, advance, in_blocks
 from fastpath.exact._timeline import Epoch, Regime
-from fastpath.exact._transitions import DEEP, SHALLOW, Matrix
+from fastpath.exact._transitions import DEEP, DEEP_UP_TO, SHALLOW, Matrix
 
 Result = TypeVar("Result")
 
@@ -38,9 +38,13 @@ class Terms(NamedTuple):
 
 # These are the nodes' spacings in log-odds, from coarse to fine.
 SPACINGS = (0.18, 0.16, 0.13, 0.1, 0.07, 0.05, 0.033)
-LARGEST_FALLBACK = 5000  # Up to this many gene copies, the whole chain is tried if no grid is accurate enough.
 _DRIFT_BYTES = 90e6  # A chain keeps the drift of each size until they fill this much.
-_NO_TIMES, _NO_TERMS = np.zeros(0, np.int64), np.zeros((0, WIDTH))
+# The whole chain needs a matrix for each size and effect, so it is quick only if the sizes are few and small.
+_FEW_SIZES = 8
+# An effect stretches the grid if its log fitness in a generation, times 1 − 2·dominance, exceeds this.
+_MOST_STRETCH = 0.15
+_NO_TIMES = np.zeros(0, np.int64)
+_NO_TERMS = np.zeros((0, WIDTH))
 
 
 class Batch(ABC):
@@ -83,7 +87,10 @@ class Chain(ABC):
         return self
 
     def new_mutation(self, size: int) -> Array:
-        return (np.arange(len(self.frequencies(size)[0])) == NEW).astype(float)
+        x, _ = self.frequencies(size)
+        state = np.zeros(len(x))
+        state[NEW] = 1
+        return state
 
     def equilibria(self, batch: Batch, epoch: Epoch) -> Array:
         """By effect, the segregating sites after the epoch has lasted for ever, and those fixed in a generation."""
@@ -129,30 +136,39 @@ class ReducedChain(Chain):
         self, spacing: float, sizes: Sequence[int], memory: float = _DRIFT_BYTES, strides: float = 2.0
     ) -> None:
         self.grid = OddsGrid(spacing, _odds.half_for(spacing, float(max(sizes))), strides)
-        self.length, self.fixed = _odds.state_length(self.grid), _odds.fixed_state(self.grid)
+        self.length = _odds.state_length(self.grid)
+        self.fixed = _odds.fixed_state(self.grid)
         log_odds = spacing * np.arange(-self.grid.half, self.grid.half + 1)
         self._x, self._rest = np.zeros(self.length), np.ones(self.length)
         self._x[FIRST_NODE : self.fixed + 1] = np.append(1 / (1 + np.exp(-log_odds)), 1)
         self._rest[FIRST_NODE : self.fixed + 1] = np.append(1 / (1 + np.exp(log_odds)), 0)
+        self._sizes = sizes
+        self._finer: ReducedChain | None = None
+        self._lock = threading.Lock()
         self._drifts: dict[int, Drift] = {}
-        self._sizes, self._finer, self._lock = sizes, list[Chain](), threading.Lock()
-        kept = list(dict.fromkeys(sizes))[: int(memory / self.drift(max(sizes)).entries.nbytes)]
+        drifts_that_fit = int(memory / self.drift(max(sizes)).entries.nbytes)
+        kept = list(dict.fromkeys(sizes))[:drifts_that_fit]
         self._drifts = dict(zip(kept, map_on_cores(self.drift, kept), strict=True))
 
     def drift(self, size: int) -> Drift:
         if size in self._drifts:
             return self._drifts[size]
         drift = _odds.drift_to(self.grid, float(size))
-        (entries := aligned_zeros(*drift.entries.shape))[:] = drift.entries
+        entries = aligned_zeros(*drift.entries.shape)
+        entries[:] = drift.entries
         return drift._replace(entries=entries)
 
     def for_stretching(self) -> Chain:
         with self._lock:
-            self._finer = self._finer or [ReducedChain(self.grid.spacing / 1.75, self._sizes, _DRIFT_BYTES / 4, 8.0)]
-        return self._finer[0]
+            if self._finer is None:
+                self._finer = ReducedChain(self.grid.spacing / 1.75, self._sizes, memory=_DRIFT_BYTES / 4, strides=8.0)
+            return self._finer
 
     def in_use(self, size: int) -> Counts:
         return _states_in_use(self.grid, _odds.half_for(self.grid.spacing, float(size)))
+
+    def segregating(self, size: int) -> Counts:
+        return self.in_use(size)[1:-1]
 
     def frequencies(self, size: int) -> tuple[Array, Array]:
         x, rest = self._x.copy(), self._rest.copy()
@@ -160,7 +176,8 @@ class ReducedChain(Chain):
         return x, rest
 
     def points(self, size: int, copies: Array) -> Array:
-        states, weights = np.zeros((len(copies), self.length)), np.empty(WINDOW)
+        states = np.zeros((len(copies), self.length))
+        weights = np.empty(WINDOW)
         for state, count in zip(states, copies.tolist(), strict=True):
             _odds.add_count(self.grid, float(size), float(count), 1.0, state, weights)
         return states
@@ -183,30 +200,34 @@ def _runs_of_true(mask: Mask) -> list[slice]:
 class ReducedBatch(Batch):
     def __init__(self, chain: ReducedChain, effects: Array, dominance: float) -> None:
         super().__init__(effects, dominance)
-        self._chain, shape = chain, (len(effects), chain.length)
-        self._moves, self.firsts, self.frames = (
-            np.empty(shape),
-            np.zeros(shape, np.int64),
-            aligned_zeros(*shape, FRAME),
-        )
-        self._prepared: tuple[Regime, int, int] | None = None
+        self._chain = chain
+        shape = (len(effects), chain.length)
+        self._moves = np.empty(shape)
+        self.firsts = np.zeros(shape, np.int64)
+        self.frames = aligned_zeros(*shape, FRAME)
+        # Selection is prepared for this regime, and for a step between these sizes.
+        self._regime: Regime | None = None
+        self._sizes: tuple[float, float] | None = None
 
     def prepare(self, epoch: Epoch) -> None:
-        if self._prepared is None or epoch.regime != self._prepared[0]:
-            self._forces = np.column_stack(np.broadcast_arrays(*epoch.regime.force(self.effects, self.dominance)))  # type: ignore[arg-type]
+        sizes = (float(epoch.size), float(epoch.next_size))
+        if epoch.regime == self._regime and sizes == self._sizes:
+            return
+        if epoch.regime != self._regime:
+            forces = epoch.regime.force(self.effects, self.dominance)  # type: ignore[arg-type]
+            self._forces = np.column_stack(np.broadcast_arrays(*forces))
             self._moves.fill(np.nan)
-        if self._prepared != (wanted := (epoch.regime, epoch.size, epoch.next_size)):
-            sizes, self._prepared = (float(epoch.size), float(epoch.next_size)), wanted
-            self._settled_after = _odds.update_selection(
-                self._chain.grid, *sizes, self._forces, self._moves, self.firsts, self.frames
-            )
+        self._regime, self._sizes = epoch.regime, sizes
+        self._settled_after = _odds.update_selection(
+            self._chain.grid, *sizes, self._forces, self._moves, self.firsts, self.frames
+        )
 
     def _step(self, epoch: Epoch, chosen: slice, masses: Array, recorded: Counts, terms: Array) -> Array:
         seen = np.empty((*masses.shape[:2], len(recorded), terms.shape[1]))
         advance(
             self._chain.grid,
             self._chain.drift(epoch.next_size),
-            self._chain.in_use(epoch.size)[1:-1],
+            self._chain.segregating(epoch.size),
             self.firsts[chosen],
             self.frames[chosen],
             masses,
@@ -229,10 +250,12 @@ class ReducedBatch(Batch):
 
     def advance(self, epoch: Epoch, masses: Array, recorded: Counts, terms: Array) -> tuple[Array, Array]:
         self.prepare(epoch)
-        masses, used = masses.copy(), self._chain.in_use(epoch.size)
+        masses = masses.copy()
+        used = self._chain.in_use(epoch.size)
         effects, rows_each, _ = masses.shape
-        # Squaring costs about as much as this many steps. Few states do not fill their group, and so cost more.
+        # Rows are stepped in groups, so each costs more if there are too few to fill one.
         cost_of_step = 8 if effects * rows_each > GROUP else 25
+        # Squaring the matrix costs about as much as this many steps.
         limit = max(len(used) ** 2 / cost_of_step / rows_each**1.25, 1)
         if epoch.steps <= limit:
             return masses, self._step(epoch, slice(None), masses, recorded, terms)
@@ -240,24 +263,27 @@ class ReducedBatch(Batch):
         settles_soon = self._settled_after <= limit
         for run in _runs_of_true(settles_soon):
             seen[run] = self._step(epoch, run, masses[run], recorded, terms)
+        # A dropped weight must be negligible even in the fourth moment, which starts at 1/N⁴, or at 1/N⁸ if the mutant
+        # is nearly recessive.
+        power = 4 if self.dominance >= 0.1 else 8
         for index in np.flatnonzero(~settles_soon).tolist():
             rows = masses[index]
-            # A dropped weight must be negligible even in the fourth moment, which starts at 1/N⁴, or at 1/N⁸.
             rows[:, used], seen[index] = through_powers(
                 dense(self._matrix(epoch, index)),
                 rows[:, used],
                 epoch,
                 recorded,
                 terms[used] if len(terms) else terms,
-                ends=epoch.end != self.unneeded_after,
-                negligible=1e-20 / float(epoch.size) ** (4 if self.dominance >= 0.1 else 8),
+                needs_states=epoch.end != self.unneeded_after,
+                negligible=1e-20 / float(epoch.size) ** power,
             )
         return masses, seen
 
     def pools(self, epoch: Epoch, states: Array, length: int) -> Array:
         """Each effect's segregating sites after selection and before drift."""
         self.prepare(epoch)
-        sources, pools = self._chain.in_use(epoch.size)[1:-1], np.zeros((len(states), length + WIDTH))
+        sources = self._chain.segregating(epoch.size)
+        pools = np.zeros((len(states), length + WIDTH))
         for pool, state, firsts, frames in zip(pools, states, self.firsts, self.frames, strict=True):
             places = firsts[sources, None] // WIDTH * WIDTH + np.arange(FRAME)
             pool += np.bincount(places.ravel(), (state[sources, None] * frames[sources]).ravel(), len(pool))
@@ -265,7 +291,8 @@ class ReducedBatch(Batch):
 
     def visits(self, epoch: Epoch, index: int, start: Array) -> Array:
         self.prepare(epoch)
-        used, visits = self._chain.in_use(epoch.size), np.zeros(len(start))
+        used = self._chain.in_use(epoch.size)
+        visits = np.zeros(len(start))
         visits[used] = lifetime_visits(self._matrix(epoch, index), start[used])
         return visits
 
@@ -273,7 +300,7 @@ class ReducedBatch(Batch):
 class WholeChain(Chain):
     """Up to `deep_until` gene copies, its binomials keep every term that a double can hold."""
 
-    def __init__(self, deep_until: int = 2000) -> None:
+    def __init__(self, deep_until: int = DEEP_UP_TO) -> None:
         self.deep_until = deep_until
 
     def frequencies(self, size: int) -> tuple[Array, Array]:
@@ -294,7 +321,8 @@ class _WholeBatch(Batch):
 
     def _matrix(self, epoch: Epoch, index: int) -> Matrix:
         sources, targets = np.arange(epoch.size + 1.0), np.arange(epoch.next_size + 1.0)
-        force, depth = self.force(epoch.regime, index), DEEP if epoch.next_size <= self._deep_until else SHALLOW
+        force = self.force(epoch.regime, index)
+        depth = DEEP if epoch.next_size <= self._deep_until else SHALLOW
         return transitions_between(sources, float(epoch.size), targets, np.ones(len(targets)), force, depth)
 
     def advance(self, epoch: Epoch, masses: Array, recorded: Counts, terms: Array) -> tuple[Array, Array]:
@@ -303,12 +331,14 @@ class _WholeBatch(Batch):
         steps = np.append(recorded, epoch.steps)
         for index, rows in enumerate(masses):
             matrix = self._matrix(epoch, index)
+            # Several rows can share the powers of a small matrix.
             if len(rows) > 2 and epoch.steps > 1 and epoch.size <= 1500:
-                after[index], seen[index] = through_powers(dense(matrix), rows, epoch, recorded, terms, 1e-150)
+                after[index], seen[index] = through_powers(dense(matrix), rows, epoch, recorded, terms, TINY_WEIGHT)
                 continue
+            force = self.force(epoch.regime, index)
             for row, start in enumerate(rows):
-                own = epoch._replace(influx=0.0) if row else epoch
-                states = through_epoch(matrix, start, own, self.force(epoch.regime, index), steps, epoch.next_size + 1)
+                own_epoch = epoch if row == 0 else epoch._replace(influx=0.0)
+                states = through_epoch(matrix, start, own_epoch, force, steps, epoch.next_size + 1)
                 after[index, row] = states[-1]
                 if len(recorded):
                     seen[index, row] = states[:-1] @ terms
@@ -323,7 +353,8 @@ def by_stretch(
 ) -> Array:
     """compute(chain, effects), on a finer grid for the effects that speed up so much that they pull its nodes apart."""
     selection = [0.0, *(epoch.regime.selection for epoch in epochs)]
-    stretching = np.maximum(effects * max(selection), effects * min(selection)) * (1 - 2 * dominance) > 0.15
+    highest_log_fitness = np.maximum(effects * max(selection), effects * min(selection))
+    stretching = highest_log_fitness * (1 - 2 * dominance) > _MOST_STRETCH
     if not stretching.any():
         return compute(chain, effects)
     on_finer_grid = compute(chain.for_stretching(), effects[stretching])
@@ -337,13 +368,13 @@ def by_stretch(
 def _attempts(
     sizes: list[int], chain: str, is_cheap: bool, attempt: Callable[[Chain, Chain | None], tuple[Result, float]]
 ) -> Iterator[tuple[Result, float]]:
-    # The whole chain needs a matrix for each size and effect, so it is quick only if they are small and few.
-    affordable = len(set(sizes)) <= 8
-    if chain == "whole" or (affordable and max(sizes) <= 128):
+    has_few_sizes = len(set(sizes)) <= _FEW_SIZES
+    if chain == "whole" or (has_few_sizes and max(sizes) <= WHOLE_UP_TO):
         check_whole(max(sizes))
     else:
         spacings = SPACINGS[1:] if is_cheap else SPACINGS[:-1]
-        coarser, errors = ReducedChain(spacings[0], sizes), list[float]()
+        coarser = ReducedChain(spacings[0], sizes)
+        errors: list[float] = []
         for spacing in spacings[1:]:
             finer = ReducedChain(spacing, sizes)
             result, error = attempt(finer, coarser)
@@ -351,9 +382,11 @@ def _attempts(
             coarser = finer
             errors.append(error)
             # Where two refinements have gained little, more would only take long.
-            if len(errors) > 2 and errors[-3] / 3 < errors[-1] < 1e-2:
-                break
-        if not (affordable and max(sizes) <= LARGEST_FALLBACK):
+            if len(errors) > 2:
+                two_refinements_ago = errors[-3]
+                if two_refinements_ago / 3 < error < WORST_ERROR:
+                    break
+        if not (has_few_sizes and max(sizes) <= LARGEST_FALLBACK):
             return
     yield attempt(WholeChain(), None)
 

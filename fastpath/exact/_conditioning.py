@@ -10,7 +10,7 @@ import numpy as np
 
 from fastpath._runtime.arrays import Array
 from fastpath._runtime.jit import jit
-from fastpath.exact._grid import Grid, interpolation, point_mass
+from fastpath.exact._grid import STENCIL_ROOM, Grid, interpolation, point_mass
 from fastpath.exact._selection import Force, log_advantages
 from fastpath.exact._transitions import (
     Matrix,
@@ -29,6 +29,8 @@ from fastpath.exact._transitions import (
 # leap towards loss can make another. Above this log fitness, which leaves a margin, several peaks are sought.
 _ONE_PEAK = 1.0
 _MAX_ITERATIONS = 40
+_SCANNED_COUNTS = 200
+_WIDE_VARIANCE = 200  # A binomial with more variance is so far from both ends that its sum is 1 without them.
 
 
 @jit
@@ -43,27 +45,32 @@ def _gain(grid: Grid, log_chance: Array, origin: int, count: float, weights: Arr
 
 @jit
 def _height(grid: Grid, log_chance: Array, origin: int, step: Step, count: float, weights: Array) -> float:
-    return log_probability(step, count) + _gain(grid, log_chance, origin, count, weights)[0]
+    gain, _, _ = _gain(grid, log_chance, origin, count, weights)
+    return log_probability(step, count) + gain
 
 
 @jit
 def _peaks(grid: Grid, log_chance: Array, origin: int, step: Step, scan: Array, weights: Array) -> tuple[Array, Array]:
     """The counts and heights of the conditioned step's peaks, each sought around a local maximum of `scan`."""
+    # A margin of −∞ on each side lets the ends of the scan be maxima too.
     heights = np.full(len(scan) + 2, -np.inf)
     for i in range(len(scan)):
         heights[i + 1] = _height(grid, log_chance, origin, step, scan[i], weights)
-    counts, tops, found = np.empty(len(scan)), np.empty(len(scan)), 0
+    counts, tops = np.empty(len(scan)), np.empty(len(scan))
+    found = 0
     for i in range(len(scan)):
         if heights[i] < heights[i + 1] >= heights[i + 2]:
             low, high = scan[max(i - 1, 0)], scan[min(i + 1, len(scan) - 1)]
             while high > low:
                 third = np.floor((high - low) / 3)
                 left = _height(grid, log_chance, origin, step, low + third, weights)
-                if left < _height(grid, log_chance, origin, step, high - third, weights):
+                right = _height(grid, log_chance, origin, step, high - third, weights)
+                if left < right:
                     low += third + 1
                 else:
                     high -= third + 1
-            counts[found], tops[found] = low, _height(grid, log_chance, origin, step, low, weights)
+            counts[found] = low
+            tops[found] = _height(grid, log_chance, origin, step, low, weights)
             found += 1
     return counts[:found], tops[:found]
 
@@ -76,7 +83,10 @@ def _conditioned(grid: Grid, log_fitness: Array, log_chance: Array, scan: Array,
     The residual is ln(E[h a generation later]/h) at each state, which is 0 for the true h.
     """
     states = len(grid.nodes)
-    matrix, row, weights, residual = empty_matrix(states), np.zeros(states), np.empty(32), np.zeros(states)
+    matrix = empty_matrix(states)
+    row = np.zeros(states)
+    weights = np.empty(STENCIL_ROOM)
+    residual = np.zeros(states)
     # Under strong selection the conditioned step can be far narrower than its binomial. The stride of the sum then
     # shrinks with the grid's spacing. Otherwise two grids would share its error, and comparing them would not show it.
     finer = max(0.25 * states / math.log(grid.size), 1.0) if log_fitness.max() > _ONE_PEAK else 1.0
@@ -87,17 +97,21 @@ def _conditioned(grid: Grid, log_fitness: Array, log_chance: Array, scan: Array,
             continue
         step = step_from(grid.size, grid.nodes[origin], log_fitness[origin])
         peaks, tops = _peaks(grid, log_chance, origin, step, scan, weights)
-        top, total, change, covered = tops.max(), 0.0, 0.0, -1.0
+        top = tops.max()
+        total, change = 0.0, 0.0
+        covered = -1.0  # The sums from earlier peaks have reached this count.
         low, high = states, 0
         for peak in peaks[tops >= top - depth]:
-            stride, start = max(np.floor(stride_at(grid, peak) / finer), 1.0), covered
             if peak <= covered:
                 continue
+            stride = max(np.floor(stride_at(grid, peak) / finer), 1.0)
+            start = covered
             for move in (stride, -stride):
                 count = peak if move > 0 else peak + move
                 while start < count < grid.size:
                     gain, first, points = _gain(grid, log_chance, origin, count, weights)
                     log_step = log_probability(step, count)
+                    # The test is negated so that NaN ends the sum too.
                     if not log_step + gain >= top - depth:
                         break
                     share = stride * math.exp(log_step + gain - top)
@@ -105,12 +119,13 @@ def _conditioned(grid: Grid, log_fitness: Array, log_chance: Array, scan: Array,
                     change += stride * math.exp(log_step) * math.expm1(gain)
                     for point in range(points):
                         row[first + point] += share * weights[point]
-                    low, high, covered = min(low, first), max(high, first + points), max(covered, count)
+                    low, high = min(low, first), max(high, first + points)
+                    covered = max(covered, count)
                     count += move
         # Near neutrality the residual is of order 1/N, and must be summed from differences.
         variance = step.mean * step.mean_residents / grid.size
-        gentle = variance > 200 and len(peaks) == 1 and (peaks[0] - step.mean) ** 2 < variance
-        residual[origin] = math.log1p(change) if gentle else top + math.log(total)
+        is_nearly_neutral = variance > _WIDE_VARIANCE and len(peaks) == 1 and (peaks[0] - step.mean) ** 2 < variance
+        residual[origin] = math.log1p(change) if is_nearly_neutral else top + math.log(total)
         matrix = with_row(matrix, origin, row, min(low, high), high)
     return matrix, residual
 
@@ -123,20 +138,27 @@ def _first_guess(grid: Grid, force: Force) -> Array:
     """
     widths = np.diff(grid.nodes)
     rises = 2 * widths * log_advantages(force, grid.nodes[:-1] + widths / 2, grid.size)
-    steep, climbed = np.maximum(np.abs(rises), 1e-30), np.cumsum(rises)
-    pieces = np.log(widths * -np.expm1(-steep) / steep) - (np.append(0, climbed[:-1]) if rises[0] > 0 else 0)
-    # Where G falls, it is measured from the top, as the integral comes from there and huge values would lose digits.
-    pieces += 0 if rises[0] > 0 else np.append(np.cumsum(rises[::-1])[-2::-1], 0)
+    steepness = np.maximum(np.abs(rises), 1e-30)
+    # These are the logarithms of the integrals between nodes.
+    pieces = np.log(widths * -np.expm1(-steepness) / steepness)
+    if rises[0] > 0:
+        pieces -= np.append(0, np.cumsum(rises)[:-1])
+    else:
+        # Where G falls, it is measured from the top, as the integral comes from there and huge values lose digits.
+        rise_to_top = np.cumsum(rises[::-1])[::-1]
+        pieces += np.append(rise_to_top[1:], 0)
     tails = np.logaddexp.accumulate(pieces[::-1])[::-1]
     return np.append(tails - tails[0], 0)
 
 
 def loss_statistics(grid: Grid, force: Force, copies: float) -> Array:
     """ln of the chance of loss, and the mean and standard deviation of its time; NaN if they are not found."""
-    log_chance, log_fitness = _first_guess(grid, force), log_advantages(force, grid.nodes, grid.size)
+    log_chance = _first_guess(grid, force)
+    log_fitness = log_advantages(force, grid.nodes, grid.size)
     scan = np.array([0, grid.size - 1])
     if log_fitness.max() > _ONE_PEAK:
-        scan = np.unique(np.append(scan, np.floor(grid.size / (1 + np.geomspace(1 / grid.size, grid.size, 200)))))
+        odds = np.geomspace(1 / grid.size, grid.size, _SCANNED_COUNTS)
+        scan = np.unique(np.append(scan, np.floor(grid.size / (1 + odds))))
         scan = scan[scan < grid.size]
     for _ in range(_MAX_ITERATIONS):
         matrix, residual = _conditioned(grid, log_fitness, log_chance, scan, depth_for(grid))
@@ -144,7 +166,7 @@ def loss_statistics(grid: Grid, force: Force, copies: float) -> Array:
             break
         try:
             solve = accumulator(matrix)
-        except RuntimeError:  # singular
+        except RuntimeError:  # The matrix is singular.
             break
         correction = solve(residual)
         log_chance = log_chance + correction

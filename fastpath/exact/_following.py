@@ -25,28 +25,32 @@ def expected_terms(
     """
     sites = functools.partial(_sites, batch)
     terms = Terms(summand.number_of_terms, lambda x, rest: summand.terms(sites(x, rest)))
-    (effects, rows, _), last = masses.shape, epochs[-1].end if epochs else 0
+    effects, rows, _ = masses.shape
+    last = epochs[-1].end if epochs else 0
     # The masses in the last generation are needed only to weight them there.
     if last not in summand.weighted_in:
         batch.unneeded_after = last
     starts = [0, *summand.weighted_in]
+    ends = [*summand.weighted_in, last]
     seen_by_stage = []
-    for weighting, (start, end) in enumerate(zip(starts, [*starts[1:], last], strict=True)):
-        frequencies, newest = chain.frequencies(size), masses
-        if weighting:
+    for weighting, (start, end) in enumerate(zip(starts, ends, strict=True)):
+        frequencies = chain.frequencies(size)
+        if weighting == 0:
+            newest = masses
+        else:
             newest = masses[:, :rows] * summand.weights(sites(*frequencies))
             masses = np.concatenate([masses, newest], axis=1)
         stage = epochs_between(epochs, start, end)
         masses, seen = chain.follow(batch, stage, masses, generations, terms)
         if start in generations:
-            seen[:, -rows:, np.searchsorted(generations, start)] = np.einsum(
-                "ers,sq->erq", newest, terms.at(*frequencies)
-            )
+            # No step of this stage leads into its first generation, so the newest rows are summed here.
+            time = np.searchsorted(generations, start)
+            seen[:, -rows:, time] = np.einsum("ers,sq->erq", newest, terms.at(*frequencies))
         seen_by_stage.append(seen.reshape(effects, weighting + 1, rows, len(generations), terms.width))
         if stage:
             size = stage[-1].next_size
     # Each stage has zeros outside its own generations, and the last has the most weightings.
     *earlier, total = seen_by_stage
-    for seen in earlier:
-        total[:, : seen.shape[1]] += seen
+    for weighting, seen in enumerate(earlier):
+        total[:, : weighting + 1] += seen
     return total

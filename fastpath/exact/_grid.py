@@ -17,10 +17,12 @@ from reference.model import InputError
 # that is much smaller than the spacing is interpolated by a single polynomial.
 RESOLUTIONS = ((0.16, 21), (0.15, 23), (0.11, 21), (0.07, 17), (0.04, 15))
 MAX_WHOLE = 50_000
+STENCIL_ROOM = 32  # An array this long can hold the weights of any stencil.
+LARGEST_FALLBACK = 5000  # Up to this many gene copies, the whole chain is tried if no grid is accurate enough.
 # Every count this close to loss or fixation is a node, as whole counts are here about as far apart in log-odds as the
 # spacing. Keeping more would crowd one side of the next stencils, whose weights then grow until the chain is unstable.
 _EVERY_COUNT_WITHIN = 12
-_WHOLE_UP_TO = 128
+WHOLE_UP_TO = 128
 
 
 class Grid(NamedTuple):
@@ -49,7 +51,7 @@ def whole_grid(size: int) -> Grid:
 @functools.lru_cache(maxsize=32)
 def reduced_grid(size: int, level: int) -> Grid:
     spacing, points = RESOLUTIONS[level]
-    if size <= _WHOLE_UP_TO:
+    if size <= WHOLE_UP_TO:
         return whole_grid(size)
     edge = math.log((size - _EVERY_COUNT_WITHIN) / _EVERY_COUNT_WITHIN)
     lower = np.rint(size / (1 + np.exp(np.linspace(0, edge, math.ceil(edge / spacing) + 1))))
@@ -59,8 +61,10 @@ def reduced_grid(size: int, level: int) -> Grid:
     if len(nodes) >= size:
         return whole_grid(size)
     first = np.clip(np.arange(len(nodes)) - points // 2, 1, len(nodes) - 1 - points)
-    stencils, centres = nodes[first[:, None] + np.arange(points)], np.clip(nodes, 1, size - 1)[:, None]
+    stencils = nodes[first[:, None] + np.arange(points)]
+    centres = np.clip(nodes, 1, size - 1)[:, None]
     offsets = np.log(centres / stencils) + np.log((size - stencils) / (size - centres))
+    # Ones on the diagonal leave each point's gap to itself out of the product.
     gaps = offsets[:, None, :] - offsets[:, :, None] + np.eye(points)
     return Grid(float(size), nodes, first, offsets, 1 / gaps.prod(axis=2))
 
@@ -70,7 +74,9 @@ def nearest_node(grid: Grid, count: float) -> int:
     if len(grid.first) == 0:
         return int(count)
     above = min(int(np.searchsorted(grid.nodes, count)), len(grid.nodes) - 1)
-    return above if above == 0 or grid.nodes[above] - count <= count - grid.nodes[above - 1] else above - 1
+    if above == 0 or grid.nodes[above] - count <= count - grid.nodes[above - 1]:
+        return above
+    return above - 1
 
 
 @jit
@@ -79,7 +85,8 @@ def stencil_weights(offsets: Array, scales: Array, centre: int, distance: float,
     odd, even = distance + offsets[centre, 0], 1.0
     # The processor can work on two separate products at once, which halves the time.
     for point in range(1, offsets.shape[1] - 1, 2):
-        even, odd = even * (distance + offsets[centre, point]), odd * (distance + offsets[centre, point + 1])
+        even *= distance + offsets[centre, point]
+        odd *= distance + offsets[centre, point + 1]
     for point in range(offsets.shape[1]):
         weights[point] = odd * even * scales[centre, point] / (distance + offsets[centre, point])
 
@@ -102,7 +109,8 @@ def interpolation(grid: Grid, count: float, weights: Array) -> tuple[int, int]:
 
 def point_mass(grid: Grid, count: float) -> Array:
     """The weights on all nodes that stand for exactly `count` copies."""
-    weights, vector = np.empty(32), np.zeros(len(grid.nodes))
+    weights = np.empty(STENCIL_ROOM)
+    vector = np.zeros(len(grid.nodes))
     first, points = interpolation(grid, float(count), weights)
     vector[first : first + points] = weights[:points]
     return vector
@@ -112,8 +120,9 @@ def grid_pairs(size: int, chain: str) -> Iterator[tuple[Grid, Grid | None]]:
     """Ever finer grids, each with a coarser one to estimate its error by, or None if it keeps every count."""
     for level in range(1, len(RESOLUTIONS)):
         grid = whole_grid(size) if chain == "whole" else reduced_grid(size, level)
-        yield grid, None if is_whole(grid) else reduced_grid(size, level - 1)
         if is_whole(grid):
+            yield grid, None
             return
-    if size <= 5000:
+        yield grid, reduced_grid(size, level - 1)
+    if size <= LARGEST_FALLBACK:
         yield whole_grid(size), None

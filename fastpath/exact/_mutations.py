@@ -10,7 +10,7 @@ from fastpath.exact._chains import Chain, by_stretch
 from fastpath.exact._following import expected_terms
 from fastpath.exact._sites import per_unit_theta
 from fastpath.exact._summand import Summand, Sums
-from fastpath.exact._timeline import Epoch
+from fastpath.exact._timeline import Epoch, Regime
 from reference.model import Model
 
 
@@ -24,12 +24,12 @@ def _expected_terms(
     chain: Chain,
     effects: Array,
 ) -> Array:
-    """As `Summand.of_mutations` takes them."""
+    """The expected terms of these effects, in the form that `Summand.of_mutations` takes."""
     batch = chain.batch(effects, dominance)
     masses = np.tile(chain.new_mutation(size), (len(effects), 1, 1))
     if past:
-        standing = chain.equilibria(batch, past[0])[:, None]
-        standing = chain.after(batch, past[1:], standing)
+        at_equilibrium = chain.equilibria(batch, past[0])[:, None]
+        standing = chain.after(batch, past[1:], at_equilibrium)
         # What was lost or fixed by generation 0 counts for nothing.
         x, rest = chain.frequencies(size)
         masses = np.concatenate([masses, np.where(x * rest > 0, standing, 0.0)], axis=1)
@@ -46,23 +46,28 @@ def sums_over_mutations(
     tolerance: float,
 ) -> Sums:
     fine, coarse = chains
-    is_neutral = not any(any(epoch.regime) for epoch in (*past, *epochs))
+    is_neutral = all(epoch.regime == Regime() for epoch in (*past, *epochs))
     columns = summand.number_of_columns
 
     def per_site(is_fine: bool, effects: Array, dominance: float) -> Array:
         chain = fine if is_fine or coarse is None else coarse
         follow = functools.partial(_expected_terms, summand, model.gene_copies, past, epochs, generations, dominance)
         if summand.depends_on_effect:
-            expected = np.concatenate([by_stretch(chain, one, dominance, epochs, follow) for one in effects[:, None]])
-        else:
+            by_effect = [by_stretch(chain, np.array([effect]), dominance, epochs, follow) for effect in effects]
+            expected = np.concatenate(by_effect)
+        elif is_neutral:
             # Without selection, every effect has the same chain.
-            expected = by_stretch(chain, effects[:1] if is_neutral else effects, dominance, epochs, follow)
+            expected = by_stretch(chain, effects[:1], dominance, epochs, follow)
+        else:
+            expected = by_stretch(chain, effects, dominance, epochs, follow)
         return summand.of_mutations(effects, dominance, expected).reshape(len(effects), -1)
 
     def scale(flat: Array) -> Array:
-        """The sizes that follow the columns need no accuracy of their own."""
         integrals = np.abs(flat).reshape(len(generations), -1)
-        return np.hstack([integrals[:, summand.size_columns], np.full_like(integrals[:, columns:], np.inf)]).ravel()
+        of_columns = integrals[:, summand.size_columns]
+        # The sizes that follow the columns need no accuracy of their own.
+        of_sizes = np.full_like(integrals[:, columns:], np.inf)
+        return np.hstack([of_columns, of_sizes]).ravel()
 
     def for_model(flat: Array) -> Array:
         return model.theta * flat.reshape(len(generations), -1)[:, :columns]

@@ -25,16 +25,23 @@ WINDOW, POINTS = 3 * WIDTH, 3 * WIDTH - 1
 # A window's weights are kept in a frame that starts at a multiple of WIDTH in the pool, with zeros around them.
 FRAME = WINDOW + WIDTH
 _REACH = WINDOW // 2
-_WINDOW_SCALES, _POINT_SCALES = (
-    np.array([(-1) ** (n - 1 - k) / (math.factorial(k) * math.factorial(n - 1 - k)) for k in range(n)])
-    for n in (WINDOW, POINTS)
-)
 # Where selection moves a site down, an expectation is interpolated after dividing it by x to this power. Otherwise the
 # shortest waves, which run against the move, would carry rounding up to where x⁴ is far larger than at any real site.
 _TILT = 3
 _DEPTH = 50.0  # A binomial is cut off at e^−_DEPTH of its peak.
 # Smaller masses and weights are dropped before they become subnormal numbers, whose arithmetic is slow.
 NEGLIGIBLE = 1e-140
+_NARROW_VARIANCE = 30  # A binomial with no more variance than this is summed over every count.
+
+
+def _lagrange_scales(points: int) -> Array:
+    """For each of so many nodes that lie 1 apart, the reciprocal of the product of its distances from the others."""
+    last = points - 1
+    return np.array([(-1) ** (last - k) / (math.factorial(k) * math.factorial(last - k)) for k in range(points)])
+
+
+_WINDOW_SCALES = _lagrange_scales(WINDOW)
+_POINT_SCALES = _lagrange_scales(POINTS)
 
 
 class OddsGrid(NamedTuple):
@@ -114,7 +121,7 @@ def add_count(grid: OddsGrid, size: float, count: float, mass: float, state: Arr
 @jit
 def _stride(variance: float, strides: float) -> float:
     """A sum over every stride-th count of a binomial differs from the whole sum by less than rounding."""
-    return max(np.floor(math.sqrt(variance) / strides), 1.0) if variance > 30 else 1.0
+    return max(np.floor(math.sqrt(variance) / strides), 1.0) if variance > _NARROW_VARIANCE else 1.0
 
 
 @jit
@@ -122,7 +129,9 @@ def _binomial_row(grid: OddsGrid, size: float, node: int, row: Array, weights: A
     """The state after drift from a node in the lower half."""
     odds = math.exp(node * grid.spacing)
     mean, residents = size * odds / (1 + odds), size / (1 + odds)
-    centre, stride, total = np.rint(mean), _stride(mean * residents / size, grid.strides), 0.0
+    centre = np.rint(mean)
+    stride = _stride(mean * residents / size, grid.strides)
+    total = 0.0
     floor = log_binomial(centre, size, mean, residents, centre - mean) - _DEPTH
     for move in (stride, -stride):
         count = centre if move > 0 else centre + move
@@ -146,27 +155,36 @@ def _binomial_row(grid: OddsGrid, size: float, node: int, row: Array, weights: A
 
 @jit
 def drift_to(grid: OddsGrid, size: float) -> Drift:
-    pool, length, fixed, weights = pool_length(grid), state_length(grid), fixed_state(grid), np.empty(POINTS)
-    dense, middle = np.zeros((pool, length)), WINDOW + grid.half
+    pool = pool_length(grid)
+    length = state_length(grid)
+    fixed = fixed_state(grid)
+    middle = WINDOW + grid.half
+    weights = np.empty(POINTS)
+    dense = np.zeros((pool, length))
     for count in range(min(WINDOW, int(size) + 1)):
         add_count(grid, size, float(count), 1.0, dense[count], weights)
     for node in range(-half_for(grid.spacing, size), 1):
         _binomial_row(grid, size, node, dense[middle + node], weights)
     # The upper half is the same for the other allele.
     for row in range(middle):
-        dense[pool - 1 - row, LOST], dense[pool - 1 - row, fixed] = dense[row, fixed], dense[row, LOST]
+        mirror = pool - 1 - row
+        dense[mirror, LOST] = dense[row, fixed]
+        dense[mirror, fixed] = dense[row, LOST]
         for column in range(FIRST_NODE, fixed):
-            dense[pool - 1 - row, FIRST_NODE + fixed - 1 - column] = dense[row, column]
-    bounds, rows = np.zeros(length // WIDTH + 1, np.int64), np.empty(pool * length // WIDTH, np.int64)
-    entries, used = np.empty((len(rows), WIDTH)), 0
+            dense[mirror, FIRST_NODE + fixed - 1 - column] = dense[row, column]
+    bounds = np.zeros(length // WIDTH + 1, np.int64)
+    rows = np.empty(pool * length // WIDTH, np.int64)
+    entries = np.empty((len(rows), WIDTH))
+    used = 0
     for block in range(length // WIDTH):
         for row in range(pool):
             weight = 0.0
             for column in range(WIDTH):
                 entries[used, column] = dense[row, block * WIDTH + column]
                 weight += abs(entries[used, column])
+            # Every row is written, and the next overwrites it if it has no weight, so that the loop has no branch.
             rows[used] = row
-            used += weight > 0
+            used += 1 if weight > 0 else 0
         bounds[block + 1] = used
     return Drift(bounds, rows[:used].copy(), entries[:used])
 
@@ -182,8 +200,8 @@ def _rare_counts(size: float, log_odds: float, window: Array) -> None:
 
 
 @jit_lanes
-def _cleared(frames: Array, force: int, state: int, first: int) -> Array:
-    """The place of a window in its frame."""
+def _window_in_frame(frames: Array, force: int, state: int, first: int) -> Array:
+    """Clear the margins of a state's frame, and return the frame from where its window starts."""
     for point in range(WIDTH):
         frames[force, state, point] = frames[force, state, WINDOW + point] = 0
     return frames[force, state, first % WIDTH :]
@@ -198,20 +216,28 @@ def update_selection(
     `moves` keeps each node's change of log-odds, and is NaN where that is not known yet. Windows that do not depend on
     the size are kept too, so a change of size costs little. Returns each force's settling time.
     """
-    half, edge, settled_after = half_for(grid.spacing, size), math.log(next_size - 1), np.empty(len(forces))
-    top, new = pool_length(grid) - WINDOW, -math.log(size - 1)
+    half = half_for(grid.spacing, size)
+    # Beyond these log-odds, less than one copy of an allele is expected.
+    edge = math.log(next_size - 1)
+    top = pool_length(grid) - WINDOW
+    log_odds_of_new = -math.log(size - 1)
+    settled_after = np.empty(len(forces))
     tilts = (1 + np.exp(-grid.spacing * np.arange(-grid.half, grid.half + 1))) ** _TILT
-    last_move, plain = np.nan, np.empty(WINDOW)
+    # Without dominance all nodes move alike, so the weights of the last move are kept.
+    last_move = np.nan
+    untilted = np.empty(WINDOW)
     for index in range(len(forces)):
-        force, first = Force(forces[index, 0], forces[index, 1], forces[index, 2]), firsts[index]
+        force = Force(forces[index, 0], forces[index, 1], forces[index, 2])
+        first = firsts[index]
         settled_after[index] = settling_time(force, size)
         for node in range(-half - 1, half + 1):
             # The first turn of the loop is for the new mutations, which lie between nodes.
             is_new = node < -half
-            state, origin = NEW if is_new else FIRST_NODE + grid.half + node, 0 if is_new else node
+            state = NEW if is_new else FIRST_NODE + grid.half + node
+            origin = 0 if is_new else node
             known = not is_new and not math.isnan(moves[index, state])
             if is_new:
-                moves[index, state] = new + log_advantage(force, 1 / size, (size - 1) / size)
+                moves[index, state] = log_odds_of_new + log_advantage(force, 1 / size, (size - 1) / size)
             elif not known:
                 odds = math.exp(node * grid.spacing)
                 moves[index, state] = log_advantage(force, odds / (1 + odds), 1 / (1 + odds))
@@ -219,16 +245,16 @@ def update_selection(
             target = origin * grid.spacing + move
             if abs(target) >= edge:
                 first[state] = 0 if target < 0 else top
-                _rare_counts(next_size, target, _cleared(frames, index, state, first[state]))
+                _rare_counts(next_size, target, _window_in_frame(frames, index, state, first[state]))
             elif not known or first[state] == 0 or first[state] == top:
                 start = math.floor(move / grid.spacing) + 1 - _REACH
                 first[state] = WINDOW + grid.half + origin + start
                 if move != last_move:
-                    _lagrange(move / grid.spacing, start, _WINDOW_SCALES, plain)
+                    _lagrange(move / grid.spacing, start, _WINDOW_SCALES, untilted)
                     last_move = move
-                window = _cleared(frames, index, state, first[state])
+                window = _window_in_frame(frames, index, state, first[state])
                 for point in range(WINDOW):
-                    window[point] = plain[point]
+                    window[point] = untilted[point]
                 if move < 0 and not is_new:
                     tilt = (1 + math.exp(-target)) ** -_TILT
                     for point in range(WINDOW):

@@ -15,7 +15,13 @@ from fastpath.exact._transitions import Matrix, positions
 _NEGLIGIBLE = 1e-305
 # Stepping stops when the chance to be segregating is this small relative to both the chances of loss and of fixation.
 _ENDED = 1e-18
-_STRIP = 32
+# In a power of the whole chain's matrix smaller weights are dropped, as their products would be subnormal numbers.
+TINY_WEIGHT = 1e-150
+_STRIP = 32  # A banded matrix is squared this many rows at a time.
+_MOST_STATES_TO_SQUARE = 6000
+_MULTIPLICATIONS_PER_CALL = 2e8
+_STEPS_PER_CHECK = 16
+_BYTES_PER_DOUBLE = 8
 _LAST_STEPS = 3  # This many single steps cost less than another squaring of the matrix.
 
 
@@ -31,7 +37,8 @@ def _add_multiple(target: Array, start: int, factor: float, source: Array, origi
 
 @jit
 def step_once(matrix: Matrix, start: Array, columns: int) -> Array:
-    (first, bounds, entries), later = matrix, np.zeros(columns)
+    first, bounds, entries = matrix
+    later = np.zeros(columns)
     for row in range(len(start)):
         _add_multiple(later, first[row], start[row], entries, bounds[row], bounds[row + 1] - bounds[row])
     return later
@@ -41,16 +48,19 @@ def step_once(matrix: Matrix, start: Array, columns: int) -> Array:
 def _in_blocks(matrix: Matrix) -> Matrix:
     """The same square matrix by blocks of WIDTH columns, each with its run of rows. Products then sum in registers."""
     first, bounds, entries = matrix
-    blocks = -(-len(first) // WIDTH)
+    blocks = (len(first) + WIDTH - 1) // WIDTH
     low, high = np.full(blocks, len(first)), np.zeros(blocks, np.int64)
     for row in range(len(first)):
-        for block in range(first[row] // WIDTH, (first[row] + bounds[row + 1] - bounds[row] - 1) // WIDTH + 1):
+        last_column = first[row] + bounds[row + 1] - bounds[row] - 1
+        for block in range(first[row] // WIDTH, last_column // WIDTH + 1):
             low[block], high[block] = min(low[block], row), row + 1
     places = np.zeros(blocks + 1, np.int64)
     for block in range(blocks):
         places[block + 1] = places[block] + WIDTH * max(high[block] - low[block], 0)
     blocked = np.zeros(places[-1] + WIDTH)
-    places += -(np.int64(blocked.ctypes.data) // 8) % WIDTH  # The vectors then lie within cache lines.
+    # The entries are shifted to start at a cache line, so that no vector lies across two.
+    address = np.int64(blocked.ctypes.data) // _BYTES_PER_DOUBLE
+    places += -address % WIDTH
     for row in range(len(first)):
         for entry in range(bounds[row + 1] - bounds[row]):
             block, offset = divmod(first[row] + entry, WIDTH)
@@ -62,15 +72,18 @@ def _in_blocks(matrix: Matrix) -> Matrix:
 def _multiply(blocks: Matrix, now: Array, later: Array) -> None:
     low, places, entries = blocks
     for block in range(len(low)):
-        row, place, end = np.uint64(low[block]), places[block], places[block + 1]
-        a, b, one = zeros(), zeros(), np.uint64(1)
+        row = np.uint64(low[block])
+        place, end = places[block], places[block + 1]
+        # Alternate rows have separate sums, as the processor can work on both at once.
+        even, odd = zeros(), zeros()
         while place + WIDTH < end:
-            a = add_multiple(a, now[row], load(entries, place))
-            b = add_multiple(b, now[row + one], load(entries, place + WIDTH))
-            row, place = row + one + one, place + 2 * WIDTH
+            even = add_multiple(even, now[row], load(entries, place))
+            odd = add_multiple(odd, now[row + np.uint64(1)], load(entries, place + WIDTH))
+            row += np.uint64(2)
+            place += 2 * WIDTH
         if place < end:
-            a = add_multiple(a, now[row], load(entries, place))
-        store(later, WIDTH * block, add_multiple(a, 1.0, b))
+            even = add_multiple(even, now[row], load(entries, place))
+        store(later, WIDTH * block, add_multiple(even, 1.0, odd))
 
 
 @jit
@@ -78,12 +91,15 @@ def _advance(matrix: Matrix, now: Array, ever: Array, steps: int, floor: float) 
     """Step `now` in place, adding each new distribution to `ever`. Says whether the chain has ended."""
     later = np.empty(len(now) + WIDTH)
     for done in range(steps):
-        if done % 16 == 0 and np.abs(now[1:-1]).sum() <= max(floor * min(abs(now[0]), abs(now[-1])), _NEGLIGIBLE):
-            ever[0] += now[0] * (steps - done)
-            ever[-1] += now[-1] * (steps - done)
-            if floor == 0:
-                now[1:-1] = 0
-            return True
+        if done % _STEPS_PER_CHECK == 0:
+            lost, fixed = now[0], now[-1]
+            segregating = np.abs(now[1:-1]).sum()
+            if segregating <= max(floor * min(abs(lost), abs(fixed)), _NEGLIGIBLE):
+                ever[0] += lost * (steps - done)
+                ever[-1] += fixed * (steps - done)
+                if floor == 0:
+                    now[1:-1] = 0
+                return True
         _multiply(matrix, now, later)
         for state in range(len(now)):
             # A weighted state may be negative.
@@ -107,10 +123,13 @@ def _record(
 
     Returns the number of rows filled, and the generation reached.
     """
-    limit, ended = reached + max(int(2e8 / matrix.bounds[-1]), 1), False
+    limit = reached + max(int(_MULTIPLICATIONS_PER_CALL / matrix.bounds[-1]), 1)
+    ended = False
     for row, generation in enumerate(generations):
         while reached < generation:
-            steps = (generation if ended else min(generation, limit)) - reached
+            # Once the chain has ended, any number of steps costs nothing.
+            until = generation if ended else min(generation, limit)
+            steps = until - reached
             if steps <= 0:
                 return row, reached
             ended = _advance(matrix, now, ever, steps, floor)
@@ -121,7 +140,8 @@ def _record(
 
 
 def _by_steps(matrix: Matrix, start: Array, generations: Counts, summed: bool, floor: float) -> Array:
-    now, ever, matrix = start.copy(), start.copy(), _in_blocks(matrix)
+    now, ever = start.copy(), start.copy()
+    matrix = _in_blocks(matrix)
     result = np.empty((len(generations), len(start)))
     filled, reached = 0, 0
     while filled < len(generations):
@@ -180,48 +200,67 @@ def dense(matrix: Matrix) -> Array:
 def _by_squaring(power: Array, starts: Array, source: Array, steps: Counts, negligible: float) -> Array:
     """By step and row: the states that follow `starts`, if each step adds `source` to the first row."""
     # With c(n) the sum of the source's first n distributions, c(m + n) = c(m)·P^n + c(n).
-    result, block = np.tile(starts, (len(steps), 1, 1)), source
+    result = np.tile(starts, (len(steps), 1, 1))
+    arrived = source
 
     def move(chosen: Mask | slice) -> None:
         moved = (result[chosen].reshape(-1, len(power)) @ power).reshape(-1, *starts.shape)
-        moved[:, 0] += block
+        moved[:, 0] += arrived
         result[chosen] = moved
 
     while steps[-1] > _LAST_STEPS:
         move(steps % 2 == 1)
-        block, power, steps = block @ power + block, _square(power, negligible), steps // 2
+        arrived = arrived @ power + arrived
+        power = _square(power, negligible)
+        steps = steps // 2
     for step in range(steps[-1]):
         move(slice(np.searchsorted(steps, step, side="right"), None))
     return result
 
 
+def new_mutations(epoch: Epoch, states: int) -> Array:
+    """The sites that each step of the epoch adds, by state. They follow the lost sites in any chain."""
+    sites = np.zeros(states)
+    sites[1] = epoch.influx
+    return sites
+
+
 def through_powers(
-    matrix: Array, starts: Array, epoch: Epoch, recorded: Counts, terms: Array, negligible: float, ends: bool = True
+    matrix: Array,
+    starts: Array,
+    epoch: Epoch,
+    recorded: Counts,
+    terms: Array,
+    negligible: float,
+    needs_states: bool = True,
 ) -> tuple[Array, Array]:
     """The states after a long epoch, and states·terms by row and each of the `recorded` numbers of steps.
 
-    The states are right only if `ends` asks for them.
+    The states are right only if the caller `needs_states`.
     """
     if epoch.influx or len(starts) <= terms.shape[1]:
-        source = epoch.influx * (np.arange(len(matrix)) == 1)
+        source = new_mutations(epoch, len(matrix))
         states = _by_squaring(matrix, starts, source, np.append(recorded, epoch.steps), negligible)
-        return states[-1], (states[:-1] @ terms).swapaxes(0, 1) if len(recorded) else np.empty((0, terms.shape[1]))
+        if len(recorded) == 0:
+            return states[-1], np.empty((0, terms.shape[1]))
+        return states[-1], (states[:-1] @ terms).swapaxes(0, 1)
     # With more states than terms, it is cheaper to take the terms backwards in time.
-    powers, expected = [matrix], []
+    powers = [matrix]
 
     def factors(steps: int) -> list[Array]:
+        """The repeated squares of the matrix whose product takes so many steps."""
         while len(powers) < steps.bit_length():
             powers.append(_square(powers[-1], negligible))
-        return [power for bit, power in enumerate(powers) if steps >> bit & 1]
+        return [power for bit, power in enumerate(powers) if (steps >> bit) & 1]
 
+    expected = []
     for gap in np.diff(recorded, prepend=0).tolist():
         for power in factors(gap):
             terms = power @ terms
         expected.append(terms)
     seen = starts @ np.hstack(expected) if expected else np.empty(0)
-    return functools.reduce(np.matmul, factors(epoch.steps * ends), starts), seen.reshape(
-        len(starts), len(expected), terms.shape[1]
-    )
+    states = functools.reduce(np.matmul, factors(epoch.steps), starts) if needs_states else starts
+    return states, seen.reshape(len(starts), len(expected), terms.shape[1])
 
 
 def propagate(
@@ -238,15 +277,20 @@ def propagate(
 
     `tails` keeps following what still segregates, however rare.
     """
-    states, last = len(start), int(generations[-1])
-    lifetime = (45 + 2 * math.log(size)) / max(abs(log_fitness), 1 / size) * (16 if tails else 1)
+    states = len(start)
+    last = int(generations[-1])
+    # Stepping ends after about this many generations. Following the tails to underflow takes 16 times as long.
+    lifetime = (45 + 2 * math.log(size)) / max(abs(log_fitness), 1 / size)
+    if tails:
+        lifetime *= 16
     # This is the cost of squaring, in the multiplications that stepping would do in the same time. A multiplication
     # costs far less inside a matrix product, but each product has an overhead.
     squaring = (0.04 * states**2 * (states + len(generations)) + 1e5) * last.bit_length()
-    if min(last, lifetime) * matrix.bounds[-1] / 2 <= squaring or states > 6000:
+    stepping = min(last, lifetime) * matrix.bounds[-1] / 2
+    if stepping <= squaring or states > _MOST_STATES_TO_SQUARE:
         return _by_steps(matrix, start, generations, summed, 0.0 if tails else _ENDED)
-    source = start if summed else 0 * start
-    return _by_squaring(dense(matrix), start[None], source, generations, 1e-150)[:, 0]
+    source = start if summed else np.zeros_like(start)
+    return _by_squaring(dense(matrix), start[None], source, generations, TINY_WEIGHT)[:, 0]
 
 
 @jit
@@ -259,26 +303,36 @@ def lifetime_visits(matrix: Matrix, start: Array) -> Array:
     first, bounds, entries = matrix
     last = len(first) - 1
     # A row keeps its first column, but it inherits the reach of the earlier rows that it leads to.
-    ends, places, reach = np.zeros(last + 1, np.int64), np.zeros(last + 2, np.int64), 0
+    ends = np.zeros(last + 1, np.int64)
+    places = np.zeros(last + 2, np.int64)
+    reach = 0
     for row in range(1, last):
         ends[row] = first[row] + bounds[row + 1] - bounds[row]
-        ends[row] = max(ends[row], reach) if first[row] < row else ends[row]
-        places[row + 1], reach = places[row] + ends[row] - first[row], max(reach, ends[row])
-    kept, origins, onwards = np.zeros(places[last]), places[:-1] - first, np.maximum(first, np.arange(1, last + 2))
-    leaving, lost, visits = np.ones(last + 1), np.zeros(last + 1), start.copy()
+        if first[row] < row:
+            ends[row] = max(ends[row], reach)
+        places[row + 1] = places[row] + ends[row] - first[row]
+        reach = max(reach, ends[row])
+    # A row's entry in a column is kept[origins[row] + column]. Its first column beyond the diagonal is onwards[row].
+    kept = np.zeros(places[last])
+    origins = places[:-1] - first
+    onwards = np.maximum(first, np.arange(1, last + 2))
+    leaving, lost = np.ones(last + 1), np.zeros(last + 1)
+    visits = start.copy()
     for row in range(1, last):
         own = origins[row]
         _add_multiple(kept, places[row], 1.0, entries, bounds[row], bounds[row + 1] - bounds[row])
         lost[row] = kept[own] if first[row] == 0 else 0.0
         for earlier in range(max(first[row], 1), min(row, ends[row])):
-            kept[own + earlier] = share = kept[own + earlier] / leaving[earlier]
+            share = kept[own + earlier] / leaving[earlier]
+            kept[own + earlier] = share
             lost[row] += share * lost[earlier]
             column = onwards[earlier]
             _add_multiple(kept, own + column, share, kept, origins[earlier] + column, ends[earlier] - column)
         total = lost[row]
         for place in range(own + onwards[row], own + ends[row]):
             total += kept[np.uint64(place)]
-        leaving[row], visits[row] = total, visits[row] / total
+        leaving[row] = total
+        visits[row] /= total
         visits[0] += visits[row] * lost[row]
         _add_multiple(visits, onwards[row], visits[row], kept, own + onwards[row], ends[row] - onwards[row])
     for row in range(last - 1, 0, -1):
@@ -300,5 +354,6 @@ def banded(square: Array, states: Counts) -> Matrix:
             high -= 1
         for column in range(low, high):
             entries[bounds[row] + column - low] = square[row, states[column]]
-        first[row], bounds[row + 1] = low, bounds[row] + high - low
+        first[row] = low
+        bounds[row + 1] = bounds[row] + high - low
     return Matrix(first, bounds, entries)

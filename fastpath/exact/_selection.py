@@ -64,4 +64,6 @@ def settling_time(force: Force, size: float) -> float:
     slowest = 2 * min(force.dominance, 1 - force.dominance) * abs(force.log_fitness)
     if force.stabilizing or slowest < 1e-16:
         return math.inf
-    return 12 + (36 + (2 if force.log_fitness > 0 else 6) * math.log(size)) / slowest
+    spans = 2 if force.log_fitness > 0 else 6
+    # What is left has then fallen by a further e^−36, which is rounding. Twelve generations are added as a margin.
+    return 12 + (36 + spans * math.log(size)) / slowest

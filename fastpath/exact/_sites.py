@@ -15,7 +15,7 @@ from fastpath._numerics.table import ListedSizes
 from fastpath._runtime.arrays import Array
 from fastpath._runtime.threads import map_on_cores, thread_count
 from fastpath.exact._accuracy import ROUNDING
-from fastpath.exact._timeline import Epoch
+from fastpath.exact._timeline import Epoch, Regime
 from reference.model import Model
 from reference.model.population import MutationClass
 
@@ -24,6 +24,8 @@ PerSite = Callable[[bool, Array, float], Array]
 
 # The grid's error varies slowly with the effect, so over a density it is measured at only one in this many effects.
 _CHECK_EVERY = 5
+# Effects beyond this multiple of the typical size are too rare for the integral to be cut among them from the start.
+_RARE_BEYOND = 30
 
 
 class Source(NamedTuple):
@@ -37,7 +39,8 @@ class Source(NamedTuple):
 
 def _share(side: Side, sign: int, part: MutationClass, sizes: Array) -> Array:
     """By size, the share of all mutations that have this sign: from the start, or after being mirrored."""
-    log_odds, mirrored = sign * side.log_odds(sizes), part.negative_share
+    log_odds = sign * side.log_odds(sizes)
+    mirrored = part.negative_share
     return part.weight * ((1 - mirrored) / (1 + np.exp(-log_odds)) + mirrored / (1 + np.exp(log_odds)))
 
 
@@ -58,9 +61,8 @@ def _strongest_for(source: Source, epochs: Sequence[Epoch]) -> float:
 def _smooth_below(epochs: Sequence[Epoch], horizon: float) -> float:
     """The effect below which selection changes little within `horizon` generations, or ever."""
     size = max((epoch.size for epoch in epochs), default=1)
-    selection, purifying, stabilizing = (
-        np.abs([(0.0, 0.0, 0.0), *(epoch.regime for epoch in epochs)]).max(axis=0).tolist()
-    )
+    regimes = [Regime(), *(epoch.regime for epoch in epochs)]
+    selection, purifying, stabilizing = np.abs(regimes).max(axis=0).tolist()
     rate = max(selection * min(horizon + 1, size) / 2, purifying * size / 2, math.sqrt(stabilizing * size / 2))
     return 1 / rate if rate else math.inf
 
@@ -72,27 +74,37 @@ def _cuts_where_sweeps_end(source: Source, epochs: Sequence[Epoch], generations:
     close together where such effects are common. They only save the adaptive quadrature the work of finding them.
     """
     ages = generations[np.isfinite(generations) & (generations > 0)]
-    selection, typical = _strongest_for(source, epochs), source.sizes.typical_size
+    selection = _strongest_for(source, epochs)
+    typical = source.sizes.typical_size
     if selection == 0 or not len(ages):
         return []
-    sweep = math.log(epochs[-1].next_size + 1)
-    first = max(0.7 * sweep / float(selection * ages.max()), 0.1 * typical)
-    last = min(2.5 * sweep / float(selection * ages.min()), 30 * typical)
-    # Under strong selection the common effects' sweeps end among the first generations, which are told apart best.
-    width = min((5 if selection * typical > 0.03 else 7) / sweep, 2)
-    return np.exp(np.arange(math.log(first), math.log(last), width)).tolist() if first < last else []
+    # A sweep takes about ln N/(s·α) generations.
+    log_size = math.log(epochs[-1].next_size + 1)
+    first = max(0.7 * log_size / float(selection * ages.max()), 0.1 * typical)
+    last = min(2.5 * log_size / float(selection * ages.min()), _RARE_BEYOND * typical)
+    if first >= last:
+        return []
+    # Under strong selection the common effects' sweeps end within few generations, so the cuts must lie closer.
+    spacing = 5 if selection * typical > 0.03 else 7
+    log_width = min(spacing / log_size, 2)
+    return np.exp(np.arange(math.log(first), math.log(last), log_width)).tolist()
 
 
 def _on_cores(source: Source, per_site: PerSite, fine: Array, coarse: Array) -> list[Array]:
     """The quantities of the sizes `fine` on the fine chain, and of `coarse` on the coarse one."""
-    step = -(-len(fine) // thread_count())
+    per_thread = math.ceil(len(fine) / thread_count())
 
     def weighted(is_fine: bool, sizes: Array) -> Array:
         with np.errstate(over="ignore"):
             return per_site(is_fine, source.sign * sizes, source.dominance) * source.share(sizes)[:, None]
 
-    tasks = [(sizes is fine, sizes[at : at + step]) for sizes in (fine, coarse) for at in range(0, len(sizes), step)]
-    return np.split(np.concatenate(map_on_cores(weighted, *zip(*tasks, strict=True))), [len(fine)])
+    on_fine_chain, chunks = [], []
+    for is_fine, sizes in ((True, fine), (False, coarse)):
+        for start in range(0, len(sizes), per_thread):
+            on_fine_chain.append(is_fine)
+            chunks.append(sizes[start : start + per_thread])
+    rows = np.concatenate(map_on_cores(weighted, on_fine_chain, chunks))
+    return np.split(rows, [len(fine)])
 
 
 def per_unit_theta(
@@ -114,44 +126,51 @@ def per_unit_theta(
     The integral is also split from the start where a favoured mutation has one of the `log_fitness_cuts`.
     """
     # With many epochs, larger batches save the overhead that each has in every epoch.
-    batching = Batching(1) if is_bulky else Batching(1 if len(epochs) < 20 else 3, map_on_cores)
+    panels_at_once = 1 if len(epochs) < 20 else 3
+    batching = Batching(1) if is_bulky else Batching(panels_at_once, map_on_cores)
+    # The favoured mutations go first, as the others then need only be accurate beside them.
+    sources = sorted(sources_of(model), key=lambda source: -_strongest_for(source, epochs))
 
-    def only_values(magnitude: Array) -> Array:
+    def scale_beside(earlier: Array, magnitude: Array) -> Array:
+        """The scale of one source's values and gaps, beside the sum of the `earlier` sources."""
         values, gaps = np.split(magnitude, 2)
         # The quadrature cannot be more accurate than the chain, so its tolerance is never set below the chain's error.
+        of_values = np.maximum(scale(values + np.abs(earlier)), 2 * len(sources) * gaps / tolerance)
         # The columns that carry that error need no accuracy of their own.
-        return np.append(
-            np.maximum(scale(values + np.abs(total[0])), 2 * len(sources) * gaps / tolerance),
-            np.full_like(gaps, np.inf),
-        )
+        return np.append(of_values, np.full_like(gaps, np.inf))
 
-    def of_source(source: Source) -> Array:
+    def of_source(source: Source, earlier: Array) -> Average:
         stride = 1 if isinstance(source.sizes, ListedSizes) else _CHECK_EVERY
-        selection, typical = _strongest_for(source, epochs), source.sizes.typical_size
-        cuts = [cut / selection for cut in log_fitness_cuts if cut < 30 * typical * selection]
+        selection = _strongest_for(source, epochs)
+        highest_cut = _RARE_BEYOND * source.sizes.typical_size * selection
+        cuts = [cut / selection for cut in log_fitness_cuts if cut < highest_cut]
 
         def integrand(sizes: Array) -> Array:
-            fine, coarse = _on_cores(source, per_site, sizes, sizes[stride // 2 :: stride] if checked else sizes[:0])
+            """By size, the values and then their gaps to the coarse chain. Each run of `stride` sizes shares a gap."""
+            sampled = slice(stride // 2, None, stride)
+            fine, coarse = _on_cores(source, per_site, sizes, sizes[sampled] if checked else np.empty(0))
+            gaps = np.abs(coarse - fine[sampled]) if checked else np.zeros_like(fine[::stride])
             columns = np.empty((len(fine), 2, fine.shape[1]))
             columns[:, 0] = fine
-            gaps = np.abs(coarse - fine[stride // 2 :: stride]) if checked else np.zeros_like(fine[::stride])
-            columns.reshape(len(gaps), stride, 2, -1)[:, :, 1] = gaps[:, None]
+            by_run = columns.reshape(len(gaps), stride, 2, -1)
+            by_run[:, :, 1] = gaps[:, None]
             return columns.reshape(len(fine), -1)
 
-        how = Quadrature(
+        quadrature = Quadrature(
             smooth_below=_smooth_below(epochs, generations.max()),
             tolerance=tolerance / 2 / len(sources),
-            scale=only_values,
+            scale=functools.partial(scale_beside, earlier),
             kinks=_cuts_where_sweeps_end(source, epochs, generations) + cuts,
             width=2.0,
             batching=batching,
         )
-        part = source.sizes.average(integrand, how)
-        value, gaps = np.split(part.value, 2)
-        return np.array([value, np.abs(gaps) + np.split(part.error, 2)[0] + ROUNDING * np.abs(value)])
+        average = source.sizes.average(integrand, quadrature)
+        value, gaps = np.split(average.value, 2)
+        quadrature_error, _ = np.split(average.error, 2)
+        return Average(value, np.abs(gaps) + quadrature_error + ROUNDING * np.abs(value))
 
-    # The favoured mutations go first, as the others then need only be accurate beside them.
-    sources, total = sorted(sources_of(model), key=lambda source: -_strongest_for(source, epochs)), np.zeros((2, 1))
+    total = Average(np.zeros(1), np.zeros(1))
     for source in sources:
-        total = total + of_source(source)
-    return Average(*total)
+        part = of_source(source, total.value)
+        total = Average(total.value + part.value, total.error + part.error)
+    return total

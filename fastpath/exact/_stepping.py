@@ -19,9 +19,12 @@ def _multiply(matrix: Drift, inputs: Array, outputs: Array) -> None:
     for block in range(len(bounds) - 1):
         a, b, c, d = zeros(), zeros(), zeros(), zeros()
         for entry in range(bounds[block], bounds[block + 1]):
-            row, weights = np.uint64(rows[np.uint64(entry)]), load(entries, WIDTH * entry)
-            a, b = add_multiple(a, inputs[0, row], weights), add_multiple(b, inputs[1, row], weights)
-            c, d = add_multiple(c, inputs[2, row], weights), add_multiple(d, inputs[3, row], weights)
+            row = np.uint64(rows[np.uint64(entry)])
+            weights = load(entries, WIDTH * entry)
+            a = add_multiple(a, inputs[0, row], weights)
+            b = add_multiple(b, inputs[1, row], weights)
+            c = add_multiple(c, inputs[2, row], weights)
+            d = add_multiple(d, inputs[3, row], weights)
         store(outputs, WIDTH * block, a)
         store(outputs, WIDTH * block + length, b)
         store(outputs, WIDTH * block + 2 * length, c)
@@ -31,7 +34,9 @@ def _multiply(matrix: Drift, inputs: Array, outputs: Array) -> None:
 @jit_lanes
 def _select(sources: Counts, firsts: Counts, frames: Array, force: int, states: Array, pools: Array, row: int) -> None:
     """Add one row's segregating states to its pool. Neighbours' frames mostly start together, and are summed first."""
-    turn, starts, masses = 0, firsts[force], states[row]
+    starts = firsts[force]
+    masses = states[row]
+    turn = 0
     while turn < len(sources):
         start = starts[np.uint64(sources[turn])] // WIDTH
         place = row * pools.shape[1] + WIDTH * start
@@ -39,7 +44,8 @@ def _select(sources: Counts, firsts: Counts, frames: Array, force: int, states: 
         c, d = load(pools, place + 2 * WIDTH), load(pools, place + 3 * WIDTH)
         while turn < len(sources) and starts[np.uint64(sources[np.uint64(turn)])] // WIDTH == start:
             source = sources[np.uint64(turn)]
-            mass, frame = masses[np.uint64(source)], (force * len(masses) + source) * FRAME
+            mass = masses[np.uint64(source)]
+            frame = (force * len(masses) + source) * FRAME
             if abs(mass) > NEGLIGIBLE:
                 a = add_multiple(a, mass, load(frames, frame))
                 b = add_multiple(b, mass, load(frames, frame + WIDTH))
@@ -79,25 +85,33 @@ def advance(
     After each of the ascending numbers of steps `recorded`, states·terms goes to `seen`. `terms` is `in_blocks`.
     A force's states are `settled_after` so many steps. From then on only the two ends grow, by the same in each step.
     """
-    forces, each, length = masses.shape
-    pool, fixed, width = (pool_length(grid) // WIDTH + 1) * WIDTH, fixed_state(grid), seen.shape[3]
-    states, pools, sums = np.zeros((GROUP, length)), np.zeros((GROUP, pool)), np.empty((GROUP, width))
-    growth = np.zeros((GROUP, 2))  # of the lost and of the fixed sites
+    forces, rows_each, length = masses.shape
+    fixed = fixed_state(grid)
+    width = seen.shape[3]
+    states = np.zeros((GROUP, length))
+    pools = np.zeros((GROUP, (pool_length(grid) // WIDTH + 1) * WIDTH))
+    sums = np.empty((GROUP, width))
+    # By member, these are the lost and the fixed sites before a step, and what the last step added to them.
+    before, growth = np.zeros((GROUP, 2)), np.zeros((GROUP, 2))
     # Summing the terms is a product with a matrix, as drift is. Each of its blocks has weight in every state.
     state_of_entry = np.arange(len(terms))
     for entry in range(length, len(terms)):
         state_of_entry[entry] = state_of_entry[entry - length]
     observing = Drift(np.arange(0, len(terms) + 1, length), state_of_entry, terms)
-    rows = masses.reshape(forces * each, length)
+    rows = masses.reshape(forces * rows_each, length)
     for start in range(0, len(rows), GROUP):
-        members, settled, step, time = min(GROUP, len(rows) - start), 0.0, 0, 0
+        members = min(GROUP, len(rows) - start)
+        settled = 0.0
         for member in range(members):
-            settled = max(settled, settled_after[(start + member) // each])
+            settled = max(settled, settled_after[(start + member) // rows_each])
             for state in range(length):
                 states[member, state] = rows[start + member, state]
+        step = 0
+        time = 0  # This counts the recorded steps that are done.
         while step < steps:
             if step > settled:
-                leap = (recorded[time] if time < len(recorded) else steps) - step
+                next_stop = recorded[time] if time < len(recorded) else steps
+                leap = next_stop - step
                 for member in range(members):
                     states[member, LOST] += leap * growth[member, 0]
                     states[member, fixed] += leap * growth[member, 1]
@@ -105,15 +119,16 @@ def advance(
             else:
                 pools[:] = 0
                 for member in range(members):
-                    _select(sources, firsts, frames, (start + member) // each, states, pools, member)
-                    growth[member, 0], growth[member, 1] = states[member, LOST], states[member, fixed]
+                    _select(sources, firsts, frames, (start + member) // rows_each, states, pools, member)
+                    before[member, 0], before[member, 1] = states[member, LOST], states[member, fixed]
                 _multiply(drift, pools, states)
                 for member in range(members):
-                    # What the ends had is added apart, so that their growth is known without subtracting.
-                    lost, gained = states[member, LOST], states[member, fixed]
-                    states[member, LOST], states[member, fixed] = lost + growth[member, 0], gained + growth[member, 1]
-                    growth[member, 0], growth[member, 1] = lost, gained
-                    states[member, NEW] = 0.0 if (start + member) % each else influx
+                    # The pools leave out the two ends, so the product gives their growth without a subtraction.
+                    growth[member, 0], growth[member, 1] = states[member, LOST], states[member, fixed]
+                    states[member, LOST] += before[member, 0]
+                    states[member, fixed] += before[member, 1]
+                    is_first_row = (start + member) % rows_each == 0
+                    states[member, NEW] = influx if is_first_row else 0.0
                 step += 1
             if time < len(recorded) and step == recorded[time]:
                 _multiply(observing, states, sums)

@@ -30,15 +30,17 @@ class Sums(NamedTuple):
 
 
 class Summand(ABC):
-    """Expected terms reach it by weighting, generation and term. Weighting 0 is the plain expectation. In weighting k,
-    each site is multiplied by its `weights` in the generation weighted_in[k − 1], and before that it counts as 0.
+    """A function to sum over sites, as the terms that the chain follows and the columns that are made of them.
+
+    Its methods get the expected terms for each *weighting*. Weighting 0 is the plain expectation. In weighting k, each
+    site is multiplied by its `weights` in the generation weighted_in[k − 1], and before that it counts as 0.
     """
 
     number_of_terms: int
     number_of_columns: int
-    # By column: where the size that its error is relative to stands in what `of_mutations` returns.
+    # Each column's error is relative to a size. This says where that size stands in the result of `of_mutations`.
     size_columns: Counts
-    # If so, each effect is followed by itself, which is slower.
+    # If the terms or the weights depend on the effect, each effect is followed by itself, which is slower.
     depends_on_effect = True
     weighted_in: tuple[int, ...] = ()  # ascending
 

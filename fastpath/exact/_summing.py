@@ -17,7 +17,7 @@ _FEW_EFFECTS = 24
 
 
 def has_few_effects(model: Model) -> bool:
-    """The chain is then cheap, and starts on a finer grid."""
+    """With few effects the chain is cheap, so it can start on a finer grid."""
     if model.variants and len(model.variants.effects) > _FEW_EFFECTS:
         return False
     return model.theta == 0 or all(part.effects.number_of_values <= _FEW_EFFECTS for part in model.components)
@@ -31,11 +31,14 @@ def expected_sums(
     `generations` ascend from 0. `summand_for` takes the most gene copies that the population ever has. The columns that
     are not `signed` cannot be negative.
     """
-    past, epochs = earlier_epochs(model), epochs_until(model, int(generations[-1]))
-    summand = summand_for(max([model.gene_copies, *(epoch.next_size for epoch in (*past, *epochs))]))
+    past = earlier_epochs(model)
+    epochs = epochs_until(model, int(generations[-1]))
+    most_copies = max([model.gene_copies, *(epoch.next_size for epoch in (*past, *epochs))])
+    summand = summand_for(most_copies)
 
     def attempt(finer: Chain, coarser: Chain | None) -> tuple[tuple[Array, Array], float]:
-        parts = [Sums(*np.zeros((3, len(generations), summand.number_of_columns)))]
+        zeros = np.zeros((len(generations), summand.number_of_columns))
+        parts = [Sums(value=zeros, error=zeros, scale=zeros)]
         if model.theta:
             parts.append(sums_over_mutations(model, summand, past, epochs, generations, (finer, coarser), tolerance))
         if model.variants:

@@ -42,9 +42,15 @@ class Epoch(NamedTuple):
 
 
 def _edges(history: History | None, first: int, last: int) -> list[int]:
-    """The step into a row has its size, and the step out of it has its selection."""
+    """The generations at which epochs meet.
+
+    A row's size acts from the step into its generation on, and its selection from the step out, so it makes two edges.
+    """
     rows = history.generations[1:] if history else ()
-    return sorted({first, last, *(edge for row in rows for edge in (row - 1, row) if first < edge < last)})
+    edges = {first, last}
+    for row in rows:
+        edges.update(edge for edge in (row - 1, row) if first < edge < last)
+    return sorted(edges)
 
 
 def _merged(epochs: Iterable[Epoch]) -> list[Epoch]:
@@ -107,7 +113,8 @@ def earlier_epochs(model: Model) -> list[Epoch]:
 
     The last step adds no mutations, as those of generation 0 count as new.
     """
-    if (standing := model.standing) is None or model.theta == 0:
+    standing = model.standing
+    if standing is None or model.theta == 0:
         return []
     regime = Regime(
         purifying=standing.strength if isinstance(standing, Deleterious) else 0.0,
@@ -118,4 +125,6 @@ def earlier_epochs(model: Model) -> list[Epoch]:
     first = changes[0] - 1 if changes else -1
     edges = _edges(model.history, first, -1)
     between = _merged(_epoch(model, start, end, regime) for start, end in itertools.pairwise(edges))
-    return [_epoch(model, first - 1, first, regime), *between, _epoch(model, -1, 0, regime)._replace(influx=0.0)]
+    at_equilibrium = _epoch(model, first - 1, first, regime)
+    last_step = _epoch(model, -1, 0, regime)._replace(influx=0.0)
+    return [at_equilibrium, *between, last_step]

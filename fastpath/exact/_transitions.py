@@ -14,6 +14,7 @@ from fastpath.exact._grid import Grid, is_whole
 # A binomial's tails are cut off where they are e^−depth of its peak. Beyond SHALLOW they are negligible in a sum, and
 # beyond DEEP a double underflows.
 SHALLOW, DEEP = 60.0, 745.0
+DEEP_UP_TO = 2000  # The whole chain can afford DEEP binomials up to this many gene copies.
 
 
 class Matrix(NamedTuple):
@@ -41,7 +42,11 @@ def step_from(size: float, copies: float, log_fitness: float) -> Step:
     # The less fit allele is weighted down, as weighting the fitter one up might overflow. The cap on the exponent keeps
     # the weight from underflowing.
     weight = math.exp(-min(abs(log_fitness), 690.0))
-    mutants, residents = (copies, (size - copies) * weight) if log_fitness > 0 else (copies * weight, size - copies)
+    mutants, residents = copies, size - copies
+    if log_fitness > 0:
+        residents *= weight
+    else:
+        mutants *= weight
     total = mutants + residents
     mean, mean_residents = size * mutants / total, size * residents / total
     shift = math.copysign(copies * (size - copies) * math.expm1(-abs(log_fitness)) / total, log_fitness)
@@ -76,19 +81,21 @@ def empty_matrix(rows: int) -> Matrix:
 @jit
 def with_row(matrix: Matrix, index: int, row: Array, low: int, high: int) -> Matrix:
     """Append row[low:high] to the matrix, scaled to sum to 1, and clear `row` so that it can be used again."""
-    start, entries = matrix.bounds[index], matrix.entries
+    start = matrix.bounds[index]
+    entries = matrix.entries
     if start + high - low > len(entries):
         entries = np.concatenate((entries, np.empty(len(entries) // 2 + high - low)))
     total = row[low:high].sum()
     for column in range(low, high):
         entries[start + column - low] = row[column] / total
         row[column] = 0
-    matrix.first[index], matrix.bounds[index + 1] = low, start + high - low
+    matrix.first[index] = low
+    matrix.bounds[index + 1] = start + high - low
     return Matrix(matrix.first, matrix.bounds, entries)
 
 
 def depth_for(grid: Grid) -> float:
-    return DEEP if is_whole(grid) and grid.size <= 2000 else SHALLOW
+    return DEEP if is_whole(grid) and grid.size <= DEEP_UP_TO else SHALLOW
 
 
 def positions(matrix: Matrix) -> tuple[Counts, Counts, Array]:

@@ -32,6 +32,8 @@ _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _ORDER - 1))
 _FEW_COUNTS = 64  # Up to this many distinct numbers of copies are each followed by itself.
 _MAX_RUNS = 5000
 _VARIANTS_AT_ONCE = 50_000
+_BASIS_ROWS_AT_ONCE = 20_000
+_LAST_TERMS = 3  # This many Chebyshev coefficients at the end of the series measure its error.
 
 
 class _Run(NamedTuple):
@@ -45,7 +47,9 @@ class _Run(NamedTuple):
         return [_Run(self.effects[start:end], self.copies[start:end]) for start, end in itertools.pairwise(edges)]
 
     def halves(self) -> list["_Run"]:
-        return self.cut([max(self.effects[[0, -1]].mean(), np.nextafter(self.effects[0], np.inf))])
+        middle = self.effects[[0, -1]].mean()
+        # Rounding must not leave the first half empty.
+        return self.cut([max(middle, np.nextafter(self.effects[0], np.inf))])
 
 
 @jit
@@ -64,8 +68,9 @@ def _starts(chain: Chain, size: int, run: _Run, nodes: Array, exact: bool) -> tu
     """The states to follow, and by state the run's weight on each of the effects `nodes`, or on each Chebyshev term."""
 
     def parts() -> Iterator[tuple[slice, Array]]:
-        for start in range(0, len(run.effects), 20_000):
-            effects = run.effects[part := slice(start, start + 20_000)]
+        for start in range(0, len(run.effects), _BASIS_ROWS_AT_ONCE):
+            part = slice(start, start + _BASIS_ROWS_AT_ONCE)
+            effects = run.effects[part]
             if exact:
                 yield part, (effects[:, None] == nodes).astype(float)
             else:
@@ -87,17 +92,22 @@ def _starts(chain: Chain, size: int, run: _Run, nodes: Array, exact: bool) -> tu
 
 def _first_runs(whole: _Run, epochs: Sequence[Epoch]) -> list[_Run]:
     """One run around 0, where selection does little, and then runs that grow by a ratio. A short table stays whole."""
-    size, strongest = epochs[0].size, max(abs(epoch.regime.selection) for epoch in epochs)
-    largest, rate = np.abs(whole.effects).max(), strongest * min(epochs[-1].end, 4 * size) / 4
+    size = epochs[0].size
+    strongest = max(abs(epoch.regime.selection) for epoch in epochs)
+    largest = np.abs(whole.effects).max()
+    # Selection does little to the effects below 1/rate.
+    rate = strongest * min(epochs[-1].end, 4 * size) / 4
     if largest * rate <= 1 or len(whole.effects) <= _ORDER:
         return [whole]
-    cuts = np.exp(np.arange(-math.log(rate), math.log(largest), math.log(min(1 + 4 / math.log(size), 2))))
+    ratio = min(1 + 4 / math.log(size), 2)
+    cuts = np.exp(np.arange(-math.log(rate), math.log(largest), math.log(ratio)))
     return whole.cut([*-cuts, *cuts])
 
 
 def _of_certain_sites(model: Model, summand: Summand, effects: Array, copies: Array, chosen: Mask) -> Array:
     """A row of the sums over the `chosen` variants as they start, and a row of their sizes."""
-    size, total = model.gene_copies, np.zeros((2, summand.number_of_columns))
+    size = model.gene_copies
+    total = np.zeros((2, summand.number_of_columns))
     for part in np.array_split(np.flatnonzero(chosen), 1 + len(chosen) // _VARIANTS_AT_ONCE):
         x, rest = copies[part] / size, (size - copies[part]) / size
         total += summand.of_certain_sites(Sites(effects[part], model.dominance, x, rest))
@@ -116,7 +126,9 @@ def sums_over_variants(
 
     Variants can dwindle without limit, so errors are relative to the sizes now plus those of generation 0.
     """
-    size, columns, later = model.gene_copies, summand.number_of_columns, generations[1:]
+    size = model.gene_copies
+    columns = summand.number_of_columns
+    later = generations[1:]
     effects, copies = copies_of_variants(model)
     order = np.argsort(effects, kind="stable")
     effects, copies = effects[order], copies[order]
@@ -129,7 +141,8 @@ def sums_over_variants(
         """The run's values and sizes, and the error of interpolating its values between the effects `nodes`."""
         starts, moments = _starts(chain, size, run, nodes, exact)
         weights = moments if exact else moments @ _TO_SERIES
-        total, last_coefficients = np.zeros((len(later), 2, columns)), np.zeros((3, len(starts), 1, 1))
+        total = np.zeros((len(later), 2, columns))
+        last_coefficients = np.zeros((_LAST_TERMS, len(starts), 1, 1))
         for node, effect in enumerate(nodes.tolist()):
             own = np.flatnonzero(weights[:, node]) if exact else slice(None)
             batch = chain.batch(np.array([effect]), model.dominance)
@@ -137,7 +150,8 @@ def sums_over_variants(
             by_start = summand.of_variants(effect, expected)
             total += np.tensordot(weights[own, node], by_start, 1)
             if not exact:
-                last_coefficients = last_coefficients + _TO_SERIES[-3:, node, None, None, None] * by_start[:, :, 0]
+                values = by_start[:, :, 0]
+                last_coefficients = last_coefficients + _TO_SERIES[-_LAST_TERMS:, node, None, None, None] * values
         # The first Chebyshev term is 1, so its moments count the variants of each start.
         return total, np.tensordot(np.abs(moments[:, 0]), np.abs(last_coefficients).sum(axis=0), 1)
 
@@ -148,12 +162,15 @@ def sums_over_variants(
         exact = len(distinct) <= _ORDER
         nodes = distinct if exact else distinct[0] + (distinct[-1] - distinct[0]) * (_NODES + 1) / 2
         fine, misfit = on_chain(finer, run, nodes, exact)
-        integrals, errors = np.zeros((2, 3, len(later), columns))
-        integrals[0], integrals[1], errors[0] = fine[:, 0], fine[:, 1], misfit
+        values, sizes = fine.swapaxes(0, 1)
+        zeros = np.zeros((len(later), columns))
+        gaps = zeros
         if coarser:
             coarse, _ = on_chain(coarser, run, nodes, exact)
-            integrals[2] = np.abs(fine[:, 0] - coarse[:, 0])
-        return Panel(run, integrals.ravel(), errors.ravel())
+            gaps = np.abs(values - coarse[:, 0])
+        # A run that needs no interpolation has a single 0 as its misfit.
+        misfit = np.broadcast_to(misfit, zeros.shape)
+        return Panel(run, np.ravel([values, sizes, gaps]), np.ravel([misfit, zeros, zeros]))
 
     def allowed(magnitudes: Array) -> Array:
         # The interpolation cannot be more accurate than the chain.

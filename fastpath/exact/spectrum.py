@@ -27,10 +27,13 @@ _GENE_COPIES = Domain(2, 2e6, whole=True, remedy="The result has an entry for ev
 PROBABILITY_FLOOR = 1e-100
 SPECTRUM_FLOOR = 1e-10
 _DEPTH = 50.0
-# Under selection this strong, the spectrum has a peak for each generation of a sweep, which moves with the effect.
+# Around these log fitnesses, the spectrum has a peak for each generation of a sweep, which moves with the effect.
 _PEAKED = (0.45, 0.65, 0.9, 1.12, 1.4, 2.0)
 # One epoch takes about this many seconds for each effect, times the square root of the size.
 _SECONDS, _MOST_SECONDS = 1e-5, 3600
+_EFFECTS_OF_A_DENSITY = 500  # The integral over a distribution of effects takes about this many.
+_BULKY_ABOVE = 30_000  # With more gene copies, each thread cannot have the spectra of a whole panel in memory.
+_VARIANT_EFFECTS_AT_ONCE = 8
 
 
 def _refined(
@@ -65,8 +68,10 @@ def copy_number_distribution(
     at most 2·10^6 gene copies, and the arguments cannot be arrays.
     """
     check_accuracy(chain, tolerance)
-    size, age = _GENE_COPIES.integer("population_size", population_size), GENERATION.integer("generation", generation)
-    start, dominance = BY_NAME["copies"].integer("copies", copies), BY_NAME["dominance"].real("dominance", dominance)
+    size = _GENE_COPIES.integer("population_size", population_size)
+    age = GENERATION.integer("generation", generation)
+    start = BY_NAME["copies"].integer("copies", copies)
+    dominance = BY_NAME["dominance"].real("dominance", dominance)
     log_fitness = math.log1p(BY_NAME["advantage"].real("advantage", advantage))
     check_copies(start, size)
     epochs = locus_epochs(size, check_locus_history(history, size), age)
@@ -77,7 +82,8 @@ def copy_number_distribution(
 
     def attempt(fine: float, coarse: float) -> tuple[Array, float]:
         values = at(fine)
-        gaps = np.abs(values - at(coarse)) if coarse else 0 * values
+        coarse_values = at(coarse) if coarse else values
+        gaps = np.abs(values - coarse_values)
         error = ROUNDING + (gaps / np.maximum(values, PROBABILITY_FLOOR)).max()
         return np.where(values < ROUNDING * PROBABILITY_FLOOR, 0, values), error
 
@@ -87,15 +93,21 @@ def copy_number_distribution(
 def _variants_by_effect(model: Model) -> list[tuple[float, Masses]]:
     pairs, repeats = np.unique(np.column_stack(copies_of_variants(model)), axis=0, return_counts=True)
     effects, firsts = np.unique(pairs[:, 0], return_index=True)
-    counts, sites = (np.split(column.astype(float), firsts[1:]) for column in (pairs[:, 1], repeats))
-    return [(effect, Masses(*masses)) for effect, *masses in zip(effects.tolist(), counts, sites, strict=True)]
+    counts = np.split(pairs[:, 1].astype(float), firsts[1:])
+    sites = np.split(repeats.astype(float), firsts[1:])
+    return list(zip(effects.tolist(), map(Masses, counts, sites), strict=True))
 
 
 def _check_cost(model: Model, epochs: Sequence[Epoch], later: Sequence[Epoch], size: int, variants: int) -> None:
-    effects = sum(2 if isinstance(part.effects, Equal) else 500 for part in model.components) * bool(model.theta)
-    require_memory(size * (200 if effects <= 2 else 2500), "Lower the population size, or use equal effects.")
+    effects = 0
+    if model.theta:
+        # Each of equal effects is followed twice, with a fine rule and a coarse one.
+        effects = sum(2 if isinstance(part.effects, Equal) else _EFFECTS_OF_A_DENSITY for part in model.components)
+    bytes_per_copy = 200 if effects <= 2 else 2500
+    require_memory(size * bytes_per_copy, "Lower the population size, or use equal effects.")
     work = effects * sum(epoch.size**0.5 for epoch in epochs) + 2 * variants * sum(epoch.size**0.5 for epoch in later)
-    if (seconds := _SECONDS * work) > _MOST_SECONDS:
+    seconds = _SECONDS * work
+    if seconds > _MOST_SECONDS:
         raise InputError(
             f"a spectrum is computed anew for each effect and each row of a history, which here would take over "
             f"{seconds // 3600:,.0f} hours. Use fewer rows, or round the effects to fewer values."
@@ -114,9 +126,11 @@ def site_frequency_spectrum(
     check_accuracy(chain, tolerance)
     age = None if generation is None else GENERATION.integer("generation", generation)
     later = [] if age is None else epochs_until(model, age)
-    # The first of the `past` is a step at equilibrium. The last gets back the new mutations of generation 0.
+    # The past begins with a step at equilibrium.
     past = [lasting_epoch(model)] * 2 if age is None else earlier_epochs(model)
-    past[-1:] = [epoch._replace(influx=epoch.influx or 1.0) for epoch in past[-1:]]
+    # A spectrum does not tell standing variation from new mutations, so the last step adds those of generation 0.
+    if past and past[-1].influx == 0:
+        past[-1] = past[-1]._replace(influx=1.0)
     epochs = [*past, *later]
     size = epochs[-1].next_size if epochs else model.gene_copies
     sizes = [size, *(epoch.size for epoch in epochs)]
@@ -139,11 +153,14 @@ def site_frequency_spectrum(
             return np.array([of_mutations(Walk(effect, dominance, spacing, _DEPTH)) for effect in effects.tolist()])
 
         def of_variants(group: tuple[float, Masses]) -> Array:
-            values, *others = (
-                _counts(Walk(group[0], model.dominance, spacing, _DEPTH), size, group[1], unmutated)[1:-1]
-                for spacing in dict.fromkeys((fine, coarse))
-            )
-            return np.array([values, np.abs(values - others[0]) if others else 0 * values])
+            effect, start = group
+
+            def at(spacing: float) -> Array:
+                return _counts(Walk(effect, model.dominance, spacing, _DEPTH), size, start, unmutated)[1:-1]
+
+            values = at(fine)
+            coarse_values = at(coarse) if coarse else values
+            return np.array([values, np.abs(values - coarse_values)])
 
         total = np.zeros((2, size - 1))
         if model.theta:
@@ -156,13 +173,14 @@ def site_frequency_spectrum(
                     generations=np.array([math.inf if age is None else age]),
                     tolerance=tolerance,
                     scale=lambda values: np.maximum(values, SPECTRUM_FLOOR),
-                    is_bulky=size > 30_000,
+                    is_bulky=size > _BULKY_ABOVE,
                     log_fitness_cuts=_PEAKED if age is None else _PEAKED[1:],
                 )
             )
-        for start in range(0, len(variants), 8):
-            total += sum(map_on_cores(of_variants, variants[start : start + 8]))
+        for first in range(0, len(variants), _VARIANT_EFFECTS_AT_ONCE):
+            total += sum(map_on_cores(of_variants, variants[first : first + _VARIANT_EFFECTS_AT_ONCE]))
         value, error = total
+        # An entry can also lack what the binomials' tails have lost by being cut off.
         unresolved = error + math.exp(-_DEPTH) * size * floor / SPECTRUM_FLOOR
         worst = ROUNDING + relative(error, np.maximum(value, floor)).max()
         return drop_unresolved(value, unresolved, np.array(tolerance * floor)), worst

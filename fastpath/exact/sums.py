@@ -18,8 +18,12 @@ class _Function(Summand):
     """Its terms are g and then |g|, which measures the error. Its columns are those of g for each weighting in turn."""
 
     def __init__(self, function: OfSites, weight: OfSites | None, weighted_in: tuple[int, ...]) -> None:
-        self._function, self._weight, self.weighted_in = function, weight, weighted_in
-        self.width = self._values(Sites(1.0, 0.5, np.full(1, 0.5), np.full(1, 0.5))).shape[1]
+        self._function = function
+        self._weight = weight
+        self.weighted_in = weighted_in
+        # Only a call tells how many columns the function has.
+        any_site = Sites(effect=1.0, dominance=0.5, x=np.full(1, 0.5), rest=np.full(1, 0.5))
+        self.width = self._values(any_site).shape[1]
         self.number_of_terms = 2 * self.width
         self.number_of_columns = self.width * (1 + len(weighted_in))
         self.size_columns = self.number_of_columns + np.arange(self.number_of_columns)
@@ -49,13 +53,16 @@ class _Function(Summand):
     def _by_column(self, expected: Array) -> Array:
         """From site, weighting, generation and term to site, generation, value or size, and column."""
         sites, weightings, generations, _ = expected.shape
-        halves = expected.reshape(sites, weightings, generations, 2, self.width)
-        result = halves.transpose(0, 2, 3, 1, 4).reshape(sites, generations, 2, self.number_of_columns).copy()
-        result[:, :, 1] = np.abs(result[:, :, 1])
+        by_kind = expected.reshape(sites, weightings, generations, 2, self.width)
+        result = np.moveaxis(by_kind, 1, 3).reshape(sites, generations, 2, self.number_of_columns).copy()
+        # A negative weight would make a size negative.
+        sizes = result[:, :, 1]
+        np.abs(sizes, out=sizes)
         return result
 
     def of_mutations(self, effects: Array, dominance: float, expected: Array) -> Array:
-        return self._by_column(expected.sum(axis=2)).reshape(len(effects), -1, 2 * self.number_of_columns)
+        of_all_origins = expected.sum(axis=2)
+        return self._by_column(of_all_origins).reshape(len(effects), -1, 2 * self.number_of_columns)
 
     def of_variants(self, effect: float, expected: Array) -> Array:
         return self._by_column(expected.swapaxes(0, 1))
@@ -88,9 +95,11 @@ def expected_sum(
     summand = _Function(function, weight, tuple(sorted(set(weighted))))
     signed = np.full(summand.number_of_columns, True)
     sums, _ = expected_sums(model, lambda _: summand, followed, signed, chain, tolerance)
-    by_weighting = sums.reshape(len(followed), -1, summand.width).swapaxes(0, 1)[:, np.searchsorted(followed, rows)]
-    result = by_weighting[[0, *(1 + summand.weighted_in.index(generation) for generation in weighted)]]
-    # The variants that are certain were counted in every generation, even before they were weighted.
+    by_weighting = sums.reshape(len(followed), -1, summand.width).swapaxes(0, 1)
+    in_rows = by_weighting[:, np.searchsorted(followed, rows)]
+    weightings = [1 + summand.weighted_in.index(generation) for generation in weighted]
+    result = in_rows[[0, *weightings]]
+    # Known variants count in every weighting in generation 0, and fixed ones always, even before they are weighted.
     for weighting, generation in enumerate(weighted, start=1):
         result[weighting, np.array(rows) < generation] = 0
     return result

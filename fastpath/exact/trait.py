@@ -32,7 +32,8 @@ def _trajectory(model: Model, chain: str, tolerance: float, wanted: Array) -> Ar
     fields["error"] = np.maximum(errors, errors[0])
     fields["response"] = fields["mean"] - fields["mean"][0]
     fields["response_from_standing"] = fields["mean_of_standing"] - fields["mean_of_standing"][0]
-    return np.column_stack([fields[name] for name in _FIELDS])[-len(wanted) :]
+    rows = np.column_stack([fields[name] for name in _FIELDS])
+    return rows[np.searchsorted(generations, wanted)]
 
 
 @formula()
@@ -70,7 +71,8 @@ def exact_stationary(model: Model, *, chain: str = "reduced", tolerance: float =
         def per_site(is_fine: bool, effects: Array, dominance: float) -> Array:
             chosen = finer if is_fine or coarser is None else coarser
             sums = by_stretch(chosen, effects, dominance, [epoch], functools.partial(lasting_terms, dominance)).T
-            gain, fixed = model.ploidy * effects, sums[TERM["is fixed"]]
+            gain = model.ploidy * effects
+            fixed = sums[TERM["is fixed"]]
             gross_response = np.abs(gain) * (fixed + epoch.influx / epoch.size)
             variance = effects**2 * sums[TERM["variance"]]
             return np.column_stack([gain * fixed, variance, sums[TERM["is segregating"]], gross_response])
