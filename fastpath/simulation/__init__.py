@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 from reference.model import moved
 
-# A released module had this package's name. Type checkers must not see the function, or they would accept any name.
+# An earlier release had a module of this name, whose contents can still be imported from here. Type checkers must not
+# see the function, or they would accept any name.
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:

@@ -1,6 +1,7 @@
 """Runs seeded blocks of replicates on threads, so that results do not depend on who runs a block."""
 
 import collections
+import itertools
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
@@ -42,16 +43,19 @@ def run_blocks(
     pool = ThreadPoolExecutor(threads)
     try:
         while finished < replicates:
-            while len(running) < 2 * threads and (block := next(waiting, None)):
-                count, control = min(block_size, replicates - block[1]), np.zeros(2)
-                running.append((pool.submit(seeded, block[0], count, control), count, control))
+            for index, start in itertools.islice(waiting, 2 * threads - len(running)):
+                count = min(block_size, replicates - start)
+                control = np.zeros(2)
+                running.append((pool.submit(seeded, index, count, control), count, control))
+            oldest, count, _ = running[0]
             # The wait is short, so that this thread notices Ctrl-C and can report progress.
-            if wait([running[0][0]], timeout=0.1).done:
-                future, count, _ = running.popleft()
+            if wait([oldest], timeout=0.1).done:
+                running.popleft()
                 finished += count
-                yield future.result()
+                yield oldest.result()
             if progress:
-                progress((finished + sum(count * control[DONE] for _, count, control in running)) / replicates)
+                under_way = sum(count * control[DONE] for _, count, control in running)
+                progress((finished + under_way) / replicates)
     finally:
         for _, _, control in running:
             control[STOP] = 1

@@ -44,7 +44,9 @@ def merge_pairwise(parts: Iterable[Moments]) -> Moments:
     """
     stack: list[Moments] = []
     for number, part in enumerate(parts, start=1):
-        for _ in range((number & -number).bit_length() - 1):
+        # Each factor of two in a part's number completes one more level of the tree.
+        while number % 2 == 0:
+            number //= 2
             part = stack.pop().merge(part)
         stack.append(part)
     total = stack.pop()

@@ -48,7 +48,10 @@ def _draw_row(generator: np.random.Generator, cumulative: Array, low: int, high:
     chance = generator.random() if high > low else 0.0
     while low < high:
         middle = (low + high) // 2
-        low, high = (low, middle) if chance < cumulative[middle] else (middle + 1, high)
+        if chance < cumulative[middle]:
+            high = middle
+        else:
+            low = middle + 1
     return low
 
 

@@ -15,6 +15,7 @@ from reference.model import Asexual, Deleterious, History, Model, Stabilizing
 from reference.model.errors import TooLargeError
 
 _LONGEST_PAST = 10**8
+_BEYOND_ANY_HISTORY = 10**16  # No row of a history lies this many generations before or after 0.
 
 
 class Schedule(NamedTuple):
@@ -43,10 +44,13 @@ class Process(NamedTuple):
 
 @jit_borrowing
 def row_in(schedule: Schedule, generation: int) -> int:
-    row, step = 0, len(schedule.starts)
-    while step > 1:
-        half = step // 2
-        row, step = row + half * (schedule.starts[row + half] <= generation), step - half
+    row = 0
+    candidates = len(schedule.starts)
+    while candidates > 1:
+        half = candidates // 2
+        if schedule.starts[row + half] <= generation:
+            row += half
+        candidates -= half
     return row
 
 
@@ -70,39 +74,47 @@ def first_generation(model: Model) -> int:
     if model.standing is None or model.theta == 0:
         return 0
     history = model.history
-    rows = zip(history.generations, history.sizes, strict=True) if history and history.sizes else ()
-    return min(next((start for start, size in rows if size != model.size_in(-(10**16))), 0), -model.burn_in) - 1
+    first_change = 0
+    if history and history.sizes:
+        earliest_size = model.size_in(-_BEYOND_ANY_HISTORY)
+        rows = zip(history.generations, history.sizes, strict=True)
+        first_change = next((start for start, size in rows if size != earliest_size), 0)
+    return min(first_change, -model.burn_in) - 1
 
 
 def process_of(model: Model) -> Process:
-    if (first := first_generation(model)) < -_LONGEST_PAST:
+    first = first_generation(model)
+    if first < -_LONGEST_PAST:
         raise TooLargeError(
             f"a simulation lives through the history before generation 0, which may have {_LONGEST_PAST:,} "
             f"generations; got {-first:,}. Leave out its oldest rows, or use the exact method."
         )
     effects, copies = copies_of_variants(model)
-    standing, dominances = model.standing, {model.dominance, *(part.dominance for part in model.components)}
+    standing = model.standing
+    dominances = {model.dominance, *(part.dominance for part in model.components)}
     return Process(
-        float(model.gene_copies),
-        model.theta,
-        float(model.ploidy),
-        _schedule(model),
-        mutations_of(model),
-        dominances != {0.5},
-        first,
-        standing.strength if isinstance(standing, Deleterious) else 0.0,
-        standing.strength if isinstance(standing, Stabilizing) else 0.0,
-        effects[copies > 0],
-        copies[copies > 0],
-        model.dominance,
+        size=float(model.gene_copies),
+        theta=model.theta,
+        ploidy=float(model.ploidy),
+        schedule=_schedule(model),
+        mutations=mutations_of(model),
+        has_dominance=dominances != {0.5},
+        first=first,
+        purifying=standing.strength if isinstance(standing, Deleterious) else 0.0,
+        stabilizing=standing.strength if isinstance(standing, Stabilizing) else 0.0,
+        variant_effects=effects[copies > 0],
+        variant_copies=copies[copies > 0],
+        variant_dominance=model.dominance,
     )
 
 
 def table_for(model: Model, process: Process) -> EquilibriumTable:
-    """It has a dominance for each class of mutations."""
+    """The table from which standing variation is drawn, with a dominance for each class of mutations."""
     if process.first == 0:
+        # Nothing is drawn, but the kernels need an argument of this type.
         return EquilibriumTable(whole_grid(2), np.zeros((1, 1, 2)))
-    largest, kind = largest_effect(model), "stabilizing" if process.stabilizing else "deleterious"
+    largest = largest_effect(model)
+    kind = "stabilizing" if process.stabilizing else "deleterious"
     strongest = process.purifying * largest + process.stabilizing * largest**2
     # Dominance acts on fitness only where mutations were deleterious.
     dominances = [part.dominance if process.purifying else 0.5 for part in model.components]
@@ -115,7 +127,8 @@ def _most_copies_between(model: Model, first: float, last: float) -> int:
     history = model.history
     if not (history and history.sizes):
         return model.gene_copies
-    first_row, last_row = history.row_in(int(max(first, -1e16))), history.row_in(int(min(last, 1e16)))
+    first_row = history.row_in(int(max(first, -_BEYOND_ANY_HISTORY)))
+    last_row = history.row_in(int(min(last, _BEYOND_ANY_HISTORY)))
     return model.ploidy * max(history.sizes[first_row : last_row + 1])
 
 
@@ -156,21 +169,27 @@ def block_size_for(model: Model) -> int:
     Real individuals are run one replicate after another, and a block only has to outweigh its overhead. The blocks
     decide what a seed gives, so this rule must stay as it is, though it may count sizes that a run never meets.
     """
-    copies = _most_copies_between(model, -model.burn_in if model.genome else -math.inf, math.inf)
+    first = -model.burn_in if model.genome else -math.inf
+    copies = _most_copies_between(model, first, math.inf)
     mutations = _new_mutations(model, copies)
     if model.genome:
-        work = 30 * mutations + _variants(model) + (0 if follows_clones(model) else copies)
+        work = 30 * mutations + _variants(model)
+        if not follows_clones(model):
+            work += copies
         return int(np.clip(2000 / (work + 1), 1, 64))
     return int(np.clip(128 / max(mutations + _variants(model) / 32, 1e-9), 1, 1024))
 
 
 def expected_sites(model: Model, first: int, last: float) -> float:
     """A generous estimate of the sites that segregate in one replicate, between these generations."""
-    lifetime = min(math.inf if model.standing else last + 1, 4 * math.log(model.gene_copies) + 4)
+    lifetime = 4 * math.log(model.gene_copies) + 4
+    if not model.standing:
+        lifetime = min(last + 1, lifetime)
     return _new_mutations(model, _most_copies_between(model, first, last)) * lifetime + _variants(model)
 
 
 def site_bytes(model: Model, last: float) -> float:
     """The memory that the independent sites of one replicate need. Only standing variation lives through the past."""
     is_plain = model.dominance == 0.5 and len(model.components) == 1
-    return (160 if is_plain else 260) * expected_sites(model, first_generation(model), last)
+    bytes_per_site = 160 if is_plain else 260
+    return bytes_per_site * expected_sites(model, first_generation(model), last)

@@ -32,6 +32,8 @@ UNSURE = -1.0
 EXP_SERIES = np.array([1 / math.factorial(k) for k in range(14)])
 _TERMS = 20
 _RECIPROCALS = 1 / np.arange(1.0, _TERMS + 1)
+_MANY_TRIALS = 500  # From here on a small mean's chance is so small that four terms of its series suffice.
+_MOST_LOG_FITNESS = 500.0
 
 
 class Sampler(NamedTuple):
@@ -49,32 +51,47 @@ class Sampler(NamedTuple):
 def new_sampler(generator: np.random.Generator) -> Sampler:
     room = np.empty((6, STRIP))
     return Sampler(
-        seeded_state(generator), room[0], room[1], room[2], np.empty(STRIP, np.int64), room[3], room[4], room[5]
+        state=seeded_state(generator),
+        means=room[0],
+        counts=room[1],
+        deviates=room[2],
+        left=np.empty(STRIP, np.int64),
+        small_means=room[3],
+        small_counts=room[4],
+        uniforms=room[5],
     )
 
 
 @jit
 def quantile(chance: float, trials: float, mean: float, mean_failures: float, guess: float) -> float:
     """The least count whose distribution function reaches `chance`, by summing from `guess`."""
-    count, odds = min(max(np.rint(guess), 0.0), trials), mean / mean_failures
+    count = min(max(np.rint(guess), 0.0), trials)
+    odds = mean / mean_failures
     gap = count - mean if mean < mean_failures else mean_failures - (trials - count)
     term = math.exp(log_binomial(count, trials, mean, mean_failures, gap))
-    below, lower, lower_term = term, count, term
+    # `below` is the distribution function at `count`, and `term` is the probability of that count.
+    below = term
+    lower, lower_term = count, term
     while lower > 0 and lower_term > 1e-17 * below:
         lower_term *= lower / (odds * (trials - lower + 1))
-        below, lower = below + lower_term, lower - 1
+        below += lower_term
+        lower -= 1
     while count > 0 and below - term >= chance and term > 0:
-        below, term, count = below - term, term * count / (odds * (trials - count + 1)), count - 1
+        below -= term
+        term = term * count / (odds * (trials - count + 1))
+        count -= 1
     while count < trials and below < chance and term > 0:
         term *= odds * (trials - count) / (count + 1)
-        below, count = below + term, count + 1
+        below += term
+        count += 1
     return count
 
 
 @jit
 def _by_summing(deviate: float, trials: float, mean: float) -> float:
     """The binomial count at the same quantile as a normal deviate. The nearer tail is summed, to keep its digits."""
-    chance, reach = math.erfc(abs(deviate) / math.sqrt(2)) / 2, abs(deviate) * math.sqrt(mean * (1 - mean / trials))
+    chance = math.erfc(abs(deviate) / math.sqrt(2)) / 2
+    reach = abs(deviate) * math.sqrt(mean * (1 - mean / trials))
     if deviate < 0:
         return quantile(chance, trials, mean, trials - mean, mean - reach)
     return trials - quantile(chance, trials, trials - mean, mean, trials - mean - reach)
@@ -87,13 +104,16 @@ def expansion(z: float, per_trial: float, mean: float) -> tuple[float, float]:
     Where the expansion does not hold the bound is 1, which is too wide to decide any count.
     """
     p = mean * per_trial
-    pq, variance = p * (1 - p), mean * (1 - p)
+    pq = p * (1 - p)
+    variance = mean * (1 - p)
     inverse = 1 / math.sqrt(variance)
     square = z * z
     offset = z * inverse * (variance + ((14 * pq - 2) - (1 + 2 * pq) * square) * (1 / 72))
     offset += (2 + 2 * p + (1 - 2 * p) * square) * (1 / 6)
     bound = (0.03 + square * (0.0125 + 0.012 * square)) * inverse * inverse + 1e-9
-    return offset, bound if (square < variance) & (mean >= SMALL_MEAN) else 1.0
+    # Unlike `and`, `&` needs no branch, so the caller's loop vectorises.
+    holds = (square < variance) & (mean >= SMALL_MEAN)
+    return offset, (bound if holds else 1.0)
 
 
 @jit_lanes
@@ -116,7 +136,7 @@ def draw_small(trials: float, means: Array, uniforms: Array, counts: Array, site
     """
     # P(0) = (1 − p)^trials = exp(−2·trials·artanh(t)), with t = p/(2 − p). The exponential's series is summed for a
     # 32nd of that exponent, where it converges quickly, and then squared five times.
-    if trials >= 500:
+    if trials >= _MANY_TRIALS:
         for i in range(sites):
             t = means[i] / (2 * trials - means[i])
             counts[i] = -trials / 16 * t * polynomial(ARTANH_SERIES, 4, t * t)
@@ -131,7 +151,11 @@ def draw_small(trials: float, means: Array, uniforms: Array, counts: Array, site
         counts[i] = term
     for i in range(sites):
         odds = means[i] / (trials - means[i])
-        term, rest, count, reach = counts[i], uniforms[i], 0.0, odds * (trials + 1)
+        reach = odds * (trials + 1)
+        term = counts[i]
+        rest = uniforms[i]
+        count = 0.0
+        # All terms are taken, even once the count is found, so that the loop over sites vectorises.
         for k in range(_TERMS):
             rest -= term
             count += 1.0 if rest > 0 else 0.0
@@ -147,12 +171,16 @@ def draw_strip(sampler: Sampler, trials: float, sites: int) -> None:
     _draw_large(trials, means, deviates, counts, sites)
     unsure = 0
     for i in range(sites):
-        left[np.uint64(unsure)], small_means[np.uint64(unsure)] = i, means[i]
-        unsure += counts[i] == UNSURE
+        # The unsure sites are listed without a branch, which the processor would often mispredict.
+        is_unsure = counts[i] == UNSURE
+        left[np.uint64(unsure)] = i
+        small_means[np.uint64(unsure)] = means[i]
+        unsure += int(is_unsure)
     fill_uniform(state, uniforms, unsure)
     draw_small(trials, small_means, uniforms, small_counts, unsure)
     for j in range(unsure):
-        site, mean, count = np.uint64(left[j]), small_means[j], small_counts[j]
+        site = np.uint64(left[j])
+        mean, count = small_means[j], small_counts[j]
         if mean >= SMALL_MEAN:
             count = _by_summing(deviates[site], trials, mean)
         elif count == UNSURE:
@@ -164,7 +192,7 @@ def draw_strip(sampler: Sampler, trials: float, sites: int) -> None:
 def genotype_fitnesses(log_fitness: float, dominance: float) -> tuple[float, float]:
     """Those of the mutant and of the resident homozygote, relative to the heterozygote. The cap prevents overflow."""
     mutant, resident = 2 * (1 - dominance) * log_fitness, -2 * dominance * log_fitness
-    return math.exp(min(mutant, 500.0)), math.exp(min(resident, 500.0))
+    return math.exp(min(mutant, _MOST_LOG_FITNESS)), math.exp(min(resident, _MOST_LOG_FITNESS))
 
 
 @jit_lanes
@@ -184,8 +212,10 @@ def reproduce(
         strip, fitness = copies[start : start + STRIP], resident_fitness[start : start + STRIP]
         for i in range(len(strip)):
             residents = (size - strip[i]) * fitness[i]
-            mutants, residents = strip[i] + mutation_rate * residents, (1 - mutation_rate) * residents
+            mutants = strip[i] + mutation_rate * residents
+            residents *= 1 - mutation_rate
             means[i] = next_size * min(mutants, residents) / (mutants + residents)
+            # The mutant's copies will be the rarer allele's count away from this end.
             strip[i] = 0.0 if mutants <= residents else next_size
         draw_strip(sampler, next_size, len(strip))
         for i in range(len(strip)):

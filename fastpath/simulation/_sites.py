@@ -6,7 +6,7 @@ import numpy as np
 
 from fastpath._runtime.arrays import Array, Counts
 from fastpath._runtime.jit import jit, jit_borrowing
-from fastpath.exact.equilibrium_table import EquilibriumTable, copies_at
+from fastpath.exact.equilibrium_table import SEARCH_ROOM, EquilibriumTable, copies_at
 from fastpath.simulation._blocks import DONE, STOP
 from fastpath.simulation._mutations import DOMINANCE as CLASS_DOMINANCE
 from fastpath.simulation._mutations import draw_mutation
@@ -21,11 +21,15 @@ STANDING = -1.0
 # Sites in real individuals also have a place on the map, whose whole part is the chromosome, a slot among the bits, and
 # a number of mutant homozygotes, which is counted only where dominance makes it matter.
 PLACE, SLOT, HOMOZYGOTES = 8, 9, 10
-# These are the rows of a block's tallies: those of QUANTITIES, to which `census` adds the segregating sites, and then
-# two of its own. Until then MEAN and FROM_STANDING sum effect times N(0) over the fixed sites, so that equal effects
-# stay exact, and RESPONSE and STANDING_AT_START hold what is to be subtracted.
+# These are the rows of a block's tallies: the QUANTITIES, and then two more. The tallies leave out the segregating
+# sites, which `census` adds. So in them, MEAN and FROM_STANDING are sums of effect times N(0) over the fixed sites, a
+# form in which equal effects stay exact. RESPONSE and STANDING_AT_START hold those two means as they were in generation
+# 0, and NEW counts the mutations since.
 MEAN, VARIANCE, SEGREGATING, FIXED, MUTATIONS, LOST, RESPONSE, FROM_STANDING, STANDING_AT_START, NEW = range(10)
 TALLIES = NEW + 1
+FIRST_ROOM = 64  # An array of sites starts with this many columns, and grows as needed.
+# This cap on a resident's log fitness keeps the fitness from overflowing. No mutant survives near it.
+_MOST_LOG_FITNESS = 600.0
 
 
 @jit_borrowing
@@ -38,9 +42,12 @@ def remove(sites: Array, site: int, live: int) -> int:
 @jit_borrowing
 def offer_as_oldest(ranks: Array, frequencies: Array, rank: float, frequency: float) -> None:
     """Insert a site among the oldest so far, if it is one of them. Standing variation has no rank."""
-    for place in range(len(ranks) if rank >= 0 else 0):
+    if rank < 0:
+        return
+    for place in range(len(ranks)):
         if rank < ranks[place]:
-            rank, ranks[place], frequency, frequencies[place] = ranks[place], rank, frequencies[place], frequency
+            rank, ranks[place] = ranks[place], rank
+            frequency, frequencies[place] = frequencies[place], frequency
 
 
 @jit_borrowing
@@ -50,7 +57,7 @@ def size_in(process: Process, generation: int) -> float:
 
 @jit_borrowing
 def _set_fitnesses(process: Process, generation: int, sites: Array, start: int, end: int) -> None:
-    """For the step out of `generation`."""
+    """Set the fitnesses that act in the step out of `generation`."""
     selection = process.schedule.selection[row_in(process.schedule, generation)] if generation >= 0 else 0.0
     purifying = process.purifying if generation < 0 else 0.0
     for site in range(start, end):
@@ -59,8 +66,7 @@ def _set_fitnesses(process: Process, generation: int, sites: Array, start: int, 
             fitnesses = genotype_fitnesses(log_fitness, sites[DOMINANCE, site])
             sites[MUTANT_HOMOZYGOTE, site], sites[RESIDENT_HOMOZYGOTE, site] = fitnesses
         else:
-            # The cap keeps the fitness from overflowing. No mutant survives near it.
-            sites[RESIDENT_FITNESS, site] = math.exp(min(-log_fitness, 600.0))
+            sites[RESIDENT_FITNESS, site] = math.exp(min(-log_fitness, _MOST_LOG_FITNESS))
 
 
 @jit_borrowing
@@ -68,9 +74,8 @@ def _select_by_frequency(process: Process, generation: int, size: float, sites: 
     copies, fitness = sites[COPIES], sites[RESIDENT_FITNESS]
     if generation < 0 and process.stabilizing:
         for site in range(live):
-            fitness[site] = math.exp(
-                min(process.stabilizing * sites[EFFECT, site] ** 2 * (0.5 - copies[site] / size), 600.0)
-            )
+            log_fitness = process.stabilizing * sites[EFFECT, site] ** 2 * (0.5 - copies[site] / size)
+            fitness[site] = math.exp(min(log_fitness, _MOST_LOG_FITNESS))
     elif len(sites) > DOMINANCE:
         mutant, resident = sites[MUTANT_HOMOZYGOTE], sites[RESIDENT_HOMOZYGOTE]
         for site in range(live):
@@ -83,26 +88,32 @@ def step(process: Process, sampler: Sampler, generation: int, sites: Array, live
 
     The sites just lost or fixed are moved to directly after the live ones, where the caller can still read them.
     """
-    schedule, copies = process.schedule, sites[COPIES]
+    schedule = process.schedule
+    copies = sites[COPIES]
     before, now = row_in(schedule, generation - 1), row_in(schedule, generation)
     size = schedule.sizes[now]
     _select_by_frequency(process, generation - 1, schedule.sizes[before], sites, live)
     reproduce(sampler, schedule.sizes[before], size, copies[:live], sites[RESIDENT_FITNESS, :live], 0.0)
-    half, absorbed = size / 2, sampler.left
+    half = size / 2
+    absorbed = sampler.left
     for end in range(live, 0, -STRIP):
+        start = max(end - STRIP, 0)
+        strip = copies[start:end]
+        found = 0
         # The absorbed sites are listed without an `if`, as the processor would often mispredict a branch on a random
         # event.
-        start, found = max(end - STRIP, 0), 0
-        strip = copies[start:end]
         for i in range(len(strip)):
+            is_lost_or_fixed = abs(strip[i] - half) == half
             absorbed[np.uint64(found)] = start + i
-            found += abs(strip[i] - half) == half
+            found += int(is_lost_or_fixed)
         for site in absorbed[:found][::-1]:
-            owner, live = int(sites[OWNER, site]), live - 1
+            owner = int(sites[OWNER, site])
+            live -= 1
             if copies[site] == 0:
                 tallies[LOST, owner] += 1
             else:
                 tally_fixed(process.size, sites, site, tallies)
+            # No caller reads an absorbed site's dominance, so those rows are overwritten rather than swapped.
             for row in range(DOMINANCE):
                 sites[row, site], sites[row, live] = sites[row, live], sites[row, site]
             for row in range(DOMINANCE, len(sites)):
@@ -114,10 +125,12 @@ def step(process: Process, sampler: Sampler, generation: int, sites: Array, live
 
 @jit_borrowing
 def tally_fixed(first_size: float, sites: Array, site: int, tallies: Array) -> None:
-    owner, gain = int(sites[OWNER, site]), sites[EFFECT, site] * first_size
+    owner = int(sites[OWNER, site])
+    gain = sites[EFFECT, site] * first_size
     tallies[FIXED, owner] += 1
     tallies[MEAN, owner] += gain
-    tallies[FROM_STANDING, owner] += gain if sites[RANK, site] == STANDING else 0.0
+    if sites[RANK, site] == STANDING:
+        tallies[FROM_STANDING, owner] += gain
 
 
 @jit
@@ -133,7 +146,10 @@ def _with_room(sites: Array, live: int, more: int) -> Array:
 
 @jit_borrowing
 def _place(sites: Array, site: int, copies: float, effect: float, dominance: float, owner: int, rank: float) -> None:
-    sites[COPIES, site], sites[EFFECT, site], sites[OWNER, site], sites[RANK, site] = copies, effect, owner, rank
+    sites[COPIES, site] = copies
+    sites[EFFECT, site] = effect
+    sites[OWNER, site] = owner
+    sites[RANK, site] = rank
     if len(sites) > DOMINANCE:
         sites[DOMINANCE, site] = dominance
 
@@ -150,7 +166,8 @@ def mutate(
 ) -> tuple[Array, int]:
     """Add a generation's mutations to the replicates `owners`: a Poisson total, each given to a random replicate."""
     arrivals = generator.poisson(process.theta * (size_in(process, generation) / process.size) * len(owners))
-    sites, (classes, bounds, effects, cumulative) = _with_room(sites, live, arrivals), process.mutations
+    sites = _with_room(sites, live, arrivals)
+    classes, bounds, effects, cumulative = process.mutations
     for site in range(live, live + arrivals):
         effect, kind = draw_mutation(generator, classes, bounds, effects, cumulative)
         owner = owners[int(generator.random() * len(owners))]
@@ -164,11 +181,18 @@ def mutate(
 def _at_equilibrium(
     process: Process, table: EquilibriumTable, generator: np.random.Generator, sites: Array, replicates: int
 ) -> tuple[Array, int]:
-    """The sites are a Poisson process, in which a mutation counts once for each generation that it segregates. So as
-    many are proposed as the longest-lived would give, and each is kept in proportion to its own time."""
-    longest, live, weights = 1.001 * table.cumulative.max(), 0, np.empty(96)
+    """Draw the standing variation at its equilibrium.
+
+    The sites are a Poisson process, in which a mutation counts once for each generation that it segregates. So as many
+    are proposed as the longest-lived would give, and each is kept in proportion to its own time.
+    """
+    # The margin covers what interpolation can add to the table's greatest entry.
+    longest = 1.001 * table.cumulative.max()
     proposals = generator.poisson(process.theta * table.counts.size / process.size * longest * replicates)
-    sites, (classes, bounds, effects, cumulative) = _with_room(sites, 0, proposals), process.mutations
+    sites = _with_room(sites, 0, proposals)
+    classes, bounds, effects, cumulative = process.mutations
+    weights = np.empty(SEARCH_ROOM)
+    live = 0
     for _ in range(proposals):
         effect, kind = draw_mutation(generator, classes, bounds, effects, cumulative)
         strength = process.purifying * abs(effect) + process.stabilizing * effect**2
@@ -183,7 +207,8 @@ def _at_equilibrium(
 
 @jit
 def no_sites(process: Process) -> Array:
-    return np.empty((RESIDENT_HOMOZYGOTE + 1 if process.has_dominance else DOMINANCE, 64))
+    rows = RESIDENT_HOMOZYGOTE + 1 if process.has_dominance else RANK + 1
+    return np.empty((rows, FIRST_ROOM))
 
 
 @jit
@@ -199,9 +224,10 @@ def standing_until(
 ) -> tuple[Array, int]:
     """The standing variation in the generation `until`, before that one's own mutations.
 
-    It lives through the history until then. Progress is that of a run until `last`, and is not told if that is 0.
+    It lives through the history until then. Progress is reported as a share of a run until `last`, unless that is 0.
     """
-    sites, live, owners = no_sites(process), 0, np.arange(tallies.shape[1])
+    sites, live = no_sites(process), 0
+    owners = np.arange(tallies.shape[1])
     if process.first < 0:
         sites, live = _at_equilibrium(process, table, generator, sites, len(owners))
     for generation in range(process.first + 1, until + 1):
@@ -216,14 +242,16 @@ def standing_until(
 
 
 @jit
-def open_books(process: Process, sites: Array, live: int, tallies: Array) -> tuple[Array, int]:
-    """Begin generation 0: what is lost or fixed by now counts for nothing, and the known variants are added."""
-    tallies[:], owners = 0, np.arange(tallies.shape[1])
+def begin_generation_zero(process: Process, sites: Array, live: int, tallies: Array) -> tuple[Array, int]:
+    """Clear the tallies, as what is lost or fixed by now counts for nothing, and add the known variants."""
+    tallies[:] = 0
+    replicates = tallies.shape[1]
     for site in range(live):
         sites[RANK, site] = STANDING
         tallies[MUTATIONS, int(sites[OWNER, site])] += 1
-    sites, standing = _with_room(sites, live, len(owners) * len(process.variant_effects)), live
-    for owner in range(len(owners)):
+    first_variant = live
+    sites = _with_room(sites, live, replicates * len(process.variant_effects))
+    for owner in range(replicates):
         for variant in range(len(process.variant_effects)):
             copies, effect = process.variant_copies[variant], process.variant_effects[variant]
             _place(sites, live, copies, effect, process.variant_dominance, owner, STANDING)
@@ -232,7 +260,7 @@ def open_books(process: Process, sites: Array, live: int, tallies: Array) -> tup
                 tally_fixed(process.size, sites, live, tallies)
             else:
                 live += 1
-    _set_fitnesses(process, 0, sites, standing, live)
+    _set_fitnesses(process, 0, sites, first_variant, live)
     return sites, live
 
 
@@ -245,12 +273,14 @@ def start_of_block(
     last: int,
 ) -> tuple[Sampler, Array, int, Array]:
     """The sampler, the sites, their number and the tallies, for a run until the generation `last` at most."""
-    sampler, tallies = new_sampler(generator), np.zeros((TALLIES, replicates))
-    # The paper's model does not wait for the rest to be compiled.
+    sampler = new_sampler(generator)
+    tallies = np.zeros((TALLIES, replicates))
+    # Returning early spares a model without variation at the start the compiling of the kernels below.
     if process.first == 0 and not len(process.variant_effects):
         return sampler, no_sites(process), 0, tallies
     sites, live = standing_until(process, table, generator, sampler, tallies, control, 0, int(last))
-    return sampler, *open_books(process, sites, live, tallies), tallies
+    sites, live = begin_generation_zero(process, sites, live, tallies)
+    return sampler, sites, live, tallies
 
 
 @jit_borrowing
@@ -258,24 +288,33 @@ def counted_copies(sites: Array, site: int, size: float) -> float:
     """The number of additive copies that would add as much to the mean."""
     copies = sites[COPIES, site]
     if len(sites) > HOMOZYGOTES and sites[DOMINANCE, site] != 0.5:
-        return 2 * sites[HOMOZYGOTES, site] + 2 * sites[DOMINANCE, site] * (copies - 2 * sites[HOMOZYGOTES, site])
-    return copies * (copies + 2 * sites[DOMINANCE, site] * (size - copies)) / size if len(sites) > DOMINANCE else copies
+        homozygotes = sites[HOMOZYGOTES, site]
+        heterozygotes = copies - 2 * homozygotes
+        return 2 * homozygotes + 2 * sites[DOMINANCE, site] * heterozygotes
+    if len(sites) > DOMINANCE:
+        # Independent sites are in Hardy-Weinberg proportions.
+        return copies * (copies + 2 * sites[DOMINANCE, site] * (size - copies)) / size
+    return copies
 
 
 @jit
 def census(process: Process, generation: int, sites: Array, live: int, tallies: Array) -> Array:
     """The QUANTITIES, with a column for each replicate. The census of generation 0 is needed by all later ones."""
-    size, counted = size_in(process, generation), tallies[:STANDING_AT_START].copy()
+    size = size_in(process, generation)
+    counted = tallies[:STANDING_AT_START].copy()
     for i in range(counted.shape[1]):
         counted[MEAN, i] *= size / process.size
         counted[FROM_STANDING, i] *= size / process.size
     for site in range(live):
-        owner, effect, copies = np.uint64(sites[OWNER, site]), sites[EFFECT, site], sites[COPIES, site]
-        gain, variance = effect * counted_copies(sites, site, size), effect * effect * copies * (size - copies)
+        owner = np.uint64(sites[OWNER, site])
+        effect, copies = sites[EFFECT, site], sites[COPIES, site]
+        gain = effect * counted_copies(sites, site, size)
+        variance = effect * effect * copies * (size - copies)
         if len(sites) > DOMINANCE:
-            # This is half the expected squared difference between two individuals, over that of additive ones.
-            x, rest, low = copies / size, (size - copies) / size, 2 * sites[DOMINANCE, site]
-            variance *= (rest * low) ** 2 + 2 * x * rest + (x * (2 - low)) ** 2
+            x, rest = copies / size, (size - copies) / size
+            heterozygote = 2 * sites[DOMINANCE, site]
+            # Dominance multiplies the variance of the genotypic values 0, 1 and 2 by this factor.
+            variance *= (rest * heterozygote) ** 2 + 2 * x * rest + (x * (2 - heterozygote)) ** 2
         counted[MEAN, owner] += gain
         counted[VARIANCE, owner] += variance
         counted[SEGREGATING, owner] += 1
@@ -286,7 +325,8 @@ def census(process: Process, generation: int, sites: Array, live: int, tallies: 
         counted[VARIANCE, i] = process.ploidy * counted[VARIANCE, i] / (size * size)
         standing = process.ploidy * counted[FROM_STANDING, i] / size
         if generation == 0:
-            tallies[RESPONSE, i], tallies[STANDING_AT_START, i] = counted[MEAN, i], standing
+            tallies[RESPONSE, i] = counted[MEAN, i]
+            tallies[STANDING_AT_START, i] = standing
         counted[RESPONSE, i] = counted[MEAN, i] - tallies[RESPONSE, i]
         counted[FROM_STANDING, i] = standing - tallies[STANDING_AT_START, i]
         counted[MUTATIONS, i] += tallies[NEW, i]

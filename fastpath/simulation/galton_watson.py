@@ -14,6 +14,8 @@ from reference.model import POISSON, Offspring
 from reference.model.docstrings import documented_by_reference
 from reference.model.runs import check_branching, check_replicates
 
+_BLOCK_SIZE = 65_536
+
 
 def _offspring_of(law: Law, log_fitness: float) -> Callable[[np.random.Generator, Counts], Counts]:
     """A function that draws the total offspring of many parents at once, as that sum has a known distribution."""
@@ -26,6 +28,7 @@ def _offspring_of(law: Law, log_fitness: float) -> Callable[[np.random.Generator
             return fertile + generator.poisson(generator.gamma(fertile, c * mean))
 
         return fractional_linear
+    # A negative power is a binomial's number of trials, a positive one a negative binomial's dispersion, and 0 Poisson.
     if law.power < 0:
         return lambda generator, parents: generator.binomial(parents * int(-law.power), mean / -law.power)
     if law.power > 0:
@@ -52,15 +55,14 @@ def simulate_branching(
     reproduce = _offspring_of(encode(offspring), log_fitness)
 
     def run(generator: np.random.Generator, count: int, control: Array) -> Counts:
-        history, alive, sizes, row = (
-            np.zeros((count, len(recorded)), np.int64),
-            np.arange(count),
-            np.full(count, start),
-            0,
-        )
+        history = np.zeros((count, len(recorded)), np.int64)
+        alive = np.arange(count)
+        sizes = np.full(count, start)
+        row = 0
         for generation in range(recorded[-1] + 1):
             if generation == recorded[row]:
-                history[alive, row], row = sizes, row + 1
+                history[alive, row] = sizes
+                row += 1
             control[DONE] = generation / (recorded[-1] + 1)
             if control[STOP] or not len(alive) or row == len(recorded):
                 break
@@ -69,6 +71,6 @@ def simulate_branching(
         return history[:, position]
 
     blocks = run_blocks(
-        run, replicates=replicates, block_size=65_536, seed=seed, threads=thread_count(threads), progress=progress
+        run, replicates=replicates, block_size=_BLOCK_SIZE, seed=seed, threads=thread_count(threads), progress=progress
     )
     return np.concatenate(list(blocks))

@@ -34,22 +34,29 @@ def _run_block(
     """The copies by replicate and recorded generation, and when each replicate was absorbed, or −1."""
     advantage, start, mutation_rate, dominance = locus
     mutant, resident = genotype_fitnesses(math.log1p(advantage), dominance)
-    sampler, fitness = new_sampler(generator), np.full(replicates, 1 / (1 + advantage))
-    copies, owners, live = np.full(replicates, start), np.arange(replicates), replicates
-    history, absorbed, row = np.zeros((replicates, len(recorded)), np.int64), np.full(replicates, -1), 0
+    sampler = new_sampler(generator)
+    fitness = np.full(replicates, 1 / (1 + advantage))
+    copies = np.full(replicates, start)
+    owners = np.arange(replicates)
+    live = replicates
+    history = np.zeros((replicates, len(recorded)), np.int64)
+    absorbed = np.full(replicates, -1)
+    row = 0
     sizes = np.array([schedule.sizes[row_in(schedule, generation)] for generation in recorded])
     for generation in range(recorded[-1] + 1):
         size = schedule.sizes[row_in(schedule, generation)]
-        if generation:
+        if generation > 0:
             before = schedule.sizes[row_in(schedule, generation - 1)]
-            for i in range(live if dominance != 0.5 else 0):
-                fitness[i] = fitness_of_resident(copies[i], before, mutant, resident) if copies[i] else 1.0
+            if dominance != 0.5:
+                for i in range(live):
+                    fitness[i] = fitness_of_resident(copies[i], before, mutant, resident) if copies[i] else 1.0
             reproduce(sampler, before, size, copies[:live], fitness[:live], mutation_rate)
         for i in range(live - 1, -1, -1):
             if copies[i] == size or (copies[i] == 0 and mutation_rate == 0):
                 absorbed[owners[i]] = generation
-                for later in range(row, len(recorded) if copies[i] else row):
-                    history[owners[i], later] = sizes[later]
+                if copies[i] == size:
+                    for later in range(row, len(recorded)):
+                        history[owners[i], later] = sizes[later]
                 live -= 1
                 copies[i], owners[i] = copies[live], owners[live]
         if generation == recorded[row]:
@@ -62,8 +69,14 @@ def _run_block(
     return history, absorbed
 
 
-def _run(locus: Locus, recorded: Counts, run: tuple[int, int, int | None], progress: Any) -> tuple[Counts, Counts]:
-    replicates, seed, threads = run
+def _run(
+    locus: Locus,
+    recorded: Counts,
+    replicates: int,
+    seed: int,
+    threads: int | None,
+    progress: Callable[[float], None] | None,
+) -> tuple[Counts, Counts]:
     require_memory(BYTES_PER_NUMBER * replicates * (len(recorded) + 1), "Ask for fewer replicates or generations.")
     numbers = locus.advantage, float(locus.copies), locus.mutation_rate, locus.dominance
     schedule = locus_schedule(locus.size, locus.history)
@@ -96,7 +109,9 @@ def simulate_locus(
 ) -> Counts:
     locus = check_locus(advantage, population_size, copies, mutation_rate, dominance, history)
     recorded, position = np.unique(check_generations(generations), return_inverse=True)
-    return _run(locus, recorded, check_replicates(replicates, seed, threads), progress)[0][:, position]
+    replicates, seed, threads = check_replicates(replicates, seed, threads)
+    copies_by_generation, _ = _run(locus, recorded, replicates, seed, threads, progress)
+    return copies_by_generation[:, position]
 
 
 @documented_by_reference
@@ -114,15 +129,14 @@ def simulate_absorption(
     threads: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> dict[str, Any]:
-    locus, cap = (
-        check_locus(advantage, population_size, copies, mutation_rate, dominance, history),
-        GENERATION.integer("max_generations", max_generations),
-    )
+    locus = check_locus(advantage, population_size, copies, mutation_rate, dominance, history)
+    cap = GENERATION.integer("max_generations", max_generations)
     check_copies(copies, population_size)
-    run = check_replicates(replicates, seed, threads)
+    replicates, seed, threads = check_replicates(replicates, seed, threads)
     # Most of this is for the fates as text, while they are saved.
-    require_memory(250 * run[0], "Ask for fewer replicates.")
-    last, absorbed = _run(locus, np.array([cap]), run, progress)
-    warn_of_cap(int((absorbed < 0).sum()), len(absorbed), cap)
-    fate = np.select([absorbed < 0, last[:, 0] > 0], ["undecided", "fixed"], "lost")
-    return {"generation": np.where(absorbed < 0, cap, absorbed), "fate": fate}
+    require_memory(250 * replicates, "Ask for fewer replicates.")
+    last_copies, absorbed_in = _run(locus, np.array([cap]), replicates, seed, threads, progress)
+    is_undecided = absorbed_in < 0
+    warn_of_cap(int(is_undecided.sum()), len(absorbed_in), cap)
+    fate = np.select([is_undecided, last_copies[:, 0] > 0], ["undecided", "fixed"], "lost")
+    return {"generation": np.where(is_undecided, cap, absorbed_in), "fate": fate}

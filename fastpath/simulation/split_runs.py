@@ -48,7 +48,7 @@ _NEVER = "never"
 
 
 def split_replicates(model: Model, replicates: int, at_least: float) -> list[range]:
-    """Runs of `at_least` replicates or more, but for the last. Each has the same power of two of blocks."""
+    """Runs of `at_least` replicates or more, but for the last. All have the same number of blocks, a power of two."""
     size = block_size_for(model)
     while size < min(at_least, replicates):
         size *= 2
@@ -93,7 +93,8 @@ def stopping_piece(model: Model, target: float, max_generations: int, seed: int,
         if (time == 0).any():
             warn_of_start_at_target(model, target)
         names = (*quantities_of(model), "time")
-        return Moments.of(ends[[names.index(name) for name in _AT_THE_END if name in names]])
+        rows = [names.index(name) for name in _AT_THE_END if name in names]
+        return Moments.of(ends[rows])
 
     blocks = stopping_blocks(model, target, max_generations, len(replicates), seed, None, first_block=first)
     return _sums(moments(ends) for ends, _ in blocks)

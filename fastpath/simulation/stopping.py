@@ -1,5 +1,6 @@
 """The infinite-sites simulation until the mean first reaches a value (Section 5.2)."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -41,7 +42,10 @@ from reference.model.runs import (
 )
 from reference.model.spellings import takes_until_mean
 
-_ENDS = len(QUANTITIES) + 2
+# These rows follow the QUANTITIES in the table of the replicates' ends.
+_GENERATION = len(QUANTITIES)
+_HAS_REACHED = _GENERATION + 1
+_ENDS = _HAS_REACHED + 1
 
 
 @jit
@@ -58,24 +62,33 @@ def _run_block(
     control: Array,
 ) -> Array:
     """A column for each replicate: its QUANTITIES at its end, that generation, and whether it reached the target."""
-    replicates, direction = len(oldest), -1.0 if target < 0 else 1.0
-    owners, ends, ranks = np.arange(replicates), np.zeros((_ENDS, replicates)), np.full(oldest.shape, np.inf)
-    sums, ended = np.empty(replicates), np.zeros(replicates, np.bool_)
+    replicates = len(oldest)
+    direction = -1.0 if target < 0 else 1.0
+    owners = np.arange(replicates)  # These are the replicates that are still running.
+    ends = np.zeros((_ENDS, replicates))
+    ranks = np.full(oldest.shape, np.inf)
+    sums = np.empty(replicates)
+    ended = np.zeros(replicates, np.bool_)
     for generation in range(cap + 1):
         size = size_in(process, generation)
-        before, live = live, step(process, sampler, generation, sites, live, tallies) if generation else live
-        for site in range(live, before):
+        live_before = live
+        if generation > 0:
+            live = step(process, sampler, generation, sites, live, tallies)
+        for site in range(live, live_before):
             if sites[COPIES, site] == size:
-                offer_as_oldest(ranks[int(sites[OWNER, site])], oldest[int(sites[OWNER, site])], sites[RANK, site], 1.0)
+                replicate = int(sites[OWNER, site])
+                offer_as_oldest(ranks[replicate], oldest[replicate], sites[RANK, site], 1.0)
         sites, live = mutate(process, generator, generation, sites, live, tallies, owners)
         if generation == 0:
+            # Responses are measured from this census.
             census(process, generation, sites, live, tallies)
         for owner in owners:
             sums[owner] = tallies[MEAN, owner] * (size / process.size)
         for site in range(live):
             sums[np.uint64(sites[OWNER, site])] += sites[EFFECT, site] * counted_copies(sites, site, size)
+        goal = abs(target) * REACHED * size / process.ploidy
         # Without mutation and variation, the last generation would be like this one.
-        goal, is_last = abs(target) * REACHED * size / process.ploidy, generation == cap or live + process.theta == 0
+        is_last = generation == cap or (live == 0 and process.theta == 0)
         ending = False
         for owner in owners:
             ended[owner] = direction * sums[owner] >= goal or is_last
@@ -86,11 +99,12 @@ def _run_block(
                 for quantity in range(len(counted)):
                     ends[quantity, owner] = counted[quantity, owner]
                 reached = direction * sums[owner] >= goal
-                ends[-2, owner], ends[-1, owner] = generation if reached else cap, reached
+                ends[_GENERATION, owner] = generation if reached else cap
+                ends[_HAS_REACHED, owner] = 1.0 if reached else 0.0
             for site in range(live - 1, -1, -1):
-                home = int(sites[OWNER, site])
-                if ended[home]:
-                    offer_as_oldest(ranks[home], oldest[home], sites[RANK, site], sites[COPIES, site] / size)
+                replicate = int(sites[OWNER, site])
+                if ended[replicate]:
+                    offer_as_oldest(ranks[replicate], oldest[replicate], sites[RANK, site], sites[COPIES, site] / size)
                     live = remove(sites, site, live)
             owners = owners[~ended[owners]]
         control[DONE] = max(1 - len(owners) / replicates, generation / (cap + 1))
@@ -112,10 +126,12 @@ def stopping_blocks(
     progress: Callable[[float], None] | None = None,
 ) -> Iterator[tuple[Array, Array]]:
     """By block: the rows of `_run_block`, and the frequencies of the oldest mutations."""
-    process, block_size = process_of(model), min(block_size_for(model), replicates)
-    threads = min(thread_count(threads), -(-replicates // block_size))
+    process = process_of(model)
+    block_size = min(block_size_for(model), replicates)
+    threads = min(thread_count(threads), math.ceil(replicates / block_size))
     require_memory(threads * block_size * site_bytes(model, cap), "Lower theta.")
-    table, latest = table_for(model, process), np.array([cap])
+    table = table_for(model, process)
+    latest = np.array([cap])
     of_individuals = block_runner(model, latest, threads, target=float(target), oldest=oldest) if model.genome else None
 
     def run(generator: np.random.Generator, count: int, control: Array) -> tuple[Array, Array]:

@@ -32,10 +32,13 @@ from reference.model.runs import OF_INDIVIDUALS, QUANTITIES, SITES, check_run, q
 
 
 @jit
-def _note_frequencies(first: Array, sites: Array, start: int, end: int, size: float) -> None:
-    for site in range(start, end if first.size else start):
-        if 0 <= sites[RANK, site] < first.shape[1]:
-            first[int(sites[OWNER, site]), int(sites[RANK, site])] = sites[COPIES, site] / size
+def _note_frequencies(frequencies: Array, sites: Array, start: int, end: int, size: float) -> None:
+    """Update the `frequencies` of the first mutations, which are by replicate and rank."""
+    if frequencies.size == 0:
+        return
+    for site in range(start, end):
+        if 0 <= sites[RANK, site] < frequencies.shape[1]:
+            frequencies[int(sites[OWNER, site]), int(sites[RANK, site])] = sites[COPIES, site] / size
 
 
 @jit
@@ -52,33 +55,51 @@ def _run_block(
     control: Array,
 ) -> tuple[Array, Array]:
     """The means and sums of squared deviations by quantity and row. Fills `kept` and `followed` if they have room."""
-    replicates, quantities = len(followed), len(kept)
-    owners, first, row = np.arange(replicates), np.full(followed.shape[::2], np.nan), 0
+    replicates, _, ranks = followed.shape
+    quantities = len(kept)
+    owners = np.arange(replicates)
+    frequencies = np.full((replicates, ranks), np.nan)
+    row = 0
     means, squares = np.zeros((quantities, len(recorded))), np.zeros((quantities, len(recorded)))
     for generation in range(recorded[-1] + 1):
         size = size_in(process, generation)
-        if generation:
-            before, live = live, step(process, sampler, generation, sites, live, tallies)
-            _note_frequencies(first, sites, live, before, size)
+        if generation > 0:
+            live_before = live
+            live = step(process, sampler, generation, sites, live, tallies)
+            _note_frequencies(frequencies, sites, live, live_before, size)
         sites, live = mutate(process, generator, generation, sites, live, tallies, owners)
         if generation == 0:
+            # Responses are measured from this census, even if it is not recorded.
             census(process, generation, sites, live, tallies)
         if generation == recorded[row]:
             counted = census(process, generation, sites, live, tallies)
-            _note_frequencies(first, sites, 0, live, size)
+            _note_frequencies(frequencies, sites, 0, live, size)
             for quantity in range(quantities):
                 means[quantity, row] = counted[quantity].sum() / replicates
                 for owner in range(replicates):
                     squares[quantity, row] += (counted[quantity, owner] - means[quantity, row]) ** 2
                     if kept.size:
                         kept[quantity, owner, row] = counted[quantity, owner]
-            for owner, rank in np.ndindex(first.shape):
-                followed[owner, row, rank] = first[owner, rank]
+            for owner, rank in np.ndindex(frequencies.shape):
+                followed[owner, row, rank] = frequencies[owner, rank]
             row += 1
         control[DONE] = (generation - process.first) / (recorded[-1] + 1 - process.first)
         if control[STOP]:
             break
     return means, squares
+
+
+def _check_room(
+    model: Model, recorded: Counts, replicates: int, threads: int, block_size: int, each_keeps: int
+) -> None:
+    """Each replicate keeps `each_keeps` numbers in every recorded generation."""
+    bytes_per_thread = block_size * site_bytes(model, recorded[-1]) + 400 * len(recorded)
+    # Merging holds one set of moments for each level of its binary tree.
+    bytes_per_row = 100 * math.log2(replicates) + BYTES_PER_NUMBER * each_keeps * replicates
+    require_memory(
+        threads * bytes_per_thread + bytes_per_row * len(recorded),
+        "Lower theta, or keep fewer replicates or generations.",
+    )
 
 
 def trait_blocks(
@@ -94,28 +115,25 @@ def trait_blocks(
     progress: Callable[[float], None] | None = None,
 ) -> Iterator[tuple[Moments, Array, Array]]:
     """By block: the moments in the ascending generations `recorded`, the replicates kept, and the sites followed."""
-    process, block_size = process_of(model), min(block_size_for(model), replicates)
-    threads = min(thread_count(threads), -(-replicates // block_size))
-    require_memory(
-        threads * (block_size * site_bytes(model, recorded[-1]) + 400 * len(recorded))
-        + (100 * math.log2(replicates) + BYTES_PER_NUMBER * (kept * len(quantities_of(model)) + ranks) * replicates)
-        * len(recorded),
-        "Lower theta, or keep fewer replicates or generations.",
-    )
-
+    process = process_of(model)
+    block_size = min(block_size_for(model), replicates)
+    threads = min(thread_count(threads), math.ceil(replicates / block_size))
+    kept_quantities = len(quantities_of(model)) if kept else 0
+    _check_room(model, recorded, replicates, threads, block_size, kept_quantities + ranks)
     table = table_for(model, process)
     of_individuals = block_runner(model, recorded, threads, ranks=ranks) if model.genome else None
 
     def run(generator: np.random.Generator, count: int, control: Array) -> tuple[Moments, Array, Array]:
+        kept_count = count if kept else 0
         if of_individuals:
             block = of_individuals(generator, count, control)
-            censuses = block.censuses.transpose(2, 0, 1)
-            return Moments.of(censuses.swapaxes(1, 2)), censuses[:, : count if kept else 0], block.followed
-        singles = np.empty((len(QUANTITIES), count if kept else 0, len(recorded)))
+            by_quantity = np.moveaxis(block.censuses, -1, 0)
+            return Moments.of(by_quantity.swapaxes(1, 2)), by_quantity[:, :kept_count], block.followed
+        kept_values = np.empty((len(QUANTITIES), kept_count, len(recorded)))
         followed = np.empty((count, len(recorded), ranks))
         start = start_of_block(process, table, generator, count, control, recorded[-1])
-        sums = _run_block(process, generator, *start, recorded, singles, followed, control)
-        return Moments(count, *sums), singles, followed
+        means, squares = _run_block(process, generator, *start, recorded, kept_values, followed, control)
+        return Moments(count, means, squares), kept_values, followed
 
     return run_blocks(
         run,
@@ -152,19 +170,24 @@ def simulate_trait(
     rows, replicates, seed, threads = check_run(model, generations, replicates, seed, threads)
     ranks = SITES.integer("first_sites", first_sites)
     recorded, position = np.unique(rows, return_inverse=True)
-    singles: list[list[Array]] = []
+    kept_by_block: list[Array] = []
+    followed_by_block: list[Array] = []
 
     def moments() -> Iterator[Moments]:
         blocks = trait_blocks(
             model, recorded, replicates, seed, threads, kept=keep_replicates, ranks=ranks, progress=progress
         )
-        for block, *arrays in blocks:
-            singles.extend([arrays] if keep_replicates or ranks else [])
+        for block, kept, followed in blocks:
+            if keep_replicates:
+                kept_by_block.append(kept)
+            if ranks:
+                followed_by_block.append(followed)
             yield block
 
     result = {name: values[position] for name, values in trait_averages(merge_pairwise(moments())).items()}
-    for index, name in enumerate(quantities_of(model) if keep_replicates else ()):
-        result[f"replicate_{name}"] = np.concatenate([kept[index][:, position] for kept, _ in singles])
+    if keep_replicates:
+        for index, name in enumerate(quantities_of(model)):
+            result[f"replicate_{name}"] = np.concatenate([kept[index][:, position] for kept in kept_by_block])
     if ranks:
-        result["site_frequency"] = np.concatenate([followed[:, position] for _, followed in singles])
+        result["site_frequency"] = np.concatenate([followed[:, position] for followed in followed_by_block])
     return result

@@ -7,7 +7,17 @@ import numpy as np
 from fastpath._runtime.arrays import Array
 from fastpath._runtime.jit import jit
 from fastpath.simulation._process import Process
-from fastpath.simulation._sites import COPIES, DOMINANCE, HOMOZYGOTES, PLACE, SLOT, mutate, open_books, remove, size_in
+from fastpath.simulation._sites import (
+    COPIES,
+    DOMINANCE,
+    HOMOZYGOTES,
+    PLACE,
+    SLOT,
+    begin_generation_zero,
+    mutate,
+    remove,
+    size_in,
+)
 from fastpath.simulation._streams import LANES, State, Words, fill_normal
 from fastpath.simulation.individuals import _haplotypes as haplotypes
 from fastpath.simulation.individuals._haplotypes import NONE, ONE
@@ -38,13 +48,20 @@ def _reproduce(
     new: Words,
 ) -> None:
     """Fill `new` with `size` haplotypes."""
-    slots, chances, words = np.empty(live, np.int64), np.full(live, 0.5), 0
-    order = np.argsort(sites[PLACE, :live].copy()) if rules.morgans_each < math.inf else np.arange(live)
+    is_linked = rules.morgans_each < math.inf
+    order = np.argsort(sites[PLACE, :live].copy()) if is_linked else np.arange(live)
+    slots = np.empty(live, np.int64)
+    chances = np.full(live, 0.5)
+    words = 0
     for index in range(live):
-        slots[index], place = sites[SLOT, order[index]], sites[PLACE, order[index]]
-        words, before = max(words, slots[index] // 64 + 1), sites[PLACE, order[index - 1]]
-        if index and int(place) == int(before) and rules.morgans_each < math.inf:
-            chances[index] = -math.expm1(-2 * rules.morgans_each * (place - before)) / 2
+        slots[index] = sites[SLOT, order[index]]
+        words = max(words, slots[index] // 64 + 1)
+        if is_linked and index > 0:
+            place, before = sites[PLACE, order[index]], sites[PLACE, order[index - 1]]
+            on_same_chromosome = int(place) == int(before)
+            if on_same_chromosome:
+                # This is Haldane's map function.
+                chances[index] = -math.expm1(-2 * rules.morgans_each * (place - before)) / 2
     if live and not rules.is_asexual:
         fill_masks(meiosis, slots, chances, size, new)
     for word in range(words):
@@ -65,15 +82,18 @@ def _retire_absorbed(
     rows: Words,
     in_use: Words,
 ) -> int:
-    size, fixed = int(size_in(process, generation)), np.zeros(len(in_use), np.uint64)
+    size = int(size_in(process, generation))
+    fixed = np.zeros(len(in_use), np.uint64)
     for word in range(len(in_use)):
         if in_use[word]:
             present, fixed[word] = haplotypes.present_and_fixed(rows[word, :size])
             in_use[word] = present & ~fixed[word]
     for site in range(live - 1, -1, -1):
-        word, bit = int(sites[SLOT, site]) // 64, ONE << np.uint64(int(sites[SLOT, site]) % 64)
-        if not in_use[word] & bit:
-            retire(process, record, generation, sites, site, fixed[word] & bit != NONE, tallies)
+        slot = int(sites[SLOT, site])
+        word, bit = slot // 64, ONE << np.uint64(slot % 64)
+        if (in_use[word] & bit) == NONE:
+            is_fixed = (fixed[word] & bit) != NONE
+            retire(process, record, generation, sites, site, is_fixed, tallies)
             live = remove(sites, site, live)
     return live
 
@@ -93,18 +113,20 @@ def _place_new(
     """Give the sites from `placed` on the lowest free slots, places on the map, and random carriers."""
     slot = 0
     for site in range(placed, live):
-        while in_use[slot // 64] >> np.uint64(slot % 64) & ONE:
+        while (in_use[slot // 64] >> np.uint64(slot % 64)) & ONE:
             slot += 1
         word, bit = slot // 64, ONE << np.uint64(slot % 64)
         if not in_use[word]:
             rows[word, :size] = NONE
         in_use[word] |= bit
-        sites[SLOT, site], sites[PLACE, site] = slot, rules.chromosomes * generator.random()
+        sites[SLOT, site] = slot
+        sites[PLACE, site] = rules.chromosomes * generator.random()
         haplotypes.scatter(generator, state, rows[word, :size], bit, int(sites[COPIES, site]))
 
 
 @jit
 def _wider(rows: Words, in_use: Words, live: int) -> tuple[Words, Words]:
+    """Copies of the rows and of `in_use` with slots for a quarter more sites than are live."""
     words = (live + live // 4) // 64 + 1
     more_rows, more_in_use = np.empty((words, rows.shape[1]), np.uint64), np.zeros(words, np.uint64)
     for word in range(len(rows)):
@@ -120,7 +142,9 @@ def _fill_values(
 ) -> None:
     by_slot = np.zeros((64 * len(in_use), 2))
     for site in range(by_site.shape[1]):
-        by_slot[int(sites[SLOT, site]), 0], by_slot[int(sites[SLOT, site]), 1] = by_site[0, site], by_site[1, site]
+        slot = int(sites[SLOT, site])
+        by_slot[slot, 0] = by_site[0, site]
+        by_slot[slot, 1] = by_site[1, site]
     values[:] = 0
     for word in range(len(in_use)):
         haplotypes.add_values(rows[word, :size], in_use[word], by_slot[64 * word : 64 * word + 64], tables, values)
@@ -129,7 +153,9 @@ def _fill_values(
 @jit
 def _count_genotypes(sites: Array, live: int, size: int, rows: Words, in_use: Words) -> None:
     copies, homozygotes = np.empty(64 * len(in_use), np.int64), np.zeros(64 * len(in_use), np.int64)
-    in_both = np.empty(size // 2 if (sites[DOMINANCE, :live] != 0.5).any() else 0, np.uint64)
+    # Homozygotes matter only with dominance. Without it no individual is looked at, and they are counted as 0.
+    has_dominance = (sites[DOMINANCE, :live] != 0.5).any()
+    in_both = np.empty(size // 2 if has_dominance else 0, np.uint64)
     for word in range(len(in_use)):
         if in_use[word]:
             haplotypes.count_copies(rows[word, :size], copies[64 * word : 64 * word + 64])
@@ -154,34 +180,53 @@ def run_bit_rows(
     tallies: Array,
 ) -> None:
     """The `live` sites are those of the first generation, before its own mutations."""
-    ploidy, meiosis, owners, row, placed = int(process.ploidy), new_meiosis(state), np.arange(1), 0, 0
-    most, room = most_copies // ploidy, -(-most_copies // 64) * 64
-    rows, spare, in_use = np.empty((1, room), np.uint64), np.empty((1, room), np.uint64), np.zeros(1, np.uint64)
-    numbers, fitnesses, tables = np.empty((2, most + 2 * LANES)), np.empty(2 * most + 1), np.empty((2, 8, 256))
-    columns, parents, weights = np.empty(2 * most + 1, np.uint32), np.empty(2 * most + STRIP, np.uint32), fitnesses[:0]
+    ploidy = int(process.ploidy)
+    meiosis = new_meiosis(state)
+    owners = np.arange(1)
+    most_individuals = most_copies // ploidy
+    # Meiosis makes gametes 64 at a time.
+    room = (most_copies + 63) // 64 * 64
+    rows, spare = np.empty((1, room), np.uint64), np.empty((1, room), np.uint64)
+    in_use = np.zeros(1, np.uint64)
+    # These arrays are made once, with the spare room that the kernels which fill them ask for.
+    value_room = np.empty(most_individuals)
+    phenotype_room = np.empty(most_individuals + 2 * LANES)
+    fitnesses = np.empty(2 * most_individuals + 1)
+    columns = np.empty(2 * most_individuals + 1, np.uint32)
+    parents = np.empty(2 * most_individuals + STRIP, np.uint32)
+    tables = np.empty((2, 8, 256))  # by copy, byte of a word, and value of that byte
+    weights = fitnesses[:0]
+    row = 0
+    placed = 0  # The sites before this one are in the rows.
     generation = rules.start
     while generation <= record.generations[-1]:
         size = int(size_in(process, generation))
         count = size // ploidy
         if generation > rules.start and live:
-            draw_parents(state, len(weights), fitnesses, columns, count if rules.is_asexual else 2 * count, parents)
+            wanted = count if rules.is_asexual else 2 * count
+            draw_parents(state, len(weights), fitnesses, columns, wanted, parents)
             _reproduce(rules, meiosis, ploidy, size, sites, live, parents, rows, spare)
             rows, spare = spare, rows
-            placed = live = _retire_absorbed(process, record, generation, sites, live, tallies, rows, in_use)
+            live = _retire_absorbed(process, record, generation, sites, live, tallies, rows, in_use)
+            placed = live
         if generation == 0:
-            sites, live = open_books(process, sites, live, tallies)
+            sites, live = begin_generation_zero(process, sites, live, tallies)
         sites, live = mutate(process, generator, generation, sites, live, tallies, owners)
         if live > 64 * len(in_use):
             spare = rows  # This frees the old spare rows before the new ones are made.
             rows, in_use = _wider(rows, in_use, live)
             spare = np.empty_like(rows)
         _place_new(rules, generator, state, size, sites, placed, live, rows, in_use)
-        by_site, values, weights = copy_values(process, generation, sites, live), numbers[0, :count], fitnesses[:count]
+        by_site = copy_values(process, generation, sites, live)
+        values = value_room[:count]
+        weights = fitnesses[:count]
         _fill_values(by_site, sites, size, rows, in_use, tables, values)
-        phenotypes, mean, fixed = values, total(values) / count, fixed_value(process, tallies)
+        mean = total(values) / count
+        fixed = fixed_value(process, tallies)
+        phenotypes = values
         if rules.noise and generation >= 0:
-            fill_normal(state, numbers[1], count)
-            phenotypes = numbers[1, :count]
+            fill_normal(state, phenotype_room, count)
+            phenotypes = phenotype_room[:count]
             for one in range(count):
                 phenotypes[one] = values[one] + rules.noise * phenotypes[one]
         if is_truncated(rules, generation):
@@ -191,6 +236,7 @@ def run_bit_rows(
             fill_fitness(phenotypes, slope, curvature, centre, weights)
         if needs_census(record, generation, row, fixed + mean):
             _count_genotypes(sites, live, size, rows, in_use)
-            classes = Classes(numbers[0, :0], values, phenotypes, weights)
+            no_counts = values[:0]
+            classes = Classes(no_counts, values, phenotypes, weights)
             row = take_census(process, rules, record, generation, row, sites, live, tallies, classes)
         generation = next_generation(process, record, rules.start, generation, row, live)

@@ -8,7 +8,7 @@ import numpy as np
 from fastpath._runtime.arrays import Array
 from fastpath._runtime.jit import jit
 from fastpath.simulation._process import Process
-from fastpath.simulation._sites import COPIES, HOMOZYGOTES, mutate, open_books, size_in
+from fastpath.simulation._sites import COPIES, FIRST_ROOM, HOMOZYGOTES, begin_generation_zero, mutate, size_in
 from fastpath.simulation.individuals._parents import fill_fitness, total
 from fastpath.simulation.individuals._record import (
     Classes,
@@ -34,14 +34,19 @@ def choose(generator: np.random.Generator, counts: Array, wanted: float) -> Arra
     Each is drawn by itself with the same chance, and the surplus or the shortfall is made good in the same way. All
     individuals are treated alike throughout, so every set of that size is equally likely.
     """
-    chosen, have, everyone = np.zeros(len(counts)), 0.0, total(counts)
+    chosen = np.zeros(len(counts))
+    everyone = total(counts)
+    have = 0.0
     while have != wanted:
         adding = have < wanted
         chance = (wanted - have) / (everyone - have) if adding else (have - wanted) / have
         for one in range(len(counts)):
             if counts[one]:
-                moved = generator.binomial(int(counts[one] - chosen[one] if adding else chosen[one]), chance)
-                chosen[one], have = chosen[one] + (moved if adding else -moved), have + (moved if adding else -moved)
+                candidates = counts[one] - chosen[one] if adding else chosen[one]
+                moved = generator.binomial(int(candidates), chance)
+                change = moved if adding else -moved
+                chosen[one] += change
+                have += change
     return chosen
 
 
@@ -60,7 +65,10 @@ def _with_room(tree: Array, nodes: int, more: int, most: int) -> Array:
 
 @jit
 def _branch(tree: Array, node: int, parent: int, site: int, copy: float, individuals: float) -> None:
-    tree[PARENT, node], tree[SITE, node], tree[COPY, node], tree[INDIVIDUALS, node] = parent, site, copy, individuals
+    tree[PARENT, node] = parent
+    tree[SITE, node] = site
+    tree[COPY, node] = copy
+    tree[INDIVIDUALS, node] = individuals
     tree[INDIVIDUALS, parent] -= individuals
 
 
@@ -69,12 +77,14 @@ def _spread(
     generator: np.random.Generator, ploidy: float, tree: Array, nodes: int, site: int, copies: float, most: int
 ) -> tuple[Array, int]:
     """Give a site's copies to random haplotypes: for diploids, some to the first of each pair and then the rest."""
-    individuals, carriers = total(tree[INDIVIDUALS, :nodes]), nodes
+    individuals = total(tree[INDIVIDUALS, :nodes])
+    first_carrier = nodes  # The nodes from here on have a copy already.
     for share in choose(generator, np.full(int(ploidy), individuals), copies):
         chosen = choose(generator, tree[INDIVIDUALS, :nodes], share)
         tree = _with_room(tree, nodes, int(np.count_nonzero(chosen)), most)
         for parent in np.flatnonzero(chosen):
-            _branch(tree, nodes, int(parent), site, 1.0 if parent >= carriers else 0.0, chosen[parent])
+            copy = 1.0 if parent >= first_carrier else 0.0
+            _branch(tree, nodes, int(parent), site, copy, chosen[parent])
             nodes += 1
     return tree, nodes
 
@@ -85,13 +95,18 @@ def _add_mutations(
 ) -> int:
     """Give each of the sites from `first` on to one random individual. Several may fall on the same one."""
     targets = np.floor(individuals * generator.random(live - first))
-    clone, reach, last_target = -1, 0.0, -1.0
+    clone = -1
+    reach = 0.0  # This counts the individuals of the clones up to this one.
+    last_target = -1.0
     for index in np.argsort(targets):
         while reach <= targets[index]:
             clone += 1
             reach += tree[INDIVIDUALS, clone]
-        _branch(tree, nodes, nodes - 1 if targets[index] == last_target else clone, first + index, 0.0, 1.0)
-        nodes, last_target = nodes + 1, targets[index]
+        # An individual that has just mutated is alone in the newest node.
+        parent = nodes - 1 if targets[index] == last_target else clone
+        _branch(tree, nodes, parent, first + index, 0.0, 1.0)
+        nodes += 1
+        last_target = targets[index]
     return nodes
 
 
@@ -106,7 +121,7 @@ def _reproduce(generator: np.random.Generator, weights: Array, individuals: floa
 
 @jit
 def _count_genotypes(tree: Array, nodes: int, sites: Array, live: int) -> Array:
-    """Returns each node's individuals, with those of all nodes below it."""
+    """Fill the sites' copies and homozygotes. Returns each node's individuals, with those of all nodes below it."""
     descendants = tree[INDIVIDUALS, :nodes].copy()
     sites[COPIES, :live] = sites[HOMOZYGOTES, :live] = 0
     for node in range(nodes - 1, -1, -1):
@@ -122,24 +137,34 @@ def _count_genotypes(tree: Array, nodes: int, sites: Array, live: int) -> Array:
 def _prune(
     process: Process, record: Record, generation: int, tree: Array, nodes: int, sites: Array, live: int, tallies: Array
 ) -> tuple[int, int]:
-    """Take out the absorbed sites, and the nodes that no longer tell anything."""
-    descendants, size = _count_genotypes(tree, nodes, sites, live), size_in(process, generation)
-    # The last entry of each renumbering is that of NOTHING.
-    new_site, new_node, kept_sites, kept = np.full(live + 1, NOTHING), np.full(nodes + 1, NOTHING), 0, 0
+    """Take out the absorbed sites, and the empty nodes that give no segregating site to any living clone."""
+    descendants = _count_genotypes(tree, nodes, sites, live)
+    size = size_in(process, generation)
+    # Each renumbering has a spare last entry, so that NOTHING, as the index −1, stays NOTHING.
+    new_site, new_node = np.full(live + 1, NOTHING), np.full(nodes + 1, NOTHING)
+    kept_sites, kept_nodes = 0, 0
     for site in range(live):
         if 0 < sites[COPIES, site] < size:
             for row in range(len(sites)):
                 sites[row, kept_sites] = sites[row, site]
-            new_site[site], kept_sites = kept_sites, kept_sites + 1
+            new_site[site] = kept_sites
+            kept_sites += 1
         else:
-            retire(process, record, generation, sites, site, sites[COPIES, site] > 0, tallies)
+            is_fixed = sites[COPIES, site] > 0
+            retire(process, record, generation, sites, site, is_fixed, tallies)
     for node in range(nodes):
-        parent, own = new_node[int(tree[PARENT, node])], new_site[int(tree[SITE, node])]
-        new_node[node] = parent
-        if tree[INDIVIDUALS, node] or (descendants[node] and own != NOTHING):
-            tree[PARENT, kept], tree[SITE, kept], tree[COPY, kept] = parent, own, tree[COPY, node]
-            tree[INDIVIDUALS, kept], new_node[node], kept = tree[INDIVIDUALS, node], kept, kept + 1
-    return kept, kept_sites
+        parent = new_node[int(tree[PARENT, node])]
+        own_site = new_site[int(tree[SITE, node])]
+        if tree[INDIVIDUALS, node] or (descendants[node] and own_site != NOTHING):
+            tree[PARENT, kept_nodes] = parent
+            tree[SITE, kept_nodes] = own_site
+            tree[COPY, kept_nodes] = tree[COPY, node]
+            tree[INDIVIDUALS, kept_nodes] = tree[INDIVIDUALS, node]
+            new_node[node] = kept_nodes
+            kept_nodes += 1
+        else:
+            new_node[node] = parent
+    return kept_nodes, kept_sites
 
 
 @jit
@@ -148,11 +173,14 @@ def _truncated(generator: np.random.Generator, counts: Array, values: Array, kep
     passed, threshold = 0.0, 0.0
     for node in np.argsort(-values):
         if passed < kept:
-            passed, threshold = passed + counts[node], values[node]
+            passed += counts[node]
+            threshold = values[node]
     above, tied = np.zeros(len(counts)), np.zeros(len(counts))
     for node in range(len(counts)):
-        if values[node] >= threshold - tie:
-            (above if values[node] > threshold + tie else tied)[node] = counts[node]
+        if values[node] > threshold + tie:
+            above[node] = counts[node]
+        elif values[node] >= threshold - tie:
+            tied[node] = counts[node]
     return above + choose(generator, tied, kept - total(above))
 
 
@@ -168,8 +196,12 @@ def run_clones(
     tallies: Array,
 ) -> None:
     """The `live` sites are those of the first generation, before its own mutations."""
-    tree, nodes, owners, row, placed, weights = np.full((4, 64), NOTHING), 1, np.arange(1), 0, 0, np.empty(0)
+    tree, nodes = np.full((INDIVIDUALS + 1, FIRST_ROOM), NOTHING), 1
     tree[INDIVIDUALS, 0] = size_in(process, rules.start) / process.ploidy
+    owners = np.arange(1)
+    weights = np.empty(0)
+    row = 0
+    placed = 0  # The sites before this one are in the tree.
     generation = rules.start
     while generation <= record.generations[-1]:
         individuals = size_in(process, generation) / process.ploidy
@@ -178,7 +210,7 @@ def run_clones(
             nodes, live = _prune(process, record, generation, tree, nodes, sites, live, tallies)
             placed = live
         if generation == 0:
-            sites, live = open_books(process, sites, live, tallies)
+            sites, live = begin_generation_zero(process, sites, live, tallies)
         for site in range(placed, live):
             tree, nodes = _spread(generator, process.ploidy, tree, nodes, site, sites[COPIES, site], most_nodes)
         placed = live
@@ -186,14 +218,17 @@ def run_clones(
         tree = _with_room(tree, nodes, live - placed, most_nodes)
         nodes = _add_mutations(generator, individuals, tree, nodes, placed, live)
         by_site = copy_values(process, generation, sites, live)
-        counts, values = tree[INDIVIDUALS, :nodes], np.zeros(nodes + 1)
+        counts = tree[INDIVIDUALS, :nodes]
+        values = np.zeros(nodes + 1)  # The spare last entry is the value of a root's parent, NOTHING.
         for node in range(nodes):
             own = by_site[int(tree[COPY, node]), int(tree[SITE, node])] if tree[SITE, node] != NOTHING else 0.0
             values[node] = values[int(tree[PARENT, node])] + own
-        # An extinct ancestor takes the value of a living clone, so that it cannot be the fittest.
-        values, living, mean = values[:nodes], values[np.argmax(counts)], 0.0
+        values = values[:nodes]
+        living_value = values[np.argmax(counts)]
+        mean = 0.0
         for node in range(nodes):
-            values[node] = values[node] if counts[node] else living
+            # An extinct ancestor takes the value of a living clone, so that it cannot be the fittest.
+            values[node] = values[node] if counts[node] else living_value
             mean += counts[node] * values[node] / individuals
         fixed = fixed_value(process, tallies)
         if is_truncated(rules, generation):
@@ -205,7 +240,6 @@ def run_clones(
             weights *= counts
         if needs_census(record, generation, row, fixed + mean):
             _count_genotypes(tree, nodes, sites, live)
-            row = take_census(
-                process, rules, record, generation, row, sites, live, tallies, Classes(counts, values, values, weights)
-            )
+            classes = Classes(counts, values, values, weights)
+            row = take_census(process, rules, record, generation, row, sites, live, tallies, classes)
         generation = next_generation(process, record, rules.start, generation, row, live)

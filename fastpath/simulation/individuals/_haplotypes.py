@@ -15,6 +15,7 @@ ONE, NONE = np.uint64(1), np.uint64(0)
 _BYTE, _EVERY_BYTE = np.uint64(255), np.uint64(0x0101010101010101)
 # With at most this many distinct effects, counting the bits of each is faster than looking up every byte.
 _FEW_EFFECTS = 3
+_WORDS_PER_SUM = 224  # This is the greatest multiple of 32 that a byte can count to, so the sums vectorise evenly.
 
 
 @jit_borrowing
@@ -40,12 +41,14 @@ def copy_parents(old: Words, parents: Places, ploidy: int, new: Words) -> None:
 
 @jit_borrowing
 def present_and_fixed(words: Words) -> tuple[np.uint64, np.uint64]:
-    """Clears the fixed bits, so that their slots are free."""
+    """The bits that any haplotype has, and those that all have. The latter are cleared, to free their slots."""
     present, fixed = NONE, ~NONE
     for haplotype in range(len(words)):
-        present, fixed = present | words[haplotype], fixed & words[haplotype]
-    for haplotype in range(len(words) if fixed else 0):
-        words[haplotype] &= ~fixed
+        present |= words[haplotype]
+        fixed &= words[haplotype]
+    if fixed:
+        for haplotype in range(len(words)):
+            words[haplotype] &= ~fixed
     return present, fixed
 
 
@@ -56,7 +59,9 @@ def scatter(generator: np.random.Generator, state: State, words: Words, bit: np.
     if 6 * copies < len(words):
         while left:
             haplotype = int(generator.random() * len(words))
-            words[haplotype], left = words[haplotype] | bit, left - int(words[haplotype] & bit == NONE)
+            is_new_carrier = (words[haplotype] & bit) == NONE
+            words[haplotype] |= bit
+            left -= int(is_new_carrier)
         return
     uniforms = np.empty(STRIP)
     for start in range(0, len(words), STRIP):
@@ -64,15 +69,17 @@ def scatter(generator: np.random.Generator, state: State, words: Words, bit: np.
         fill_uniform(state, uniforms, len(strip))
         for haplotype in range(len(strip)):
             is_chosen = int(uniforms[haplotype] * (len(words) - start - haplotype)) < left
-            strip[haplotype], left = strip[haplotype] | bit * np.uint64(is_chosen), left - int(is_chosen)
+            # A branch on this random choice would often be mispredicted.
+            strip[haplotype] |= bit if is_chosen else NONE
+            left -= int(is_chosen)
 
 
 @jit
 def count_copies(words: Words, copies: Counts) -> None:
     """Fill the copies of each of the 64 bits. The eight bytes of a word count side by side, each up to 255."""
     copies[:] = 0
-    for start in range(0, len(words), 224):
-        strip = words[start : start + 224]
+    for start in range(0, len(words), _WORDS_PER_SUM):
+        strip = words[start : start + _WORDS_PER_SUM]
         for bit in range(8):
             sums = NONE
             for haplotype in range(len(strip)):
@@ -104,7 +111,8 @@ def _looked_up(tables: Array, copy: int, word: np.uint64, is_short: bool) -> flo
 
 @jit_borrowing
 def _add_by_tables(words: Words, in_use: np.uint64, by_slot: Array, tables: Array, values: Array) -> None:
-    is_short, ploidy = in_use >> np.uint64(32) == NONE, len(words) // len(values)
+    is_short = (in_use >> np.uint64(32)) == NONE
+    ploidy = len(words) // len(values)
     for copy in range(ploidy):
         for byte in range(4 if is_short else 8):
             table = tables[copy, byte]
@@ -124,16 +132,22 @@ def _add_by_tables(words: Words, in_use: np.uint64, by_slot: Array, tables: Arra
 @jit
 def add_values(words: Words, in_use: np.uint64, by_slot: Array, tables: Array, values: Array) -> None:
     """Add one word of sites to each individual's value. `by_slot` has what a first and a second copy add."""
-    masks, examples, kinds = np.zeros(_FEW_EFFECTS + 1, np.uint64), np.empty(_FEW_EFFECTS + 1, np.int64), 0
+    # Slots whose copies add the same are of one kind. Each kind has a mask of its slots, and one of them as an example.
+    masks = np.zeros(_FEW_EFFECTS + 1, np.uint64)
+    examples = np.empty(_FEW_EFFECTS + 1, np.int64)
+    kinds = 0
     for slot in range(64):
-        if in_use >> np.uint64(slot) & ONE and kinds <= _FEW_EFFECTS:
+        bit = ONE << np.uint64(slot)
+        if (in_use & bit) != NONE and kinds <= _FEW_EFFECTS:
             kind = 0
-            while kind < kinds and (by_slot[examples[kind], 0], by_slot[examples[kind], 1]) != (
-                by_slot[slot, 0],
-                by_slot[slot, 1],
-            ):
+            while kind < kinds:
+                example = examples[kind]
+                if by_slot[example, 0] == by_slot[slot, 0] and by_slot[example, 1] == by_slot[slot, 1]:
+                    break
                 kind += 1
-            masks[kind], examples[kind], kinds = masks[kind] | ONE << np.uint64(slot), slot, max(kinds, kind + 1)
+            masks[kind] |= bit
+            examples[kind] = slot
+            kinds = max(kinds, kind + 1)
     if kinds > _FEW_EFFECTS:
         _add_by_tables(words, in_use, by_slot, tables, values)
         return

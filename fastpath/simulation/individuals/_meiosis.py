@@ -14,7 +14,9 @@ from fastpath._runtime.arrays import Array, Counts
 from fastpath._runtime.jit import jit, jit_borrowing, jit_lanes
 from fastpath.simulation._streams import LANES, State, Words, fill_exponential, fill_words
 
+# A *plane* is one fair random bit for each gamete. Combining k planes gives any chance of k binary digits.
 _MOST_PLANES = 10
+_LEAST_RATE = 1e-300  # A smaller rate would overflow the waiting times.
 # A single switch costs about as much as this many random words.
 _WORDS_PER_SWITCH = 6.0
 _CHUNK = 256  # Words of gametes are worked on this many at a time, so that they stay in the first-level cache.
@@ -39,14 +41,21 @@ def new_meiosis(state: State) -> Meiosis:
 def split_chance(chance: float) -> tuple[int, int, float]:
     """A chance as that of either of two events: one of numerator/2^planes, and a rare one of Poisson rate `rate`.
 
-    The first takes one random word for each plane, and the second some work for each switch. Their sum is made least.
+    The first costs one random word for each plane, and the second some work for each switch. The cheapest split is
+    returned, as planes, numerator and rate.
     """
-    planes, numerator, rest, least = 0, 0, chance, math.inf
+    planes, numerator = 0, 0
+    rest = chance
+    least_cost = math.inf
     for trial in range(_MOST_PLANES + 1):
-        whole = np.floor(chance * (1 << trial))
-        left = (chance * (1 << trial) - whole) / ((1 << trial) - whole)
-        if trial + 64 * _WORDS_PER_SWITCH * left < least:
-            planes, numerator, rest, least = trial, int(whole), left, trial + 64 * _WORDS_PER_SWITCH * left
+        denominator = 1 << trial
+        whole = np.floor(chance * denominator)
+        left = (chance * denominator - whole) / (denominator - whole)
+        cost = trial + 64 * _WORDS_PER_SWITCH * left
+        if cost < least_cost:
+            planes, numerator = trial, int(whole)
+            rest = left
+            least_cost = cost
     return planes, numerator, -math.log1p(-rest)
 
 
@@ -64,17 +73,21 @@ def _draw_switches(meiosis: Meiosis, planes: int, numerator: int, rate: float, c
         for word in range(np.uint64(count)):
             fair = words[start + word]
             switches[word] = (switches[word] & fair) | (digit & (switches[word] | fair))
-    place, end, mean_wait = 0.0, 64.0 * count, 1 / rate
-    while rate > 1e-300:
+    if rate <= _LEAST_RATE:
+        return used
+    # The rare switches are a Poisson process along the bits.
+    mean_wait = 1 / rate
+    place, end = 0.0, 64.0 * count
+    while True:
         if used == len(waits):
             fill_exponential(state, waits)
             used = 0
-        place, used = place + mean_wait * waits[np.uint64(used)], used + 1
+        place += mean_wait * waits[np.uint64(used)]
+        used += 1
         if place >= end:
-            break
+            return used
         bit = np.uint64(np.int64(place))
-        switches[bit >> np.uint64(6)] |= _ONE << (bit & np.uint64(63))
-    return used
+        switches[bit // np.uint64(64)] |= _ONE << (bit % np.uint64(64))
 
 
 @jit_lanes
@@ -87,7 +100,9 @@ def _swap(low: Words, high: Words, distance: np.uint64, mask: np.uint64) -> None
 @jit_borrowing
 def _transpose(rows: Words, length: int) -> None:
     """In 64 rows of `length` words, exchange each bit's row with its place in the word."""
-    distance, mask = 32, np.uint64(0xFFFFFFFF)
+    # Blocks of 32 by 32 bits are exchanged first, then those of 16 by 16 within each, and so on.
+    distance = 32
+    mask = np.uint64(0xFFFFFFFF)
     while distance:
         for start in range(0, 64 * length, 2 * distance * length):
             middle = start + distance * length
@@ -103,7 +118,9 @@ def fill_masks(meiosis: Meiosis, slots: Counts, chances: Array, gametes: int, ma
     The `slots` are in the order of the map, and `chances` are those of a switch just before each. The bits of other
     slots are left as they fall. There must be room for a multiple of 64 gametes.
     """
-    length, used, switches, choices = -(-gametes // 64), len(meiosis.waits), meiosis.switches, meiosis.choices
+    length = (gametes + 63) // 64
+    switches, choices = meiosis.switches, meiosis.choices
+    used = len(meiosis.waits)  # All waiting times count as spent, so the first use draws new ones.
     parts = [split_chance(chance) for chance in chances]
     for start in range(0, length, _CHUNK):
         count = min(_CHUNK, length - start)
@@ -111,9 +128,10 @@ def fill_masks(meiosis: Meiosis, slots: Counts, chances: Array, gametes: int, ma
         for index in range(len(slots)):
             planes, numerator, rate = parts[index]
             used = _draw_switches(meiosis, planes, numerator, rate, count, used)
-            column, place = np.uint64(slots[index] // 64), np.uint64(64 * start + slots[index] % 64 * count)
+            word_of_site = np.uint64(slots[index] // 64)
+            place = np.uint64(64 * start + (slots[index] % 64) * count)
             for word in range(np.uint64(count)):
                 choices[word] ^= switches[word]
-                masks[column, place + word] = choices[word]
+                masks[word_of_site, place + word] = choices[word]
         for of_sites in range(slots.max() // 64 + 1):
             _transpose(masks[of_sites, 64 * start : 64 * (start + count)], count)

@@ -10,7 +10,9 @@ from fastpath.simulation._streams import LANES, State, fill_uniform
 
 Places = NDArray[np.uint32]
 STRIP = 8 * LANES
-_MEAN_HEIGHT = 0.8  # This wastes the least room, both on further columns and above the low ones.
+# Fitnesses are scaled up to this mean. More would need many further columns, and less would have many draws rejected.
+_MEAN_HEIGHT = 0.8
+_LEAST_LOG_FITNESS = -700.0  # Much less would underflow.
 
 
 @jit_sums
@@ -31,70 +33,97 @@ def _greatest(values: Array) -> float:
 
 @jit
 def fill_fitness(phenotypes: Array, slope: float, curvature: float, centre: float, weights: Array) -> None:
-    """It is relative to the greatest, so it can only underflow."""
+    """Fill `weights` with the fitnesses relative to the greatest, which cannot overflow."""
     for one in range(len(weights)):
         distance = phenotypes[one] - centre
         weights[one] = distance * (slope - curvature * distance)
     top = _greatest(weights)
     for one in range(len(weights)):
-        weights[one] = exponential(max(weights[one] - top, -700.0))
+        weights[one] = exponential(max(weights[one] - top, _LEAST_LOG_FITNESS))
 
 
 @jit
 def fill_truncated(generator: np.random.Generator, phenotypes: Array, kept: int, tie: float, weights: Array) -> None:
     """1 for the `kept` highest phenotypes and 0 for the others. Those within `tie` of the last place draw lots."""
-    threshold, tied = _ranked(phenotypes, len(phenotypes) - kept, weights), 0
+    threshold = _ranked(phenotypes, len(phenotypes) - kept, weights)
+    tied = 0
+    # This loop has no branches, so that it vectorises.
     for one in range(len(weights)):
-        weights[one] = phenotypes[one] > threshold + tie
-        tied += abs(phenotypes[one] - threshold) <= tie and not weights[one]
+        is_above = phenotypes[one] > threshold + tie
+        is_tied = abs(phenotypes[one] - threshold) <= tie and not is_above
+        weights[one] = 1.0 if is_above else 0.0
+        tied += int(is_tied)
     places = kept - total(weights)
     for one in range(len(weights)):
-        if abs(phenotypes[one] - threshold) <= tie and not weights[one]:
-            weights[one] = generator.random() * tied < places
-            tied, places = tied - 1, places - weights[one]
+        if abs(phenotypes[one] - threshold) <= tie and weights[one] == 0:
+            wins = generator.random() * tied < places
+            weights[one] = 1.0 if wins else 0.0
+            places -= weights[one]
+            tied -= 1
 
 
 @jit_borrowing
 def _ranked(values: Array, rank: int, room: Array) -> float:
-    """The value that has `rank` others below it in order, by quickselect without branches."""
+    """The value that has `rank` others below it in order, by quickselect.
+
+    Its loops count and compact without branches, which the processor would mispredict half of the time.
+    """
     count = len(values)
     for one in range(count):
         room[one] = values[one]
     while True:
-        pivot, below, equal = room[count // 2], 0, 0
+        pivot = room[count // 2]
+        below, equal = 0, 0
         for one in range(count):
-            below, equal = below + (room[one] < pivot), equal + (room[one] == pivot)
+            below += 1 if room[one] < pivot else 0
+            equal += 1 if room[one] == pivot else 0
         if below <= rank < below + equal:
             return pivot
-        sign, left = 1.0 if rank < below else -1.0, np.uint64(0)
+        if rank < below:
+            sign = 1.0
+        else:
+            sign = -1.0
+            rank -= below + equal
+        left = np.uint64(0)
         for one in range(count):
-            room[left] = value = room[one]
-            left += np.uint64(sign * value < sign * pivot)
-        count, rank = int(np.int64(left)), rank if rank < below else rank - below - equal
+            value = room[one]
+            is_on_wanted_side = sign * value < sign * pivot
+            room[left] = value
+            left += np.uint64(is_on_wanted_side)
+        count = int(np.int64(left))
 
 
 @jit_borrowing
 def _fill_columns(count: int, heights: Array, owners: Places) -> int:
     """Cut the first `count` heights, which are the fitnesses, into columns of at most 1. Returns their number.
 
-    A height above 1 counts as 1, and what it has in excess is a further column of the same owner.
+    A height above 1 counts as 1, and what it has in excess is a further column of the same owner. The loops write each
+    column and then count it only if it is needed, as the processor would often mispredict a branch.
     """
-    fertile, columns = 0, np.uint64(0)
+    fertile = 0
     for one in range(count):
-        owners[one], fertile = one, fertile + (heights[one] > 0)
-    for one in range(count if fertile < count else 0):
-        owners[columns], heights[columns] = one, heights[one]
-        columns += np.uint64(heights[one] > 0)
+        owners[one] = one
+        fertile += 1 if heights[one] > 0 else 0
+    if fertile < count:
+        columns = np.uint64(0)
+        for one in range(count):
+            height = heights[one]
+            is_fertile = height > 0
+            owners[columns] = one
+            heights[columns] = height
+            columns += np.uint64(is_fertile)
     scale = max(1.0, _MEAN_HEIGHT * fertile / total(heights[:fertile]))
     for column in range(fertile):
         heights[column] *= scale
     done, columns = np.uint64(0), np.uint64(fertile)
     while done < columns:
-        uncut, done = range(done, columns), columns
+        uncut = range(done, columns)
+        done = columns
         for tall in uncut:
             height = heights[tall]
+            has_excess = height > 1
             heights[columns], owners[columns] = height - 1, owners[tall]
-            columns += np.uint64(height > 1)
+            columns += np.uint64(has_excess)
     return int(np.int64(columns))
 
 
@@ -105,12 +134,17 @@ def draw_parents(state: State, count: int, weights: Array, owners: Places, wante
     A random point is kept if it falls inside a column, as at least four in nine do. The weights are used up. They and
     `owners` need room for 2·count + 1 entries, and `parents` for STRIP more than are wanted.
     """
-    width, uniforms, drawn = _fill_columns(count, weights, owners) * (1 - 2.0**-53), np.empty(STRIP), np.uint64(0)
+    # The factor keeps a point from being rounded up beyond the last column.
+    width = _fill_columns(count, weights, owners) * (1 - 2.0**-53)
+    uniforms = np.empty(STRIP)
+    drawn = np.uint64(0)
     while drawn < np.uint64(wanted):
         trials = min(STRIP, 2 * (wanted - int(np.int64(drawn))))
         fill_uniform(state, uniforms, trials)
         for trial in range(trials):
             place = uniforms[trial] * width
             column = np.int64(place)
+            # The next trial overwrites a rejected one, which spares a branch that would often be mispredicted.
             parents[drawn] = owners[np.uint64(column)]
-            drawn += np.uint64(place - column < weights[np.uint64(column)])
+            is_inside = place - column < weights[np.uint64(column)]
+            drawn += np.uint64(is_inside)

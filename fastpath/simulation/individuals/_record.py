@@ -25,6 +25,7 @@ from fastpath.simulation.individuals._rules import Rules, fitness_curve, is_trun
 from reference.model.runs import QUANTITIES, REACHED
 
 GENIC_VARIANCE, GRADIENT, LOG_FITNESS_VARIANCE = range(len(QUANTITIES), len(QUANTITIES) + 3)
+RANKS, FREQUENCIES = range(2)  # These are the rows of `Record.oldest`.
 
 
 class Record(NamedTuple):
@@ -34,7 +35,7 @@ class Record(NamedTuple):
     target: float
     censuses: Array  # by recorded generation and quantity
     followed: Array  # by recorded generation and rank
-    first: Array  # by rank: the frequency now
+    first_frequencies: Array  # by rank: the frequency now
     oldest: Array  # the ranks, and the frequencies, of the oldest new mutations present
     end: Array  # the generation in which the run ended, and whether it reached the target
     control: Array
@@ -59,31 +60,35 @@ def fixed_value(process: Process, tallies: Array) -> float:
 def retire(
     process: Process, record: Record, generation: int, sites: Array, site: int, is_fixed: bool, tallies: Array
 ) -> None:
-    """Enter a site that is lost or fixed. What happens until generation 0 counts for nothing."""
+    """Tally a site that is lost or fixed. What happens until generation 0 counts for nothing."""
     if generation > 0:
-        if 0 <= sites[RANK, site] < len(record.first):
-            record.first[int(sites[RANK, site])] = is_fixed
+        if 0 <= sites[RANK, site] < len(record.first_frequencies):
+            record.first_frequencies[int(sites[RANK, site])] = 1.0 if is_fixed else 0.0
         if is_fixed:
             tally_fixed(process.size, sites, site, tallies)
-            offer_as_oldest(record.oldest[0], record.oldest[1], sites[RANK, site], 1.0)
+            offer_as_oldest(record.oldest[RANKS], record.oldest[FREQUENCIES], sites[RANK, site], 1.0)
         else:
             tallies[LOST, 0] += 1
 
 
 @jit_borrowing
 def next_generation(process: Process, record: Record, start: int, generation: int, row: int, live: int) -> int:
-    """It is beyond the last recorded one if the run is over. Without mutation and variation, it skips to a census."""
+    """The generation to simulate next, which is beyond the last recorded one if the run is over."""
     before, share = record.progress
     record.control[DONE] = before + share * (generation - start) / (record.generations[-1] + 1 - start)
     if row == len(record.generations) or record.control[STOP] != 0:
         return record.generations[-1] + 1
-    return record.generations[row] if live + process.theta == 0 else generation + 1
+    # Without mutation and variation nothing changes, so the run skips to its next census.
+    if live == 0 and process.theta == 0:
+        return record.generations[row]
+    return generation + 1
 
 
 @jit_borrowing
 def needs_census(record: Record, generation: int, row: int, mean: float) -> bool:
     """`mean` may be off by rounding, so it only tells whether the target could be reached."""
-    could_reach = (-mean if record.target < 0 else mean) >= abs(record.target) * (1 - 1e-9) - 1e-12
+    towards_target = -mean if record.target < 0 else mean
+    could_reach = towards_target >= abs(record.target) * (1 - 1e-9) - 1e-12
     return generation == 0 or generation == record.generations[row] or (generation > 0 and could_reach)
 
 
@@ -93,9 +98,11 @@ def _moments(counts: Array, values: Array) -> tuple[float, float]:
     total, first, second = 0.0, 0.0, 0.0
     for one in range(len(values)):
         count = counts[one] if len(counts) else 1.0
-        total, first = total + count, first + count * (values[one] - values[0])
+        total += count
+        first += count * (values[one] - values[0])
     for one in range(len(values)):
-        second += (counts[one] if len(counts) else 1.0) * (values[one] - values[0] - first / total) ** 2
+        count = counts[one] if len(counts) else 1.0
+        second += count * (values[one] - values[0] - first / total) ** 2
     return values[0] + first / total, second / total
 
 
@@ -112,30 +119,38 @@ def take_census(
     classes: Classes,
 ) -> int:
     """The sites' copies and homozygotes must be up to date. Returns the number of recorded generations done."""
-    size, counted = size_in(process, generation), census(process, generation, sites, live, tallies)[:, 0]
-    reached = (-counted[MEAN] if record.target < 0 else counted[MEAN]) >= abs(record.target) * REACHED
+    size = size_in(process, generation)
+    counted = census(process, generation, sites, live, tallies)[:, 0]
+    towards_target = -counted[MEAN] if record.target < 0 else counted[MEAN]
+    reached = towards_target >= abs(record.target) * REACHED
     if not (generation == record.generations[row] or reached):
         return row
     result = record.censuses[row]
     for quantity in range(len(counted)):
         result[quantity] = counted[quantity]
-    mean, spread = _moments(classes.counts, classes.phenotypes)
-    result[GENIC_VARIANCE], result[VARIANCE] = counted[VARIANCE], _moments(classes.counts, classes.values)[1]
-    # A spread that is only rounding would give any gradient at all.
+    _, genotypic_variance = _moments(classes.counts, classes.values)
+    result[VARIANCE] = genotypic_variance
+    result[GENIC_VARIANCE] = counted[VARIANCE]
+    mean, phenotypic_variance = _moments(classes.counts, classes.phenotypes)
+    mean_of_parents, _ = _moments(classes.weights, classes.phenotypes)
+    # A variance that is only rounding would give any gradient at all.
     rounding = (2.0**-44 * np.abs(sites[EFFECT, :live]).sum()) ** 2
-    shift = _moments(classes.weights, classes.phenotypes)[0] - mean
-    result[GRADIENT] = shift / spread if spread > rounding else 0.0
+    result[GRADIENT] = (mean_of_parents - mean) / phenotypic_variance if phenotypic_variance > rounding else 0.0
     if is_truncated(rules, generation):
-        result[LOG_FITNESS_VARIANCE] = math.log(size / process.ploidy / kept_of(rules, size / process.ploidy))
+        individuals = size / process.ploidy
+        result[LOG_FITNESS_VARIANCE] = math.log(individuals / kept_of(rules, individuals))
     else:
         slope, curvature, centre = fitness_curve(process, rules, generation, fixed_value(process, tallies), mean)
         distances = classes.phenotypes - centre
-        result[LOG_FITNESS_VARIANCE] = _moments(classes.counts, distances * (slope - curvature * distances))[1]
+        _, log_fitness_variance = _moments(classes.counts, distances * (slope - curvature * distances))
+        result[LOG_FITNESS_VARIANCE] = log_fitness_variance
     for site in range(live):
-        if 0 <= sites[RANK, site] < len(record.first):
-            record.first[int(sites[RANK, site])] = sites[COPIES, site] / size
-        offer_as_oldest(record.oldest[0], record.oldest[1], sites[RANK, site], sites[COPIES, site] / size)
-    for rank in range(len(record.first)):
-        record.followed[row, rank] = record.first[rank]
-    record.end[0], record.end[1] = generation, reached
+        frequency = sites[COPIES, site] / size
+        if 0 <= sites[RANK, site] < len(record.first_frequencies):
+            record.first_frequencies[int(sites[RANK, site])] = frequency
+        offer_as_oldest(record.oldest[RANKS], record.oldest[FREQUENCIES], sites[RANK, site], frequency)
+    for rank in range(len(record.first_frequencies)):
+        record.followed[row, rank] = record.first_frequencies[rank]
+    record.end[0] = generation
+    record.end[1] = 1.0 if reached else 0.0
     return row + 1

@@ -27,14 +27,19 @@ class Rules(NamedTuple):
 def rules_of(model: Model) -> Rules:
     genome, fitness = model.genome, model.fitness
     chromosomes, morgans = (genome.chromosomes, genome.morgans) if isinstance(genome, Recombining) else (1, 0.0)
+    optimum, width, speed = 0.0, 0.0, 0.0
+    if isinstance(fitness, Optimum):
+        optimum, width, speed = fitness.start, fitness.width, fitness.speed
     return Rules(
-        -model.burn_in,
-        not isinstance(genome, Recombining),
-        float(chromosomes),
-        morgans / chromosomes,
-        fitness.share if isinstance(fitness, Truncation) else 0.0,
-        *((fitness.start, fitness.width, fitness.speed) if isinstance(fitness, Optimum) else (0.0, 0.0, 0.0)),
-        math.sqrt(model.environmental_variance),
+        start=-model.burn_in,
+        is_asexual=not isinstance(genome, Recombining),
+        chromosomes=float(chromosomes),
+        morgans_each=morgans / chromosomes,
+        share=fitness.share if isinstance(fitness, Truncation) else 0.0,
+        optimum=optimum,
+        width=width,
+        speed=speed,
+        noise=math.sqrt(model.environmental_variance),
     )
 
 
@@ -46,9 +51,14 @@ def copy_values(process: Process, generation: int, sites: Array, live: int) -> A
     """
     values = np.empty((2, live))
     for site in range(live):
-        effect = -abs(sites[EFFECT, site]) if generation < 0 and process.purifying else sites[EFFECT, site]
-        dominance = 0.5 if generation < 0 and not process.purifying else sites[DOMINANCE, site]
-        values[0, site], values[1, site] = 2 * dominance * effect, 2 * (1 - dominance) * effect
+        effect, dominance = sites[EFFECT, site], sites[DOMINANCE, site]
+        if generation < 0:
+            if process.purifying:
+                effect = -abs(effect)
+            else:
+                dominance = 0.5
+        values[0, site] = 2 * dominance * effect
+        values[1, site] = 2 * (1 - dominance) * effect
     return values
 
 
@@ -59,6 +69,7 @@ def is_truncated(rules: Rules, generation: int) -> bool:
 
 @jit_borrowing
 def kept_of(rules: Rules, individuals: float) -> float:
+    """The number that truncation keeps, rounded half up. The factor lifts a product that fell just short of a half."""
     return np.floor(rules.share * individuals * (1 + 2.0**-51) + 0.5)
 
 
@@ -66,15 +77,16 @@ def kept_of(rules: Rules, individuals: float) -> float:
 def fitness_curve(
     process: Process, rules: Rules, generation: int, fixed: float, mean: float
 ) -> tuple[float, float, float]:
-    """Log fitness is slope·d − curvature·d², where d is the value of the segregating sites less the centre.
+    """The slope, curvature and centre of the log fitness slope·d − curvature·d², where d is a value less the centre.
 
-    That is their mean, as distances from a far optimum would round their differences away.
-    `fixed` is what the fixed sites add to the trait, and `mean` is the mean value of the others.
+    Values leave out the fixed sites, which add `fixed` to the trait. The centre is their `mean`, as distances from a
+    far optimum would round their differences away.
     """
     if generation < 0:
         return process.purifying, process.stabilizing / 2, mean
     if rules.width:
-        return (rules.optimum + rules.speed * generation - fixed - mean) / rules.width**2, 0.5 / rules.width**2, mean
+        lag = rules.optimum + rules.speed * generation - fixed - mean
+        return lag / rules.width**2, 0.5 / rules.width**2, mean
     return process.schedule.selection[row_in(process.schedule, generation)], 0.0, mean
 
 

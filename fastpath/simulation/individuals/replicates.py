@@ -18,10 +18,10 @@ from fastpath.simulation._process import (
     table_for,
 )
 from fastpath.simulation._sampler import new_sampler
-from fastpath.simulation._sites import DOMINANCE, HOMOZYGOTES, TALLIES, standing_until
+from fastpath.simulation._sites import DOMINANCE, FIRST_ROOM, HOMOZYGOTES, TALLIES, standing_until
 from fastpath.simulation.individuals._bit_rows import run_bit_rows
 from fastpath.simulation.individuals._clones import run_clones
-from fastpath.simulation.individuals._record import Record
+from fastpath.simulation.individuals._record import FREQUENCIES, RANKS, Record
 from fastpath.simulation.individuals._rules import rules_of
 from reference.model import Model
 from reference.model.errors import TooLargeError
@@ -32,7 +32,7 @@ _MOST_COPIES = 2**31 - 64
 
 
 class Block(NamedTuple):
-    """Each has the replicates along its first axis."""
+    """Each field has the replicates along its first axis."""
 
     censuses: Array  # by recorded generation and quantity
     followed: Array  # by recorded generation and rank
@@ -41,14 +41,16 @@ class Block(NamedTuple):
 
 
 def _check_room(model: Model, last: int, threads: int) -> None:
-    sites, copies = expected_sites(model, -model.burn_in, last), most_copies(model, last)
+    sites = expected_sites(model, -model.burn_in, last)
+    copies = most_copies(model, last)
     if follows_clones(model):
         require_memory(threads * _BYTES_PER_CLONE * (sites + first_clones(model)), "Lower theta, or use fewer threads.")
         return
     remedy = "Lower the population size or theta, or use fewer threads."
     if rules_of(model).is_asexual:
         remedy += " Asexuals need far less without environmental variance, and with little variation at the start."
-    require_memory(threads * (copies * (60 + sites / 3) + 300 * sites), remedy)
+    bytes_per_copy = 60 + sites / 3
+    require_memory(threads * (copies * bytes_per_copy + 300 * sites), remedy)
     if copies > _MOST_COPIES:
         raise TooLargeError(f"individuals may have at most {_MOST_COPIES:,} gene copies; got {copies:,}.")
 
@@ -58,35 +60,43 @@ def block_runner(
 ) -> Callable[[np.random.Generator, int, Array], Block]:
     """For `run_blocks`. With a `target`, the one entry of `generations` is the latest end."""
     _check_room(model, int(generations[-1]), threads)
-    process, rules = process_of(model)._replace(has_dominance=True), rules_of(model)
+    process = process_of(model)._replace(has_dominance=True)
+    rules = rules_of(model)
     copies = most_copies(model, generations[-1])
-    table, quantities = table_for(model, process), len(quantities_of(model))
-    most_nodes = int(free_memory()[0] / threads / _BYTES_PER_CLONE) if follows_clones(model) else 0
+    table = table_for(model, process)
+    quantities = len(quantities_of(model))
+    most_nodes = 0
+    if follows_clones(model):
+        free_bytes, _ = free_memory()
+        most_nodes = int(free_bytes / threads / _BYTES_PER_CLONE)
 
     def run(generator: np.random.Generator, count: int, control: Array) -> Block:
         block = Block(
-            np.zeros((count, len(generations), quantities)),
-            np.zeros((count, len(generations), ranks)),
-            np.full((count, 2, oldest), [[np.inf], [np.nan]]),
-            np.zeros((count, 2)),
+            censuses=np.zeros((count, len(generations), quantities)),
+            followed=np.zeros((count, len(generations), ranks)),
+            oldest=np.full((count, 2, oldest), np.nan),
+            ends=np.zeros((count, 2)),
         )
+        block.oldest[:, RANKS] = np.inf
         sampler = new_sampler(generator)
-        for index, (censuses, followed, eldest, end) in enumerate(zip(*block, strict=True)):
+        for index, (censuses, followed, own_oldest, end) in enumerate(zip(*block, strict=True)):
             if control[STOP]:
                 break
-            sites, live, tallies = np.empty((HOMOZYGOTES + 1, 64)), 0, np.zeros((TALLIES, 1))
+            sites, live = np.empty((HOMOZYGOTES + 1, FIRST_ROOM)), 0
+            tallies = np.zeros((TALLIES, 1))
             if process.first < 0:
                 independent, live = standing_until(process, table, generator, sampler, tallies, control, rules.start, 0)
                 sites = np.empty((HOMOZYGOTES + 1, independent.shape[1]))
                 sites[: DOMINANCE + 1] = independent[: DOMINANCE + 1]
-            shares = index / count, 1 / count
+            first_frequencies = np.full(ranks, np.nan)
+            progress = (index / count, 1 / count)
             record = Record(
-                generations, target, censuses, followed, np.full(ranks, np.nan), eldest, end, control, shares
+                generations, target, censuses, followed, first_frequencies, own_oldest, end, control, progress
             )
             if most_nodes:
                 run_clones(process, rules, record, generator, most_nodes, sites, live, tallies)
             else:
                 run_bit_rows(process, rules, record, generator, sampler.state, copies, sites, live, tallies)
-        return block._replace(oldest=block.oldest[:, 1])
+        return block._replace(oldest=block.oldest[:, FREQUENCIES])
 
     return run
