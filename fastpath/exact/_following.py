@@ -38,7 +38,7 @@ def expected_terms(
         if weighting == 0:
             newest = masses
         else:
-            newest = masses[:, :rows] * summand.weights(sites(*frequencies))
+            newest = masses[:, :rows] * summand.weights(sites(*frequencies), weighting)
             masses = np.concatenate([masses, newest], axis=1)
         stage = epochs_between(epochs, start, end)
         masses, seen = chain.follow(batch, stage, masses, generations, terms)

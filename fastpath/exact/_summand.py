@@ -42,13 +42,13 @@ class Summand(ABC):
     size_columns: Counts
     # If the terms or the weights depend on the effect, each effect is followed by itself, which is slower.
     depends_on_effect = True
-    weighted_in: tuple[int, ...] = ()  # ascending
+    weighted_in: tuple[int, ...] = ()  # in order, and with a generation once for each weighting in it
 
     @abstractmethod
     def terms(self, sites: Sites) -> Array:
         """By site and term. Between loss and fixation they must be smooth in the log-odds."""
 
-    def weights(self, sites: Sites) -> Array:
+    def weights(self, sites: Sites, weighting: int) -> Array:
         """By site. They must be as smooth as the terms."""
         return np.ones(len(sites.x))
 

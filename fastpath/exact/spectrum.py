@@ -56,7 +56,7 @@ def _counts(walk: Walk, size: int, start: Masses, epochs: Sequence[Epoch], tails
 def copy_number_distribution(
     generation: int,
     advantage: float,
-    population_size: int,
+    population_size: float,
     copies: int = 1,
     *,
     dominance: float = 0.5,

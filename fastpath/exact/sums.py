@@ -15,17 +15,22 @@ OfSites = Callable[[float | Array, float, Array], Array]
 
 
 class _Function(Summand):
-    """Its terms are g and then |g|, which measures the error. Its columns are those of g for each weighting in turn."""
+    """Its columns are those of g, at first plain and then weighted in each of the generations `weighted`.
 
-    def __init__(self, function: OfSites, weight: OfSites | None, weighted_in: tuple[int, ...]) -> None:
+    Errors are measured by the same sums without signs. So its terms are g and then |g|, and in each of those
+    generations it has a weighting by w and then one by |w|.
+    """
+
+    def __init__(self, function: OfSites, weight: OfSites | None, weighted: list[int]) -> None:
         self._function = function
         self._weight = weight
-        self.weighted_in = weighted_in
+        self._weighted = weighted
+        self.weighted_in = tuple(sorted(2 * weighted))
         # Only a call tells how many columns the function has.
         any_site = Sites(effect=1.0, dominance=0.5, x=np.full(1, 0.5), rest=np.full(1, 0.5))
         self.width = self._values(any_site).shape[1]
         self.number_of_terms = 2 * self.width
-        self.number_of_columns = self.width * (1 + len(weighted_in))
+        self.number_of_columns = self.width * (1 + len(weighted))
         self.size_columns = self.number_of_columns + np.arange(self.number_of_columns)
 
     @staticmethod
@@ -46,19 +51,18 @@ class _Function(Summand):
         values = self._values(sites)
         return np.hstack([values, np.abs(values)])
 
-    def weights(self, sites: Sites) -> Array:
+    def weights(self, sites: Sites, weighting: int) -> Array:
         assert self._weight is not None
-        return self._where_present(self._weight, sites)
+        weights = self._where_present(self._weight, sites)
+        return weights if weighting % 2 == 1 else np.abs(weights)
 
     def _by_column(self, expected: Array) -> Array:
         """From site, weighting, generation and term to site, generation, value or size, and column."""
         sites, weightings, generations, _ = expected.shape
-        by_kind = expected.reshape(sites, weightings, generations, 2, self.width)
-        result = np.moveaxis(by_kind, 1, 3).reshape(sites, generations, 2, self.number_of_columns).copy()
-        # A negative weight would make a size negative.
-        sizes = result[:, :, 1]
-        np.abs(sizes, out=sizes)
-        return result
+        values = expected[:, [0, *range(1, weightings, 2)], :, : self.width]
+        sizes = expected[:, ::2, :, self.width :]
+        both = np.stack([values, sizes], axis=3)
+        return np.moveaxis(both, 1, 3).reshape(sites, generations, 2, self.number_of_columns)
 
     def of_mutations(self, effects: Array, dominance: float, expected: Array) -> Array:
         of_all_origins = expected.sum(axis=2)
@@ -69,7 +73,7 @@ class _Function(Summand):
 
     def of_certain_sites(self, sites: Sites) -> Array:
         values = self._values(sites)
-        weighted = [values * self.weights(sites)[:, None] for _ in self.weighted_in]
+        weighted = [values * self.weights(sites, 1)[:, None] for _ in self._weighted]
         columns = np.hstack([values, *weighted])
         return np.array([columns.sum(axis=0), np.abs(columns).sum(axis=0)])
 
@@ -87,17 +91,18 @@ def expected_sum(
     """As `reference.exact.sums.expected_sum`, but the functions take arrays of sites.
 
     Both must be smooth in the effect, and between loss and fixation in the log-odds. The error is relative to the same
-    sum of |g|, with a warning if it exceeds the tolerance.
+    sum without signs, with a warning if it exceeds the tolerance.
     """
     rows, weighted = check_sum(model, generations, weight is not None, weighted_in)
     check_accuracy(chain, tolerance)
     followed = np.unique([0, *rows, *weighted])
-    summand = _Function(function, weight, tuple(sorted(set(weighted))))
+    distinct = sorted(set(weighted))
+    summand = _Function(function, weight, distinct)
     signed = np.full(summand.number_of_columns, True)
     sums, _ = expected_sums(model, lambda _: summand, followed, signed, chain, tolerance)
     by_weighting = sums.reshape(len(followed), -1, summand.width).swapaxes(0, 1)
     in_rows = by_weighting[:, np.searchsorted(followed, rows)]
-    weightings = [1 + summand.weighted_in.index(generation) for generation in weighted]
+    weightings = [1 + distinct.index(generation) for generation in weighted]
     result = in_rows[[0, *weightings]]
     # Known variants count in every weighting in generation 0, and fixed ones always, even before they are weighted.
     for weighting, generation in enumerate(weighted, start=1):

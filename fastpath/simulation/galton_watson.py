@@ -1,7 +1,7 @@
 """Simulation of the Galton-Watson process (Section 2.2)."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from fastpath.simulation._blocks import DONE, STOP, run_blocks
 from fastpath.theory._offspring import LINEAR_FAMILY, Law, encode, linear_odds
 from reference.model import POISSON, Offspring
 from reference.model.docstrings import documented_by_reference
+from reference.model.domains import Generations
 from reference.model.runs import check_branching, check_replicates
 
 _BLOCK_SIZE = 65_536
@@ -39,7 +40,7 @@ def _offspring_of(law: Law, log_fitness: float) -> Callable[[np.random.Generator
 @documented_by_reference
 def simulate_branching(
     log_fitness: float,
-    generations: Iterable[int],
+    generations: Generations,
     offspring: Offspring = POISSON,
     *,
     replicates: int,

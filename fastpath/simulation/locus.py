@@ -1,7 +1,7 @@
 """Wright-Fisher simulation of one locus."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from fastpath.simulation._process import Schedule, locus_schedule, row_in
 from fastpath.simulation._sampler import fitness_of_resident, genotype_fitnesses, new_sampler, reproduce
 from reference.model import History
 from reference.model.docstrings import documented_by_reference
-from reference.model.domains import GENERATION, check_generations
+from reference.model.domains import GENERATION, Generations, check_generations
 from reference.model.exact import check_copies
 from reference.model.runs import MAX_GENERATIONS, Locus, check_locus, check_replicates, warn_of_cap
 
@@ -95,8 +95,8 @@ def _run(
 @documented_by_reference
 def simulate_locus(
     advantage: float,
-    population_size: int,
-    generations: Iterable[int],
+    population_size: float,
+    generations: Generations,
     *,
     replicates: int,
     seed: int,
@@ -117,7 +117,7 @@ def simulate_locus(
 @documented_by_reference
 def simulate_absorption(
     advantage: float,
-    population_size: int,
+    population_size: float,
     *,
     replicates: int,
     seed: int,

@@ -1,7 +1,7 @@
 """The infinite-sites Wright-Fisher simulation of Section 2.4, to fixed generations."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -28,6 +28,7 @@ from fastpath.simulation._sites import (
 from fastpath.simulation.individuals.replicates import block_runner
 from reference.model import Model
 from reference.model.docstrings import documented_by_reference
+from reference.model.domains import Generations
 from reference.model.runs import OF_INDIVIDUALS, QUANTITIES, SITES, check_run, quantities_of
 
 
@@ -158,7 +159,7 @@ def trait_averages(total: Moments) -> dict[str, Array]:
 @documented_by_reference
 def simulate_trait(
     model: Model,
-    generations: Iterable[int],
+    generations: Generations,
     *,
     replicates: int,
     seed: int,

@@ -79,9 +79,9 @@ def test_interpreted_kernels_give_the_same_results():
 
 def test_a_debugger_stops_inside_a_kernel():
     program = """
-import io, pdb
+import io, pdb, sys
 from fastpath._numerics.binomial import log_poisson
 commands = io.StringIO("break log_poisson.__wrapped__\\ncontinue\\nprint('count is', count)\\ncontinue\\n")
-pdb.Pdb(stdin=commands, nosigint=True, readrc=False).run("log_poisson(3.0, 2.0)")
+pdb.Pdb(stdin=commands, stdout=sys.stdout, nosigint=True, readrc=False).run("log_poisson(3.0, 2.0)")
 """
     assert "count is 3.0" in without_compiling(program)

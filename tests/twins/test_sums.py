@@ -87,6 +87,13 @@ def test_weighted_sums_are_the_covariance_of_simulated_means():
         assert_within_error(products.mean(), products.std() / np.sqrt(len(products)), covariance[early][late])
 
 
+def test_a_weighted_sum_may_cancel():
+    model = Model(population_size=10**5, selection=0, theta=0, variants=Variants([1], [0.5]))
+    weights = {"weight": lambda effect, _, x: x - 0.5, "weighted_in": [5]}
+    _, weighted = expected_sum(model, lambda effect, _, x: x * (1 - x), [5, 9], **weights)
+    assert_allclose(weighted, 0, atol=1e-11)
+
+
 def test_a_function_that_the_grid_cannot_follow_gives_a_warning():
     model = Model(population_size=10**5, selection=0.1, theta=1, effects=Equal())
     with pytest.warns(AccuracyWarning, match="estimated error"):
