@@ -20,13 +20,15 @@ from fastpath.exact._accuracy import WORST_ERROR, most_accurate
 from fastpath.exact._distribution import through_epoch, transitions_between
 from fastpath.exact._grid import LARGEST_FALLBACK, WHOLE_UP_TO, check_whole
 from fastpath.exact._odds import FIRST_NODE, FRAME, LOST, NEW, WINDOW, Drift, OddsGrid
-from fastpath.exact._propagation import TINY_WEIGHT, banded, dense, lifetime_visits, through_powers
+from fastpath.exact._powers import Negligible, Workspace, below, through_powers
+from fastpath.exact._propagation import banded, dense, lifetime_visits, new_mutations
 from fastpath.exact._selection import Force
 from fastpath.exact._stepping import GROUP, advance, in_blocks
 from fastpath.exact._timeline import Epoch, Regime
 from fastpath.exact._transitions import DEEP, DEEP_UP_TO, SHALLOW, Matrix
 
 Result = TypeVar("Result")
+_NEGLIGIBLE_IN_EPOCH = 1e-14  # A power may lose weights that would add up to this over a whole epoch.
 
 
 class Terms(NamedTuple):
@@ -38,6 +40,8 @@ class Terms(NamedTuple):
 
 # These are the nodes' spacings in log-odds, from coarse to fine.
 SPACINGS = (0.18, 0.16, 0.13, 0.1, 0.07, 0.05, 0.033)
+# Cheap work starts on a finer grid, for more digits in rare fates. Strong recessives would only fail on the first ones.
+FOR_CHEAP_WORK, FOR_MANY_EFFECTS, FOR_RECESSIVES = SPACINGS[1:], SPACINGS[:-1], SPACINGS[2:-1]
 _DRIFT_BYTES = 90e6  # A chain keeps the drift of each size until they fill this much.
 # The whole chain needs a matrix for each size and effect, so it is quick only if the sizes are few and small.
 _FEW_SIZES = 8
@@ -54,6 +58,8 @@ class Batch(ABC):
         self.effects, self.dominance = effects, dominance
         # If only the terms are wanted, the masses after the epoch that ends in this generation may be left uncomputed.
         self.unneeded_after: int | None = None
+        # If so, even a chance that is negligible beside all moments is kept.
+        self.follows_rare_fates = False
 
     def force(self, regime: Regime, index: int) -> Force:
         return regime.force(float(self.effects[index]), self.dominance)
@@ -240,42 +246,61 @@ class ReducedBatch(Batch):
         )
         return seen
 
-    def _matrix(self, epoch: Epoch, index: int) -> Matrix:
-        """The transitions between the states in use, found by stepping each of them once."""
+    def _transitions(self, epoch: Epoch, index: int, rows: Array) -> Array:
+        """Those between the states in use, found by stepping each of them once. `rows` is room for them."""
         used = self._chain.in_use(epoch.size)
-        rows = np.zeros((1, len(used), self._chain.length))
+        rows.fill(0)
         rows[0, np.arange(len(used)), used] = 1
         self._step(epoch._replace(steps=1, influx=0.0), slice(index, index + 1), rows, _NO_TIMES, _NO_TERMS)
-        return banded(rows[0], used)
+        # The nodes in use lie side by side, so the other three states are moved next to them.
+        first, last = used[FIRST_NODE] - FIRST_NODE, used[-2] + 1
+        rows[0, :, first : first + FIRST_NODE] = rows[0, :, :FIRST_NODE]
+        rows[0, :, last] = rows[0, :, used[-1]]
+        return rows[0, :, first : last + 1]
+
+    def _negligible(self, epoch: Epoch) -> Negligible:
+        size = epoch.size
+        used = self._chain.in_use(size)
+        if self.follows_rare_fates:
+            return below(1e-20 / float(size) ** (4 if self.dominance >= 0.1 else 8), len(used))
+        # The fourth moment grows like x⁴, or faster if the mutant speeds up, and a variance like 1 − x.
+        x, rest = self._chain.frequencies(size)
+        return Negligible(
+            0.0, _NEGLIGIBLE_IN_EPOCH / epoch.steps, x[used] ** (4 if self.dominance == 0.5 else 8), rest[used]
+        )
 
     def advance(self, epoch: Epoch, masses: Array, recorded: Counts, terms: Array) -> tuple[Array, Array]:
         self.prepare(epoch)
         masses = masses.copy()
         used = self._chain.in_use(epoch.size)
         effects, rows_each, _ = masses.shape
+        # Finding the matrix and its powers costs about as much as this many steps of one row.
+        limit = len(used) * (2 + epoch.steps.bit_length() / 4) / rows_each**1.25
         # Rows are stepped in groups, so each costs more if there are too few to fill one.
-        cost_of_step = 8 if effects * rows_each > GROUP else 25
-        # Squaring the matrix costs about as much as this many steps.
-        limit = max(len(used) ** 2 / cost_of_step / rows_each**1.25, 1)
+        if effects * rows_each <= GROUP:
+            limit /= 3
+        limit += 2 * len(recorded) / rows_each
+        limit = max(limit, 1)
         if epoch.steps <= limit:
             return masses, self._step(epoch, slice(None), masses, recorded, terms)
         seen = np.empty((effects, rows_each, len(recorded), terms.shape[1]))
         settles_soon = self._settled_after <= limit
         for run in _runs_of_true(settles_soon):
             seen[run] = self._step(epoch, run, masses[run], recorded, terms)
-        # A dropped weight must be negligible even in the fourth moment, which starts at 1/N⁴, or at 1/N⁸ if the mutant
-        # is nearly recessive.
-        power = 4 if self.dominance >= 0.1 else 8
+        source, negligible = new_mutations(epoch, len(used)), self._negligible(epoch)
+        workspace, rows_of_matrix = Workspace(len(used)), np.empty((1, len(used), self._chain.length))
         for index in np.flatnonzero(~settles_soon).tolist():
             rows = masses[index]
             rows[:, used], seen[index] = through_powers(
-                dense(self._matrix(epoch, index)),
+                self._transitions(epoch, index, rows_of_matrix),
                 rows[:, used],
+                source,
                 epoch,
                 recorded,
                 terms[used] if len(terms) else terms,
                 needs_states=epoch.end != self.unneeded_after,
-                negligible=1e-20 / float(epoch.size) ** power,
+                negligible=negligible,
+                workspace=workspace,
             )
         return masses, seen
 
@@ -292,8 +317,9 @@ class ReducedBatch(Batch):
     def visits(self, epoch: Epoch, index: int, start: Array) -> Array:
         self.prepare(epoch)
         used = self._chain.in_use(epoch.size)
+        transitions = self._transitions(epoch, index, np.empty((1, len(used), self._chain.length)))
         visits = np.zeros(len(start))
-        visits[used] = lifetime_visits(self._matrix(epoch, index), start[used])
+        visits[used] = lifetime_visits(banded(np.ascontiguousarray(transitions)), start[used])
         return visits
 
 
@@ -333,7 +359,10 @@ class _WholeBatch(Batch):
             matrix = self._matrix(epoch, index)
             # Several rows can share the powers of a small matrix.
             if len(rows) > 2 and epoch.steps > 1 and epoch.size <= 1500:
-                after[index], seen[index] = through_powers(dense(matrix), rows, epoch, recorded, terms, TINY_WEIGHT)
+                source, negligible = new_mutations(epoch, epoch.size + 1), below(0.0, epoch.size + 1)
+                after[index], seen[index] = through_powers(
+                    dense(matrix), rows, source, epoch, recorded, terms, negligible, Workspace(epoch.size + 1)
+                )
                 continue
             force = self.force(epoch.regime, index)
             for row, start in enumerate(rows):
@@ -366,13 +395,15 @@ def by_stretch(
 
 
 def _attempts(
-    sizes: list[int], chain: str, is_cheap: bool, attempt: Callable[[Chain, Chain | None], tuple[Result, float]]
+    sizes: list[int],
+    chain: str,
+    spacings: Sequence[float],
+    attempt: Callable[[Chain, Chain | None], tuple[Result, float]],
 ) -> Iterator[tuple[Result, float]]:
     has_few_sizes = len(set(sizes)) <= _FEW_SIZES
     if chain == "whole" or (has_few_sizes and max(sizes) <= WHOLE_UP_TO):
         check_whole(max(sizes))
     else:
-        spacings = SPACINGS[1:] if is_cheap else SPACINGS[:-1]
         coarser = ReducedChain(spacings[0], sizes)
         errors: list[float] = []
         for spacing in spacings[1:]:
@@ -397,12 +428,12 @@ def refined(
     chain: str,
     tolerance: float,
     attempt: Callable[[Chain, Chain | None], tuple[Result, float]],
-    is_cheap: bool = True,
+    spacings: Sequence[float] = FOR_CHEAP_WORK,
 ) -> Result:
     """Run `attempt` on ever finer chains for a population of `size` copies and its epochs, until it meets `tolerance`.
 
     `attempt(chain, coarser)` returns a result and its error, which it estimates by comparison with the coarser chain.
-    For the whole chain, `coarser` is None. Work that `is_cheap` starts on a finer grid, for more digits in rare fates.
+    For the whole chain, `coarser` is None.
     """
     sizes = [size, *(copies for epoch in epochs for copies in (epoch.size, epoch.next_size))]
-    return most_accurate(_attempts(sizes, chain, is_cheap, attempt), tolerance)
+    return most_accurate(_attempts(sizes, chain, spacings, attempt), tolerance)

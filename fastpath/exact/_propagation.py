@@ -1,13 +1,13 @@
 """Running a chain forwards, a generation at a time or by squaring its matrix."""
 
-import functools
 import math
 
 import numpy as np
 
-from fastpath._runtime.arrays import Array, Counts, Mask
+from fastpath._runtime.arrays import Array, Counts
 from fastpath._runtime.jit import jit, jit_lanes
 from fastpath._runtime.vectors import WIDTH, add_multiple, load, store, zeros
+from fastpath.exact._powers import Workspace, below, by_powers
 from fastpath.exact._timeline import Epoch
 from fastpath.exact._transitions import Matrix, positions
 
@@ -15,14 +15,10 @@ from fastpath.exact._transitions import Matrix, positions
 _NEGLIGIBLE = 1e-305
 # Stepping stops when the chance to be segregating is this small relative to both the chances of loss and of fixation.
 _ENDED = 1e-18
-# In a power of the whole chain's matrix smaller weights are dropped, as their products would be subnormal numbers.
-TINY_WEIGHT = 1e-150
-_STRIP = 32  # A banded matrix is squared this many rows at a time.
 _MOST_STATES_TO_SQUARE = 6000
 _MULTIPLICATIONS_PER_CALL = 2e8
 _STEPS_PER_CHECK = 16
 _BYTES_PER_DOUBLE = 8
-_LAST_STEPS = 3  # This many single steps cost less than another squaring of the matrix.
 
 
 @jit_lanes
@@ -150,46 +146,6 @@ def _by_steps(matrix: Matrix, start: Array, generations: Counts, summed: bool, f
     return result
 
 
-@jit
-def _tidy_power(power: Array, negligible: float) -> tuple[Counts, Counts]:
-    """Drop negligible weights from a power of the transition matrix, and correct its rounding.
-
-    A row whose weight is mostly on the diagonal is restored to a sum of 1, from which squaring would let it drift.
-    Returns, for each row, the start and end of the segregating columns that have weight.
-    """
-    states = len(power)
-    low, high = np.full(states, states), np.zeros(states, np.int64)
-    for row in range(1, states - 1):
-        weights = power[row]
-        moving = weights[0] + weights[-1]
-        for column in range(1, states - 1):
-            if abs(weights[column]) > negligible:
-                moving += weights[column] if column != row else 0.0
-                low[row], high[row] = min(low[row], column), column + 1
-            else:
-                weights[column] = 0
-        if weights[row] > 0.5:
-            weights[row] = 1 - moving
-    return low, high
-
-
-def _square(power: Array, negligible: float) -> Array:
-    """The square of a banded matrix, computed in strips of rows so as to skip the zeros around the band."""
-    low, high = _tidy_power(power, negligible)
-    if len(power) < 6 * _STRIP:
-        return power @ power
-    ends = power[:, [0, -1]]
-    square = np.zeros_like(power)
-    square[:, [0, -1]] = power @ ends
-    for start in range(0, len(power), _STRIP):
-        rows = slice(start, start + _STRIP)
-        middle = slice(low[rows].min(), high[rows].max())
-        if middle.start < middle.stop:
-            columns = slice(low[middle].min(), high[middle].max())
-            square[rows, columns] = power[rows, middle] @ power[middle, columns]
-    return square
-
-
 def dense(matrix: Matrix) -> Array:
     power = np.zeros((len(matrix.first),) * 2)
     rows, columns, values = positions(matrix)
@@ -197,70 +153,11 @@ def dense(matrix: Matrix) -> Array:
     return power
 
 
-def _by_squaring(power: Array, starts: Array, source: Array, steps: Counts, negligible: float) -> Array:
-    """By step and row: the states that follow `starts`, if each step adds `source` to the first row."""
-    # With c(n) the sum of the source's first n distributions, c(m + n) = c(m)·P^n + c(n).
-    result = np.tile(starts, (len(steps), 1, 1))
-    arrived = source
-
-    def move(chosen: Mask | slice) -> None:
-        moved = (result[chosen].reshape(-1, len(power)) @ power).reshape(-1, *starts.shape)
-        moved[:, 0] += arrived
-        result[chosen] = moved
-
-    while steps[-1] > _LAST_STEPS:
-        move(steps % 2 == 1)
-        arrived = arrived @ power + arrived
-        power = _square(power, negligible)
-        steps = steps // 2
-    for step in range(steps[-1]):
-        move(slice(np.searchsorted(steps, step, side="right"), None))
-    return result
-
-
 def new_mutations(epoch: Epoch, states: int) -> Array:
     """The sites that each step of the epoch adds, by state. They follow the lost sites in any chain."""
     sites = np.zeros(states)
     sites[1] = epoch.influx
     return sites
-
-
-def through_powers(
-    matrix: Array,
-    starts: Array,
-    epoch: Epoch,
-    recorded: Counts,
-    terms: Array,
-    negligible: float,
-    needs_states: bool = True,
-) -> tuple[Array, Array]:
-    """The states after a long epoch, and states·terms by row and each of the `recorded` numbers of steps.
-
-    The states are right only if the caller `needs_states`.
-    """
-    if epoch.influx or len(starts) <= terms.shape[1]:
-        source = new_mutations(epoch, len(matrix))
-        states = _by_squaring(matrix, starts, source, np.append(recorded, epoch.steps), negligible)
-        if len(recorded) == 0:
-            return states[-1], np.empty((0, terms.shape[1]))
-        return states[-1], (states[:-1] @ terms).swapaxes(0, 1)
-    # With more states than terms, it is cheaper to take the terms backwards in time.
-    powers = [matrix]
-
-    def factors(steps: int) -> list[Array]:
-        """The repeated squares of the matrix whose product takes so many steps."""
-        while len(powers) < steps.bit_length():
-            powers.append(_square(powers[-1], negligible))
-        return [power for bit, power in enumerate(powers) if (steps >> bit) & 1]
-
-    expected = []
-    for gap in np.diff(recorded, prepend=0).tolist():
-        for power in factors(gap):
-            terms = power @ terms
-        expected.append(terms)
-    seen = starts @ np.hstack(expected) if expected else np.empty(0)
-    states = functools.reduce(np.matmul, factors(epoch.steps), starts) if needs_states else starts
-    return states, seen.reshape(len(starts), len(expected), terms.shape[1])
 
 
 def propagate(
@@ -290,7 +187,7 @@ def propagate(
     if stepping <= squaring or states > _MOST_STATES_TO_SQUARE:
         return _by_steps(matrix, start, generations, summed, 0.0 if tails else _ENDED)
     source = start if summed else np.zeros_like(start)
-    return _by_squaring(dense(matrix), start[None], source, generations, TINY_WEIGHT)[:, 0]
+    return by_powers(dense(matrix), start[None], source, generations, below(0.0, states), Workspace(states))[:, 0]
 
 
 @jit
@@ -342,18 +239,18 @@ def lifetime_visits(matrix: Matrix, start: Array) -> Array:
 
 
 @jit
-def banded(square: Array, states: Counts) -> Matrix:
-    """The columns `states` of a matrix that has a row for each of them."""
-    first, bounds = np.zeros(len(states), np.int64), np.zeros(len(states) + 1, np.int64)
-    entries = np.empty(len(states) ** 2)
-    for row in range(len(states)):
-        low, high = 0, len(states)
-        while square[row, states[low]] == 0:
+def banded(square: Array) -> Matrix:
+    """The same matrix, without the zeros around its band."""
+    first, bounds = np.zeros(len(square), np.int64), np.zeros(len(square) + 1, np.int64)
+    entries = np.empty(len(square) ** 2)
+    for row in range(len(square)):
+        low, high = 0, len(square)
+        while square[row, low] == 0:
             low += 1
-        while square[row, states[high - 1]] == 0:
+        while square[row, high - 1] == 0:
             high -= 1
         for column in range(low, high):
-            entries[bounds[row] + column - low] = square[row, states[column]]
+            entries[bounds[row] + column - low] = square[row, column]
         first[row] = low
         bounds[row + 1] = bounds[row] + high - low
     return Matrix(first, bounds, entries)

@@ -65,6 +65,7 @@ def _follow(
 ) -> tuple[Array, Array]:
     """The state after the epochs, and the chances of loss and of fixation by each of the `generations`."""
     batch = chain.batch(np.array([force.log_fitness]), force.dominance)
+    batch.follows_rare_fates = True
     start = chain.points(size, np.array([copies]))
     state, seen = chain.follow(batch, epochs, start[None], generations, Terms(2, _ends))
     return state[0, 0], seen[0, 0]

@@ -11,7 +11,7 @@ from fastpath.exact._census import COLUMN, POWERS, TERM, Census
 from fastpath.exact._chains import Chain, by_stretch, refined
 from fastpath.exact._sites import per_unit_theta
 from fastpath.exact._summand import Sites
-from fastpath.exact._summing import expected_sums, has_few_effects
+from fastpath.exact._summing import expected_sums, spacings_for
 from fastpath.exact._timeline import lasting_epoch
 from reference.model import Model
 from reference.model.exact import TOLERANCE, Stationary, Trajectory, check_accuracy
@@ -93,4 +93,4 @@ def exact_stationary(model: Model, *, chain: str = "reduced", tolerance: float =
         response, variance, segregating, _ = model.theta * kept
         return Stationary(response, variance, segregating, error), error
 
-    return refined(epoch.size, [epoch], chain, tolerance, attempt, has_few_effects(model))
+    return refined(epoch.size, [epoch], chain, tolerance, attempt, spacings_for(model, through_time=False))
