@@ -100,7 +100,11 @@ _IN_FASTPATH = [
     ("simulation/individuals/_rules.py", "speed * generation", "speed * (generation - 1)", _ANCHORED),
     ("simulation/individuals/_parents.py", "height - 1, owners", "height - 1.05, owners", "parents_are_drawn"),
     ("simulation/individuals/_meiosis.py", "-math.log1p(-rest)", "rest", "test_kernels"),
-    ("simulation/individuals/_clones.py", "1.0 if parent >= first_", "0.0 if parent >= first_", _ANCHORED),
+    ("simulation/individuals/_tree.py", "1.0 if parent >= first_", "0.0 if parent >= first_", _ANCHORED),
+    ("simulation/individuals/_tree.py", "+= born - surviving", "+= born", "neutral_clones"),
+    ("simulation/individuals/_sampling.py", "- log_highest_chance)", "- log_highest_chance + 9)", "are_multinomial"),
+    ("simulation/individuals/_meiosis.py", "rate * 64 * count", "rate * 63 * count", "switches_are_independent"),
+    ("simulation/_poisson.py", "1 - uniforms[j], True", "uniforms[j], True", "fit_the_poisson"),
     ("simulation/_sites.py", "len(sites) > HOMOZYGOTES and", "len(sites) > 99 and", _ANCHORED),
     # Scales
     ("theory/trait.py", "model.ploidy * model.theta", "model.theta", "twins_agree and explicit_mean"),

@@ -58,6 +58,10 @@ def test_a_type_describes_each_field_and_has_an_example(kind):
 def test_the_twins_share_one_docstring_and_each_example_calls_its_own_twin(name):
     slow, fast = sections(getattr(reference, name)), sections(getattr(fastpath, name))
     assert (slow["Parameters"], slow["Returns"]) == (fast["Parameters"], fast["Returns"])
+    assert slow["Examples"].replace("from reference import", "from fastpath import") == fast["Examples"]
+    assert inspect.getdoc(getattr(reference, name)).startswith(
+        inspect.getdoc(getattr(fastpath, name)).split("\n\nNotes")[0].split("\n\nExamples")[0]
+    )
     assert re.search(rf"from reference import .*\b{name}\b", slow["Examples"])
     assert re.search(rf"from fastpath import .*\b{name}\b", fast["Examples"])
     assert ">>>" not in fast.get("Notes", "")

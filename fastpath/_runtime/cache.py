@@ -5,18 +5,21 @@ private parts. Wherever those are not as expected, the kernel stays without. It 
 which would miss an edited constant.
 """
 
+import functools
 import hashlib
 import inspect
+import io
 import pickle
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
 import numba
 import numpy as np
-from numba.extending import is_jitted
 
+from fastpath._runtime.compiling import note_missing_kernel
 from reference.model.errors import warn
 
 _ELSEWHERE = "NUMBA_CACHE_DIR can name another folder for it."
@@ -41,6 +44,18 @@ def _tell_unexpected(reason: object) -> None:
     )
 
 
+@functools.cache
+def digest_of_source(file: str) -> bytes:
+    """It is first asked for when the file is imported, so that a later edit is not taken for the code that runs."""
+    return hashlib.sha256(Path(file).read_bytes()).digest() if Path(file).is_file() else b""
+
+
+# These files say how kernels are compiled, and have the instructions that any of them may use.
+_IN_EVERY_KERNEL = [
+    digest_of_source(str(Path(__file__).with_name(f"{name}.py"))) for name in ("jit", "kernel", "vectors", "words")
+]
+
+
 def _names_in(code: CodeType) -> list[str]:
     """The global names and attributes that the code uses, with those of the functions inside it."""
     names = list(code.co_names)
@@ -51,7 +66,10 @@ def _names_in(code: CodeType) -> list[str]:
 
 
 def _frozen_values(value: Any, names: list[str], seen: set[int]) -> Iterator[bytes]:
-    """The constants that numba builds into code which uses `value`. They may come from any file."""
+    """The constants and kernels that numba builds into code which uses `value`.
+
+    They may come from any file, but numba notices only edits to a kernel's own.
+    """
     if isinstance(value, np.ndarray):
         yield repr((value.dtype, value.shape)).encode() + value.tobytes()
     elif isinstance(value, int | float | complex | str | np.generic):
@@ -64,13 +82,29 @@ def _frozen_values(value: Any, names: list[str], seen: set[int]) -> Iterator[byt
             attribute = vars(value).get(name)
             if not isinstance(attribute, ModuleType):
                 yield from _frozen_values(attribute, names, seen)
-    elif is_jitted(value) and id(value) not in seen:
+    elif isinstance(value, type):
+        yield repr(getattr(value, "_fields", ())).encode()
+    elif hasattr(value, "py_func") and id(value) not in seen:
         seen.add(id(value))
         function = value.py_func
+        yield digest_of_source(function.__code__.co_filename)
         used = _names_in(function.__code__)
         yield from _frozen_values(function.__defaults__, used, seen)
         for name in used:
             yield from _frozen_values(function.__globals__.get(name), used, seen)
+
+
+class _SparingUnpickler(pickle.Unpickler):
+    """Loads a kernel without importing numba's mathematics of arrays, which would bring in SciPy's linear algebra.
+
+    numba imports the module of each function inside a kernel to give it its globals, which compiled code never reads.
+    """
+
+    def find_class(self, module: str, name: str) -> Any:
+        found = super().find_class(module, name)
+        if (module, name) != ("numba.core.environment", "_rebuild_env"):
+            return found
+        return lambda home, *rest: found("numba.np" if home == "numba.np.arraymath" else home, *rest)
 
 
 class _FilesByKey:
@@ -98,7 +132,7 @@ class _FilesByKey:
         # The key has the signature and the processor. Memory addresses in it would differ from run to run.
         described = re.sub(r" at 0x[0-9a-fA-F]+", "", repr((key, numba.__version__))).encode()
         constants = _frozen_values(self._kernel, names=[], seen=set())
-        digest = hashlib.sha256(b"\0".join([described, *constants])).hexdigest()[:16]
+        digest = hashlib.sha256(b"\0".join([described, *_IN_EVERY_KERNEL, *constants])).hexdigest()[:16]
         return self._indexed_file(self._folder, f"{self._base}-{digest}", self._stamp)
 
     def load(self, key: Any) -> Any:
@@ -110,7 +144,7 @@ class _FilesByKey:
                 return None
             checksum, code = stored
             if hashlib.sha256(code).digest() == checksum:
-                return pickle.loads(code)
+                return _SparingUnpickler(io.BytesIO(code)).load()
         except Exception:  # A damaged pickle can raise almost anything.
             pass
         _tell_once("damaged", f"the cache of compiled code in {self._folder} cannot be read, so it is compiled again.")
@@ -141,18 +175,30 @@ class _GuardedCache:
         self._is_trusted = False
         _tell_unexpected(reason)
 
+    def _loaded(self, signature: Any, context: Any) -> Any:
+        """numba's own way first imports all that compiling needs, which takes longer than most commands' work."""
+        try:
+            from numba.core.runtime import rtsys
+
+            rtsys.initialize(context)
+            return self._cache._load_overload(signature, context)
+        except (ImportError, AttributeError):
+            return self._cache.load_overload(signature, context)
+
     def load_overload(self, *arguments: Any, **options: Any) -> Any:
         if not self._is_trusted:
             return None
         asked_before = self._files.times_asked
         try:
-            compiled = self._cache.load_overload(*arguments, **options)
+            compiled = self._loaded(*arguments, **options)
         except Exception as error:
             self._give_up(repr(error))
             return None
         if self._files.times_asked == asked_before:
             self._give_up("it passes over the files that are checked")
             return None
+        if compiled is None:
+            note_missing_kernel()
         return compiled
 
     def save_overload(self, *arguments: Any, **options: Any) -> None:

@@ -1,46 +1,21 @@
-"""Compiling kernels with numba, with a disk cache that is renewed whenever the source of any kernel changes."""
+"""Compiling kernels with numba, each at its first call."""
 
-import functools
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 from numba.extending import intrinsic
 
-from fastpath._runtime.cache import add_cache
 from fastpath._runtime.interpreted import interpreted
+from fastpath._runtime.kernel import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-@functools.cache
-def _kernels_digest() -> str:
-    sources = [path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py"))]
-    with_kernels = [source for source in sources if b"@jit" in source or b"@intrinsic" in source]
-    return hashlib.sha256(b"".join(with_kernels)).hexdigest()[:10]
-
-
-def _compile(function: Function, **options: Any) -> Function:
+def _compile(function: Function, *, borrows: bool = False, by_constant: bool = False, **options: Any) -> Function:
     if numba.config.DISABLE_JIT:
         return interpreted(function)
-    # numba notices edits only to a kernel's own file, though it inlines kernels from other files. It names cache files
-    # by __qualname__, so adding a digest of all kernels' sources to that name keeps stale code from being loaded.
-    function.__qualname__ += f"_{_kernels_digest()}"
-    options |= {"nogil": True, "error_model": "numpy"}
-    kernel: Any = numba.njit(**options)(function)
-    add_cache(kernel)
-    return kernel
-
-
-def _without_reference_counts() -> dict[str, bool]:
-    """The option is private, and numba refuses one that it does not know. Kernels are right without it, but slower."""
-    try:
-        from numba.core.cpu import CPUTargetOptions
-    except ImportError:
-        return {}
-    return {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
+    return cast(Function, Kernel(function, options, borrows=borrows, by_constant=by_constant))
 
 
 def intrinsic_for(in_python: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
@@ -54,14 +29,20 @@ def jit(function: Function) -> Function:
 
 def jit_lanes(function: Function) -> Function:
     """Compile a branch-free loop that LLVM should vectorise, or a helper of one. Multiplies and adds may be fused."""
-    return _compile(function, fastmath={"contract"}, forceinline=True)
+    # An inner loop is unrolled only if its length is a constant, and the outer one vectorises only then.
+    return _compile(function, by_constant=True, fastmath={"contract"}, forceinline=True)
 
 
 def jit_borrowing(function: Function) -> Function:
     """Compile a kernel that neither makes nor returns arrays, without the reference counts that slow down each call."""
-    return _compile(function, forceinline=True, **_without_reference_counts())
+    return _compile(function, borrows=True, forceinline=True)
 
 
 def jit_sums(function: Function) -> Function:
     """Compile a sum or a maximum of finite numbers whose terms may be taken in any order, so that it vectorises."""
     return _compile(function, fastmath=True)
+
+
+def compile_for_kernels(kernel: Callable[..., Any], *examples: Any) -> None:
+    """Compile it as other kernels call it, for arguments of the same types as these, without running it."""
+    cast(Kernel, kernel).for_kernels.compile(tuple(map(numba.typeof, examples)))

@@ -89,13 +89,3 @@ def add_multiple(_: Any, total: Any, factor: Any, vector: Any) -> Any:
         return builder.call(fused, [in_every_lane, lanes, addend])
 
     return _VECTOR(_VECTOR, types.float64, _VECTOR), generate
-
-
-@intrinsic_for(lambda word: int(word).bit_count())
-def count_ones(_: Any, word: Any) -> Any:
-    """The set bits of a 64-bit word. The result has 32 bits, which any vector instructions convert to a double."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.trunc(builder.ctpop(arguments[0]), ir.IntType(32))
-
-    return types.int32(types.uint64), generate

@@ -49,7 +49,8 @@ class Sampler(NamedTuple):
 
 @jit
 def new_sampler(generator: np.random.Generator) -> Sampler:
-    room = np.empty((6, STRIP))
+    # Rows that lay exactly 4096 bytes apart would compete for the same places in the processor's cache.
+    room = np.empty((6, STRIP + 72))
     return Sampler(
         state=seeded_state(generator),
         means=room[0],

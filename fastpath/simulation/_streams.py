@@ -104,14 +104,6 @@ def _logarithm(u: float) -> float:
 
 
 @jit_lanes
-def fill_exponential(state: State, out: Array) -> None:
-    """Fill `out`, whose length is a multiple of LANES, with exponential numbers of mean 1."""
-    fill_uniform(state, out, len(out))
-    for i in range(len(out)):
-        out[i] = -_logarithm(out[i])
-
-
-@jit_lanes
 def fill_normal(state: State, out: Array, count: int) -> None:
     """Fill `out` with at least `count` standard normal numbers, by Box and Muller's method."""
     pairs = (count + 1) // 2

@@ -28,7 +28,7 @@ from fastpath.simulation._sites import (
     start_of_block,
     step,
 )
-from fastpath.simulation.individuals.replicates import block_runner
+from fastpath.simulation.individuals.replicates import block_runner, expect_individuals
 from reference.model import Model
 from reference.model.docstrings import documented_by_reference
 from reference.model.runs import (
@@ -128,6 +128,7 @@ def stopping_blocks(
     """By block: the rows of `_run_block`, and the frequencies of the oldest mutations."""
     process = process_of(model)
     block_size = min(block_size_for(model), replicates)
+    expect_individuals(model, thread_count(threads))
     threads = min(thread_count(threads), math.ceil(replicates / block_size))
     require_memory(threads * block_size * site_bytes(model, cap), "Lower theta.")
     table = table_for(model, process)

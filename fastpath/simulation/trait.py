@@ -25,7 +25,7 @@ from fastpath.simulation._sites import (
     start_of_block,
     step,
 )
-from fastpath.simulation.individuals.replicates import block_runner
+from fastpath.simulation.individuals.replicates import block_runner, expect_individuals
 from reference.model import Model
 from reference.model.docstrings import documented_by_reference
 from reference.model.domains import Generations
@@ -118,6 +118,7 @@ def trait_blocks(
     """By block: the moments in the ascending generations `recorded`, the replicates kept, and the sites followed."""
     process = process_of(model)
     block_size = min(block_size_for(model), replicates)
+    expect_individuals(model, thread_count(threads))
     threads = min(thread_count(threads), math.ceil(replicates / block_size))
     kept_quantities = len(quantities_of(model)) if kept else 0
     _check_room(model, recorded, replicates, threads, block_size, kept_quantities + ranks)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from fastpath.warm_up import expect_predictions
 from polyadapt.analyses.methods import METHODS, Method
 from polyadapt.display.notebooks import shown_in_notebooks
 from polyadapt.results.datasets import by_generation
@@ -14,7 +15,7 @@ from reference.model import AccuracyWarning, Model, RangeWarning
 from reference.model.domains import Generations, check_generations
 from reference.model.errors import warn
 from reference.model.population import check_type
-from reference.model.runs import OF_INDIVIDUALS, RESPONSES
+from reference.model.runs import OF_INDIVIDUALS, RESPONSES, check_replicates
 
 
 def _able_methods(models: dict[str, Model]) -> list[Method]:
@@ -89,9 +90,12 @@ def compare(
     METHODS["exact"].scope.check(independent)
     models = {name: model if method.is_random else independent for name, method in METHODS.items()}
     # The seed is drawn here, so that all random methods use the one that is recorded.
-    sampling = {"replicates": replicates, "seed": chosen_seed(seed), "threads": threads, "progress": progress}
+    seed = chosen_seed(seed)
+    sampling = {"replicates": replicates, "seed": seed, "threads": threads, "progress": progress}
     methods = _able_methods(models)
-    # Random methods go first, so that a faulty seed or number of replicates is refused before any other work.
+    *_, threads = check_replicates(replicates, seed, threads)
+    expect_predictions(threads)
+    # Random methods go first, so that a simulation that cannot run is refused before any other work.
     results = {}
     for method in sorted(methods, key=lambda method: not method.is_random):
         options = sampling if method.is_random else {}

@@ -13,7 +13,7 @@ import typer
 from polyadapt._version import __version__
 from polyadapt.cli import lineages, paper, response, studies, summaries
 from polyadapt.cli.help_pages import CommandWithShortHelp, GroupWithShortHelp, with_help_all
-from polyadapt.cli.reporting import treat_sigterm_as_interruption, with_reporting
+from polyadapt.cli.reporting import tell_of_compiling, treat_sigterm_as_interruption, with_reporting
 from polyadapt.cli.streams import prepare_streams
 from polyadapt.support.startup import limit_accelerate, shorten_start_and_end
 
@@ -73,4 +73,5 @@ def main() -> None:
     limit_accelerate()
     prepare_streams()
     treat_sigterm_as_interruption()
+    tell_of_compiling()
     app(prog_name="polyadapt")

@@ -42,6 +42,13 @@ class _StandardErrorHandler(logging.Handler):
         tell(record.getMessage())
 
 
+def tell_of_compiling() -> None:
+    """For the rest of the process."""
+    log = logging.getLogger("fastpath")
+    log.setLevel(logging.INFO)
+    log.addHandler(_StandardErrorHandler())
+
+
 @contextlib.contextmanager
 def _showing_log() -> Iterator[None]:
     """Show the log, in which the readers of files say which columns and rows they used."""

@@ -67,7 +67,7 @@ def _tell_of_shortfall(result: "xr.Dataset") -> None:
 
 def _save_or_print(result: "xr.Dataset", output: Path) -> None:
     """A result that cannot be saved is printed, so that the work is not lost."""
-    from polyadapt.cli.tables import print_csv
+    from polyadapt.cli.csv_output import print_csv
     from polyadapt.results.saving import save
 
     try:
@@ -90,7 +90,7 @@ def deliver(
         require_standard_output()
     result = with_progress(description, work)
 
-    from polyadapt.cli.tables import print_csv, print_tables
+    from polyadapt.cli.csv_output import print_csv
 
     if "seed" in result.attrs:
         tell(f"seed: {result.attrs['seed']}")
@@ -100,6 +100,8 @@ def deliver(
         _save_or_print(result, output)
     try:
         if sys.stdout.isatty():
+            from polyadapt.cli.tables import print_tables
+
             print_tables(result)
         elif output is None:
             print_csv(result)

@@ -1,8 +1,7 @@
-"""Printing results on standard output, as tables for a terminal or as CSV."""
+"""Printing results as tables for a terminal."""
 
 import math
 import re
-import sys
 
 import pandas as pd
 import xarray as xr
@@ -13,15 +12,8 @@ from polyadapt.cli.table_layout import print_table
 from polyadapt.display.titles import describe, gap_of
 from polyadapt.results.datasets import without_responses
 from polyadapt.results.record import starts_with_variation
-from polyadapt.results.tidy import spreadsheet_safe, tidy_parts
+from polyadapt.results.tidy import tidy_parts
 from reference.model.runs import OF_INDIVIDUALS
-
-
-def print_csv(result: xr.Dataset) -> None:
-    # The stream itself turns \n into the system's line end, which pandas would otherwise do a second time.
-    for number, part in enumerate(tidy_parts(result)):
-        spreadsheet_safe(part).to_csv(sys.stdout, index=False, header=number == 0, lineterminator="\n")
-    sys.stdout.flush()
 
 
 def _for_terminal(result: xr.Dataset) -> xr.Dataset:

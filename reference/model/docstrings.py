@@ -1,8 +1,8 @@
 """Gives each public function of `fastpath` the docstring of its twin in `reference`, so that it is written once."""
 
-import ast
 import functools
 import inspect
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,14 +11,15 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _REFERENCE = Path(__file__).parents[1]
 _EXAMPLES = "\n\nExamples\n--------\n"
+# Parsing all sources would delay every command. A test holds what this finds to the docstrings themselves.
+_DOCUMENTED = re.compile(r'^def (\w+)\(.*\n(?:.+\n)*?(?<=:\n)    """((?s:.*?))"""', re.MULTILINE)
 
 
 @functools.cache
 def _docstrings_in(module: str) -> dict[str, str]:
     """Reads the source as text, because importing it would make every user of `fastpath` wait for mpmath."""
     source = _REFERENCE.joinpath(*module.split(".")).with_suffix(".py").read_text(encoding="utf-8")
-    functions = (node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef))
-    return {function.name: ast.get_docstring(function) or "" for function in functions}
+    return {name: inspect.cleandoc(text) for name, text in _DOCUMENTED.findall(source)}
 
 
 def with_notes(docstring: str | None, *notes: str | None) -> str:

@@ -20,7 +20,7 @@ def inner(x):
 def outer(x):
     return inner(x) + 1
 """
-PROGRAM = "from kernels import outer; print(outer(2.0), sum(outer.stats.cache_hits.values()))"
+PROGRAM = "from kernels import outer; print(outer(2.0), sum(outer.for_python.stats.cache_hits.values()))"
 
 
 @pytest.fixture
@@ -122,7 +122,8 @@ def test_a_change_in_numbas_cache_costs_only_the_cache(run, tmp_path, change):
 def test_a_private_module_that_is_gone_costs_only_the_cache(run):
     gone = "import sys, numba; sys.modules['numba.core.caching'] = None\n"
     # numba needs its own module again when it compiles.
-    back = "import fastpath, kernels; sys.modules['numba.core.caching'] = numba.core.caching\n"
+    back = "import kernels; kernels.outer.for_python, kernels.inner.for_kernels\n"
+    back += "sys.modules['numba.core.caching'] = numba.core.caching\n"
     result, (warning,) = run(program=gone + back + PROGRAM)
     assert (result, "numba.core.caching" in warning) == ("7.0 0", True)
 
@@ -131,3 +132,45 @@ def test_a_kernel_compiles_without_numbas_private_option(run, tmp_path):
     (tmp_path / "kernels.py").write_text(KERNELS.replace("import jit", "import jit_borrowing as jit"))
     renamed = dict.fromkeys(["cpu", "options"], (r"\b_nrt\b", "_counts"))
     assert run(program=EDITED_NUMBA.format(edits=renamed) + PROGRAM) == ("7.0 0", [])
+
+
+SECOND_CORE = """
+import logging, sys, time
+from pathlib import Path
+from fastpath._runtime import compiling
+import kernels
+
+logging.basicConfig(level=logging.INFO, stream=sys.stdout, format="%(message).9s")
+compiling.processes_that_fit = lambda processes: processes
+compiling.expect("later:compile_later", threads={threads})
+kernels.outer(2.0)
+for _ in range({waits}):
+    if not Path("done").exists():
+        time.sleep(0.1)
+import later
+later.last(1.0)
+print(sum(later.last.for_python.stats.cache_hits.values()))
+"""
+LATER = """
+from fastpath._runtime.jit import jit
+
+@jit
+def last(x):
+    return x
+
+def compile_later():
+    last(1.0)
+    open("done", "w").close()
+"""
+
+
+def test_compiling_is_announced_once_and_a_second_core_compiles_what_comes_later(run, tmp_path):
+    (tmp_path / "later.py").write_text(LATER)
+    assert run(program=SECOND_CORE.format(threads=2, waits=1200)) == ("compiling\n1", [])
+    (tmp_path / "done").unlink()
+    assert run(program=SECOND_CORE.format(threads=2, waits=0)) == ("1", [])
+
+
+def test_one_thread_compiles_alone(run, tmp_path):
+    (tmp_path / "later.py").write_text(LATER)
+    assert run(program=SECOND_CORE.format(threads=1, waits=30)) == ("compiling\n0", [])

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from fastpath._numerics.totals import total
 from fastpath._runtime.arrays import Array
 from fastpath._runtime.jit import jit
 from fastpath.simulation._process import Process
@@ -21,8 +22,9 @@ from fastpath.simulation._sites import (
 from fastpath.simulation._streams import LANES, State, Words, fill_normal
 from fastpath.simulation.individuals import _haplotypes as haplotypes
 from fastpath.simulation.individuals._haplotypes import NONE, ONE
-from fastpath.simulation.individuals._meiosis import Meiosis, fill_masks, new_meiosis
-from fastpath.simulation.individuals._parents import STRIP, Places, draw_parents, fill_fitness, fill_truncated, total
+from fastpath.simulation.individuals._meiosis import Meiosis, fill_choices, new_meiosis, turn_into_masks
+from fastpath.simulation.individuals._order import ascending_order
+from fastpath.simulation.individuals._parents import STRIP, Places, draw_parents, fill_fitness, fill_truncated
 from fastpath.simulation.individuals._record import (
     Classes,
     Record,
@@ -38,6 +40,7 @@ from fastpath.simulation.individuals._rules import Rules, copy_values, fitness_c
 @jit
 def _reproduce(
     rules: Rules,
+    generator: np.random.Generator,
     meiosis: Meiosis,
     ploidy: int,
     size: int,
@@ -46,29 +49,37 @@ def _reproduce(
     parents: Places,
     old: Words,
     new: Words,
-) -> None:
-    """Fill `new` with `size` haplotypes."""
+    in_use: Words,
+) -> Words:
+    """Fill `new` with `size` haplotypes. Absorbed slots leave `in_use`, and the fixed ones are returned."""
     is_linked = rules.morgans_each < math.inf
-    order = np.argsort(sites[PLACE, :live].copy()) if is_linked else np.arange(live)
+    order = ascending_order(sites[PLACE, :live]) if is_linked else np.empty(0, np.int64)
     slots = np.empty(live, np.int64)
     chances = np.full(live, 0.5)
-    words = 0
     for index in range(live):
-        slots[index] = sites[SLOT, order[index]]
-        words = max(words, slots[index] // 64 + 1)
+        slots[index] = sites[SLOT, order[index] if is_linked else index]
         if is_linked and index > 0:
             place, before = sites[PLACE, order[index]], sites[PLACE, order[index - 1]]
             on_same_chromosome = int(place) == int(before)
             if on_same_chromosome:
                 # This is Haldane's map function.
                 chances[index] = -math.expm1(-2 * rules.morgans_each * (place - before)) / 2
-    if live and not rules.is_asexual:
-        fill_masks(meiosis, slots, chances, size, new)
-    for word in range(words):
+    if not rules.is_asexual:
+        fill_choices(generator, meiosis, slots, chances, size, new)
+    fixed = np.zeros(len(in_use), np.uint64)
+    # All that is done to one word of sites is done at once, while it is in the processor's cache.
+    for word in range(len(in_use)):
+        if not in_use[word]:
+            continue
+        haplotypes.fetch(old[word, :size])
         if rules.is_asexual:
             haplotypes.copy_parents(old[word], parents, ploidy, new[word, :size])
         else:
+            turn_into_masks(new[word], size)
             haplotypes.recombine(old[word], parents, ploidy, new[word, :size])
+        present, fixed[word] = haplotypes.present_and_fixed(new[word, :size])
+        in_use[word] = present & ~fixed[word]
+    return fixed
 
 
 @jit
@@ -79,15 +90,9 @@ def _retire_absorbed(
     sites: Array,
     live: int,
     tallies: Array,
-    rows: Words,
     in_use: Words,
+    fixed: Words,
 ) -> int:
-    size = int(size_in(process, generation))
-    fixed = np.zeros(len(in_use), np.uint64)
-    for word in range(len(in_use)):
-        if in_use[word]:
-            present, fixed[word] = haplotypes.present_and_fixed(rows[word, :size])
-            in_use[word] = present & ~fixed[word]
     for site in range(live - 1, -1, -1):
         slot = int(sites[SLOT, site])
         word, bit = slot // 64, ONE << np.uint64(slot % 64)
@@ -99,7 +104,7 @@ def _retire_absorbed(
 
 
 @jit
-def _place_new(
+def place_new(
     rules: Rules,
     generator: np.random.Generator,
     state: State,
@@ -137,7 +142,7 @@ def _wider(rows: Words, in_use: Words, live: int) -> tuple[Words, Words]:
 
 
 @jit
-def _fill_values(
+def fill_values(
     by_site: Array, sites: Array, size: int, rows: Words, in_use: Words, tables: Array, values: Array
 ) -> None:
     by_slot = np.zeros((64 * len(in_use), 2))
@@ -151,7 +156,7 @@ def _fill_values(
 
 
 @jit
-def _count_genotypes(sites: Array, live: int, size: int, rows: Words, in_use: Words) -> None:
+def count_genotypes(sites: Array, live: int, size: int, rows: Words, in_use: Words) -> None:
     copies, homozygotes = np.empty(64 * len(in_use), np.int64), np.zeros(64 * len(in_use), np.int64)
     # Homozygotes matter only with dominance. Without it no individual is looked at, and they are counted as 0.
     has_dominance = (sites[DOMINANCE, :live] != 0.5).any()
@@ -205,9 +210,9 @@ def run_bit_rows(
         if generation > rules.start and live:
             wanted = count if rules.is_asexual else 2 * count
             draw_parents(state, len(weights), fitnesses, columns, wanted, parents)
-            _reproduce(rules, meiosis, ploidy, size, sites, live, parents, rows, spare)
+            fixed_slots = _reproduce(rules, generator, meiosis, ploidy, size, sites, live, parents, rows, spare, in_use)
             rows, spare = spare, rows
-            live = _retire_absorbed(process, record, generation, sites, live, tallies, rows, in_use)
+            live = _retire_absorbed(process, record, generation, sites, live, tallies, in_use, fixed_slots)
             placed = live
         if generation == 0:
             sites, live = begin_generation_zero(process, sites, live, tallies)
@@ -216,11 +221,11 @@ def run_bit_rows(
             spare = rows  # This frees the old spare rows before the new ones are made.
             rows, in_use = _wider(rows, in_use, live)
             spare = np.empty_like(rows)
-        _place_new(rules, generator, state, size, sites, placed, live, rows, in_use)
+        place_new(rules, generator, state, size, sites, placed, live, rows, in_use)
         by_site = copy_values(process, generation, sites, live)
         values = value_room[:count]
         weights = fitnesses[:count]
-        _fill_values(by_site, sites, size, rows, in_use, tables, values)
+        fill_values(by_site, sites, size, rows, in_use, tables, values)
         mean = total(values) / count
         fixed = fixed_value(process, tallies)
         phenotypes = values
@@ -235,8 +240,8 @@ def run_bit_rows(
             slope, curvature, centre = fitness_curve(process, rules, generation, fixed, mean)
             fill_fitness(phenotypes, slope, curvature, centre, weights)
         if needs_census(record, generation, row, fixed + mean):
-            _count_genotypes(sites, live, size, rows, in_use)
+            count_genotypes(sites, live, size, rows, in_use)
             no_counts = values[:0]
             classes = Classes(no_counts, values, phenotypes, weights)
             row = take_census(process, rules, record, generation, row, sites, live, tallies, classes)
-        generation = next_generation(process, record, rules.start, generation, row, live)
+        generation = next_generation(process, record, rules.start, generation, row, live > 0)

@@ -1,187 +1,182 @@
-"""One replicate of asexuals, kept as a tree of clones, so that its cost does not depend on the population's size.
+"""One replicate of asexuals, kept as clones, so that its cost does not depend on the population's size.
 
-A node has one more copy of one site than its parent, which comes before it. Its individuals have just that genotype.
+A generation needs only each clone's count and value. Their ancestry is brought up to date for a census, or when the
+mutations since the last time have piled up.
 """
 
 import numpy as np
 
 from fastpath._runtime.arrays import Array
-from fastpath._runtime.jit import jit
+from fastpath._runtime.jit import jit, jit_borrowing, jit_sums
+from fastpath.simulation._mutations import DOMINANCE as CLASS_DOMINANCE
+from fastpath.simulation._mutations import draw_mutation
 from fastpath.simulation._process import Process
-from fastpath.simulation._sites import COPIES, FIRST_ROOM, HOMOZYGOTES, begin_generation_zero, mutate, size_in
-from fastpath.simulation.individuals._parents import fill_fitness, total
+from fastpath.simulation._sampler import Sampler
+from fastpath.simulation._sites import COPIES, FIRST_ROOM, NEW, begin_generation_zero, size_in
+from fastpath.simulation.individuals._order import ascending_order
+from fastpath.simulation.individuals._parents import fill_fitness
 from fastpath.simulation.individuals._record import (
     Classes,
     Record,
     fixed_value,
     needs_census,
     next_generation,
-    retire,
     take_census,
 )
-from fastpath.simulation.individuals._rules import Rules, copy_values, fitness_curve, is_truncated, kept_of, tie_within
+from fastpath.simulation.individuals._rules import (
+    TIED_WITHIN,
+    Rules,
+    copy_values,
+    fitness_curve,
+    is_truncated,
+    kept_of,
+    tie_within,
+    values_of_copies,
+)
+from fastpath.simulation.individuals._sampling import choose, draw_multinomial, sorted_picks
+from fastpath.simulation.individuals._tree import (
+    COUNT,
+    INDIVIDUALS,
+    NODE,
+    NOTHING,
+    VALUE,
+    YOUNG_DOMINANCE,
+    YOUNG_EFFECT,
+    YOUNG_PARENT,
+    YOUNG_RANK,
+    graft_young,
+    list_clones,
+    prune,
+    spread,
+    with_room,
+)
 
-# These are the rows of the tree. COPY is 0 for a site's first copy in the genotype, and 1 for a diploid's second. A
-# node whose site is fixed has NOTHING as its site, and a root has it as its parent.
-PARENT, SITE, COPY, INDIVIDUALS = range(4)
-NOTHING = -1.0
-
-
-@jit
-def choose(generator: np.random.Generator, counts: Array, wanted: float) -> Array:
-    """By class, how many are among `wanted` individuals that are drawn without replacement.
-
-    Each is drawn by itself with the same chance, and the surplus or the shortfall is made good in the same way. All
-    individuals are treated alike throughout, so every set of that size is equally likely.
-    """
-    chosen = np.zeros(len(counts))
-    everyone = total(counts)
-    have = 0.0
-    while have != wanted:
-        adding = have < wanted
-        chance = (wanted - have) / (everyone - have) if adding else (have - wanted) / have
-        for one in range(len(counts)):
-            if counts[one]:
-                candidates = counts[one] - chosen[one] if adding else chosen[one]
-                moved = generator.binomial(int(candidates), chance)
-                change = moved if adding else -moved
-                chosen[one] += change
-                have += change
-    return chosen
-
-
-@jit
-def _with_room(tree: Array, nodes: int, more: int, most: int) -> Array:
-    if nodes + more <= tree.shape[1]:
-        return tree
-    if nodes + more > most:
-        raise MemoryError("the clones do not fit in memory. Start with less variation, or lower the size or theta.")
-    larger = np.empty((len(tree), min(2 * (nodes + more), most)))
-    for row in range(len(tree)):
-        for node in range(nodes):
-            larger[row, node] = tree[row, node]
-    return larger
+# The tree is brought up to date when there are this many young nodes for each of its own, and for a few more. So the
+# time that this takes, for each mutation, does not grow with the tree.
+_YOUNG_PER_NODE, _FEW_NODES = 6, 200
 
 
-@jit
-def _branch(tree: Array, node: int, parent: int, site: int, copy: float, individuals: float) -> None:
-    tree[PARENT, node] = parent
-    tree[SITE, node] = site
-    tree[COPY, node] = copy
-    tree[INDIVIDUALS, node] = individuals
-    tree[INDIVIDUALS, parent] -= individuals
+@jit_borrowing
+def _without_empty(clones: Array, alive: int) -> int:
+    counts, values, nodes = clones[COUNT], clones[VALUE], clones[NODE]
+    # There is no `if`, as the processor would often mispredict which clones have died.
+    kept = np.uint64(0)
+    for clone in range(alive):
+        count = counts[clone]
+        counts[kept], values[kept], nodes[kept] = count, values[clone], nodes[clone]
+        kept += np.uint64(count > 0)
+    return int(np.int64(kept))
 
 
-@jit
-def _spread(
-    generator: np.random.Generator, ploidy: float, tree: Array, nodes: int, site: int, copies: float, most: int
-) -> tuple[Array, int]:
-    """Give a site's copies to random haplotypes: for diploids, some to the first of each pair and then the rest."""
-    individuals = total(tree[INDIVIDUALS, :nodes])
-    first_carrier = nodes  # The nodes from here on have a copy already.
-    for share in choose(generator, np.full(int(ploidy), individuals), copies):
-        chosen = choose(generator, tree[INDIVIDUALS, :nodes], share)
-        tree = _with_room(tree, nodes, int(np.count_nonzero(chosen)), most)
-        for parent in np.flatnonzero(chosen):
-            copy = 1.0 if parent >= first_carrier else 0.0
-            _branch(tree, nodes, int(parent), site, copy, chosen[parent])
-            nodes += 1
-    return tree, nodes
+@jit_borrowing
+def _clone_of(individual: float, counts: Array, alive: int, clone: int, passed: float) -> tuple[int, float]:
+    """The individual's clone, which comes after `clone`, and the number of individuals up to its end."""
+    # Most clones are tiny, so they are passed four at a time.
+    while clone + 4 < alive:
+        four = counts[np.uint64(clone + 1) :]
+        together = (four[0] + four[1]) + (four[2] + four[3])
+        if passed + together > individual:
+            break
+        clone += 4
+        passed += together
+    while passed <= individual:
+        clone += 1
+        passed += counts[np.uint64(clone)]
+    return clone, passed
 
 
 @jit
 def _add_mutations(
-    generator: np.random.Generator, individuals: float, tree: Array, nodes: int, first: int, live: int
-) -> int:
-    """Give each of the sites from `first` on to one random individual. Several may fall on the same one."""
-    targets = np.floor(individuals * generator.random(live - first))
-    clone = -1
-    reach = 0.0  # This counts the individuals of the clones up to this one.
-    last_target = -1.0
-    for index in np.argsort(targets):
-        while reach <= targets[index]:
-            clone += 1
-            reach += tree[INDIVIDUALS, clone]
-        # An individual that has just mutated is alone in the newest node.
-        parent = nodes - 1 if targets[index] == last_target else clone
-        _branch(tree, nodes, parent, first + index, 0.0, 1.0)
-        nodes += 1
-        last_target = targets[index]
-    return nodes
+    process: Process,
+    generator: np.random.Generator,
+    generation: int,
+    picks: Array,
+    clones: Array,
+    alive: int,
+    young: Array,
+    born: int,
+    nodes: int,
+    first_rank: float,
+) -> tuple[int, float]:
+    """Give a mutation to each of the individuals `picks`. Returns the number of clones, and the new effects' sizes."""
+    classes, bounds, effects, cumulative = process.mutations
+    counts, clone, last_pick, is_emptied, sizes = clones[COUNT], -1, -1.0, False, 0.0
+    passed = 0.0  # This counts the individuals of the clones up to this one.
+    for index in range(len(picks)):
+        if passed <= picks[index]:
+            clone, passed = _clone_of(picks[index], counts, alive, clone, passed)
+        new, own = np.uint64(alive + index), np.uint64(born + index)
+        # An individual that has just mutated is alone in the newest clone.
+        parent = np.uint64(alive + index - 1 if picks[index] == last_pick else clone)
+        last_pick = picks[index]
+        effect, kind = draw_mutation(generator, classes, bounds, effects, cumulative)
+        value, _ = values_of_copies(process, generation, effect, classes[kind, CLASS_DOMINANCE])
+        sizes += abs(effect)
+        counts[parent] -= 1
+        is_emptied |= counts[parent] == 0
+        counts[new] = 1
+        clones[VALUE, new] = clones[VALUE, parent] + value
+        clones[NODE, new] = nodes + born + index
+        young[YOUNG_PARENT, own] = clones[NODE, parent]
+        young[YOUNG_EFFECT, own] = effect
+        young[YOUNG_DOMINANCE, own] = classes[kind, CLASS_DOMINANCE]
+        # The picks ascend, so the ranks are shuffled, or the first mutation would fall on the oldest clone.
+        other = np.uint64(born + int(generator.random() * (index + 1)))
+        young[YOUNG_RANK, own] = young[YOUNG_RANK, other]
+        young[YOUNG_RANK, other] = first_rank + index
+    alive += len(picks)
+    return _without_empty(clones, alive) if is_emptied else alive, sizes
 
 
-@jit
-def _reproduce(generator: np.random.Generator, weights: Array, individuals: float, counts: Array) -> None:
-    """A multinomial draw, as each clone's binomial share of those that the earlier clones have left."""
-    later = np.cumsum(weights[::-1])[::-1]
-    for node in range(len(weights)):
-        counts[node] = generator.binomial(int(individuals), weights[node] / later[node]) if weights[node] else 0
-        individuals -= counts[node]
-
-
-@jit
-def _count_genotypes(tree: Array, nodes: int, sites: Array, live: int) -> Array:
-    """Fill the sites' copies and homozygotes. Returns each node's individuals, with those of all nodes below it."""
-    descendants = tree[INDIVIDUALS, :nodes].copy()
-    sites[COPIES, :live] = sites[HOMOZYGOTES, :live] = 0
-    for node in range(nodes - 1, -1, -1):
-        if tree[PARENT, node] != NOTHING:
-            descendants[int(tree[PARENT, node])] += descendants[node]
-        if tree[SITE, node] != NOTHING:
-            sites[COPIES, int(tree[SITE, node])] += descendants[node]
-            sites[HOMOZYGOTES, int(tree[SITE, node])] += descendants[node] * tree[COPY, node]
-    return descendants
-
-
-@jit
-def _prune(
-    process: Process, record: Record, generation: int, tree: Array, nodes: int, sites: Array, live: int, tallies: Array
-) -> tuple[int, int]:
-    """Take out the absorbed sites, and the empty nodes that give no segregating site to any living clone."""
-    descendants = _count_genotypes(tree, nodes, sites, live)
-    size = size_in(process, generation)
-    # Each renumbering has a spare last entry, so that NOTHING, as the index −1, stays NOTHING.
-    new_site, new_node = np.full(live + 1, NOTHING), np.full(nodes + 1, NOTHING)
-    kept_sites, kept_nodes = 0, 0
-    for site in range(live):
-        if 0 < sites[COPIES, site] < size:
-            for row in range(len(sites)):
-                sites[row, kept_sites] = sites[row, site]
-            new_site[site] = kept_sites
-            kept_sites += 1
-        else:
-            is_fixed = sites[COPIES, site] > 0
-            retire(process, record, generation, sites, site, is_fixed, tallies)
-    for node in range(nodes):
-        parent = new_node[int(tree[PARENT, node])]
-        own_site = new_site[int(tree[SITE, node])]
-        if tree[INDIVIDUALS, node] or (descendants[node] and own_site != NOTHING):
-            tree[PARENT, kept_nodes] = parent
-            tree[SITE, kept_nodes] = own_site
-            tree[COPY, kept_nodes] = tree[COPY, node]
-            tree[INDIVIDUALS, kept_nodes] = tree[INDIVIDUALS, node]
-            new_node[node] = kept_nodes
-            kept_nodes += 1
-        else:
-            new_node[node] = parent
-    return kept_nodes, kept_sites
+@jit_sums
+def _mean_value(clones: Array, alive: int, individuals: float) -> float:
+    counts, values, result = clones[COUNT], clones[VALUE], 0.0
+    for clone in range(alive):
+        result += counts[clone] * values[clone]
+    return result / individuals
 
 
 @jit
 def _truncated(generator: np.random.Generator, counts: Array, values: Array, kept: float, tie: float) -> Array:
     """By clone, the individuals that are kept."""
-    passed, threshold = 0.0, 0.0
-    for node in np.argsort(-values):
+    order, passed, threshold = ascending_order(values), 0.0, 0.0
+    for place in range(len(order) - 1, -1, -1):
         if passed < kept:
-            passed += counts[node]
-            threshold = values[node]
-    above, tied = np.zeros(len(counts)), np.zeros(len(counts))
-    for node in range(len(counts)):
-        if values[node] > threshold + tie:
-            above[node] = counts[node]
-        elif values[node] >= threshold - tie:
-            tied[node] = counts[node]
-    return above + choose(generator, tied, kept - total(above))
+            passed += counts[order[place]]
+            threshold = values[order[place]]
+    tied, places = np.zeros(len(counts)), kept
+    for clone in range(len(counts)):
+        if values[clone] > threshold + tie:
+            places -= counts[clone]
+        elif values[clone] >= threshold - tie:
+            tied[clone] = counts[clone]
+    chosen = choose(generator, tied, places)
+    for clone in range(len(counts)):
+        if values[clone] > threshold + tie:
+            chosen[clone] = counts[clone]
+    return chosen
+
+
+@jit
+def _spread_sites(
+    generator: np.random.Generator,
+    ploidy: float,
+    size: float,
+    tree: Array,
+    nodes: int,
+    sites: Array,
+    first: int,
+    live: int,
+    most_nodes: int,
+) -> tuple[Array, int]:
+    """Each site takes a pass over the nodes so far. The common ones split the most nodes, so they come last."""
+    rarer_copies = np.empty(live - first)
+    for site in range(first, live):
+        rarer_copies[site - first] = min(sites[COPIES, site], size - sites[COPIES, site])
+    for index in ascending_order(rarer_copies):
+        site = first + index
+        tree, nodes = spread(generator, ploidy, tree, nodes, site, sites[COPIES, site], most_nodes)
+    return tree, nodes
 
 
 @jit
@@ -190,6 +185,7 @@ def run_clones(
     rules: Rules,
     record: Record,
     generator: np.random.Generator,
+    sampler: Sampler,
     most_nodes: int,
     sites: Array,
     live: int,
@@ -198,48 +194,65 @@ def run_clones(
     """The `live` sites are those of the first generation, before its own mutations."""
     tree, nodes = np.full((INDIVIDUALS + 1, FIRST_ROOM), NOTHING), 1
     tree[INDIVIDUALS, 0] = size_in(process, rules.start) / process.ploidy
-    owners = np.arange(1)
-    weights = np.empty(0)
-    row = 0
-    placed = 0  # The sites before this one are in the tree.
+    clones, alive = np.empty((NODE + 1, FIRST_ROOM)), 0
+    young, born = np.empty((YOUNG_RANK + 1, FIRST_ROOM)), 0
+    weights, tie, row = np.empty(0), 0.0, 0
     generation = rules.start
     while generation <= record.generations[-1]:
-        individuals = size_in(process, generation) / process.ploidy
+        size = size_in(process, generation)
+        individuals = size / process.ploidy
         if generation > rules.start:
-            _reproduce(generator, weights, individuals, tree[INDIVIDUALS])
-            nodes, live = _prune(process, record, generation, tree, nodes, sites, live, tallies)
-            placed = live
-        if generation == 0:
-            sites, live = begin_generation_zero(process, sites, live, tallies)
-        for site in range(placed, live):
-            tree, nodes = _spread(generator, process.ploidy, tree, nodes, site, sites[COPIES, site], most_nodes)
-        placed = live
-        sites, live = mutate(process, generator, generation, sites, live, tallies, owners)
-        tree = _with_room(tree, nodes, live - placed, most_nodes)
-        nodes = _add_mutations(generator, individuals, tree, nodes, placed, live)
-        by_site = copy_values(process, generation, sites, live)
-        counts = tree[INDIVIDUALS, :nodes]
-        values = np.zeros(nodes + 1)  # The spare last entry is the value of a root's parent, NOTHING.
-        for node in range(nodes):
-            own = by_site[int(tree[COPY, node]), int(tree[SITE, node])] if tree[SITE, node] != NOTHING else 0.0
-            values[node] = values[int(tree[PARENT, node])] + own
-        values = values[:nodes]
-        living_value = values[np.argmax(counts)]
-        mean = 0.0
-        for node in range(nodes):
-            # An extinct ancestor takes the value of a living clone, so that it cannot be the fittest.
-            values[node] = values[node] if counts[node] else living_value
-            mean += counts[node] * values[node] / individuals
-        fixed = fixed_value(process, tallies)
+            draw_multinomial(generator, sampler, weights, individuals, clones[COUNT, :alive])
+            alive = _without_empty(clones, alive)
+        # Sites join the tree at the start, and the known variants in generation 0, where the trait's values also begin.
+        if generation == rules.start or generation == 0:
+            placed = 0
+            if generation > rules.start:
+                tree, nodes, sites, live = graft_young(
+                    record, generation, clones, alive, young, born, tree, nodes, sites, live, tallies, most_nodes
+                )
+                nodes, live = prune(process, record, generation, tree, nodes, sites, live, tallies)
+                born, placed = 0, live
+            if generation == 0:
+                sites, live = begin_generation_zero(process, sites, live, tallies)
+            tree, nodes = _spread_sites(generator, process.ploidy, size, tree, nodes, sites, placed, live, most_nodes)
+            by_site = copy_values(process, generation, sites, live)
+            clones = with_room(clones, 0, nodes, most_nodes)
+            alive, tie = list_clones(tree, nodes, by_site, clones), tie_within(by_site)
+
+        arrivals = generator.poisson(process.theta * (size / process.size))
+        if arrivals:
+            clones = with_room(clones, alive, arrivals, most_nodes)
+            young = with_room(young, born, arrivals, most_nodes)
+            picks = sorted_picks(generator, individuals, arrivals)
+            alive, sizes = _add_mutations(
+                process, generator, generation, picks, clones, alive, young, born, nodes, tallies[NEW, 0]
+            )
+            born += arrivals
+            tallies[NEW, 0] += arrivals
+            tie += TIED_WITHIN * 2 * sizes
+
+        mean = _mean_value(clones, alive, individuals)
+        is_counted = needs_census(record, generation, row, fixed_value(process, tallies) + mean)
+        if is_counted or born > min(_YOUNG_PER_NODE * (nodes + _FEW_NODES), most_nodes // 2):
+            tree, nodes, sites, live = graft_young(
+                record, generation, clones, alive, young, born, tree, nodes, sites, live, tallies, most_nodes
+            )
+            nodes, live = prune(process, record, generation, tree, nodes, sites, live, tallies)
+            by_site = copy_values(process, generation, sites, live)
+            born, alive, tie = 0, list_clones(tree, nodes, by_site, clones), tie_within(by_site)
+            mean = _mean_value(clones, alive, individuals)
+
+        counts, values = clones[COUNT, :alive], clones[VALUE, :alive]
         if is_truncated(rules, generation):
-            weights = _truncated(generator, counts, values, kept_of(rules, individuals), tie_within(by_site))
+            weights = _truncated(generator, counts, values, kept_of(rules, individuals), tie)
         else:
-            slope, curvature, centre = fitness_curve(process, rules, generation, fixed, mean)
-            weights = np.empty(nodes)
+            slope, curvature, centre = fitness_curve(process, rules, generation, fixed_value(process, tallies), mean)
+            weights = np.empty(alive)
             fill_fitness(values, slope, curvature, centre, weights)
-            weights *= counts
-        if needs_census(record, generation, row, fixed + mean):
-            _count_genotypes(tree, nodes, sites, live)
+            for clone in range(alive):
+                weights[clone] *= counts[clone]
+        if is_counted:
             classes = Classes(counts, values, values, weights)
             row = take_census(process, rules, record, generation, row, sites, live, tallies, classes)
-        generation = next_generation(process, record, rules.start, generation, row, live)
+        generation = next_generation(process, record, rules.start, generation, row, alive > 1)

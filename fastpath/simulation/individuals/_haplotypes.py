@@ -7,7 +7,7 @@ import numpy as np
 
 from fastpath._runtime.arrays import Array, Counts
 from fastpath._runtime.jit import jit, jit_borrowing
-from fastpath._runtime.vectors import count_ones
+from fastpath._runtime.words import count_ones, pick_from_pairs, prefetch
 from fastpath.simulation._streams import State, Words, fill_uniform
 from fastpath.simulation.individuals._parents import STRIP, Places
 
@@ -19,10 +19,20 @@ _WORDS_PER_SUM = 224  # This is the greatest multiple of 32 that a byte can coun
 
 
 @jit_borrowing
+def fetch(words: Words) -> None:
+    """Bring the words into the processor's cache in order, which is much quicker than as random parents need them."""
+    for line in range(0, len(words), 8):
+        prefetch(words, line)
+
+
+@jit_borrowing
 def recombine(old: Words, parents: Places, ploidy: int, new: Words) -> None:
     """For one word of sites, turn each gamete's mask in `new` into the gamete."""
     if ploidy == 2:
-        for gamete in range(len(new)):
+        side_by_side = len(new) - len(new) % 4
+        for gamete in range(0, side_by_side, 4):
+            pick_from_pairs(new, gamete, old, parents)
+        for gamete in range(side_by_side, len(new)):
             parent = np.uint64(2) * parents[gamete]
             first = old[parent]
             new[gamete] = first ^ ((first ^ old[parent + ONE]) & new[gamete])

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastpath._numerics.binomial import exponential
+from fastpath._numerics.totals import total
 from fastpath._runtime.arrays import Array
 from fastpath._runtime.jit import jit, jit_borrowing, jit_sums
 from fastpath.simulation._streams import LANES, State, fill_uniform
@@ -13,14 +14,6 @@ STRIP = 8 * LANES
 # Fitnesses are scaled up to this mean. More would need many further columns, and less would have many draws rejected.
 _MEAN_HEIGHT = 0.8
 _LEAST_LOG_FITNESS = -700.0  # Much less would underflow.
-
-
-@jit_sums
-def total(values: Array) -> float:
-    result = 0.0
-    for one in range(len(values)):
-        result += values[one]
-    return result
 
 
 @jit_sums

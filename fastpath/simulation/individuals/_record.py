@@ -72,14 +72,14 @@ def retire(
 
 
 @jit_borrowing
-def next_generation(process: Process, record: Record, start: int, generation: int, row: int, live: int) -> int:
+def next_generation(process: Process, record: Record, start: int, generation: int, row: int, varies: bool) -> int:
     """The generation to simulate next, which is beyond the last recorded one if the run is over."""
     before, share = record.progress
     record.control[DONE] = before + share * (generation - start) / (record.generations[-1] + 1 - start)
     if row == len(record.generations) or record.control[STOP] != 0:
         return record.generations[-1] + 1
     # Without mutation and variation nothing changes, so the run skips to its next census.
-    if live == 0 and process.theta == 0:
+    if not varies and process.theta == 0:
         return record.generations[row]
     return generation + 1
 

@@ -11,6 +11,8 @@ from fastpath.simulation._process import Process, row_in
 from fastpath.simulation._sites import DOMINANCE, EFFECT
 from reference.model import Model, Optimum, Recombining, Truncation
 
+TIED_WITHIN = 2.0**-46  # as a share of the sum of the sizes of all that a value may be made of
+
 
 class Rules(NamedTuple):
     start: int  # the first generation of individuals
@@ -43,22 +45,28 @@ def rules_of(model: Model) -> Rules:
     )
 
 
-@jit
-def copy_values(process: Process, generation: int, sites: Array, live: int) -> Array:
-    """By site, what an individual's first and its second copy add to the value that selection acts on.
+@jit_borrowing
+def values_of_copies(process: Process, generation: int, effect: float, dominance: float) -> tuple[float, float]:
+    """What an individual's first and its second copy of a site add to the value that selection acts on.
 
     In a burn-in that is not the trait: all effects are harmful, or for stabilizing selection additive.
     """
+    if generation < 0:
+        if process.purifying:
+            effect = -abs(effect)
+        else:
+            dominance = 0.5
+    return 2 * dominance * effect, 2 * (1 - dominance) * effect
+
+
+@jit
+def copy_values(process: Process, generation: int, sites: Array, live: int) -> Array:
+    """The `values_of_copies`, by copy and site."""
     values = np.empty((2, live))
     for site in range(live):
-        effect, dominance = sites[EFFECT, site], sites[DOMINANCE, site]
-        if generation < 0:
-            if process.purifying:
-                effect = -abs(effect)
-            else:
-                dominance = 0.5
-        values[0, site] = 2 * dominance * effect
-        values[1, site] = 2 * (1 - dominance) * effect
+        values[0, site], values[1, site] = values_of_copies(
+            process, generation, sites[EFFECT, site], sites[DOMINANCE, site]
+        )
     return values
 
 
@@ -96,4 +104,4 @@ def tie_within(values: Array) -> float:
     total = 0.0
     for site in range(values.shape[1]):
         total += abs(values[0, site]) + abs(values[1, site])
-    return 2.0**-46 * total
+    return TIED_WITHIN * total

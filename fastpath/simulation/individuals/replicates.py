@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastpath._runtime.arrays import Array, Counts
+from fastpath._runtime.compiling import expect
 from fastpath._runtime.resources import free_memory, require_memory
 from fastpath.simulation._blocks import STOP
 from fastpath.simulation._process import (
@@ -18,16 +19,17 @@ from fastpath.simulation._process import (
     table_for,
 )
 from fastpath.simulation._sampler import new_sampler
-from fastpath.simulation._sites import DOMINANCE, FIRST_ROOM, HOMOZYGOTES, TALLIES, standing_until
+from fastpath.simulation._sites import COPIES, DOMINANCE, FIRST_ROOM, HOMOZYGOTES, TALLIES, standing_until
 from fastpath.simulation.individuals._bit_rows import run_bit_rows
 from fastpath.simulation.individuals._clones import run_clones
+from fastpath.simulation.individuals._genotypes import expected_genotypes, most_genotypes
 from fastpath.simulation.individuals._record import FREQUENCIES, RANKS, Record
 from fastpath.simulation.individuals._rules import rules_of
 from reference.model import Model
 from reference.model.errors import TooLargeError
 from reference.model.runs import quantities_of
 
-_BYTES_PER_CLONE = 400
+_BYTES_PER_CLONE = 250
 _MOST_COPIES = 2**31 - 64
 
 
@@ -55,6 +57,31 @@ def _check_room(model: Model, last: int, threads: int) -> None:
         raise TooLargeError(f"individuals may have at most {_MOST_COPIES:,} gene copies; got {copies:,}.")
 
 
+def _check_first_clones(model: Model, standing_copies: Array, most_nodes: int) -> None:
+    """Refuse at once the variation of the start if its clones would surely outgrow the memory."""
+    individuals = model.size_in(-model.burn_in)
+    frequencies = standing_copies / (model.ploidy * individuals)
+    if model.variants and not model.burn_in:
+        frequencies = np.append(frequencies, model.variants.frequencies)
+    # The tree tells a diploid's two haplotypes apart.
+    frequencies = np.tile(frequencies, model.ploidy)
+    if most_genotypes(frequencies, individuals) <= most_nodes:
+        return
+    clones, error = expected_genotypes(frequencies, individuals)
+    if clones - 5 * error > most_nodes:
+        raise MemoryError(
+            f"the variation at the start makes about {clones:.2g} clones, which need "
+            f"{clones * _BYTES_PER_CLONE / 1e9:.2g} GB, and each thread has room for {most_nodes:.2g}. Start with less "
+            "variation, lower the population size, or use fewer threads."
+        )
+
+
+def expect_individuals(model: Model, threads: int) -> None:
+    """If the kernels for this model have to be compiled, and there is a thread to spare, let it help."""
+    if model.genome and not follows_clones(model):
+        expect(f"{__package__}._warm_up:compile_individuals", threads)
+
+
 def block_runner(
     model: Model, generations: Counts, threads: int, *, target: float = math.nan, ranks: int = 0, oldest: int = 0
 ) -> Callable[[np.random.Generator, int, Array], Block]:
@@ -69,6 +96,7 @@ def block_runner(
     if follows_clones(model):
         free_bytes, _ = free_memory()
         most_nodes = int(free_bytes / threads / _BYTES_PER_CLONE)
+    individuals_may_outgrow_memory = model.starts_with_variation and copies > most_nodes
 
     def run(generator: np.random.Generator, count: int, control: Array) -> Block:
         block = Block(
@@ -94,7 +122,9 @@ def block_runner(
                 generations, target, censuses, followed, first_frequencies, own_oldest, end, control, progress
             )
             if most_nodes:
-                run_clones(process, rules, record, generator, most_nodes, sites, live, tallies)
+                if individuals_may_outgrow_memory:
+                    _check_first_clones(model, sites[COPIES, :live], most_nodes)
+                run_clones(process, rules, record, generator, sampler, most_nodes, sites, live, tallies)
             else:
                 run_bit_rows(process, rules, record, generator, sampler.state, copies, sites, live, tallies)
         return block._replace(oldest=block.oldest[:, FREQUENCIES])

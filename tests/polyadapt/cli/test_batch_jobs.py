@@ -14,8 +14,8 @@ import pytest
 
 import polyadapt
 from fastpath._runtime.resources import BYTES_PER_NUMBER
+from polyadapt.cli.csv_output import print_csv
 from polyadapt.cli.progress import LogLines
-from polyadapt.cli.tables import print_csv
 from tests.polyadapt.commands import COMMAND, run
 
 MODEL = {"population_size": 50, "selection": 0.1, "theta": 1, "effects": "equal"}

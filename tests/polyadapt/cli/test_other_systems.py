@@ -99,7 +99,7 @@ def test_only_on_windows_does_an_invalid_argument_mean_a_closed_pipe(monkeypatch
     def refuse(_):
         raise OSError(errno.EINVAL, "Invalid argument", file)
 
-    monkeypatch.setattr("polyadapt.cli.tables.print_csv", refuse)
+    monkeypatch.setattr("polyadapt.cli.csv_output.print_csv", refuse)
     monkeypatch.setattr(reporting, "sys", type("System", (), {"platform": platform}))
     monkeypatch.setattr(os, "_exit", sys.exit)
     outcome = run("predict -N 50 -s 0.1 --theta 1 --effects equal --generations 2")

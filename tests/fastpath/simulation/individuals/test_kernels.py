@@ -13,10 +13,10 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from fastpath.simulation._sampler import new_sampler
-from fastpath.simulation.individuals._clones import choose
 from fastpath.simulation.individuals._haplotypes import add_values, count_copies, scatter
-from fastpath.simulation.individuals._meiosis import fill_masks, new_meiosis, split_chance
+from fastpath.simulation.individuals._meiosis import fill_choices, new_meiosis, split_chance, turn_into_masks
 from fastpath.simulation.individuals._parents import STRIP, draw_parents, fill_truncated
+from fastpath.simulation.individuals._sampling import choose
 from tests.statistics import assert_fits, assert_within_error
 
 
@@ -35,7 +35,9 @@ def test_switches_are_independent_and_have_their_chances():
     random, gametes = np.random.default_rng(1), 64 * 1500 - 9
     slots, masks = random.permutation(190)[:150], np.zeros((3, 64 * 1500), np.uint64)
     chances = np.append(0.5, random.permutation([0.5, 0, *np.geomspace(1e-4, 0.499, 147)]))
-    fill_masks(new_meiosis(new_sampler(random).state), slots, chances, gametes, masks)
+    fill_choices(random, new_meiosis(new_sampler(random).state), slots, chances, gametes, masks)
+    for row in masks:
+        turn_into_masks(row, gametes)
     choices = np.hstack(bits_of(masks[:, :gametes]))[:, slots]
     switches = np.diff(choices, axis=1, prepend=0) != 0
     low, high = stats.binom.interval(1 - 1e-5 / len(slots), gametes, chances)
