@@ -5,12 +5,14 @@ from collections.abc import Callable
 import xarray as xr
 
 import fastpath
+from polyadapt.analyses.long_runs import tell_if_long
+from polyadapt.analyses.methods.interface import Question
 from polyadapt.display.notebooks import shown_in_notebooks
 from polyadapt.results.datasets import by_replicate
 from polyadapt.results.record import chosen_seed, provenance, run_settings
 from polyadapt.settings.conversion import settings_of
 from reference.model import Model
-from reference.model.runs import MAX_GENERATIONS, OF_INDIVIDUALS, RESPONSES, warn_of_start_at_target
+from reference.model.runs import MAX_GENERATIONS, OF_INDIVIDUALS, RESPONSES, check_stopping, warn_of_start_at_target
 from reference.model.spellings import takes_until_mean
 
 
@@ -69,6 +71,9 @@ def simulate_until_mean(
     (True, 8)
     """
     seed = chosen_seed(seed)
+    level, *_, latest = check_stopping(model, target, replicates, seed, threads, oldest, max_generations)
+    if latest:
+        tell_if_long(model, Question(None, level, latest), replicates, seed, threads)
     ends = fastpath.simulate_until_mean(
         model,
         target,

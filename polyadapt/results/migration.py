@@ -6,7 +6,8 @@ only the second release and those after it record their libraries in each piece.
 """
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -15,7 +16,7 @@ from polyadapt._version import __version__
 from polyadapt.results.archives import ArrayArchive
 from polyadapt.settings.conversion import settings_of
 from polyadapt.settings.names import FORMAT_1_SETTINGS
-from polyadapt.settings.record_keys import SHORTFALL
+from polyadapt.settings.record_keys import SHORTFALL, SIMULATED_BY
 from reference.model import AccuracyWarning, Model
 from reference.model.errors import warn
 from reference.model.runs import RESPONSES
@@ -69,6 +70,29 @@ def like_original(repeated: xr.Dataset, original: xr.Dataset) -> xr.Dataset:
     if _has_response(original):
         return repeated
     return repeated.drop_vars([name for name in repeated if "response" in str(name)])
+
+
+def with_other_draws(record: Mapping[str, Any]) -> dict[str, str]:
+    """The entry that names the record's release, if that drew other individuals from a seed than this one does."""
+    if record.get("version") == _SHARED_VERSION:
+        return {SIMULATED_BY: _SHARED_VERSION}
+    return {SIMULATED_BY: record[SIMULATED_BY]} if SIMULATED_BY in record else {}
+
+
+def _has_individuals(result: xr.Dataset) -> bool:
+    if result.attrs["kind"] == "assumptions":
+        return bool((result["method_name"] == "simulation").any())
+    return any("genic_variance" in str(name) for name in result)
+
+
+def warn_of_other_draws(repeated: xr.Dataset, original: xr.Dataset) -> None:
+    earlier = with_other_draws(original.attrs)
+    if earlier and _has_individuals(repeated):
+        warn(
+            f"polyadapt {earlier[SIMULATED_BY]} simulated real individuals in this result. Since 0.3.0 they are drawn "
+            "more quickly from the same distribution, so a seed may give other replicates, and averages that differ "
+            "within their standard errors. That release repeats its own numbers exactly."
+        )
 
 
 def rows_simulated_by_another_release(result: xr.Dataset) -> list[str] | None:

@@ -21,6 +21,8 @@ RECORD_FILE = "record_file"
 RECORD_DIGEST = "record_sha256"
 RECORD_SUFFIX = ".record.json"
 SHORTFALL = "estimated_shortfall"
+# A resumed study names under this key the earlier release that simulated some of its real individuals.
+SIMULATED_BY = "individuals_simulated_by"
 # These say how a result was computed, and change no model.
 RUN_KEYS = (
     "kind",
@@ -40,6 +42,7 @@ RUN_KEYS = (
     "study",
     LATER_SETTINGS,
     SHORTFALL,
+    SIMULATED_BY,
     "papers_selection",
     "relative_to",
     "seconds",

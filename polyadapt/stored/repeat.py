@@ -16,7 +16,7 @@ from polyadapt.analyses.simulate import simulate
 from polyadapt.analyses.simulate_until_mean import simulate_until_mean
 from polyadapt.analyses.spectrum import spectrum
 from polyadapt.analyses.stationary import stationary
-from polyadapt.results.migration import like_original, rows_simulated_by_another_release
+from polyadapt.results.migration import like_original, rows_simulated_by_another_release, warn_of_other_draws
 from polyadapt.results.record import check_format
 from polyadapt.settings.conversion import model_from, part_from, table_from
 from polyadapt.settings.names import COLUMNS_OF_TABLE, FIELDS_OF_PART
@@ -79,6 +79,7 @@ def repeat(result: xr.Dataset) -> xr.Dataset:
     xarray.Dataset
         The new result. With the same version on the same kind of machine, it is identical to the old one. Its
         attribute `version` names the release that repeated it. A selection from a study gives the whole study.
+        There is a warning if an earlier release drew other real individuals from the same seed.
 
     Examples
     --------
@@ -88,7 +89,9 @@ def repeat(result: xr.Dataset) -> xr.Dataset:
     >>> repeat(result).identical(result)
     True
     """
-    return like_original(_computed_again(result), result)
+    repeated = _computed_again(result)
+    warn_of_other_draws(repeated, result)
+    return like_original(repeated, result)
 
 
 def _computed_again(result: xr.Dataset) -> xr.Dataset:

@@ -11,7 +11,7 @@ from fastpath.theory.pattern import reading_of
 from polyadapt.analyses.methods import METHODS
 from polyadapt.results.archives import ArrayArchive
 from polyadapt.results.datasets import described
-from polyadapt.results.migration import LACKING
+from polyadapt.results.migration import LACKING, with_other_draws
 from polyadapt.results.record import provenance, storable_seed
 from polyadapt.results.statuses import FAILED, INDEPENDENT_SITES, METHOD, OK, PENDING, RANGE, WARNING
 from polyadapt.settings.record_keys import is_newer
@@ -99,6 +99,7 @@ def gather(plan: Plan, folder: Folder, failures: Mapping[str, str]) -> xr.Datase
     seeds = np.zeros(plan.shape[:-1], np.int64)  # They lack the last dimension, which is the method.
     libraries: set[str] = set()
     lacking: set[str] = set()
+    other_draws: dict[str, str] = {}
     begun = folder.begun(plan)
     for place, case in zip(np.ndindex(plan.shape), plan.cases(), strict=True):
         outcome = _outcome(plan, case, folder, begun, failures)
@@ -106,6 +107,8 @@ def gather(plan: Plan, folder: Folder, failures: Mapping[str, str]) -> xr.Datase
         for header in outcome.headers:
             libraries.add(header["libraries"])
             lacking.update(header.get(LACKING, ()))
+            if case.model.genome and METHODS[case.method].is_random:
+                other_draws |= with_other_draws(header)
         for name, value in outcome.values.items():
             if name not in numbers:
                 numbers[name] = np.full(plan.shape + np.shape(value), np.nan)
@@ -124,4 +127,4 @@ def gather(plan: Plan, folder: Folder, failures: Mapping[str, str]) -> xr.Datase
     if plan.is_random:
         variables["case_seed"] = tuple(plan.axes), seeds
     variables |= {"status": (grid, statuses), "note": (grid, notes)}
-    return xr.Dataset(variables, _coordinates(plan), _attributes(plan, libraries))
+    return xr.Dataset(variables, _coordinates(plan), _attributes(plan, libraries) | other_draws)

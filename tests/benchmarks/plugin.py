@@ -57,8 +57,8 @@ def timed(benchmark, request):
     timed in the same run.
     """
 
-    def run(function, *, points=1, target=None, baseline=None, rounds=7, **extra):
-        benchmark.pedantic(function, rounds=rounds, warmup_rounds=1)
+    def run(function, *, points=1, target=None, baseline=None, rounds=7, warm_up=True, **extra):
+        benchmark.pedantic(function, rounds=rounds, warmup_rounds=1 if warm_up else 0)
         benchmark.extra_info.update(points=points, target=target, **extra)
         if baseline:
             name, slow, slow_points = baseline

@@ -18,9 +18,9 @@ def defined(program):
     return names["call"]
 
 
-def in_a_process(program, printed, folder=ROOT):
+def in_a_process(program, printed):
     script = f"{START}{program}\nprint({printed})"
-    return float(subprocess.run([sys.executable, "-c", script], cwd=folder, capture_output=True, check=True).stdout)
+    return float(subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, check=True).stdout)
 
 
 def megabytes_of(program):

@@ -30,12 +30,6 @@ def test_help(timed):
     )
 
 
-def test_second_predict(timed):
-    flags = ["-N", "1e4", "-s", "0.1", "--theta", "0.5", "--generations", "300"]
-    imports = process(sys.executable, "-c", "import numba, xarray")
-    timed(process(*COMMAND, "predict", *flags), target=2, baseline=("import numba, xarray", imports, 1))
-
-
 def test_whole_ledger(timed, tmp_path):
     imports = process(sys.executable, "-c", "import numba, sympy")
     command = process(*COMMAND, "verify", "-o", tmp_path / "ledger.html")

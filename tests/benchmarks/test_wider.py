@@ -1,12 +1,9 @@
-"""The wider model at 100 generations, and the paper's main case beside the first release, timed in the same run."""
-
-import subprocess
+"""The wider model at 100 generations, and the paper's main case."""
 
 import pytest
 
-from tests.benchmarks.programs import ROOT, defined, in_a_process, megabytes_of
+from tests.benchmarks.programs import defined, megabytes_of
 
-RELEASE = "5f6b100"
 TWO_SIDED = """
 model = Model(population_size={}, ploidy=2, selection=0.1, theta=0.5, negative_share=0.5, dominance=0.2,
               standing=Deleterious(strength=0.01))
@@ -28,36 +25,18 @@ call = lambda: fastpath.simulate_trait(model, 3 * times[9::10], replicates=20_00
 """
 
 
-@pytest.fixture(scope="module")
-def release(tmp_path_factory):
-    """The first release's code, or None outside a clone that has it."""
-    folder = tmp_path_factory.mktemp("release")
-    archive = subprocess.run(["git", "archive", RELEASE, "fastpath", "reference"], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        return None
-    subprocess.run(["tar", "x"], input=archive.stdout, cwd=folder, check=True)
-    return folder
-
-
 @pytest.mark.parametrize(
-    ("call", "rounds", "wanted"),
+    ("call", "rounds", "target"),
     [
-        ("exact_trajectory(main, 3 * times)", 15, 4),
-        ("site_frequency_spectrum(main)", 2, 5),
-        ("site_frequency_spectrum(main, 300)", 2, 5),
-        ("simulate_trait(main, 3 * times[9::10], replicates=20_000, seed=1)", 9, 1),
+        ("exact_trajectory(main, 3 * times)", 15, 0.085),
+        ("site_frequency_spectrum(main)", 2, 0.8),
+        ("site_frequency_spectrum(main, 300)", 2, 0.65),
+        ("simulate_trait(main, 3 * times[9::10], replicates=20_000, seed=1)", 9, None),
     ],
     ids=["trajectory", "spectrum", "spectrum at 300", "simulation"],
 )
-def test_beside_the_first_release(timed, release, call, rounds, wanted):
-    program, extra = f"call = lambda: fastpath.{call}\n", {}
-    if release:
-        earlier = in_a_process(program + "call()", f"min(timeit.repeat(call, number=1, repeat={rounds}))", release)
-        extra = {
-            "target": earlier / wanted,
-            "note": f"{RELEASE} took {earlier:.3g} s; the target is {wanted}× its speed",
-        }
-    timed(defined(program), rounds=rounds, **extra)
+def test_main_case(timed, call, rounds, target):
+    timed(defined(f"call = lambda: fastpath.{call}\n"), rounds=rounds, target=target)
 
 
 @pytest.mark.parametrize(

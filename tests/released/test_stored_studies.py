@@ -37,6 +37,18 @@ def test_a_sound_study_keeps_its_pieces_and_gains_the_case_that_was_refused(tmp_
     assert exact[1] == pytest.approx(exact[0], rel=1e-7)
 
 
+def test_repeating_says_why_real_individuals_differ_even_after_resuming(tmp_path):
+    source, folder = copied("genome", tmp_path)
+    with pytest.warns(AccuracyWarning, match="1 of 4 cases failed"):
+        before = load(folder)
+    study(source, folder, workers=1)
+    for stored in (before, load(folder / "study.csv")):
+        with pytest.warns(UserWarning, match="polyadapt 0.1.0 simulated real individuals"):
+            repeated = polyadapt.repeat(stored)
+        xr.testing.assert_equal(repeated["mean"].sel(genome="independent"), stored["mean"].sel(genome="independent"))
+    assert polyadapt.repeat(repeated).identical(repeated)
+
+
 def test_a_piece_of_a_later_release_is_named(tmp_path):
     _, folder = copied("genome", tmp_path)
     (folder / "study.nc").unlink()

@@ -52,7 +52,9 @@ def sizes_of(truth, first, model):
 
 def assert_same_trajectory(found, truth, model, tolerance):
     truth, first = as_arrays(truth), as_arrays(fastpath.exact_trajectory(model, 0))
-    for name, size in sizes_of(truth, first, model).items():
+    sizes = sizes_of(truth, first, model)
+    assert set(sizes) == set(truth) - {"error"}
+    for name, size in sizes.items():
         assert (np.abs(getattr(found, name) - truth[name]) <= tolerance * size + 1e-300).all(), name
 
 
