@@ -56,7 +56,8 @@ def _start(warm_ups: list[str]) -> None:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
         )
-        atexit.register(process.wait)
+        # The thread collects the process as soon as it ends, so that it does not linger as a zombie.
+        threading.Thread(target=process.wait, daemon=True).start()
         atexit.register(process.kill)
 
 

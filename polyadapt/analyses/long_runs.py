@@ -4,8 +4,7 @@ import logging
 import math
 
 from fastpath.simulation.split_runs import block_size_for, thread_count
-from polyadapt.analyses.methods.costs.simulation import seconds_before_replicates, seconds_of_replicate
-from polyadapt.analyses.methods.interface import Question
+from polyadapt.analyses.costs.simulation import seconds_before_replicates, seconds_of_replicate
 from polyadapt.display.pace import duration
 from reference.model import Model
 from reference.model.runs import check_replicates
@@ -15,13 +14,12 @@ _LOG = logging.getLogger("polyadapt")
 LONG_SECONDS = 30.0
 
 
-def tell_if_long(model: Model, question: Question, replicates: int, seed: int, threads: int | None) -> None:
+def tell_if_long(model: Model, horizon: float, rows: int, replicates: int, seed: int, threads: int | None) -> None:
     """It is logged as a warning, which Python shows unless the program has set up its own logging."""
     SIMULATION.check(model)
     replicates, _, threads = check_replicates(replicates, seed, threads)
-    rows = len(question.generations) if question.generations else 1
     cores = min(thread_count(threads), math.ceil(replicates / block_size_for(model)))
-    each = seconds_of_replicate(model, question.horizon(model), rows)
+    each = seconds_of_replicate(model, horizon, rows)
     seconds = seconds_before_replicates(model) + replicates * each / cores
     if seconds > LONG_SECONDS:
         threads_in_words = "one thread" if cores == 1 else f"{cores} threads"

@@ -9,7 +9,6 @@ import xarray as xr
 import fastpath
 from polyadapt.analyses.cautions import warn_of_idle_parts
 from polyadapt.analyses.long_runs import tell_if_long
-from polyadapt.analyses.methods.interface import Question
 from polyadapt.display.notebooks import shown_in_notebooks
 from polyadapt.results.datasets import by_generation
 from polyadapt.results.record import chosen_seed, provenance, run_settings
@@ -91,7 +90,7 @@ def simulate(
     seed = chosen_seed(seed)
     check_type("model", model)
     warn_of_idle_parts(model)
-    tell_if_long(model, Question(sorted(set(rows)), None, None), replicates, seed, threads)
+    tell_if_long(model, max(rows) + 1, len(rows), replicates, seed, threads)
     columns = fastpath.simulate_trait(
         model,
         rows,

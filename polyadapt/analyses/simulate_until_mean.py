@@ -5,8 +5,8 @@ from collections.abc import Callable
 import xarray as xr
 
 import fastpath
+from polyadapt.analyses.costs.horizon import generations_until
 from polyadapt.analyses.long_runs import tell_if_long
-from polyadapt.analyses.methods.interface import Question
 from polyadapt.display.notebooks import shown_in_notebooks
 from polyadapt.results.datasets import by_replicate
 from polyadapt.results.record import chosen_seed, provenance, run_settings
@@ -73,7 +73,7 @@ def simulate_until_mean(
     seed = chosen_seed(seed)
     level, *_, latest = check_stopping(model, target, replicates, seed, threads, oldest, max_generations)
     if latest:
-        tell_if_long(model, Question(None, level, latest), replicates, seed, threads)
+        tell_if_long(model, 1 + generations_until(model, level, latest), 1, replicates, seed, threads)
     ends = fastpath.simulate_until_mean(
         model,
         target,

@@ -6,6 +6,7 @@ only the second release and those after it record their libraries in each piece.
 """
 
 import json
+import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -85,9 +86,16 @@ def _has_individuals(result: xr.Dataset) -> bool:
     return any("genic_variance" in str(name) for name in result)
 
 
+def _has_linked_sites(record: Mapping[str, Any]) -> bool:
+    """Individuals that recombine freely are drawn as they always were."""
+    settings = json.loads(record["study"])["model"] if "study" in record else record
+    genomes, maps = np.atleast_1d(settings.get("genome", "")), np.atleast_1d(settings.get("morgans", math.inf))
+    return "asexual" in genomes or bool(np.isfinite(maps.astype(float)).any())
+
+
 def warn_of_other_draws(repeated: xr.Dataset, original: xr.Dataset) -> None:
     earlier = with_other_draws(original.attrs)
-    if earlier and _has_individuals(repeated):
+    if earlier and _has_individuals(repeated) and _has_linked_sites(original.attrs):
         warn(
             f"polyadapt {earlier[SIMULATED_BY]} simulated real individuals in this result. Since 0.3.0 they are drawn "
             "more quickly from the same distribution, so a seed may give other replicates, and averages that differ "

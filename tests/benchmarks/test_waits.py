@@ -16,8 +16,7 @@ from tests.released.releases import PACKAGES, listed
 
 RELEASE = listed()[-1].commit
 ASEXUALS = (
-    "simulate_trait(Model(population_size=3.3e7, {}, genome=Asexual()), [2000], "
-ASEXUALS += "replicates={}, seed=1, threads=1)"
+    "simulate_trait(Model(population_size=3.3e7, {}, genome=Asexual()), [2000], replicates={}, seed=1, threads=1)"
 )
 # By name: the call, the replicates in it, the rounds, and the target in seconds.
 CALLS = {

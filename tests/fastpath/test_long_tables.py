@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 
 import fastpath
 from fastpath._numerics import table as table_sums
+from fastpath._numerics.distribution import Quadrature
+from fastpath._numerics.effects import distribution_of
 from reference.model import Binomial, Equal, FractionalLinear, Model, Table
 from tests.ranges import examples
 
@@ -90,9 +92,8 @@ def test_the_work_does_not_grow_with_the_rows():
             counts.append(len(effects))
             return np.tanh(20 * (effects[:, None] - 1)) + 2
 
-        options = {"smooth_below": 0.01, "kinks": (), "below": None, "tolerance": 1e-10, "scale": None, "width": 1}
         effects = table("exponential", rows)
-        total = table_sums.average_table(effects, integrand, **options)
+        total = distribution_of(effects).average(integrand, Quadrature(smooth_below=0.01))
         spent = sum(counts)
         assert total.value == pytest.approx(integrand(np.array(effects.effects)).mean(), rel=1e-10)
         return spent

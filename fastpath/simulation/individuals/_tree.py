@@ -77,9 +77,9 @@ def graft_young(
     """Count the clones into the tree. Each young node that has descendants joins it, and gets a site."""
     individuals, has_descendants = np.zeros(nodes + born), np.zeros(nodes + born)
     for clone in range(alive):
-        node = np.uint64(clones[NODE, clone])
-        individuals[node] = clones[COUNT, clone]
-        has_descendants[node] = 1
+        own_node = np.uint64(clones[NODE, clone])
+        individuals[own_node] = clones[COUNT, clone]
+        has_descendants[own_node] = 1
     # The young nodes that have descendants are listed from the last to the first, without an `if`, which the
     # processor would often mispredict.
     survivors, surviving = np.empty(born + 1), 0

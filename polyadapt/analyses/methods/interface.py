@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from polyadapt.analyses.methods.costs.horizon import generations_until
+from polyadapt.analyses.costs.horizon import generations_until
 from reference.model import Model
 from reference.model.domains import GENERATION
 from reference.model.scopes import Scope

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from polyadapt.analyses.methods.costs.prediction import effects_followed, seconds_of_chain, seconds_of_search
+from polyadapt.analyses.costs.prediction import effects_followed, seconds_of_chain, seconds_of_search
 from polyadapt.analyses.methods.interface import OVERHEAD, Arrays, Method, Question, Sample
 from reference.model import InputError, Model
 from reference.model.scopes import EXACT, THEORY

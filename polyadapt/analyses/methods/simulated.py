@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from polyadapt.analyses.methods.costs.simulation import seconds_before_replicates, seconds_of_replicate
+from polyadapt.analyses.costs.simulation import seconds_before_replicates, seconds_of_replicate
 from polyadapt.analyses.methods.interface import Arrays, Method, Question, Sample
 from reference.model import Model
 from reference.model.scopes import SIMULATION

@@ -9,7 +9,7 @@ from hypothesis import example, given
 from numpy.testing import assert_allclose
 
 import fastpath
-from fastpath.exact import _chains
+from fastpath.exact import _chains, _summing
 from fastpath.exact._timeline import Epoch, Regime
 from reference.model import AccuracyWarning, Equal, Exponential, Gamma, HalfNormal, InputError, Model, Table
 from reference.oracle import Choice, LogUniform, Uniform
@@ -91,7 +91,7 @@ def test_the_reduced_chain_is_stable_at_every_strength_of_selection(size, domina
     starts = np.tile(chain.points(size, np.array([1, size // 3, size - 1])), (effects.size, 1, 1))
     batch = chain.batch(effects.ravel(), dominance)
     for steps in (1, 30, 1000):
-        starts, _ = chain.follow(batch, [Epoch(0, steps, size, size, Regime(1.0), 0.0)], starts, np.zeros(0, int), None)
+        starts = chain.after(batch, [Epoch(0, steps, size, size, Regime(1.0), 0.0)], starts)
         assert np.abs(starts).sum(axis=-1).max() * 2**-53 < 1e-9
         assert_allclose(starts.sum(axis=-1), 1, rtol=1e-8)
 
@@ -168,7 +168,7 @@ def test_extreme_selection_fixes_at_once():
 def test_a_coarse_grid_notices_its_error_and_refines_or_warns(monkeypatch):
     model = equal(20_000, 0.1)
     truth = fastpath.exact_trajectory(model, 150).variance
-    monkeypatch.setattr(_chains, "SPACINGS", (0.5, 0.4, 0.35, 0.18, 0.16, 0.13))
+    monkeypatch.setattr(_summing, "FOR_CHEAP_WORK", (0.4, 0.35, 0.18, 0.16, 0.13))
     rough = fastpath.exact_trajectory(model, 150, tolerance=1e-2)
     assert 1e-8 < abs(rough.variance / truth - 1) < rough.error
     assert fastpath.exact_trajectory(model, 150).variance == pytest.approx(truth, rel=1e-8)

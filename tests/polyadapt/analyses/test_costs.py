@@ -8,9 +8,9 @@ import pytest
 
 import fastpath
 from polyadapt import Asexual, Equal, History, Model, Neutral, Recombining, Truncation, Variants, pattern
+from polyadapt.analyses.costs.mutations import typical_mutations
+from polyadapt.analyses.costs.sites import stretches
 from polyadapt.analyses.methods import METHODS, Question
-from polyadapt.analyses.methods.costs.mutations import typical_mutations
-from polyadapt.analyses.methods.costs.sites import stretches
 from tests.polyadapt.analyses.measure_costs import KINDS, Draws
 
 PAPER = Model(population_size=200, selection=0.1, theta=1, effects=Equal())

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from polyadapt.analyses.methods.costs.mutations import typical_mutations
+from polyadapt.analyses.costs.mutations import typical_mutations
 from reference.model import Model
 from reference.model.single_effects import sampled
 

@@ -2,13 +2,13 @@
 
 import math
 
-from polyadapt.analyses.methods.costs.mutations import (
+from polyadapt.analyses.costs.mutations import (
     absorption_time,
     advantage_when_rare,
     mean_square,
     typical_mutations,
 )
-from polyadapt.analyses.methods.costs.sites import earlier_advantage, gradient, variance_of_variants
+from polyadapt.analyses.costs.sites import earlier_advantage, gradient, variance_of_variants
 from reference.model import Model
 from reference.model.single_effects import sampled
 from reference.model.targets import direction_of

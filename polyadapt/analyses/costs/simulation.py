@@ -2,8 +2,8 @@
 
 import math
 
-from polyadapt.analyses.methods.costs.mutations import Typical, mean_square, typical_mutations
-from polyadapt.analyses.methods.costs.sites import (
+from polyadapt.analyses.costs.mutations import Typical, mean_square, typical_mutations
+from polyadapt.analyses.costs.sites import (
     DISTANT_PAST,
     Stretch,
     earlier_advantage,

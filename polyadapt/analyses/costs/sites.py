@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from statistics import NormalDist
 from typing import NamedTuple
 
-from polyadapt.analyses.methods.costs.mutations import (
+from polyadapt.analyses.costs.mutations import (
     Typical,
     absorption_time,
     advantage_when_rare,
