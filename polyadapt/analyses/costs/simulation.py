@@ -45,9 +45,11 @@ _PER_SCATTER = 1.5e-9
 _IDLE = 0.33  # the share of the work that is left while nothing segregates
 _CACHED_COPIES = 58_000  # Beyond so many, the rows outgrow the processor's cache.
 # The tree of clones.
-_PER_CLONE = 140e-9
-_PER_FIRST_CLONE = 28e-9
-_PER_SPLIT = 120e-9
+_PER_CLONE = 18e-9
+_PER_GENERATION_OF_CLONES = 0.8e-6
+_PER_NEW_CLONE = 130e-9
+_PER_FIRST_CLONE = 14e-9
+_PER_SPLIT = 70e-9
 _LOOSENESS = 0.0025  # This corrects the upper bound on the number of genotypes.
 
 
@@ -116,7 +118,10 @@ def _genotypes(model: Model, mutations: list[Typical], theta: float, individuals
 
 
 def _clones(model: Model, mutations: list[Typical], course: list[Stretch]) -> float:
-    seconds = _PER_CLONE * sum(stretch.length * stretch.sites for stretch in course)
+    seconds = sum(
+        stretch.length * (_PER_GENERATION_OF_CLONES + _PER_CLONE * stretch.sites + _PER_NEW_CLONE * stretch.theta)
+        for stretch in course
+    )
     if not model.starts_with_variation:
         return seconds
     size = model.population_size
