@@ -2,9 +2,12 @@
 
 from typing import TYPE_CHECKING, Any
 
+from fastpath.exact.covariance import exact_covariance
 from fastpath.exact.locus import absorption_by_generation, exact_absorption
+from fastpath.exact.one_population import exact_distribution
 from fastpath.exact.spectrum import copy_number_distribution, site_frequency_spectrum
 from fastpath.exact.trait import exact_stationary, exact_trajectory
+from fastpath.simulation.covariance import simulate_covariance
 from fastpath.simulation.galton_watson import simulate_branching
 from fastpath.simulation.locus import simulate_absorption, simulate_locus
 from fastpath.simulation.stopping import simulate_until_mean
@@ -120,6 +123,8 @@ __all__ = [
     "effect_moment",
     "effective_population_size",
     "exact_absorption",
+    "exact_covariance",
+    "exact_distribution",
     "exact_stationary",
     "exact_trajectory",
     "explicit_mean",
@@ -176,6 +181,7 @@ __all__ = [
     "settling_time",
     "simulate_absorption",
     "simulate_branching",
+    "simulate_covariance",
     "simulate_locus",
     "simulate_trait",
     "simulate_until_mean",

@@ -11,3 +11,7 @@ __all__ = ["Rows", "rows_of", "tabulated"]
 def rows_of(effects: SingleEffects) -> TableRows:
     """The effects, with their signs, and their probabilities."""
     return distribution_of(effects).as_table()
+
+
+def mean_square(effects: SingleEffects) -> float:
+    return distribution_of(effects).moment(2)

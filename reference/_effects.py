@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
+from itertools import pairwise
 from random import Random
 from typing import Any
 
@@ -16,6 +17,7 @@ from reference.model.methods import initial_phase_error
 
 Function = Callable[[Real], Real]
 Rows = list[tuple[float, float]]  # effects, and their probabilities
+Slices = list[tuple[float, float, float]]  # the least and the greatest effect of each, and its probability
 
 
 # A range of integration leaves room for a function that grows by these factors towards small and large effects. The
@@ -43,8 +45,17 @@ class Distribution(ABC):
     def draw(self, random: Random) -> float: ...
 
     @abstractmethod
+    def slices(self) -> Slices:
+        """It is nearly uniform within each, and they leave out less than 1e-6 of it."""
+
     def rough_rows(self) -> Rows:
-        """A short table that stands in for it where two digits are enough."""
+        """A short table that stands in for it where two digits are enough. Each row stands for eight slices."""
+        slices, rows = self.slices(), []
+        for start in range(0, len(slices), 8):
+            run = slices[start : start + 8]
+            chance = math.fsum(own for _, _, own in run)
+            rows.append((math.fsum(own * (low + high) / 2 for low, high, own in run) / chance, chance))
+        return rows
 
     def moment(self, order: int) -> Real:
         """α_n(f), the mean of the effects to the power `order`."""
@@ -62,6 +73,9 @@ class TableOfEffects(Distribution):
 
     def draw(self, random: Random) -> float:
         return random.choices(self.effects.effects, self.effects.weights)[0]
+
+    def slices(self) -> Slices:
+        return [(effect, effect, chance) for effect, chance in self.rough_rows()]
 
     def rough_rows(self) -> Rows:
         return _normalised(list(zip(self.effects.effects, self.effects.weights, strict=True)))
@@ -110,10 +124,25 @@ class PositiveDensity(Distribution):
         inside = [mp.log(kink) for kink in kinks if kink > 0 and min(breaks) < mp.log(kink) < max(breaks)]
         return integrate(lambda log_effect: weight(log_effect) * function(mp.exp(log_effect)), breaks + inside)
 
-    def rough_rows(self) -> Rows:
-        """These are slices of ½ in ln α."""
-        sizes = [self.effects.mean * math.exp(step / 2) for step in range(-10, 7)]
-        return [(size, size * float(self.density(size)) / 2) for size in sizes]
+    def slices(self) -> Slices:
+        """They have equal widths in ln α, but for the first, which has all that is below a thousandth of the mean."""
+        mean = self.effects.mean
+        ratio = math.exp(0.06 * min(1, 1 / float(mean * self.density(mean))))
+
+        def chance(low: float) -> float:
+            """By Simpson's rule."""
+            ends = self.density(low) + self.density(low * ratio)
+            return float(low * (ratio - 1) * (ends + 4 * self.density(low * (1 + ratio) / 2)) / 6)
+
+        low = mean
+        while low > mean / 1000 and chance(low) > 1e-9:
+            low /= ratio
+        slices = []
+        while low < mean or chance(low) > 1e-9:
+            slices.append((low, low * ratio, chance(low)))
+            low *= ratio
+        rest = 1 - math.fsum(own for _, _, own in slices)
+        return [(0.0, slices[0][0], rest), *slices] if rest > 1e-6 else slices
 
 
 class GammaEffects(PositiveDensity):
@@ -196,10 +225,11 @@ class NormalEffects(Distribution):
     def draw(self, random: Random) -> float:
         return random.gauss(self.effects.mean, self.effects.sd)
 
-    def rough_rows(self) -> Rows:
-        """These are slices of half a standard deviation."""
+    def slices(self) -> Slices:
+        """Each spans a sixteenth of the standard deviation."""
         mean, sd = self.effects.mean, self.effects.sd
-        return _normalised([(mean + sd * z / 2, math.exp(-(z**2) / 8)) for z in range(-9, 10)])
+        edges = [mean + sd * step / 16 for step in range(-84, 85)]
+        return [(low, high, float(mp.ncdf(high, mean, sd) - mp.ncdf(low, mean, sd))) for low, high in pairwise(edges)]
 
 
 DISTRIBUTIONS: dict[type, type[Distribution]] = {

@@ -1,8 +1,11 @@
 """The functions that `reference` offers. `fastpath/__init__.py` has the same list."""
 
+from reference.exact.covariance import exact_covariance
 from reference.exact.locus import absorption_by_generation, exact_absorption
+from reference.exact.one_population import exact_distribution
 from reference.exact.spectrum import copy_number_distribution, site_frequency_spectrum
 from reference.exact.trait import exact_stationary, exact_trajectory
+from reference.simulation.covariance import simulate_covariance
 from reference.simulation.galton_watson import simulate_branching
 from reference.simulation.locus import simulate_absorption, simulate_locus
 from reference.simulation.stopping import simulate_until_mean
@@ -117,6 +120,8 @@ __all__ = [
     "effect_moment",
     "effective_population_size",
     "exact_absorption",
+    "exact_covariance",
+    "exact_distribution",
     "exact_stationary",
     "exact_trajectory",
     "explicit_mean",
@@ -173,6 +178,7 @@ __all__ = [
     "settling_time",
     "simulate_absorption",
     "simulate_branching",
+    "simulate_covariance",
     "simulate_locus",
     "simulate_trait",
     "simulate_until_mean",

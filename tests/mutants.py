@@ -106,6 +106,11 @@ _IN_FASTPATH = [
     ("simulation/individuals/_meiosis.py", "rate * 64 * count", "rate * 63 * count", "switches_are_independent"),
     ("simulation/_poisson.py", "1 - uniforms[j], True", "uniforms[j], True", "fit_the_poisson"),
     ("simulation/_sites.py", "len(sites) > HOMOZYGOTES and", "len(sites) > 99 and", _ANCHORED),
+    ("simulation/individuals/_fitness.py", "exponent + constant + best", "exponent + best", _ANCHORED),
+    # One population
+    ("exact/_one_population/zoom.py", "rest + below, rest + up_to", "rest + up_to, rest + up_to", "chance_at_an_atom"),
+    ("exact/_one_population/mutations.py", "grid.least * least *", "1.02 * grid.least * least *", "over_a_density"),
+    ("exact/covariance.py", "2) - means[:, :, None]", "2) + means[:, :, None]", "same_covariance"),
     # Scales
     ("theory/trait.py", "model.ploidy * model.theta", "model.theta", "twins_agree and explicit_mean"),
     (

@@ -133,10 +133,12 @@ def distortions(name, default, factor):
             "standing.strength": lambda kind: kind and with_scaled_attributes(kind, ["strength"], factor),
         }
     if name in ("genome", "fitness"):
-        parts = ["morgans", "chromosomes"] if name == "genome" else ["share", "start", "width", "speed"]
+        parts = ["morgans", "chromosomes"] if name == "genome" else ["share", "start", "width", "speed", "exponent"]
         return {f"{name}.{part}": functools.partial(with_scaled_part, part, factor**6) for part in parts}
     if name == "environmental_variance":
         return {name: lambda variance: variance * factor**6}
+    if name == "quantiles":
+        return {name: lambda probabilities: [probability / factor for probability in probabilities]}
     if name == "burn_in":
         return {name: lambda _: 0}
     if name == "ploidy":
@@ -154,7 +156,8 @@ def with_distorted_field(name, distort, model):
 
 def faults_of(function, method, anchors):
     parameters = inspect.signature(public("fastpath", function)).parameters
-    factor = SIMULATOR_FACTOR if "seed" in parameters else FORMULA_FACTOR
+    # A distribution is promised only to about 1%.
+    factor = SIMULATOR_FACTOR if "seed" in parameters or "quantiles" in parameters else FORMULA_FACTOR
 
     def in_result(name):
         return lambda call, arguments: with_scaled_field(call(arguments), name, factor)

@@ -28,6 +28,7 @@ from fastpath.exact._timeline import Epoch, Regime
 from fastpath.exact._transitions import DEEP, DEEP_UP_TO, SHALLOW, Matrix
 
 Result = TypeVar("Result")
+_LEAST_STEPS_OF_POWERS = 450  # Even the cheapest powers take as long as this many steps of one row.
 _NEGLIGIBLE_IN_EPOCH = 1e-14  # A power may lose weights that would add up to this over a whole epoch.
 
 
@@ -280,7 +281,7 @@ class ReducedBatch(Batch):
         if effects * rows_each <= GROUP:
             limit /= 3
         limit += 2 * len(recorded) / rows_each
-        limit = max(limit, 1)
+        limit = max(limit, _LEAST_STEPS_OF_POWERS / rows_each, 1)
         if epoch.steps <= limit:
             return masses, self._step(epoch, slice(None), masses, recorded, terms)
         seen = np.empty((effects, rows_each, len(recorded), terms.shape[1]))
@@ -377,13 +378,18 @@ class _WholeBatch(Batch):
         return lifetime_visits(self._matrix(epoch, index), start)
 
 
+def is_stretching(effects: Array, dominance: float, epochs: Sequence[Epoch]) -> Mask:
+    """Whether each effect speeds up so much that it pulls the grid's nodes apart."""
+    selection = [0.0, *(epoch.regime.selection for epoch in epochs)]
+    highest_log_fitness = np.maximum(effects * max(selection), effects * min(selection))
+    return highest_log_fitness * (1 - 2 * dominance) > _MOST_STRETCH
+
+
 def by_stretch(
     chain: Chain, effects: Array, dominance: float, epochs: Sequence[Epoch], compute: Callable[[Chain, Array], Array]
 ) -> Array:
-    """compute(chain, effects), on a finer grid for the effects that speed up so much that they pull its nodes apart."""
-    selection = [0.0, *(epoch.regime.selection for epoch in epochs)]
-    highest_log_fitness = np.maximum(effects * max(selection), effects * min(selection))
-    stretching = highest_log_fitness * (1 - 2 * dominance) > _MOST_STRETCH
+    """compute(chain, effects), on a finer grid for the effects that stretch it."""
+    stretching = is_stretching(effects, dominance, epochs)
     if not stretching.any():
         return compute(chain, effects)
     on_finer_grid = compute(chain.for_stretching(), effects[stretching])
@@ -394,6 +400,14 @@ def by_stretch(
     return result
 
 
+def is_whole(sizes: Sequence[int], chain: str) -> bool:
+    """Whether the whole chain is taken from the start."""
+    if chain == "whole" or (len(set(sizes)) <= _FEW_SIZES and max(sizes) <= WHOLE_UP_TO):
+        check_whole(max(sizes))
+        return True
+    return False
+
+
 def _attempts(
     sizes: list[int],
     chain: str,
@@ -401,9 +415,7 @@ def _attempts(
     attempt: Callable[[Chain, Chain | None], tuple[Result, float]],
 ) -> Iterator[tuple[Result, float]]:
     has_few_sizes = len(set(sizes)) <= _FEW_SIZES
-    if chain == "whole" or (has_few_sizes and max(sizes) <= WHOLE_UP_TO):
-        check_whole(max(sizes))
-    else:
+    if not is_whole(sizes, chain):
         coarser = ReducedChain(spacings[0], sizes)
         errors: list[float] = []
         for spacing in spacings[1:]:

@@ -6,12 +6,24 @@ from collections.abc import Sequence
 import numpy as np
 
 from fastpath._runtime.arrays import Array, Counts
-from fastpath.exact._chains import Chain, by_stretch
+from fastpath.exact._chains import Batch, Chain, by_stretch
 from fastpath.exact._following import expected_terms
 from fastpath.exact._sites import per_unit_theta
 from fastpath.exact._summand import Summand, Sums
 from fastpath.exact._timeline import Epoch, Regime
 from reference.model import Model
+
+
+def starting_masses(chain: Chain, batch: Batch, size: int, past: Sequence[Epoch]) -> Array:
+    """By effect, the states in generation 0 of the new mutations, and with a `past` those of the standing variation."""
+    masses = np.tile(chain.new_mutation(size), (len(batch.effects), 1, 1))
+    if not past:
+        return masses
+    at_equilibrium = chain.equilibria(batch, past[0])[:, None]
+    standing = chain.after(batch, past[1:], at_equilibrium)
+    # What was lost or fixed by generation 0 counts for nothing.
+    x, rest = chain.frequencies(size)
+    return np.concatenate([masses, np.where(x * rest > 0, standing, 0.0)], axis=1)
 
 
 def _expected_terms(
@@ -26,13 +38,7 @@ def _expected_terms(
 ) -> Array:
     """The expected terms of these effects, in the form that `Summand.of_mutations` takes."""
     batch = chain.batch(effects, dominance)
-    masses = np.tile(chain.new_mutation(size), (len(effects), 1, 1))
-    if past:
-        at_equilibrium = chain.equilibria(batch, past[0])[:, None]
-        standing = chain.after(batch, past[1:], at_equilibrium)
-        # What was lost or fixed by generation 0 counts for nothing.
-        x, rest = chain.frequencies(size)
-        masses = np.concatenate([masses, np.where(x * rest > 0, standing, 0.0)], axis=1)
+    masses = starting_masses(chain, batch, size, past)
     return expected_terms(summand, chain, batch, size, epochs, masses, generations)
 
 

@@ -17,6 +17,7 @@ from fastpath._runtime.threads import map_on_cores, thread_count
 from fastpath.exact._accuracy import ROUNDING
 from fastpath.exact._timeline import Epoch, Regime
 from reference.model import Model
+from reference.model.exact import TOLERANCE
 from reference.model.population import MutationClass
 
 # From whether to use the fine chain, some effects and their dominance, to a row of quantities for each effect.
@@ -53,12 +54,12 @@ def sources_of(model: Model) -> Iterator[Source]:
                 yield Source(sign, part.dominance, side.sizes, functools.partial(_share, side, sign, part))
 
 
-def _strongest_for(source: Source, epochs: Sequence[Epoch]) -> float:
+def strongest_for(source: Source, epochs: Sequence[Epoch]) -> float:
     """The strongest selection that ever favours these mutations, or 0."""
     return max([0.0, *(source.sign * epoch.regime.selection for epoch in epochs)])
 
 
-def _smooth_below(epochs: Sequence[Epoch], horizon: float) -> float:
+def smooth_below(epochs: Sequence[Epoch], horizon: float) -> float:
     """The effect below which selection changes little within `horizon` generations, or ever."""
     size = max((epoch.size for epoch in epochs), default=1)
     regimes = [Regime(), *(epoch.regime for epoch in epochs)]
@@ -67,14 +68,16 @@ def _smooth_below(epochs: Sequence[Epoch], horizon: float) -> float:
     return 1 / rate if rate else math.inf
 
 
-def _cuts_where_sweeps_end(source: Source, epochs: Sequence[Epoch], generations: Array) -> list[float]:
+def _cuts_where_sweeps_end(
+    source: Source, epochs: Sequence[Epoch], generations: Array, tolerance: float
+) -> list[float]:
     """Effects at which to split the integral over effects from the start.
 
     The integrand changes quickly among the effects whose sweeps end around one of the `generations`, so the cuts lie
     close together where such effects are common. They only save the adaptive quadrature the work of finding them.
     """
     ages = generations[np.isfinite(generations) & (generations > 0)]
-    selection = _strongest_for(source, epochs)
+    selection = strongest_for(source, epochs)
     typical = source.sizes.typical_size
     if selection == 0 or not len(ages):
         return []
@@ -86,7 +89,9 @@ def _cuts_where_sweeps_end(source: Source, epochs: Sequence[Epoch], generations:
         return []
     # Under strong selection the common effects' sweeps end within few generations, so the cuts must lie closer.
     spacing = 5 if selection * typical > 0.03 else 7
-    log_width = min(spacing / log_size, 2)
+    # Each digit that is not wanted lets a panel be wider.
+    widening = max(math.log(TOLERANCE) / math.log(tolerance), 1) ** 2
+    log_width = min(spacing * widening / log_size, 2)
     return np.exp(np.arange(math.log(first), math.log(last), log_width)).tolist()
 
 
@@ -129,7 +134,7 @@ def per_unit_theta(
     panels_at_once = 1 if len(epochs) < 20 else 3
     batching = Batching(1) if is_bulky else Batching(panels_at_once, map_on_cores)
     # The favoured mutations go first, as the others then need only be accurate beside them.
-    sources = sorted(sources_of(model), key=lambda source: -_strongest_for(source, epochs))
+    sources = sorted(sources_of(model), key=lambda source: -strongest_for(source, epochs))
 
     def scale_beside(earlier: Array, magnitude: Array) -> Array:
         """The scale of one source's values and gaps, beside the sum of the `earlier` sources."""
@@ -141,7 +146,7 @@ def per_unit_theta(
 
     def of_source(source: Source, earlier: Array) -> Average:
         stride = 1 if isinstance(source.sizes, ListedSizes) else _CHECK_EVERY
-        selection = _strongest_for(source, epochs)
+        selection = strongest_for(source, epochs)
         highest_cut = _RARE_BEYOND * source.sizes.typical_size * selection
         cuts = [cut / selection for cut in log_fitness_cuts if cut < highest_cut]
 
@@ -157,10 +162,10 @@ def per_unit_theta(
             return columns.reshape(len(fine), -1)
 
         quadrature = Quadrature(
-            smooth_below=_smooth_below(epochs, generations.max()),
+            smooth_below=smooth_below(epochs, generations.max()),
             tolerance=tolerance / 2 / len(sources),
             scale=functools.partial(scale_beside, earlier),
-            kinks=_cuts_where_sweeps_end(source, epochs, generations) + cuts,
+            kinks=_cuts_where_sweeps_end(source, epochs, generations, tolerance) + cuts,
             width=2.0,
             batching=batching,
         )

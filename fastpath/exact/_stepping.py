@@ -66,6 +66,25 @@ def in_blocks(terms: Array) -> Array:
 
 
 @jit
+def _as_matrix(terms: Array, length: int) -> Drift:
+    """Summing the terms is a product with a matrix, as drift is. Each block lists the states that have a term in it."""
+    blocks = len(terms) // length
+    bounds, states = np.zeros(blocks + 1, np.int64), np.empty(len(terms), np.int64)
+    entries, used = np.empty((len(terms), WIDTH)), 0
+    for block in range(blocks):
+        for state in range(length):
+            has_term = False
+            for term in range(WIDTH):
+                entries[used, term] = terms[block * length + state, term]
+                has_term |= entries[used, term] != 0
+            if has_term:
+                states[used] = state
+                used += 1
+        bounds[block + 1] = used
+    return Drift(bounds, states, entries)
+
+
+@jit
 def advance(
     grid: OddsGrid,
     drift: Drift,
@@ -93,11 +112,7 @@ def advance(
     sums = np.empty((GROUP, width))
     # By member, these are the lost and the fixed sites before a step, and what the last step added to them.
     before, growth = np.zeros((GROUP, 2)), np.zeros((GROUP, 2))
-    # Summing the terms is a product with a matrix, as drift is. Each of its blocks has weight in every state.
-    state_of_entry = np.arange(len(terms))
-    for entry in range(length, len(terms)):
-        state_of_entry[entry] = state_of_entry[entry - length]
-    observing = Drift(np.arange(0, len(terms) + 1, length), state_of_entry, terms)
+    observing = _as_matrix(terms, length)
     rows = masses.reshape(forces * rows_each, length)
     for start in range(0, len(rows), GROUP):
         members = min(GROUP, len(rows) - start)

@@ -94,7 +94,7 @@ def fill_words(state: State, out: Words, count: int) -> None:
 
 
 @jit_lanes
-def _logarithm(u: float) -> float:
+def logarithm(u: float) -> float:
     """ln u, from u = mantissa·2^exponent with a mantissa from √½ to √2, for which the series converges quickly."""
     shifted = np.float64(u).view(np.uint64) + (_BITS_OF_ONE - _BITS_OF_ROOT_HALF)
     exponent = np.int32(shifted >> np.uint64(_MANTISSA_BITS)) - _EXPONENT_BIAS
@@ -110,7 +110,7 @@ def fill_normal(state: State, out: Array, count: int) -> None:
     fill_uniform(state, out, 2 * pairs)
     first, second = out[:pairs], out[pairs:]
     for i in range(pairs):
-        first[i] = math.sqrt(-2 * _logarithm(first[i]))
+        first[i] = math.sqrt(-2 * logarithm(first[i]))
     for i in range(pairs):
         radius = first[i]
         # The series converge faster for half the angle, which is then doubled.

@@ -3,7 +3,7 @@
 This serves `polyadapt.studies`. It has no twin, and its names are not part of the public interface.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -11,10 +11,13 @@ from fastpath._runtime.arrays import Array
 from fastpath._runtime.resources import processes_that_fit, require_memory
 from fastpath._runtime.threads import on_share_of_cores, thread_count
 from fastpath.simulation._moments import Moments, merge_pairwise
+from fastpath.simulation._order_statistics import Tally
 from fastpath.simulation._process import block_size_for, follows_clones
+from fastpath.simulation._sites import MEAN
 from fastpath.simulation.stopping import stopping_blocks
 from fastpath.simulation.trait import trait_averages, trait_blocks
 from reference.model import AccuracyError, Model
+from reference.model.one_population import NOTHING_ASKED, Asked
 from reference.model.runs import (
     COUNTS,
     OF_INDIVIDUALS,
@@ -63,17 +66,40 @@ def _merged(pieces: Iterable[Sums]) -> Moments:
     return merge_pairwise(Moments(int(piece["count"]), piece["mean"], piece["squares"]) for piece in pieces)
 
 
-def trajectory_piece(model: Model, generations: Sequence[int], seed: int, replicates: range) -> Sums:
+def trajectory_piece(
+    model: Model, generations: Sequence[int], seed: int, replicates: range, asked: Asked = NOTHING_ASKED
+) -> Sums:
     """One run of `split_replicates`, of `simulate_trait` in the ascending `generations`."""
     rows, *_ = check_run(model, generations, replicates.stop, seed, None)
     first = replicates.start // block_size_for(model)
-    blocks = trait_blocks(model, np.array(rows), len(replicates), seed, None, first_block=first)
-    return _sums(moments for moments, _, _ in blocks)
+    tally = Tally(asked, len(rows))
+
+    def moments() -> Iterator[Moments]:
+        blocks = trait_blocks(
+            model,
+            np.array(rows),
+            len(replicates),
+            seed,
+            None,
+            first_block=first,
+            each_keeps=1 if asked.quantiles else 0,
+            shows_replicates=bool(asked),
+        )
+        for block, by_replicate, _ in blocks:
+            tally.add_block(model, by_replicate[MEAN])
+            yield block
+
+    return _sums(moments()) | tally.stored()
 
 
-def merge_trajectory(pieces: Iterable[Sums]) -> dict[str, Array]:
+def merge_trajectory(pieces: Iterable[Sums], asked: Asked = NOTHING_ASKED) -> dict[str, Array]:
     """From all pieces in order, what `simulate_trait` returns."""
-    return trait_averages(_merged(pieces))
+    sums = list(pieces)
+    total = _merged(sums)
+    tally = Tally(asked, total.mean.shape[1])
+    for piece in sums:
+        tally.add_stored(piece)
+    return trait_averages(total) | tally.columns(total.count)
 
 
 def stopping_piece(model: Model, target: float, max_generations: int, seed: int, replicates: range) -> Sums:

@@ -11,6 +11,7 @@ from fastpath._runtime.resources import BYTES_PER_NUMBER, require_memory
 from fastpath._runtime.threads import thread_count
 from fastpath.simulation._blocks import DONE, STOP, run_blocks
 from fastpath.simulation._moments import Moments, merge_pairwise
+from fastpath.simulation._order_statistics import Tally
 from fastpath.simulation._process import Process, block_size_for, process_of, site_bytes, table_for
 from fastpath.simulation._sampler import Sampler
 from fastpath.simulation._sites import (
@@ -29,7 +30,8 @@ from fastpath.simulation.individuals.replicates import block_runner, expect_indi
 from reference.model import Model
 from reference.model.docstrings import documented_by_reference
 from reference.model.domains import Generations
-from reference.model.runs import OF_INDIVIDUALS, QUANTITIES, SITES, check_run, quantities_of
+from reference.model.one_population import Quantiles, check_asked
+from reference.model.runs import OF_INDIVIDUALS, QUANTITIES, SITES, check_run, quantities_of, warn_of_unseen_tails
 
 
 @jit
@@ -110,23 +112,26 @@ def trait_blocks(
     seed: int,
     threads: int | None,
     *,
-    kept: bool = False,
+    each_keeps: int = 0,
+    shows_replicates: bool = False,
     ranks: int = 0,
     first_block: int = 0,
     progress: Callable[[float], None] | None = None,
 ) -> Iterator[tuple[Moments, Array, Array]]:
-    """By block: the moments in the ascending generations `recorded`, the replicates kept, and the sites followed."""
+    """By block: the moments in the ascending generations `recorded`, the replicates, and the sites followed.
+
+    A block has its replicates if it `shows_replicates`, or if the caller will keep some quantities of each.
+    """
     process = process_of(model)
     block_size = min(block_size_for(model), replicates)
     expect_individuals(model, thread_count(threads))
     threads = min(thread_count(threads), math.ceil(replicates / block_size))
-    kept_quantities = len(quantities_of(model)) if kept else 0
-    _check_room(model, recorded, replicates, threads, block_size, kept_quantities + ranks)
+    _check_room(model, recorded, replicates, threads, block_size, each_keeps + ranks)
     table = table_for(model, process)
     of_individuals = block_runner(model, recorded, threads, ranks=ranks) if model.genome else None
 
     def run(generator: np.random.Generator, count: int, control: Array) -> tuple[Moments, Array, Array]:
-        kept_count = count if kept else 0
+        kept_count = count if each_keeps or shows_replicates else 0
         if of_individuals:
             block = of_individuals(generator, count, control)
             by_quantity = np.moveaxis(block.censuses, -1, 0)
@@ -167,26 +172,43 @@ def simulate_trait(
     threads: int | None = None,
     keep_replicates: bool = False,
     first_sites: int = 0,
+    quantiles: Quantiles = (),
+    at_least: float | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> dict[str, Array]:
     rows, replicates, seed, threads = check_run(model, generations, replicates, seed, threads)
     ranks = SITES.integer("first_sites", first_sites)
     recorded, position = np.unique(rows, return_inverse=True)
+    asked = check_asked(quantiles, at_least)
+    warn_of_unseen_tails(asked, replicates)
+    tally = Tally(asked, len(recorded))
+    each_keeps = (len(quantities_of(model)) if keep_replicates else 0) + (1 if asked.quantiles else 0)
     kept_by_block: list[Array] = []
     followed_by_block: list[Array] = []
 
     def moments() -> Iterator[Moments]:
         blocks = trait_blocks(
-            model, recorded, replicates, seed, threads, kept=keep_replicates, ranks=ranks, progress=progress
+            model,
+            recorded,
+            replicates,
+            seed,
+            threads,
+            each_keeps=each_keeps,
+            shows_replicates=bool(asked),
+            ranks=ranks,
+            progress=progress,
         )
         for block, kept, followed in blocks:
             if keep_replicates:
                 kept_by_block.append(kept)
+            if asked:
+                tally.add_block(model, kept[MEAN])
             if ranks:
                 followed_by_block.append(followed)
             yield block
 
-    result = {name: values[position] for name, values in trait_averages(merge_pairwise(moments())).items()}
+    columns = trait_averages(merge_pairwise(moments())) | tally.columns(replicates)
+    result = {name: values[position] for name, values in columns.items()}
     if keep_replicates:
         for index, name in enumerate(quantities_of(model)):
             result[f"replicate_{name}"] = np.concatenate([kept[index][:, position] for kept in kept_by_block])

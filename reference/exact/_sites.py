@@ -139,6 +139,13 @@ def of_mutations(
     return model.theta * over_mutations(model, per_effect)
 
 
+def copies_of_mutations(model: Model, generation: int, effect: float, dominance: float) -> Vector:
+    """The sites with each number of copies, per unit of Θ, if all mutations had this effect."""
+    origins = ["new", "standing"] if model.standing else ["new"]
+    courses = [_mutations(model, mp.mpf(effect), dominance, origin, mp.prec) for origin in origins]
+    return [mp.fsum(sites) for sites in zip(*(course[generation] for course in courses), strict=True)]
+
+
 def at_stationarity(model: Model) -> Callable[[Term], Real]:
     """A function that gives E[Σ term] over the segregating mutations, and those fixed in one generation, in the end."""
     last = last_epoch_start(model.history)
@@ -169,6 +176,11 @@ def _variants(model: Model, precision: int) -> list[tuple[Real, _Course]]:
         start = one_site(model.gene_copies, rounded_copies(frequency, model.gene_copies))
         variants.append((effect, _course(model, effect, model.dominance, start)))
     return variants
+
+
+def copies_of_variants(model: Model, generation: int) -> list[tuple[Real, Vector]]:
+    """Each known variant's effect, and the chance of each number of copies."""
+    return [(effect, course[generation]) for effect, course in _variants(model, mp.prec)]
 
 
 def known_variants(model: Model, generation: int, weighting: Weighting | None = None) -> list[Callable[[Term], Real]]:

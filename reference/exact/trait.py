@@ -22,12 +22,12 @@ def _genotypes(ploidy: int, effect: Real, dominance: Real, x: Real) -> list[tupl
     return [((1 - x) ** 2, 0), (2 * x * (1 - x), 2 * dominance * effect), (x**2, 2 * effect)]
 
 
-def _site_mean(ploidy: int, effect: Real, dominance: Real, x: Real) -> Real:
+def site_mean(ploidy: int, effect: Real, dominance: Real, x: Real) -> Real:
     return mp.fsum(share * value for share, value in _genotypes(ploidy, effect, dominance, x))
 
 
 def _site_variance(ploidy: int, effect: Real, dominance: Real, x: Real) -> Real:
-    mean = _site_mean(ploidy, effect, dominance, x)
+    mean = site_mean(ploidy, effect, dominance, x)
     return mp.fsum(share * (value - mean) ** 2 for share, value in _genotypes(ploidy, effect, dominance, x))
 
 
@@ -37,12 +37,12 @@ def _total(model: Model, generation: int, term: Term, origins: tuple[str, ...] =
 
 
 def expected_mean(model: Model, generation: int, origins: tuple[str, ...] = ("new", "standing")) -> Real:
-    return _total(model, generation, functools.partial(_site_mean, model.ploidy), origins)
+    return _total(model, generation, functools.partial(site_mean, model.ploidy), origins)
 
 
 def _cumulant_of_mean(model: Model, generation: int, order: int) -> Real:
     """Mutations are a Poisson process, for which Campbell's theorem holds. Each known variant adds its own cumulant."""
-    mean = functools.partial(_site_mean, model.ploidy)
+    mean = functools.partial(site_mean, model.ploidy)
 
     def power_about(centre: Real, power: int) -> Term:
         return lambda *site: (mean(*site) - centre) ** power

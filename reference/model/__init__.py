@@ -14,7 +14,7 @@ from reference.model.effects import (
 )
 from reference.model.errors import AccuracyError, AccuracyWarning, InputError, RangeWarning
 from reference.model.history import History
-from reference.model.individuals import Asexual, Optimum, Recombining, Truncation
+from reference.model.individuals import Asexual, DiminishingReturns, Optimum, Recombining, Truncation
 from reference.model.offspring import (
     POISSON,
     Binomial,
@@ -36,6 +36,7 @@ __all__ = [
     "Binomial",
     "Component",
     "Deleterious",
+    "DiminishingReturns",
     "Effects",
     "Equal",
     "Exponential",

@@ -16,6 +16,8 @@ from reference.model.scopes import EXACT
 
 CHAINS = ("reduced", "whole")
 TOLERANCE = 1e-8
+COVARIANCE_TOLERANCE = 1e-6
+_MOST_COVARYING = 1000
 _TOLERANCE = Domain(1e-14, 1e-2, remedy="It is the numerical error allowed; the default is 1e-8.")
 
 
@@ -172,6 +174,18 @@ def check_sum(
     if has_weight != bool(weighted):
         raise InputError("weight and weighted_in go together; got only one. Give both, or neither.")
     return check_generations(generations), weighted
+
+
+def check_covarying(generations: Generations) -> list[int]:
+    rows = check_generations(generations)
+    if len(rows) > _MOST_COVARYING:
+        raise InputError(f"a covariance takes at most {_MOST_COVARYING} generations; got {len(rows)}. Ask for fewer.")
+    return rows
+
+
+def check_covariance(model: Model, generations: Generations) -> list[int]:
+    EXACT.check(model)
+    return check_covarying(generations)
 
 
 def check_locus_history(history: History | None, gene_copies: Any) -> History | None:

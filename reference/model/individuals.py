@@ -131,7 +131,44 @@ class Optimum(Checked):
     )
 
 
+@dataclass(frozen=True, kw_only=True)
+class DiminishingReturns(Checked):
+    """With the model's `selection`, the phenotype P has the fitness (1 + sP/X)^X, and 0 if that base is not positive.
+
+    The trait stays additive, but a mutation's effect on log fitness shrinks by the factor w^(−1/X) as the fitness w
+    rises. That is the rule of Wiser, Ribeck and Lenski (2013), whose g is 1/X. As X grows, the fitness tends to e^(sP).
+
+    Parameters
+    ----------
+    exponent : float
+        X, above 0.
+
+    Examples
+    --------
+    >>> from polyadapt import Asexual, DiminishingReturns, Model
+    >>> lines = Model(population_size=3.3e7, selection=0.01, theta=56, genome=Asexual(),
+    ...               fitness=DiminishingReturns(exponent=0.2))
+    >>> lines.selection
+    0.01
+    """
+
+    exponent: float = declare(
+        Parameter(
+            setting="diminishing_returns",
+            domain=Domain(1e-30, 1e30, remedy="It is 1/g, in the notation of Wiser, Ribeck and Lenski."),
+            symbol="X",
+            meaning="With -s: fitness is (1 + sP/X)^X for the phenotype P.",
+        )
+    )
+
+
+ALL_STERILE = (
+    "a population died out, as 1 + sP/X was not positive for any of its individuals. Raise diminishing_returns, or "
+    "weaken the selection."
+)
+
 Genome = Recombining | Asexual
-Fitness = Truncation | Optimum
+Fitness = Truncation | Optimum | DiminishingReturns
 GENOMES = {"independent": NoneType, "recombining": Recombining, "asexual": Asexual}
-FITNESS = {"exponential": NoneType, "truncation": Truncation, "optimum": Optimum}
+FITNESS = {"exponential": NoneType, "truncation": Truncation, "optimum": Optimum, "diminishing": DiminishingReturns}
+IN_PLACE_OF_SELECTION = ("truncation", "optimum")

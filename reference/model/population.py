@@ -19,7 +19,7 @@ from reference.model.effects import (
 from reference.model.errors import InputError, warn
 from reference.model.history import History
 from reference.model.implied import Implied, Implying
-from reference.model.individuals import FITNESS, GENOMES, Fitness, Genome, Recombining, Truncation
+from reference.model.individuals import FITNESS, GENOMES, Fitness, Genome, Optimum, Recombining, Truncation
 from reference.model.offspring import OFFSPRING, POISSON, Haldane, Offspring
 from reference.model.parameters import (
     Parameter,
@@ -90,9 +90,9 @@ class Model(Implying):
         Known variants that are present in generation 0. With `theta=0` there are no others.
     genome : Recombining or Asexual, optional
         With one, `simulate` follows real individuals, whose sites are linked. By default sites are independent.
-    fitness : Truncation or Optimum, optional
-        It takes the place of `selection` and e^(sP), for the phenotype P. It needs real individuals, which recombine
-        freely unless there is a `genome`.
+    fitness : Truncation, Optimum or DiminishingReturns, optional
+        It takes the place of e^(sP), for the phenotype P, and the first two take that of `selection`. It needs real
+        individuals, which recombine freely unless there is a `genome`.
     environmental_variance : float
         The variance of the normal noise that each individual's phenotype adds to its genotypic value; 0 by default.
         Any other value needs real individuals, as `fitness` does.
@@ -218,9 +218,9 @@ class Model(Implying):
             kinds=FITNESS,
             default=None,
             heading="Real individuals",
-            chosen_by={"truncation": "truncation", "optimum": "optimum"},
+            chosen_by={"truncation": "truncation", "optimum": "optimum", "diminishing_returns": "diminishing"},
             meaning="The form of selection",
-            examples="None, Truncation(share=...) or Optimum(start=..., width=...)",
+            examples="None, Truncation(share=...), Optimum(start=..., width=...) or DiminishingReturns(exponent=...)",
         )
     )
     environmental_variance: float = declare(
@@ -260,7 +260,7 @@ class Model(Implying):
         self._warn_of_earlier_selection()
 
     def _imply_what_individuals_need(self) -> None:
-        if self.fitness:
+        if isinstance(self.fitness, Truncation | Optimum):
             if self.selection or (self.history and self.history.selection):
                 raise InputError("truncation and an optimum take the place of selection; got both. Leave one out.")
             self._imply("selection", 0.0)
@@ -326,8 +326,8 @@ class Model(Implying):
         """The same without real individuals. It must have exponential fitness."""
         if self.fitness:
             raise InputError(
-                "truncation and an optimum have no exact curve to compare with, as they need real individuals. "
-                "Use simulate."
+                "truncation, an optimum and diminishing returns have no exact curve to compare with, as they need real "
+                "individuals. Use simulate."
             )
         return replace(self, genome=None, environmental_variance=0.0, burn_in=0)
 

@@ -18,9 +18,10 @@ from reference.model.domains import (
     check_generations,
 )
 from reference.model.errors import AccuracyWarning, InputError, warn
-from reference.model.exact import check_locus_history
+from reference.model.exact import check_covarying, check_locus_history
 from reference.model.history import History
 from reference.model.offspring import Binomial, Offspring, missing_law_error, require_whole_law
+from reference.model.one_population import Asked
 from reference.model.population import Model
 from reference.model.scopes import SIMULATION, THEORY
 from reference.model.targets import check_target, direction_of, is_out_of_reach
@@ -30,7 +31,7 @@ Progress = Callable[[float], None]  # called with the share of the work that is 
 COUNTS = ("segregating", "fixed", "mutations", "lost")
 RESPONSES = ("response", "response_from_standing")
 QUANTITIES = ("mean", "variance", *COUNTS, *RESPONSES)
-OF_INDIVIDUALS = ("genic_variance", "gradient", "log_fitness_variance")
+OF_INDIVIDUALS = ("genic_variance", "gradient", "log_fitness_variance", "log_fitness")
 SITES = Domain(0, 10_000, whole=True, remedy="It is a number of sites to follow.")
 MAX_GENERATIONS = 10**6
 # A mean has reached its target at this share of it, so that rounding cannot make 3 × 0.1 fall short of 0.3.
@@ -38,6 +39,7 @@ REACHED = 1 - 1e-13
 
 _MUTATION_RATE = Domain(0, 1, remedy="It is the chance that a resident copy mutates in a generation.")
 _MOST_DESCENDANTS = 1e10
+_LEAST_IN_TAIL = 5
 
 
 def quantities_of(model: Model) -> tuple[str, ...]:
@@ -72,6 +74,26 @@ def check_run(
             AccuracyWarning,
         )
     return rows, replicates, seed, threads
+
+
+def warn_of_unseen_tails(asked: Asked, replicates: int) -> None:
+    rarest = min((min(probability, 1 - probability) for probability in asked.quantiles), default=1)
+    if asked.quantiles and replicates > 1 and rarest * replicates * (1 + 1e-12) < _LEAST_IN_TAIL:
+        warn(
+            f"fewer than {_LEAST_IN_TAIL} replicates lie beyond a quantile, so it and its standard error are "
+            f"unreliable. Use at least {math.ceil(_LEAST_IN_TAIL / rarest * (1 - 1e-12)):,}.",
+            AccuracyWarning,
+        )
+
+
+def check_covariance_run(
+    model: Model, generations: Generations, replicates: int, seed: int, threads: int | None
+) -> tuple[list[int], int, int, int | None]:
+    SIMULATION.check(model)
+    replicates, seed, threads = check_replicates(replicates, seed, threads)
+    if replicates < 3:
+        raise InputError(f"a covariance and its standard error need at least 3 replicates; got {replicates}.")
+    return check_covarying(generations), replicates, seed, threads
 
 
 def check_stopping(

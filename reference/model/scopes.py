@@ -103,6 +103,7 @@ _WIDER_MODEL = _PAPERS_MODEL | frozenset(
 )
 OTHER_FITNESS = frozenset(
     {"truncation fitness", "truncation", "optimum fitness", "optimum", "optimum_width", "optimum_speed"}
+    | {"diminishing fitness", "diminishing_returns"}
 )
 _INDIVIDUALS = OTHER_FITNESS | frozenset(
     {"recombining genome", "morgans", "chromosomes", "asexual genome", "environmental_variance", "burn_in"}

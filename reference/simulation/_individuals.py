@@ -4,7 +4,18 @@ import math
 import statistics
 from random import Random
 
-from reference.model import Asexual, Deleterious, Model, Optimum, Recombining, Stabilizing, Truncation
+from reference.model import (
+    Asexual,
+    Deleterious,
+    DiminishingReturns,
+    InputError,
+    Model,
+    Optimum,
+    Recombining,
+    Stabilizing,
+    Truncation,
+)
+from reference.model.individuals import ALL_STERILE
 from reference.simulation._draws import draw_poisson
 from reference.simulation._population import Population, Site
 
@@ -108,7 +119,13 @@ class Individuals(Population):
         if isinstance(fitness, Optimum):
             optimum = fitness.start + fitness.speed * self.generation
             return [-((fixed + phenotype - optimum) ** 2) / (2 * fitness.width**2) for phenotype in phenotypes]
-        return [self.model.selection_in(self.generation) * phenotype for phenotype in phenotypes]
+        gains = [self.model.selection_in(self.generation) * (fixed + phenotype) for phenotype in phenotypes]
+        if not isinstance(fitness, DiminishingReturns):
+            return gains
+        exponent = fitness.exponent
+        if max(gains) <= -exponent:
+            raise InputError(ALL_STERILE)
+        return [exponent * math.log1p(gain / exponent) if gain > -exponent else -math.inf for gain in gains]
 
     def _recombinant(self, genome: Recombining, pair: list[Haplotype]) -> Haplotype:
         """Along each chromosome it starts on either haplotype, and changes over at each crossover."""
@@ -156,7 +173,7 @@ class Individuals(Population):
         counted = super().census()
         phenotypic_variance = statistics.pvariance(self.phenotypes)
         selection_differential = statistics.fmean(self.phenotypes, self.fitness) - statistics.fmean(self.phenotypes)
-        if isinstance(self.model.fitness, Truncation):
+        if -math.inf in self.log_fitness:
             log_variance = math.log1p(statistics.pvariance(self.fitness) / statistics.fmean(self.fitness) ** 2)
         else:
             log_variance = statistics.pvariance(self.log_fitness)
@@ -165,6 +182,7 @@ class Individuals(Population):
             "genic_variance": counted["variance"],
             "gradient": selection_differential / phenotypic_variance if phenotypic_variance else 0.0,
             "log_fitness_variance": log_variance,
+            "log_fitness": max(self.log_fitness) + math.log(statistics.fmean(self.fitness)),
         }
 
 

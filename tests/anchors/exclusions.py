@@ -14,7 +14,7 @@ AT_THE_START = [
 WIDER = [*AT_THE_START, "model.negative_share", "model.dominance"]
 WIDER += ["model.history.generations", "model.history.sizes", "model.history.selection"]
 INDIVIDUALS = ["model.genome.morgans", "model.genome.chromosomes", "model.environmental_variance", "model.burn_in"]
-INDIVIDUALS += [f"model.fitness.{name}" for name in ("share", "start", "width", "speed")]
+INDIVIDUALS += [f"model.fitness.{name}" for name in ("share", "start", "width", "speed", "exponent")]
 THEORY = [
     f"{function}-{method}" if method else function
     for function, method in SUBJECTS
@@ -36,6 +36,7 @@ EXCLUSIONS = {
     "One locus refuses a history of selection.": [(ANY_FUNCTION, ["history.selection"])],
     "Only Poisson offspring is accepted, and that law has no parameter.": [
         (["exact_trajectory", "exact_stationary", "site_frequency_spectrum"], OFFSPRING),
+        (["exact_distribution", "exact_covariance", "simulate_covariance"], OFFSPRING),
         (["simulate_trait", "simulate_until_mean", "time_to_mean-exact", "response_pattern-exact"], OFFSPRING),
         (["mean_fixation_probability", "mean_fixation_time", "mean_loss_time", "stationary_onset"], OFFSPRING),
         (["stationary_response-series", "stationary_variance-series", "stationary_variance-expanded"], OFFSPRING),

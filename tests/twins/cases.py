@@ -409,7 +409,7 @@ CASES = [
     ),
 ]
 
-# Random draws have no digits to compare. These are held to exact distributions instead.
+# Random draws have no digits to compare, and tables of results have their own measures of error. These files test them.
 STATISTICAL = {
     "sample_frequency": "tests/twins/simulation/test_draws.py",
     "simulate_absorption": "tests/twins/simulation/test_lineages.py",
@@ -417,4 +417,7 @@ STATISTICAL = {
     "simulate_locus": "tests/twins/simulation/test_lineages.py",
     "simulate_until_mean": "tests/twins/simulation/test_stopping.py",
     "simulate_trait": "tests/twins/simulation/test_trait.py",
+    "simulate_covariance": "tests/twins/test_one_population.py",
+    "exact_covariance": "tests/twins/test_one_population.py",
+    "exact_distribution": "tests/twins/test_one_population.py",
 }

@@ -21,10 +21,11 @@ from fastpath.simulation._sites import (
 )
 from fastpath.simulation._streams import LANES, State, Words, fill_normal
 from fastpath.simulation.individuals import _haplotypes as haplotypes
+from fastpath.simulation.individuals._fitness import fill_fitness
 from fastpath.simulation.individuals._haplotypes import NONE, ONE
 from fastpath.simulation.individuals._meiosis import Meiosis, fill_choices, new_meiosis, turn_into_masks
 from fastpath.simulation.individuals._order import ascending_order
-from fastpath.simulation.individuals._parents import STRIP, Places, draw_parents, fill_fitness, fill_truncated
+from fastpath.simulation.individuals._parents import STRIP, Places, draw_parents, fill_truncated
 from fastpath.simulation.individuals._record import (
     Classes,
     Record,
@@ -34,7 +35,7 @@ from fastpath.simulation.individuals._record import (
     retire,
     take_census,
 )
-from fastpath.simulation.individuals._rules import Rules, copy_values, fitness_curve, is_truncated, kept_of, tie_within
+from fastpath.simulation.individuals._rules import Rules, copy_values, is_truncated, kept_of, tie_within
 
 
 @jit
@@ -237,8 +238,7 @@ def run_bit_rows(
         if is_truncated(rules, generation):
             fill_truncated(generator, phenotypes, int(kept_of(rules, float(count))), tie_within(by_site), weights)
         else:
-            slope, curvature, centre = fitness_curve(process, rules, generation, fixed, mean)
-            fill_fitness(phenotypes, slope, curvature, centre, weights)
+            fill_fitness(process, rules, generation, fixed, mean, phenotypes, weights)
         if needs_census(record, generation, row, fixed + mean):
             count_genotypes(sites, live, size, rows, in_use)
             no_counts = values[:0]

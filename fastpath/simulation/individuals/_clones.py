@@ -13,8 +13,8 @@ from fastpath.simulation._mutations import draw_mutation
 from fastpath.simulation._process import Process
 from fastpath.simulation._sampler import Sampler
 from fastpath.simulation._sites import COPIES, FIRST_ROOM, NEW, begin_generation_zero, size_in
+from fastpath.simulation.individuals._fitness import fill_fitness
 from fastpath.simulation.individuals._order import ascending_order
-from fastpath.simulation.individuals._parents import fill_fitness
 from fastpath.simulation.individuals._record import (
     Classes,
     Record,
@@ -27,7 +27,6 @@ from fastpath.simulation.individuals._rules import (
     TIED_WITHIN,
     Rules,
     copy_values,
-    fitness_curve,
     is_truncated,
     kept_of,
     tie_within,
@@ -247,9 +246,8 @@ def run_clones(
         if is_truncated(rules, generation):
             weights = _truncated(generator, counts, values, kept_of(rules, individuals), tie)
         else:
-            slope, curvature, centre = fitness_curve(process, rules, generation, fixed_value(process, tallies), mean)
             weights = np.empty(alive)
-            fill_fitness(values, slope, curvature, centre, weights)
+            fill_fitness(process, rules, generation, fixed_value(process, tallies), mean, values, weights)
             for clone in range(alive):
                 weights[clone] *= counts[clone]
         if is_counted:

@@ -1,38 +1,17 @@
-"""Each individual's fitness, and the draw of parents in proportion to it."""
+"""Who is kept by truncation, and the draw of parents in proportion to fitness."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fastpath._numerics.binomial import exponential
 from fastpath._numerics.totals import total
 from fastpath._runtime.arrays import Array
-from fastpath._runtime.jit import jit, jit_borrowing, jit_sums
+from fastpath._runtime.jit import jit, jit_borrowing
 from fastpath.simulation._streams import LANES, State, fill_uniform
 
 Places = NDArray[np.uint32]
 STRIP = 8 * LANES
 # Fitnesses are scaled up to this mean. More would need many further columns, and less would have many draws rejected.
 _MEAN_HEIGHT = 0.8
-_LEAST_LOG_FITNESS = -700.0  # Much less would underflow.
-
-
-@jit_sums
-def _greatest(values: Array) -> float:
-    result = values[0]
-    for one in range(len(values)):
-        result = values[one] if values[one] > result else result
-    return result
-
-
-@jit
-def fill_fitness(phenotypes: Array, slope: float, curvature: float, centre: float, weights: Array) -> None:
-    """Fill `weights` with the fitnesses relative to the greatest, which cannot overflow."""
-    for one in range(len(weights)):
-        distance = phenotypes[one] - centre
-        weights[one] = distance * (slope - curvature * distance)
-    top = _greatest(weights)
-    for one in range(len(weights)):
-        weights[one] = exponential(max(weights[one] - top, _LEAST_LOG_FITNESS))
 
 
 @jit

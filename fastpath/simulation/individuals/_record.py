@@ -21,10 +21,11 @@ from fastpath.simulation._sites import (
     size_in,
     tally_fixed,
 )
-from fastpath.simulation.individuals._rules import Rules, fitness_curve, is_truncated, kept_of
+from fastpath.simulation.individuals._fitness import STERILE, fill_log_fitness, greatest
+from fastpath.simulation.individuals._rules import Rules, is_truncated, kept_of
 from reference.model.runs import QUANTITIES, REACHED
 
-GENIC_VARIANCE, GRADIENT, LOG_FITNESS_VARIANCE = range(len(QUANTITIES), len(QUANTITIES) + 3)
+GENIC_VARIANCE, GRADIENT, LOG_FITNESS_VARIANCE, LOG_FITNESS = range(len(QUANTITIES), len(QUANTITIES) + 4)
 RANKS, FREQUENCIES = range(2)  # These are the rows of `Record.oldest`.
 
 
@@ -107,6 +108,23 @@ def _moments(counts: Array, values: Array) -> tuple[float, float]:
 
 
 @jit
+def _of_fitness(counts: Array, logarithms: Array) -> tuple[float, float]:
+    """The logarithm of the mean fitness, and the variance of log fitness, or with sterile individuals ln(1 + CV²)."""
+    top, some_are_sterile = greatest(logarithms), False
+    # These are the relative fitnesses less 1, which keep their digits under weak selection.
+    changes = np.empty(len(logarithms))
+    for one in range(len(logarithms)):
+        changes[one] = math.expm1(logarithms[one] - top)
+        some_are_sterile |= logarithms[one] == STERILE
+    change, variance = _moments(counts, changes)
+    if some_are_sterile:
+        variance = math.log1p(variance / (1 + change) ** 2)
+    else:
+        _, variance = _moments(counts, logarithms)
+    return top + math.log1p(change), variance
+
+
+@jit
 def take_census(
     process: Process,
     rules: Rules,
@@ -139,11 +157,13 @@ def take_census(
     if is_truncated(rules, generation):
         individuals = size / process.ploidy
         result[LOG_FITNESS_VARIANCE] = math.log(individuals / kept_of(rules, individuals))
+        result[LOG_FITNESS] = -result[LOG_FITNESS_VARIANCE]
     else:
-        slope, curvature, centre = fitness_curve(process, rules, generation, fixed_value(process, tallies), mean)
-        distances = classes.phenotypes - centre
-        _, log_fitness_variance = _moments(classes.counts, distances * (slope - curvature * distances))
-        result[LOG_FITNESS_VARIANCE] = log_fitness_variance
+        logarithms = np.empty(len(classes.phenotypes))
+        fixed = fixed_value(process, tallies)
+        constant = fill_log_fitness(process, rules, generation, fixed, mean, classes.phenotypes, logarithms)
+        log_mean, result[LOG_FITNESS_VARIANCE] = _of_fitness(classes.counts, logarithms)
+        result[LOG_FITNESS] = constant + log_mean
     for site in range(live):
         frequency = sites[COPIES, site] / size
         if 0 <= sites[RANK, site] < len(record.first_frequencies):

@@ -7,9 +7,9 @@ import numpy as np
 
 from fastpath._runtime.arrays import Array
 from fastpath._runtime.jit import jit, jit_borrowing
-from fastpath.simulation._process import Process, row_in
+from fastpath.simulation._process import Process
 from fastpath.simulation._sites import DOMINANCE, EFFECT
-from reference.model import Model, Optimum, Recombining, Truncation
+from reference.model import DiminishingReturns, Model, Optimum, Recombining, Truncation
 
 TIED_WITHIN = 2.0**-46  # as a share of the sum of the sizes of all that a value may be made of
 
@@ -23,6 +23,7 @@ class Rules(NamedTuple):
     optimum: float
     width: float  # 0 without an optimum
     speed: float
+    exponent: float  # 0 without diminishing returns
     noise: float  # the environment's standard deviation
 
 
@@ -41,6 +42,7 @@ def rules_of(model: Model) -> Rules:
         optimum=optimum,
         width=width,
         speed=speed,
+        exponent=fitness.exponent if isinstance(fitness, DiminishingReturns) else 0.0,
         noise=math.sqrt(model.environmental_variance),
     )
 
@@ -79,23 +81,6 @@ def is_truncated(rules: Rules, generation: int) -> bool:
 def kept_of(rules: Rules, individuals: float) -> float:
     """The number that truncation keeps, rounded half up. The factor lifts a product that fell just short of a half."""
     return np.floor(rules.share * individuals * (1 + 2.0**-51) + 0.5)
-
-
-@jit_borrowing
-def fitness_curve(
-    process: Process, rules: Rules, generation: int, fixed: float, mean: float
-) -> tuple[float, float, float]:
-    """The slope, curvature and centre of the log fitness slope·d − curvature·d², where d is a value less the centre.
-
-    Values leave out the fixed sites, which add `fixed` to the trait. The centre is their `mean`, as distances from a
-    far optimum would round their differences away.
-    """
-    if generation < 0:
-        return process.purifying, process.stabilizing / 2, mean
-    if rules.width:
-        lag = rules.optimum + rules.speed * generation - fixed - mean
-        return lag / rules.width**2, 0.5 / rules.width**2, mean
-    return process.schedule.selection[row_in(process.schedule, generation)], 0.0, mean
 
 
 @jit_borrowing

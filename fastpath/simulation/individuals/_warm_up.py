@@ -6,7 +6,8 @@ from fastpath._runtime.jit import compile_for_kernels
 from fastpath.simulation._process import process_of
 from fastpath.simulation._sites import begin_generation_zero, mutate
 from fastpath.simulation.individuals._bit_rows import count_genotypes, fill_values, place_new
-from fastpath.simulation.individuals._parents import fill_fitness, fill_truncated
+from fastpath.simulation.individuals._fitness import fill_fitness
+from fastpath.simulation.individuals._parents import fill_truncated
 from fastpath.simulation.individuals._record import Classes, Record, take_census
 from fastpath.simulation.individuals._rules import rules_of
 from reference.model import Model, Recombining
@@ -21,7 +22,7 @@ def compile_individuals() -> None:
     record = Record(counts, 0.0, table, table, row, table, row, row, (0.0, 0.0))
     compile_for_kernels(take_census, process, rules, record, 0, 0, table, 0, table, Classes(row, row, row, row))
     compile_for_kernels(count_genotypes, table, 0, 0, rows_of_words, words)
-    compile_for_kernels(fill_fitness, row, 0.0, 0.0, 0.0, row)
+    compile_for_kernels(fill_fitness, process, rules, 0, 0.0, 0.0, row, row)
     compile_for_kernels(fill_truncated, generator, row, 0, 0.0, row)
     compile_for_kernels(fill_values, table, table, 0, rows_of_words, words, tables, row)
     compile_for_kernels(place_new, rules, generator, words, 0, table, 0, 0, rows_of_words, words)

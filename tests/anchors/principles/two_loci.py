@@ -11,7 +11,7 @@ import math
 import numpy as np
 from scipy import stats
 
-from reference.model import Asexual, Optimum, Truncation
+from reference.model import Asexual, DiminishingReturns, Optimum, Truncation
 
 HAPLOTYPES = np.array([(0, 0), (0, 1), (1, 0), (1, 1)])
 NOISE, NOISE_WEIGHTS = np.polynomial.hermite_e.hermegauss(16)
@@ -47,7 +47,11 @@ def values_of(model, state):
 def log_fitness(model, generation, phenotypes):
     if isinstance(fitness := model.fitness, Optimum):
         return -((phenotypes - fitness.start - fitness.speed * generation) ** 2) / (2 * fitness.width**2)
-    return model.selection_in(generation) * phenotypes
+    gains = model.selection_in(generation) * phenotypes
+    if isinstance(fitness, DiminishingReturns):
+        with np.errstate(divide="ignore"):
+            return np.log(np.maximum(1 + gains / fitness.exponent, 0) ** fitness.exponent)
+    return gains
 
 
 def chance_to_be_kept(values, kept, noise):
@@ -126,20 +130,24 @@ def next_laws(model, generation, laws):
 
 
 def census(model, generation, state):
-    """The gradient and the variance of log fitness hold only without environmental variance."""
+    """The gradient and the measures of fitness hold only without environmental variance."""
     values, shares = values_of(model, state), HAPLOTYPES[np.array(state)].mean(axis=(0, 1))
     copies = np.arange(model.ploidy + 1)[:, None]
     in_equilibrium, by_copies = stats.binom.pmf(copies, model.ploidy, shares), site_values(model, copies)
     genic = (in_equilibrium * (by_copies - (in_equilibrium * by_copies).sum(axis=0)) ** 2).sum()
     _, rows = fitnesses(model, generation, values)
     is_truncated = isinstance(model.fitness, Truncation)
+    fitness = rows[0] > 0 if is_truncated else np.exp(log_fitness(model, generation, values))
     return {
         "generation": generation,
         "mean": values.mean(),
         "variance": values.var(),
         "genic_variance": genic,
         "gradient": (rows[0] @ values - values.mean()) / values.var() if values.var() > 1e-20 else 0.0,
-        "log_fitness_variance": -np.log(np.mean(rows[0] > 0)) if is_truncated else np.log(rows[0]).var(),
+        "log_fitness_variance": np.log(fitness * 1.0).var()
+        if fitness.all()
+        else np.log1p(fitness.var() / fitness.mean() ** 2),
+        "log_fitness": np.log(fitness.mean()),
     }
 
 

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 
 from reference.model import (
     Asexual,
+    DiminishingReturns,
     Equal,
     History,
     Model,
@@ -28,6 +29,7 @@ from tests.statistics import assert_fits, assert_within_error
 LINKED = Recombining(morgans=0.5, chromosomes=2)
 EXPONENTIAL, TRUNCATION = at(selection=0.6), at(fitness=Truncation(share=0.6))
 OPTIMUM = at(fitness=Optimum(start=0.4, width=0.9, speed=0.45))
+DIMINISHING = at(selection=1.5, fitness=DiminishingReturns(exponent=0.8))
 NOISE = at(environmental_variance=0.6)
 
 
@@ -56,6 +58,8 @@ MODELS = [
     two_variants([3], 1, Asexual(), **OPTIMUM, **NOISE),
     two_variants([2], 2, LINKED, **EXPONENTIAL, **NOISE),
     two_variants([3], 1, LINKED, **TRUNCATION, **NOISE),
+    two_variants(*HAPLOID, LINKED, **DIMINISHING),
+    two_variants(*DIPLOID, Asexual(), dominance=0.2, **DIMINISHING),
 ]
 CLASSES = ("generation", "mean", "variance", "genic_variance")
 
@@ -74,7 +78,7 @@ def assert_ends_fit(ends, expected):
     assert seen.keys() <= chances.keys(), "an impossible outcome occurred"
     order = sorted(chances)
     assert_fits([seen[key] for key in order], [chances[key] for key in order])
-    for name in () if model.environmental_variance else ("gradient", "log_fitness_variance"):
+    for name in () if model.environmental_variance else ("gradient", "log_fitness_variance", "log_fitness"):
         values, weights = np.array([(census[name], chance) for census, chance in outcomes]).T
         error = np.sqrt(weights @ (values - weights @ values) ** 2 / seen.total())
         assert_within_error(np.mean(ends[name]), error + 1e-9, weights @ values)

@@ -17,6 +17,7 @@ import fastpath
 import reference
 from reference.model import (
     Asexual,
+    DiminishingReturns,
     Equal,
     History,
     Model,
@@ -39,6 +40,7 @@ RECOMBINING = Built(
 )
 FITNESS = Choice(
     None,
+    Built(DiminishingReturns, exponent=LogUniform(30, 1e4)),
     Built(Truncation, share=Uniform(0.3, 1)),
     Built(Optimum, start=Uniform(-2, 2), width=LogUniform(0.5, 5), speed=Uniform(-0.3, 0.3)),
 )
@@ -51,7 +53,7 @@ def without_selection(model):
 
 def with_individuals(model, genome, fitness, noise, burn_in):
     return replace(
-        without_selection(model) if fitness else model,
+        without_selection(model) if isinstance(fitness, Truncation | Optimum) else model,
         genome=genome,
         fitness=fitness,
         environmental_variance=noise,
