@@ -17,6 +17,7 @@ from reference.model import (
     Binomial,
     Component,
     Deleterious,
+    DiminishingReturns,
     Equal,
     Exponential,
     FractionalLinear,
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     from polyadapt.analyses.absorption import absorbed, absorption
     from polyadapt.analyses.assumptions.pricing import assumptions
     from polyadapt.analyses.compare import compare
+    from polyadapt.analyses.covariance import covariance
     from polyadapt.analyses.lineages import (
         simulate_absorption,
         simulate_branching,
@@ -67,6 +69,7 @@ if TYPE_CHECKING:
     from polyadapt.inputs.model_file import read_model
     from polyadapt.inputs.variants import read_variants
     from polyadapt.results.saving import save
+    from polyadapt.settings.from_terms import model_from_terms
     from polyadapt.stored.load import load
     from polyadapt.stored.model_of import model_of
     from polyadapt.stored.repeat import repeat
@@ -77,6 +80,7 @@ _LAZY = {
     "analyses.absorption": ("absorbed", "absorption"),
     "analyses.assumptions.pricing": ("assumptions",),
     "analyses.compare": ("compare",),
+    "analyses.covariance": ("covariance",),
     "analyses.lineages": ("simulate_absorption", "simulate_branching", "simulate_locus", "surviving_distribution"),
     "analyses.pattern": ("pattern",),
     "analyses.predict": ("predict",),
@@ -92,6 +96,7 @@ _LAZY = {
     "inputs.model_file": ("read_model",),
     "inputs.variants": ("read_variants",),
     "results.saving": ("save",),
+    "settings.from_terms": ("model_from_terms",),
     "stored.load": ("load",),
     "stored.model_of": ("model_of",),
     "stored.repeat": ("repeat",),
@@ -105,6 +110,7 @@ __all__ = [
     "Binomial",
     "Component",
     "Deleterious",
+    "DiminishingReturns",
     "Equal",
     "Exponential",
     "FractionalLinear",
@@ -132,12 +138,14 @@ __all__ = [
     "absorption",
     "assumptions",
     "compare",
+    "covariance",
     "estimate_study",
     "from_dadi",
     "from_fastdfe",
     "from_polydfe",
     "from_stdpopsim",
     "load",
+    "model_from_terms",
     "model_of",
     "pattern",
     "plot",

@@ -9,11 +9,12 @@ import xarray as xr
 from fastpath.warm_up import expect_predictions
 from polyadapt.analyses.methods import METHODS, Method
 from polyadapt.display.notebooks import shown_in_notebooks
-from polyadapt.results.datasets import by_generation
+from polyadapt.results.datasets import by_generation, ratio
 from polyadapt.results.record import chosen_seed, provenance
 from reference.model import AccuracyWarning, Model, RangeWarning
 from reference.model.domains import Generations, check_generations
 from reference.model.errors import warn
+from reference.model.one_population import CHANCE, IN_PROBABILITY, SHARE_OF_SD, Asked, Quantiles, check_asked
 from reference.model.population import check_type
 from reference.model.runs import OF_INDIVIDUALS, RESPONSES, check_replicates
 
@@ -31,6 +32,23 @@ def _able_methods(models: dict[str, Model]) -> list[Method]:
     return [method for name, method in METHODS.items() if reasons[name] is None]
 
 
+def _of_one_population(exact: xr.Dataset, simulated: xr.Dataset, asked: Asked, *, has_genome: bool) -> dict[str, Any]:
+    """The accuracy that the exact method promises counts as three standard errors, as replicates may all be alike."""
+    columns: dict[str, Any] = {}
+    for name in asked.columns:
+        truth, found, error = exact[name].values, simulated[name].values, simulated[f"{name}_se"].values
+        if name == CHANCE:
+            spread = np.sqrt(truth * (1 - truth) / simulated.attrs["replicates"] + (IN_PROBABILITY / 3) ** 2)
+        else:
+            allowed = SHARE_OF_SD * np.sqrt(exact["variance_of_mean"].values.clip(0)) + 1e-9 * abs(truth)
+            spread = np.hypot(error, allowed / 3)
+        columns |= {f"exact_{name}": truth, f"simulated_{name}": found, f"simulated_{name}_se": error}
+        columns[f"simulated_{name}_z"] = ratio(found - truth, spread)
+        if has_genome:
+            columns[f"linkage_{name}"] = found - truth
+    return columns
+
+
 @shown_in_notebooks("comparing")
 def compare(
     model: Model,
@@ -39,6 +57,8 @@ def compare(
     replicates: int = 20_000,
     seed: int | None = None,
     threads: int | None = None,
+    quantiles: Quantiles = (),
+    at_least: float | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> xr.Dataset:
     """The exact response to selection, the paper's approximations and a simulation, side by side.
@@ -57,6 +77,10 @@ def compare(
         The seed of the random numbers, 0 or more. By default one is drawn. The attribute `seed` records it.
     threads : int, optional
         The number of threads; all cores by default. A seed gives the same result on any number.
+    quantiles : iterable of float
+        Probabilities, such as [0.025, 0.5, 0.975], for quantiles of one population's mean.
+    at_least : float, optional
+        A level, for the chance that one population's mean is at least that.
     progress : callable, optional
         Called with the share of the simulation that is done, from 0 to 1.
 
@@ -71,8 +95,11 @@ def compare(
         - `simulated_mean`, `simulated_mean_se`: the average over replicates, and its standard error.
         - `simulated_mean_z`: the average minus the exact value, in standard errors.
         - `linkage_mean`, with a genome: the effect of linkage, which is the average minus the exact value. It includes
-          that of any environmental variance. The three quantities that real individuals add to `simulate` follow, as
+          that of any environmental variance. The four quantities that real individuals add to `simulate` follow, as
           `simulated_genic_variance` and so on.
+
+        `quantiles` and `at_least` add the exact and the simulated variables for `mean_q0.025` and so on, and for
+        `chance_at_least`. Their z allows for the exact method's own error too.
 
     Examples
     --------
@@ -86,6 +113,7 @@ def compare(
     """
     rows = check_generations(generations)
     check_type("model", model)
+    asked = check_asked(quantiles, at_least)
     independent = model.with_independent_sites() if model.genome else model
     METHODS["exact"].scope.check(independent)
     models = {name: model if method.is_random else independent for name, method in METHODS.items()}
@@ -99,7 +127,7 @@ def compare(
     results = {}
     for method in sorted(methods, key=lambda method: not method.is_random):
         options = sampling if method.is_random else {}
-        results[method.name] = method.through_time(models[method.name], rows, **options)
+        results[method.name] = method.through_time(models[method.name], rows, asked, **options)
     exact = results["exact"]
     quantities = ["mean", "variance", "segregating"]
     if model.starts_with_variation:
@@ -114,6 +142,7 @@ def compare(
         for quantity in OF_INDIVIDUALS:
             for name in (quantity, f"{quantity}_se"):
                 columns[f"simulated_{name}"] = results["simulation"][name].values
+    columns |= _of_one_population(exact, results["simulation"], asked, has_genome=model.genome is not None)
     if any(np.isinf(column).any() for column in columns.values()):
         warn(
             "all replicates are alike in some generation, so z is infinite there. Use more replicates.", AccuracyWarning

@@ -3,17 +3,19 @@
 import xarray as xr
 
 import fastpath
+from fastpath.exact.one_population import distribution_beside
 from polyadapt.analyses.cautions import warn_of_idle_parts, warn_of_no_sites, warn_outside_range
 from polyadapt.analyses.shortfall import estimated_shortfall
 from polyadapt.display.notebooks import shown_in_notebooks
 from polyadapt.results.datasets import by_generation
-from polyadapt.results.record import provenance
+from polyadapt.results.record import asked_settings, provenance
 from polyadapt.settings.conversion import settings_of
 from polyadapt.settings.record_keys import SHORTFALL
-from reference.model import POISSON, Model
+from reference.model import POISSON, InputError, Model
 from reference.model.domains import Generations, check_choice, check_generations
 from reference.model.exact import TOLERANCE, check_tolerance
 from reference.model.methods import PREDICTIONS
+from reference.model.one_population import NOTHING_ASKED, Asked, Quantiles, check_asked
 from reference.model.population import check_type, require_selection
 from reference.model.scopes import THEORY
 
@@ -24,7 +26,11 @@ APPROXIMATIONS = {
 
 
 def expectation(
-    model: Model, generations: Generations, method: str = "exact", tolerance: float = TOLERANCE
+    model: Model,
+    generations: Generations,
+    method: str = "exact",
+    tolerance: float = TOLERANCE,
+    asked: Asked = NOTHING_ASKED,
 ) -> xr.Dataset:
     """`predict` without the estimate of the shortfall."""
     check_type("model", model)
@@ -37,7 +43,15 @@ def expectation(
         trajectory = fastpath.exact_trajectory(model, rows, tolerance=tolerance)
         exact = {quantity: values for quantity, values in vars(trajectory).items() if quantity != "error"}
         settings |= {"tolerance": tolerance, "estimated_error": float(trajectory.error.max())}
+        if asked:
+            exact |= distribution_beside(model, rows, trajectory, asked)
+            settings |= asked_settings(asked)
         return by_generation(exact, rows, provenance("prediction", settings))
+    if asked:
+        raise InputError(
+            "the paper's theory gives no distribution of one population, so quantiles and at_least need the exact "
+            f"method; got {method!r}."
+        )
     THEORY.check(model)
     require_selection(model)
     warn_outside_range(model)
@@ -52,7 +66,13 @@ def expectation(
 
 @shown_in_notebooks("predicting")
 def predict(
-    model: Model, generations: Generations, method: str = "exact", *, tolerance: float = TOLERANCE
+    model: Model,
+    generations: Generations,
+    method: str = "exact",
+    *,
+    tolerance: float = TOLERANCE,
+    quantiles: Quantiles = (),
+    at_least: float | None = None,
 ) -> xr.Dataset:
     """The trait's expected mean and variance, and the expected number of segregating sites, through time.
 
@@ -68,6 +88,10 @@ def predict(
     tolerance : float
         The relative error allowed to "exact", from 1e-14 to 0.01; 1e-8 by default. The attribute `estimated_error`
         is the estimate of the error reached.
+    quantiles : iterable of float
+        Probabilities, such as [0.025, 0.5, 0.975], for quantiles of one population's mean; only with "exact".
+    at_least : float, optional
+        A level, for the chance that one population's mean is at least that.
 
     Returns
     -------
@@ -77,6 +101,9 @@ def predict(
         `fixed` sites, and the cumulants of the mean between replicate populations: `variance_of_mean`,
         `third_cumulant` and `fourth_cumulant`. It also adds the `response`, which is the mean less that of
         generation 0, and `response_from_standing`, the part of it from standing variation and known variants.
+
+        `quantiles` add `mean_q0.025` and so on, each right to 1% of the standard deviation or to 0.001 in probability.
+        `at_least` adds `chance_at_least`, which is right to 0.001. Otherwise there is a warning.
 
         Exact is not the same as true of a population. The attribute `estimated_shortfall` estimates the share of the
         latest generation's response that real individuals would lack, even with free recombination. It is negative if
@@ -92,6 +119,6 @@ def predict(
     >>> predict(model, [50, 200], method="branching")["mean"].values.round(3).tolist()
     [0.47, 13.075]
     """
-    result = expectation(model, generations, method, tolerance)
+    result = expectation(model, generations, method, tolerance, check_asked(quantiles, at_least))
     result.attrs[SHORTFALL] = estimated_shortfall(model, result)
     return result

@@ -10,12 +10,13 @@ import fastpath
 from polyadapt.analyses.cautions import warn_of_idle_parts
 from polyadapt.analyses.long_runs import tell_if_long
 from polyadapt.display.notebooks import shown_in_notebooks
-from polyadapt.results.datasets import by_generation
-from polyadapt.results.record import chosen_seed, provenance, run_settings
+from polyadapt.results.datasets import by_generation, is_log_fitness
+from polyadapt.results.record import asked_settings, chosen_seed, provenance, run_settings
 from polyadapt.settings.conversion import settings_of
 from reference.model import AccuracyWarning, Model, Truncation
 from reference.model.domains import Generations, check_generations
 from reference.model.errors import warn
+from reference.model.one_population import Asked, Quantiles, check_asked
 from reference.model.population import check_type
 
 
@@ -31,6 +32,15 @@ def _warn_of_wild_gradient(model: Model, columns: Mapping[str, Any], replicates:
             )
 
 
+def _lateness(column: str, asked: Asked) -> int:
+    """Columns that later releases added go last, so that the others keep their places in stored results."""
+    if column.removesuffix("_se") in asked.columns:
+        return 3
+    if is_log_fitness(column):
+        return 2
+    return 1 if "response" in column else 0
+
+
 @shown_in_notebooks("simulating")
 def simulate(
     model: Model,
@@ -41,6 +51,8 @@ def simulate(
     threads: int | None = None,
     keep_replicates: bool = False,
     first_sites: int = 0,
+    quantiles: Quantiles = (),
+    at_least: float | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> xr.Dataset:
     """The trait's response in simulated Wright-Fisher populations, averaged over replicates (Section 2.4).
@@ -61,6 +73,10 @@ def simulate(
         Whether to return each replicate's own values as well; false by default.
     first_sites : int
         How many of each replicate's first new mutations to follow; 0 by default.
+    quantiles : iterable of float
+        Probabilities, such as [0.025, 0.5, 0.975], for quantiles of one population's mean.
+    at_least : float, optional
+        A level, for the chance that one population's mean is at least that.
     progress : callable, optional
         Called with the share of the work that is done, from 0 to 1.
 
@@ -73,7 +89,9 @@ def simulate(
         of generation 0, and `response_from_standing` is the part of it from standing variation and known variants.
 
         Real individuals add the `genic_variance`, which leaves out linkage disequilibrium, the realised selection
-        `gradient` on the phenotype, and the `log_fitness_variance`.
+        `gradient` on the phenotype, the `log_fitness_variance`, and `log_fitness`, the logarithm of the mean fitness.
+
+        `quantiles` add `mean_q0.025` and so on, and `at_least` adds `chance_at_least`, each with a standard error.
 
         `keep_replicates` adds `replicate_mean`, and so on, by `replicate` and `generation`. `first_sites` adds
         `site_frequency` by `replicate`, `generation` and `rank` (from 1), which is NaN until that mutation occurs.
@@ -89,6 +107,7 @@ def simulate(
     rows = check_generations(generations)
     seed = chosen_seed(seed)
     check_type("model", model)
+    asked = check_asked(quantiles, at_least)
     warn_of_idle_parts(model)
     tell_if_long(model, max(rows) + 1, len(rows), replicates, seed, threads)
     columns = fastpath.simulate_trait(
@@ -99,11 +118,11 @@ def simulate(
         threads=threads,
         keep_replicates=keep_replicates,
         first_sites=first_sites,
+        quantiles=asked.quantiles,
+        at_least=asked.at_least,
         progress=progress,
     )
     _warn_of_wild_gradient(model, columns, replicates)
-    # The responses go last, so that the other columns keep the places that they have in stored results.
-    responses = {name: values for name, values in columns.items() if "response" in name}
-    others = {name: values for name, values in columns.items() if name not in responses}
-    columns = others | responses
-    return by_generation(columns, rows, provenance("simulation", settings_of(model) | run_settings(replicates, seed)))
+    columns = dict(sorted(columns.items(), key=lambda column: _lateness(column[0], asked)))
+    settings = settings_of(model) | run_settings(replicates, seed) | asked_settings(asked)
+    return by_generation(columns, rows, provenance("simulation", settings))

@@ -59,7 +59,7 @@ def simulate_until_mean(
         By `replicate`: the `generation` in which it ended, the trait's `mean` and genetic `variance` then, and the
         numbers of sites that are `segregating`, `fixed` and `lost`, and of all `mutations`. `reached` is false for a
         replicate that was stopped short of the target. `frequency_1`, `frequency_2`, ... are the frequencies of the
-        `oldest` mutations, and NaN where fewer are present. The two responses, and the three quantities of real
+        `oldest` mutations, and NaN where fewer are present. The two responses, and the four quantities of real
         individuals, are as in `simulate`.
 
     Examples

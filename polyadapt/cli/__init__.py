@@ -44,6 +44,7 @@ EXAMPLES: dict[Callable[..., None], str] = {
     response.predict: f"{_MODEL} --generations 300",
     response.simulate: f"{_MODEL} --generations 300 --replicates 1000",
     response.compare: "--theta 5 --plot compare.png",
+    response.covariance: f"{_MODEL} --generations 300 --every 100",
     response.assumptions: f"{_MODEL} --ploidy 2 --negative-share 0.5 --morgans 10 --generations 200",
     studies.study: "map.toml -o map",
     summaries.stationary: _MODEL,

@@ -18,6 +18,7 @@ from polyadapt.settings.names import (
     options_of,
     settings_taken,
 )
+from polyadapt.settings.terms import TERMS, other_spellings
 from reference.model.parameters import Column, Declared, Members, Parameter, Part, Rows
 from reference.model.population import PARAMETERS, PARTS, TABLES
 
@@ -162,5 +163,9 @@ def flags_of_model(honoured: frozenset[str], defaults: dict[str, float]) -> Flag
         if part.chosen_by:
             flags.update(part_flags(name, honoured))
     flags.update(trailing_numbers)
+    for key, declared in TERMS.items():
+        # A term is shown where the parameter that it sets is honoured. That of the loci is the variants.
+        is_honoured = bool(other_spellings([key]) & honoured) if key != "loci" else "variants" in honoured
+        flags[key] = _annotation(key, declared.heading, shown=is_honoured)
     flags["model_file"] = Annotated[Path | None, _MODEL_FILE]
     return flags

@@ -10,6 +10,7 @@ from polyadapt.display.titles import describe_history, describe_table, describe_
 from polyadapt.inputs.model_parts import check_options_apply, read_table
 from polyadapt.settings.conversion import part_from, part_settings, table_settings
 from polyadapt.settings.names import KEYS
+from polyadapt.settings.terms import other_spellings
 from reference.model import History, InputError, Model, Offspring, Variants
 from reference.model.parameters import Column, Rows
 
@@ -49,8 +50,17 @@ def _tell_what_was_read(model: Model, settings: dict[str, Any]) -> None:
         tell(f"read {effects} from {settings['effects_file']}")
     if model.history:
         tell(_history_message(model, model.history, settings["history"]))
-    if model.variants:
+    if model.variants and "variants_file" in settings:
         tell(_variants_message(model, model.variants, settings["variants_file"]))
+    came_to = []
+    if "theta" in other_spellings(settings):
+        came_to.append(f"theta = {model.theta:.6g}")
+    if model.variants and "additive_variance" in settings:
+        came_to.append(f"variants of effect ±{model.variants.effects[0]:.6g}")
+    if "heritability" in settings:
+        came_to.append(f"environmental variance = {model.environmental_variance:.6g}")
+    if came_to:
+        tell(f"that comes to {', '.join(came_to)}")
 
 
 def _model_from_settings(settings: dict[str, Any], defaults: dict[str, Any], output: Path | None) -> Model:

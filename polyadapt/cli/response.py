@@ -1,7 +1,7 @@
 """The commands for the trait's response through time."""
 
 import dataclasses
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -23,6 +23,7 @@ from polyadapt.cli.options import (
 from polyadapt.cli.running import deliver
 from polyadapt.settings.generations import generation_rows
 from reference.model import Model
+from reference.model.one_population import check_asked, quantiles_from
 from reference.model.runs import Progress
 from reference.model.scopes import EXACT, OTHER_FITNESS, SIMULATION, THEORY
 
@@ -90,6 +91,16 @@ AssumptionsReplicates = Annotated[
         rich_help_panel="Simulation",
     ),
 ]
+CovarianceReplicates = Annotated[
+    int | None,
+    Option(
+        "--replicates",
+        metavar="R",
+        parser=float,
+        help="Simulate so many populations. Default 2000 with real individuals, and otherwise exact.",
+        rich_help_panel="Simulation",
+    ),
+]
 AssumptionsEvery = Annotated[
     float | None,
     Option(
@@ -114,9 +125,31 @@ KeepReplicates = Annotated[
         "--keep-replicates", help="Add each replicate's own values to files and pipes.", rich_help_panel="Simulation"
     ),
 ]
+Quantiles = Annotated[
+    str | None,
+    Option(
+        "--quantiles",
+        metavar="P,P",
+        help="Add these quantiles of one population's mean, such as 0.025,0.5,0.975.",
+        rich_help_panel="Output",
+    ),
+]
+AtLeast = Annotated[
+    float | None,
+    Option(
+        "--at-least",
+        metavar="G",
+        help="Add the chance that one population's mean is at least G.",
+        rich_help_panel="Output",
+    ),
+]
 
 # Other forms of fitness have no exact curve, so `compare` does not offer them.
 _COMPARED_SIMULATION = dataclasses.replace(SIMULATION, honoured=SIMULATION.honoured - OTHER_FITNESS)
+
+
+def _asked(quantiles: str | None, at_least: float | None) -> dict[str, Any]:
+    return check_asked(None if quantiles is None else quantiles_from(quantiles), at_least)._asdict()
 
 
 @with_model(EXACT, THEORY)
@@ -125,16 +158,18 @@ def predict(
     generations: Last,
     every: Every = None,
     method: Method = "exact",
+    quantiles: Quantiles = None,
+    at_least: AtLeast = None,
     output: Output = None,
     plot: Plot = None,
 ) -> None:
     """The trait's expected mean and variance, and the segregating sites, through time."""
-    rows = generation_rows(generations, every)
+    rows, asked = generation_rows(generations, every), _asked(quantiles, at_least)
 
     def work(_: Progress) -> "xr.Dataset":
         from polyadapt.analyses.predict import predict
 
-        return predict(model, rows, method=method)
+        return predict(model, rows, method=method, **asked)
 
     deliver("predicting", work, output, plot)
 
@@ -152,6 +187,8 @@ def simulate(
     keep_replicates: KeepReplicates = False,
     first_sites: FirstSites = None,
     oldest: Oldest = None,
+    quantiles: Quantiles = None,
+    at_least: AtLeast = None,
     output: Output = None,
     plot: Plot = None,
 ) -> None:
@@ -161,7 +198,9 @@ def simulate(
     if generations is not None:
         refuse_without("--until-mean", max_generations=max_generations, oldest=oldest)
         rows = generation_rows(generations, every)
-        arguments |= without_none(keep_replicates=keep_replicates, first_sites=first_sites)
+        arguments |= without_none(keep_replicates=keep_replicates, first_sites=first_sites) | _asked(
+            quantiles, at_least
+        )
 
         def work(progress: Progress) -> "xr.Dataset":
             from polyadapt.analyses.simulate import simulate
@@ -170,6 +209,7 @@ def simulate(
 
     elif until_mean is not None:
         refuse_without("--generations", every=every, keep_replicates=keep_replicates, first_sites=first_sites)
+        refuse_without("--generations", quantiles=quantiles, at_least=at_least)
         arguments |= without_none(max_generations=max_generations, oldest=oldest)
 
         def work(progress: Progress) -> "xr.Dataset":
@@ -188,6 +228,8 @@ def compare(
     replicates: ComparedReplicates = None,
     seed: Seed = None,
     threads: Threads = None,
+    quantiles: Quantiles = None,
+    at_least: AtLeast = None,
     output: Output = None,
     plot: Plot = None,
 ) -> None:
@@ -199,13 +241,35 @@ def compare(
     if replicates is None:
         replicates = _COMPARED_REPLICATES_OF_INDIVIDUALS if model.genome else _COMPARED_REPLICATES
     rows = generation_rows(generations, every, most_steps=_MOST_COMPARED_STEPS)
+    asked = _asked(quantiles, at_least)
 
     def work(progress: Progress) -> "xr.Dataset":
         from polyadapt.analyses.compare import compare
 
-        return compare(model, rows, replicates=replicates, seed=seed, threads=threads, progress=progress)
+        return compare(model, rows, replicates=replicates, seed=seed, threads=threads, progress=progress, **asked)
 
     deliver("comparing", work, output, plot)
+
+
+@with_model(SIMULATION)
+def covariance(
+    model: Model,
+    generations: Last,
+    every: Every = None,
+    replicates: CovarianceReplicates = None,
+    seed: Seed = None,
+    threads: Threads = None,
+    output: Output = None,
+) -> None:
+    """The covariance of one population's mean between generations."""
+    rows = generation_rows(generations, every, most_steps=_MOST_COMPARED_STEPS)
+
+    def work(progress: Progress) -> "xr.Dataset":
+        from polyadapt.analyses.covariance import covariance
+
+        return covariance(model, rows, replicates=replicates, seed=seed, threads=threads, progress=progress)
+
+    deliver("finding the covariance", work, output)
 
 
 @with_model(SIMULATION)

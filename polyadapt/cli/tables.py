@@ -46,7 +46,7 @@ def _print_comparison(console: Console, result: xr.Dataset, frame: pd.DataFrame,
     """Print a table for each quantity, and one for the columns that only real individuals have."""
     quantities = [name.removeprefix("exact_") for name in frame if name.startswith("exact_")]
     for quantity in quantities:
-        columns = [name for name in frame if re.fullmatch(f"[a-z]+_{quantity}(_error|_se|_z)?", name)]
+        columns = [name for name in frame if re.fullmatch(f"[a-z]+_{re.escape(quantity)}(_error|_se|_z)?", name)]
         print_table(console, frame[["generation", *columns]], total_rows, quantity)
     individuals_columns = [name for name in frame if _is_of_individuals(name)]
     if individuals_columns:

@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 
 from polyadapt.display import style
 from polyadapt.display.assumption_plot import draw_prices
+from polyadapt.display.one_population import chance_label, draw_single_populations
 from polyadapt.display.study_plots import draw_study
 from polyadapt.display.titles import describe, gap_of
 from polyadapt.results.datasets import LABELS
@@ -17,6 +18,7 @@ from polyadapt.results.record import starts_with_variation
 from polyadapt.results.statuses import METHOD
 from polyadapt.support.words import counted
 from reference.model import InputError
+from reference.model.one_population import CHANCE
 
 _CURVES: dict[str, dict[str, Any]] = {
     "exact": {"color": style.BLACK},
@@ -52,7 +54,7 @@ def _simulated_points(axes: Axes, result: xr.Dataset, name: str, colour: str | N
     error = None
     if f"{name}_se" in shown:
         error = 2 * shown[f"{name}_se"]
-        label += " (±2 standard errors)"
+        label += " (average ±2 standard errors)"
     style.points(axes, shown["generation"], shown[name], error, label=label, color=colour or style.VERMILION)
 
 
@@ -71,11 +73,8 @@ def _quantity_panel(axes: Axes, result: xr.Dataset, quantity: str, prefixes: dic
         _trajectory(axes, result, prefix + quantity, source)
         if quantity == "response":
             _trajectory(axes, result, f"{prefix}response_from_standing", source, style.SKY)
-    if quantity == "mean" and "variance_of_mean" in result:
-        mean = result["mean"]
-        spread = result["variance_of_mean"].clip(0) ** 0.5
-        band: dict[str, Any] = {"color": "0.88", "linewidth": 0, "label": "±1 standard deviation of populations"}
-        axes.fill_between(result["generation"], mean - spread, mean + spread, zorder=0, **band)
+    if quantity == "mean":
+        draw_single_populations(axes, result)
     if f"linkage_{quantity}" in result and f"exact_{quantity}" in result:
         exact = result[f"exact_{quantity}"]
         gap = result[f"linkage_{quantity}"]
@@ -88,7 +87,7 @@ def _quantity_panel(axes: Axes, result: xr.Dataset, quantity: str, prefixes: dic
                 axes.plot(result["generation"], result[name], label="simulation, genic variance", **look)
     if quantity == "response":
         axes.legend(handles=[Patch(color=style.SKY, label="from standing variation")])
-    axes.set(xlabel="generation", ylabel=LABELS[quantity])
+    axes.set(xlabel="generation", ylabel=chance_label(result) if quantity == CHANCE else LABELS[quantity])
 
 
 def _trajectories(result: xr.Dataset) -> Figure:
@@ -100,6 +99,9 @@ def _trajectories(result: xr.Dataset) -> Figure:
     candidates = ["mean", "variance", "segregating"]
     if starts_with_variation(result.attrs):
         candidates.append("response")
+    if result.attrs.get("fitness") == "diminishing":
+        candidates.append("log_fitness")
+    candidates.append(CHANCE)
     quantities = [name for name in candidates if any(prefix + name in result for prefix in prefixes.values())]
     if not quantities:
         raise InputError("a plot through time needs a mean, variance or segregating sites; got a part without them.")
@@ -198,7 +200,8 @@ def plot(result: xr.Dataset, path: str | Path | None = None) -> Figure:
     Returns
     -------
     matplotlib.figure.Figure
-        The plot, with the result's settings as its title.
+        The plot, with the result's settings as its title. That of an exact prediction or a comparison shows the median
+        and the band of single populations, which are computed for it if the result has no quantiles.
 
     Examples
     --------

@@ -9,6 +9,7 @@ from typing import Any
 from polyadapt.settings.conversion import part_from
 from polyadapt.settings.names import FIELDS_OF_PART, KEYS, SETTINGS, default_kind, settings_taken, supplied_by
 from polyadapt.settings.record_keys import LOCUS_KEYS, from_later_release
+from polyadapt.settings.terms import TERMS
 from polyadapt.support.words import counted
 from reference.model.population import PARAMETERS, PARTS
 
@@ -102,6 +103,8 @@ def _part(part: str, settings: Mapping[str, Any]) -> str:
         return f"a mixture of {classes} {'class' if classes == 1 else 'classes'} of effects"
     if (part, kind) == ("genome", "recombining") and "morgans" in settings:
         return _genome(settings)
+    if (part, kind) == ("fitness", "diminishing") and "diminishing_returns" in settings:
+        return f"diminishing returns (X = {settings['diminishing_returns']:g})"
     words = f"{kind}"
     if kind not in PARTS[part].chosen_by:
         words += f" {PARTS[part].noun or part}"
@@ -141,6 +144,8 @@ def describe(record: Mapping[str, Any], selected: Mapping[str, Any] | None = Non
     for name, symbol in SYMBOLS.items():
         if name in settings and name != "population_size":
             phrases.append(f"{symbol} = {settings[name]:g}")
+    if "study" in settings or "theta" in settings:  # One locus has a mutation rate of another kind.
+        phrases.extend(f"{term.symbol} = {settings[name]:g}" for name, term in TERMS.items() if name in settings)
     phrases.extend(_part(part, settings) for part in PARTS)
     phrases.extend(_tables(settings))
     # The settings of a later release are shown too, or the title would describe another model.

@@ -6,15 +6,30 @@ from collections.abc import Sequence
 
 from reference.model import InputError
 
-STUDY_KEYS = ("name", "methods", "generations", "every", "until_mean", "replicates", "seed", "max_generations", "model")
+STUDY_KEYS = (
+    "name",
+    "methods",
+    "generations",
+    "every",
+    "until_mean",
+    "quantiles",
+    "at_least",
+    "replicates",
+    "seed",
+    "max_generations",
+    "model",
+)
 
 _OTHER_WORDS = {
     "n": "population_size",
     "ne": "population_size",
     "s": "selection",
     "θ": "theta",
-    "mu": "theta",
-    "mutation_rate": "theta",
+    "mu": "mutation_rate",
+    "u": "mutation_rate",
+    "vm": "mutational_variance",
+    "va": "additive_variance",
+    "h2": "heritability",
     "dfe": "effects",
     "distribution": "effects",
     "mean": "mean_effect",

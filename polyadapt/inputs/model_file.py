@@ -19,6 +19,7 @@ from polyadapt.settings.names import (
     settings_taken,
     supplied_by,
 )
+from polyadapt.settings.terms import check_one_spelling, other_spellings
 from reference.model import InputError, Model
 from reference.model.errors import warn
 from reference.model.parameters import Column, Members, Rows
@@ -38,10 +39,10 @@ def _model_section(given: dict[str, Any]) -> Mapping[str, Any]:
     return given["model"]
 
 
-def _kinds_chosen_by(overrides: Mapping[str, Any]) -> dict[str, Any]:
+def _kinds_chosen_by(written: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """The overrides, with the kinds of parts that they imply."""
     kinds = {}
-    if "selection" in overrides:
+    if "selection" in overrides and "diminishing_returns" not in written:
         kinds["fitness"] = default_kind("fitness")
     kinds |= with_kinds_chosen(overrides)
     if "effects_file" in overrides:
@@ -51,8 +52,8 @@ def _kinds_chosen_by(overrides: Mapping[str, Any]) -> dict[str, Any]:
 
 def _not_overridden(written: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """An override that chooses another kind of a part drops the file's settings that this kind does not take."""
-    replaced = set(overrides)
-    kinds = _kinds_chosen_by(overrides)
+    replaced = set(overrides) | other_spellings(overrides)
+    kinds = _kinds_chosen_by(written, overrides)
     for part, declared in PARTS.items():
         kind = kinds.get(part)
         if isinstance(kind, str) and kind in declared.kinds:
@@ -111,6 +112,7 @@ def model_with_files(
     The `defaults` fill in what neither the settings nor their history have.
     """
     check_options_apply(settings, spelled)
+    check_one_spelling(settings, spelled)
     complete = {"effects": "mixture"} if "mixture" in settings else {}
     complete |= with_effects_read(with_kinds_chosen(settings), spelled)
     for rows in TABLES.values():
@@ -118,7 +120,7 @@ def model_with_files(
         if key in settings:
             complete |= table_settings(read_table(key, settings[key], settings))
     complete = {name: value for name, value in complete.items() if name not in FILE_OPTIONS}
-    supplied = supplied_by(complete)
+    supplied = [*supplied_by(complete), *other_spellings(complete)]
     complete = {key: value for key, value in defaults.items() if key not in supplied} | complete
     missing = [spelled(key) for key in REQUIRED if key not in complete and key not in supplied]
     if missing:

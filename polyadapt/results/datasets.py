@@ -14,6 +14,9 @@ LABELS = {
     "genic_variance": "genic variance",
     "gradient": "realised selection gradient",
     "log_fitness_variance": "variance of log fitness",
+    "log_fitness": "logarithm of the mean fitness",
+    "covariance": "covariance of one population's mean",
+    "chance_at_least": "chance that one population's mean is at least the level",
     "segregating": "segregating sites",
     "fixed": "fixed sites",
     "mutations": "mutated sites",
@@ -28,6 +31,10 @@ LABELS = {
 def described(name: str) -> dict[str, str]:
     """The attributes of a variable."""
     return {"long_name": LABELS[name]} if name in LABELS else {}
+
+
+def is_log_fitness(column: str) -> bool:
+    return column.removesuffix("_se").endswith("log_fitness")
 
 
 def _labelled(

@@ -15,6 +15,7 @@ import xarray as xr
 
 from polyadapt._version import __version__
 from polyadapt.results.archives import ArrayArchive
+from polyadapt.results.datasets import is_log_fitness
 from polyadapt.settings.conversion import settings_of
 from polyadapt.settings.names import FORMAT_1_SETTINGS
 from polyadapt.settings.record_keys import SHORTFALL, SIMULATED_BY
@@ -47,25 +48,34 @@ def settings_left_out(piece: ArrayArchive, model: Model) -> list[str]:
     return [name for name in settings_of(model) if name not in FORMAT_1_SETTINGS]
 
 
+def _with_unknown_rows(piece: ArrayArchive, count: int) -> dict[str, Any]:
+    """A simulation's sums have a row for each quantity, and those that a release adds follow the earlier ones."""
+    arrays = dict(piece.arrays)
+    if "squares" in arrays:
+        for name in ("mean", "squares"):
+            arrays[name] = np.concatenate([arrays[name], np.full((count, *arrays[name].shape[1:]), np.nan)])
+    return arrays
+
+
+def _with_log_fitness(piece: ArrayArchive) -> ArrayArchive:
+    return ArrayArchive(piece.header | {LACKING: ["log_fitness", "log_fitness_se"]}, _with_unknown_rows(piece, 1))
+
+
 def migrated_piece(piece: ArrayArchive, model: Model, libraries_of_folder: Callable[[], str]) -> ArrayArchive | None:
     """The piece in today's form. None if its values are wrong, so that it is computed again."""
     if not _is_from_first_release(piece):
-        return piece
+        return _with_log_fitness(piece) if model.genome and piece.header["version"] == _SHARED_VERSION else piece
     if settings_left_out(piece, model):
         return None
-    arrays = dict(piece.arrays)
-    # A simulation's sums have a row for each quantity, and the responses now follow those of the first release.
-    if "squares" in arrays:
-        for name in ("mean", "squares"):
-            unknown = np.full((len(RESPONSES), *arrays[name].shape[1:]), np.nan)
-            arrays[name] = np.concatenate([arrays[name], unknown])
+    arrays = _with_unknown_rows(piece, len(RESPONSES))
     return ArrayArchive(piece.header | {"libraries": libraries_of_folder(), LACKING: _OF_RESPONSES}, arrays)
 
 
 def like_original(repeated: xr.Dataset, original: xr.Dataset) -> xr.Dataset:
-    """A result of the first release has no response and no shortfall, and is repeated with what it had."""
+    """A result of 0.1.0 is repeated with what it had: no log fitness, and at first no response and no shortfall."""
     if original.attrs.get("version") != _SHARED_VERSION:
         return repeated
+    repeated = repeated.drop_vars([name for name in repeated if is_log_fitness(str(name)) and name not in original])
     if SHORTFALL not in original.attrs:
         repeated.attrs.pop(SHORTFALL, None)
     if _has_response(original):

@@ -13,6 +13,7 @@ from polyadapt.settings.names import FORMAT_1_SETTINGS, KEYS, SETTINGS
 from polyadapt.settings.record_keys import LATER_SETTINGS, RECORD_FILE, SPLIT_FORMAT
 from reference.model import InputError
 from reference.model.domains import SEED
+from reference.model.one_population import Asked
 
 # A result is stored in format 1 wherever that will do, so that earlier releases open it.
 FORMAT_VERSION = 1
@@ -20,6 +21,8 @@ FORMAT_VERSION = 1
 
 def provenance(kind: str, settings: Mapping[str, Any]) -> dict[str, Any]:
     later = [name for name in settings if (name in SETTINGS or name in KEYS) and name not in FORMAT_1_SETTINGS]
+    if "advantage" in settings:  # One locus has had a mutation rate of its own from the start.
+        later = [name for name in later if name != "mutation_rate"]
     record = {"kind": kind, **settings}
     if later:
         record[LATER_SETTINGS] = " ".join(later)
@@ -46,6 +49,12 @@ def run_settings(replicates: int, seed: int) -> dict[str, Any]:
     return {"method": "simulation", "replicates": int(replicates), "seed": storable_seed(seed)}
 
 
+def asked_settings(asked: Asked) -> dict[str, Any]:
+    """The quantiles are text, as netCDF cannot tell a list of one number from the number."""
+    settings: dict[str, Any] = {"quantiles": ",".join(map(repr, asked.quantiles))} if asked.quantiles else {}
+    return settings if asked.at_least is None else settings | {"at_least": asked.at_least}
+
+
 def check_format(attributes: Mapping[str, Any]) -> None:
     if "format_version" not in attributes or "kind" not in attributes:
         raise InputError("a result of polyadapt records its kind and format_version; this has no such record.")
@@ -56,4 +65,5 @@ def check_format(attributes: Mapping[str, Any]) -> None:
 
 
 def starts_with_variation(record: Mapping[Any, Any]) -> bool:
-    return record.get("standing", "none") != "none" or "variant_effects" in record or "variants_file" in record
+    has_variants = any(key in record for key in ("variant_effects", "variants_file", "additive_variance"))
+    return record.get("standing", "none") != "none" or has_variants

@@ -5,6 +5,7 @@ import reprlib
 from collections.abc import Mapping
 from typing import Any
 
+from polyadapt.settings.from_terms import given_terms, model_from_terms, remembering
 from polyadapt.settings.names import (
     COMPONENT_KEYS,
     FIELDS_OF_PART,
@@ -21,6 +22,7 @@ from polyadapt.settings.names import (
     supplied_by,
 )
 from polyadapt.settings.record_keys import check_understood
+from polyadapt.settings.terms import TERMS, other_spellings
 from reference.model import Component, InputError, Model
 from reference.model.domains import check_choice
 from reference.model.parameters import Column, Declared, Members, Part, Rows, fields_of
@@ -55,7 +57,7 @@ def check_genome(settings: Mapping[str, Any], model: Model) -> Model:
     """Refuses a model that took free recombination for itself, though the settings ask for independent sites."""
     if model.genome and settings.get("genome") == default_kind("genome"):
         raise InputError(
-            "truncation, an optimum and environmental variance need real individuals; got the genome 'independent'. "
+            "other forms of fitness and environmental variance need real individuals; got the genome 'independent'. "
             "Free recombination is morgans = inf."
         )
     return model
@@ -99,7 +101,7 @@ def table_settings(table: Any) -> dict[str, Any]:
 
 
 def settings_of(model: Model) -> dict[str, Any]:
-    return in_order(_record(model))
+    return in_order(_record(model)) | given_terms(model)
 
 
 def _noun(part: str) -> str:
@@ -193,12 +195,16 @@ def model_from(settings: Mapping[str, Any]) -> Model:
     # With a history, the model itself checks that it has a size and a selection.
     required = needed_by(Model) if "history_generations" in given else REQUIRED
     for name in required:
-        if name not in given and name not in supplied_by(given):
+        if name not in given and name not in supplied_by(given) and name not in other_spellings(given):
             raise InputError(f"a model needs {name}; got none.")
     # A file's name is only a label, so it is understood only beside the numbers that were read from the file.
     file_keys = [key_of(SETTINGS[name]) for name in TABLE_SETTINGS if name in given]
-    check_understood(given, [*SETTINGS, *file_keys])
+    check_understood(given, [*SETTINGS, *TERMS, *file_keys])
     numbers = {declared.field: given[name] for name, declared in PARAMETERS.items() if name in given}
     parts = {declared.field: part_from(name, given) for name, declared in PARTS.items()}
     tables = {rows.field: table_from(name, given) for name, rows in TABLES.items()}
-    return check_genome(given, Model(**numbers, **parts, **tables))
+    terms = {name: given[name] for name in TERMS if name in given}
+    # A result has what its terms came to as well, unless it is a study.
+    if terms and given.get("kind", "study") == "study":
+        return check_genome(given, model_from_terms(**numbers, **parts, **tables, **terms))
+    return check_genome(given, remembering(Model(**numbers, **parts, **tables), terms))

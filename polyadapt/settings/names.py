@@ -6,7 +6,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from polyadapt.settings.terms import TERMS
 from reference.model import Component, Model
+from reference.model.individuals import IN_PLACE_OF_SELECTION
 from reference.model.parameters import Column, Declared, Members, Rows, fields_of
 from reference.model.population import FROM_HISTORY, PARAMETERS, PARTS, TABLES
 
@@ -166,7 +168,7 @@ def _keys_for_users() -> dict[str, Declared]:
         # A field that nobody declared has the bare base class, and users cannot set it.
         if type(declared) is not Declared:
             keys[key_of(declared)] = declared
-    return in_order(keys | FILE_OPTIONS | SWITCHES)
+    return in_order(keys | TERMS | FILE_OPTIONS | SWITCHES)
 
 
 def _keys_of_component() -> tuple[str, ...]:
@@ -212,7 +214,7 @@ def default_kind(part: str) -> str:
 def supplied_by(settings: Mapping[str, Any]) -> list[str]:
     """The required settings whose place is taken by a history's columns, or by another form of fitness."""
     supplied = [key for key, column in FROM_HISTORY.items() if f"history_{column}" in settings]
-    if "fitness" in settings and settings["fitness"] != default_kind("fitness"):
+    if settings.get("fitness") in IN_PLACE_OF_SELECTION:
         supplied.append("selection")
     return supplied
 

@@ -46,6 +46,8 @@ RUN_KEYS = (
     "papers_selection",
     "relative_to",
     "seconds",
+    "quantiles",
+    "at_least",
 )
 # These are for users' own text.
 NOTE_KEYS = ("name", "title", "comment", "note", "notes", "description", "author")

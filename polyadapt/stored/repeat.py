@@ -9,6 +9,7 @@ import xarray as xr
 from polyadapt.analyses.absorption import absorbed, absorption
 from polyadapt.analyses.assumptions.pricing import assumptions, priced_again
 from polyadapt.analyses.compare import compare
+from polyadapt.analyses.covariance import covariance
 from polyadapt.analyses.lineages import simulate_absorption, simulate_branching, simulate_locus, surviving_distribution
 from polyadapt.analyses.pattern import pattern
 from polyadapt.analyses.predict import predict
@@ -22,14 +23,17 @@ from polyadapt.settings.conversion import model_from, part_from, table_from
 from polyadapt.settings.names import COLUMNS_OF_TABLE, FIELDS_OF_PART
 from polyadapt.settings.record_keys import check_understood, check_whole
 from reference.model import InputError
+from reference.model.one_population import quantiles_from
 
 _LOCUS = ("population_size", "copies", "ploidy", "dominance", "history")
 _RUN = ("replicates", "seed")
+_ASKED = ("quantiles", "at_least")
 # By kind of result: the function that made it, its positional arguments, and its keywords.
 _CALLS: dict[str, tuple[Callable[..., xr.Dataset], tuple[str, ...], tuple[str, ...]]] = {
-    "prediction": (predict, ("model", "generations"), ("method", "tolerance")),
-    "simulation": (simulate, ("model", "generations"), (*_RUN, "keep_replicates", "first_sites")),
-    "comparison": (compare, ("model", "generations"), _RUN),
+    "prediction": (predict, ("model", "generations"), ("method", "tolerance", *_ASKED)),
+    "simulation": (simulate, ("model", "generations"), (*_RUN, "keep_replicates", "first_sites", *_ASKED)),
+    "comparison": (compare, ("model", "generations"), (*_RUN, *_ASKED)),
+    "covariance": (covariance, ("model", "generations"), _RUN),
     "assumptions": (assumptions, ("model", "generations"), (*_RUN, "seconds")),
     "stopping": (simulate_until_mean, ("model", "until_mean"), (*_RUN, "oldest", "max_generations")),
     "stationary": (stationary, ("model",), ("tolerance",)),
@@ -60,6 +64,8 @@ def _call(kind: str, recorded: Mapping[str, Any], from_data: Mapping[str, Any]) 
         known["offspring"] = part_from("offspring", recorded)
     if "seed" in recorded:
         known["seed"] = int(recorded["seed"])
+    if "quantiles" in recorded:
+        known["quantiles"] = quantiles_from(recorded["quantiles"])
     if "seconds" in known:  # They decided the replicates, and whether there were individuals at all.
         del known["replicates"]
     options = {name: known[name] for name in keywords if name in known}

@@ -12,9 +12,10 @@ from polyadapt.analyses.methods import METHODS
 from polyadapt.results.archives import ArrayArchive
 from polyadapt.results.datasets import described
 from polyadapt.results.migration import LACKING, with_other_draws
-from polyadapt.results.record import provenance, storable_seed
+from polyadapt.results.record import asked_settings, provenance, storable_seed
 from polyadapt.results.statuses import FAILED, INDEPENDENT_SITES, METHOD, OK, PENDING, RANGE, WARNING
 from polyadapt.settings.record_keys import is_newer
+from polyadapt.settings.terms import other_spellings
 from polyadapt.studies.cost import pieces_of
 from polyadapt.studies.folder import Folder
 from polyadapt.studies.plan import Case, Plan, label_of
@@ -68,7 +69,7 @@ def _attributes(plan: Plan, libraries: set[str]) -> dict[str, Any]:
     if plan.seed is not None:
         fixed["seed"] = storable_seed(plan.seed)
     shown = {name: label_of(value) for name, value in fixed.items()}
-    attributes = provenance("study", shown | {"study": json.dumps(record)})
+    attributes = provenance("study", shown | asked_settings(plan.question.asked) | {"study": json.dumps(record)})
     if libraries:
         attributes["libraries"] = printable("; ".join(sorted(libraries)))
     return attributes
@@ -126,5 +127,8 @@ def gather(plan: Plan, folder: Folder, failures: Mapping[str, str]) -> xr.Datase
         variables["reading"] = grid, _readings(numbers["segregating"], numbers["time"])
     if plan.is_random:
         variables["case_seed"] = tuple(plan.axes), seeds
+    for name in sorted(other_spellings(plan.model) & {"theta", "environmental_variance"}):
+        came_to = [getattr(model, name) for model, _ in plan.models()]
+        variables[name] = tuple(plan.axes), np.reshape(came_to, plan.shape[:-1])
     variables |= {"status": (grid, statuses), "note": (grid, notes)}
     return xr.Dataset(variables, _coordinates(plan), _attributes(plan, libraries) | other_draws)

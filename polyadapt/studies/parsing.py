@@ -26,10 +26,13 @@ from polyadapt.settings.names import (
     options_of,
     settings_taken,
 )
+from polyadapt.settings.terms import TERMS, check_one_spelling, other_spellings
 from polyadapt.studies.plan import Plan, reading_key
 from polyadapt.studies.values import MAX_CASES, values_of
 from reference.model import InputError
 from reference.model.domains import ANY, GENERATION, REPLICATES, SEED, check_generations
+from reference.model.individuals import IN_PLACE_OF_SELECTION
+from reference.model.one_population import check_asked
 from reference.model.parameters import Column, Members, Parameter
 from reference.model.population import FROM_HISTORY, PARAMETERS, PARTS, TABLES
 from reference.model.runs import MAX_GENERATIONS
@@ -93,6 +96,7 @@ def _kinds_of(part: str, model: Mapping[str, Any]) -> list[str]:
 def _with_genome_if_needed(model: dict[str, Any]) -> dict[str, Any]:
     """If some cases need individuals, all get them, or a variance of 0 would be another model than one just above 0."""
     has_noise = any(_listed(model.get("environmental_variance", 0)))
+    has_noise = has_noise or any(heritability != 1 for heritability in _listed(model.get("heritability", 1)))
     has_other_fitness = _kinds_of("fitness", model) != ["exponential"]
     if "genome" in model or not (has_noise or has_other_fitness):
         return model
@@ -102,7 +106,7 @@ def _with_genome_if_needed(model: dict[str, Any]) -> dict[str, Any]:
 
 def _keys_used(model: Mapping[str, Any]) -> list[str]:
     """The keys that any model takes, and those of the kinds of parts in this study. Unknown kinds are refused."""
-    used = [*SCALARS, *PARTS, *FILE_OPTIONS]
+    used = [*SCALARS, *TERMS, *PARTS, *FILE_OPTIONS]
     for part, declared in PARTS.items():
         for kind in _kinds_of(part, model):
             check_known(part, kind, list(declared.kinds))
@@ -114,8 +118,9 @@ def _check_nothing_is_missing(model: Mapping[str, Any], used: list[str]) -> None
     supplied: set[str] = set()
     if "history" in model:
         supplied.update(FROM_HISTORY)
-    if default_kind("fitness") not in _kinds_of("fitness", model):
+    if all(kind in IN_PLACE_OF_SELECTION for kind in _kinds_of("fitness", model)):
         supplied.add("selection")
+    supplied |= other_spellings(model)
     required = [key for key in REQUIRED if key not in supplied]
     required += [key for key in used if isinstance(KEYS.get(key), Column | Members)]
     for key in required:
@@ -145,6 +150,7 @@ def _model(given: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     if "mixture" in given:
         given["mixture"] = mixture_text(given["mixture"], folder)
     check_options_apply(given)
+    check_one_spelling(given)
     try:
         for kind in _listed(values_of("effects", given["effects"], kind=str)):
             check_known("effects", kind, list(PARTS["effects"].kinds))
@@ -195,6 +201,15 @@ def _sampling(given: Mapping[str, Any], methods: list[str]) -> dict[str, Any]:
     }
 
 
+def _asked(given: Mapping[str, Any], methods: list[str]) -> dict[str, Any]:
+    asked = check_asked(given.get("quantiles"), given.get("at_least"))
+    if asked and "generations" not in given:
+        raise InputError("quantiles and at_least apply only with generations. Leave them out.")
+    if asked and not any(METHODS[name].gives_distribution for name in methods):
+        raise InputError("quantiles and at_least need the method 'exact' or 'simulation'. Add one, or leave them out.")
+    return {"quantiles": list(asked.quantiles) or None, "at_least": asked.at_least}
+
+
 def _check_size(plan: Plan) -> None:
     if plan.size > MAX_CASES:
         raise InputError(
@@ -239,7 +254,8 @@ def _plan(given: Mapping[str, Any], folder: Path, read: _Reader) -> Plan:
     for method in methods:
         check_known("method", method, list(METHODS))
     model = _model(given["model"], folder)
-    plan = Plan(name=name, methods=methods, model=model, tables={}, **_time(given), **_sampling(given, methods))
+    question = _time(given) | _asked(given, methods)
+    plan = Plan(name=name, methods=methods, model=model, tables={}, **question, **_sampling(given, methods))
     _check_size(plan)
     files: dict[str, Any] = {}
     for rows in TABLES.values():

@@ -12,10 +12,14 @@ from typing import Any
 
 from polyadapt.analyses.methods import METHODS, Question
 from polyadapt.settings.conversion import check_genome, part_from, part_settings, table_settings
+from polyadapt.settings.from_terms import model_from_terms
 from polyadapt.settings.names import default_kind, options_of, settings_taken, supplied_by
 from polyadapt.settings.record_keys import INFINITY
+from polyadapt.settings.terms import TERMS
 from polyadapt.support.escaping import printable
 from reference.model import Model, Table
+from reference.model.individuals import IN_PLACE_OF_SELECTION
+from reference.model.one_population import Asked
 from reference.model.population import PARAMETERS, PARTS, TABLES
 
 # Stored pieces and seeds are named by a hash of these values in this order, so it must never change. Later settings
@@ -41,7 +45,7 @@ class Case:
 def _case(model: Model, method: str, model_key: str) -> Case:
     """As in `compare`, a method that predicts takes the same model with independent sites.
 
-    Truncation and an optimum have no such model, so the method is left to refuse them.
+    Other forms of fitness have no such model, so the method is left to refuse them.
     """
     key = f"{model_key}-{method}"
     if model.genome and not model.fitness and not METHODS[method].is_random:
@@ -85,6 +89,8 @@ class Plan:
     model: dict[str, Any]  # by setting: a value, or a list of them
     tables: dict[str, Table]  # effects, by `reading_key`
     files: dict[str, Any] = dataclasses.field(default_factory=dict)  # histories and variants, by `reading_key`
+    quantiles: list[float] | None = None
+    at_least: float | None = None
 
     @functools.cached_property
     def axes(self) -> dict[str, list[Any]]:
@@ -106,7 +112,8 @@ class Plan:
 
     @functools.cached_property
     def question(self) -> Question:
-        return Question(self.generations, self.until_mean, self.max_generations)
+        asked = Asked(tuple(self.quantiles or ()), self.at_least)
+        return Question(self.generations, self.until_mean, self.max_generations, asked)
 
     @property
     def is_random(self) -> bool:
@@ -143,11 +150,15 @@ class Plan:
         parts = {name: self._part(name, settings) for name in PARTS}
         parts |= {name: self._table(rows.file_setting, settings) for name, rows in TABLES.items()}
         numbers = {declared.field: settings[name] for name, declared in PARAMETERS.items() if name in settings}
-        # On a grid of several forms of fitness, the selection belongs to the exponential one.
-        if default_kind("fitness") in self.axes.get("fitness", ()):
+        # On a grid of several forms of fitness, the selection belongs to those that take one.
+        if any(kind not in IN_PLACE_OF_SELECTION for kind in self.axes.get("fitness", ())):
             for name in supplied_by(settings):
                 numbers.pop(name, None)
-        model = Model(**numbers, **{_PARTS_AND_TABLES[name].field: made for name, (made, _) in parts.items()})
+        arguments = numbers | {_PARTS_AND_TABLES[name].field: made for name, (made, _) in parts.items()}
+        terms = {name: settings[name] for name in TERMS if name in settings}
+        model = model_from_terms(**arguments, **terms) if terms else Model(**arguments)
+        if "additive_variance" in terms:
+            parts["variants"] = model.variants, _digest(table_settings(model.variants))
         check_genome(settings, model)
 
         def hashed(name: str) -> Any:
@@ -166,10 +177,14 @@ class Plan:
             identity.append(later)
         return model, _digest(identity)
 
+    def models(self) -> Iterator[tuple[Model, str]]:
+        """The model at each point of the grid, with its key."""
+        for point in itertools.product(*self.axes.values()):
+            yield self.model_at(self.model | dict(zip(self.axes, point, strict=True)))
+
     def cases(self) -> Iterator[Case]:
         """Every case, in the order of `np.ndindex(self.shape)`."""
-        for point in itertools.product(*self.axes.values()):
-            model, key = self.model_at(self.model | dict(zip(self.axes, point, strict=True)))
+        for model, key in self.models():
             for method in self.methods:
                 yield _case(model, method, key)
 

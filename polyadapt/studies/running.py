@@ -77,7 +77,7 @@ def _tell_of_genomes(without_individuals: set[str], without_curve: set[str]) -> 
     for method in sorted(without_individuals):
         _LOG.info("note: the values of the %s method are %s", method, INDEPENDENT_SITES)
     for method in sorted(without_curve):
-        _LOG.info("note: the %s method has no curve for truncation or an optimum, so those cases fail.", method)
+        _LOG.info("note: the %s method has no curve for other forms of fitness, so those cases fail.", method)
 
 
 def estimate_plan(plan: Plan, output: str | Path | None) -> Estimate:

@@ -15,10 +15,12 @@ from polyadapt.results.archives import ArrayArchive, failure, unpacked
 from polyadapt.results.record import libraries
 from polyadapt.settings.conversion import model_from, settings_of
 from polyadapt.settings.names import TABLE_SETTINGS
+from polyadapt.settings.terms import TERMS
 from polyadapt.studies.cost import Piece
 from polyadapt.studies.plan import Plan
 from polyadapt.studies.tasks import Task, task_of
 from reference.model import AccuracyError, InputError
+from reference.model.one_population import check_asked
 
 # Catching warnings and limiting BLAS both act on a whole process.
 _ONE_AT_A_TIME = threading.Lock()
@@ -26,7 +28,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 def request_for(plan: Plan, piece: Piece) -> bytes:
     task = task_of(plan, piece)
-    settings = settings_of(task.model)
+    settings = {name: value for name, value in settings_of(task.model).items() if name not in TERMS}
     # Columns may be long, so they are sent as arrays and not in the JSON header.
     table = {}
     for name in TABLE_SETTINGS:
@@ -41,6 +43,7 @@ def request_for(plan: Plan, piece: Piece) -> bytes:
 def _rebuilt(asked: Mapping[str, Any], table: Mapping[str, Any]) -> Task:
     model = model_from(asked["model"] | {name: rows.tolist() for name, rows in table.items()})
     question = Question(*(asked[name] for name in Question._fields))
+    question = question._replace(asked=check_asked(*question.asked))
     sample = Sample(asked["seed"], range(*asked["replicates"])) if "replicates" in asked else None
     return Task(asked["method"], model, question, sample)
 

@@ -19,7 +19,7 @@ from polyadapt.results.assumption_names import ABSENT, ALL, ALL_BUT_LINKAGE, APP
 from polyadapt.results.datasets import LABELS
 from polyadapt.results.record import chosen_seed, provenance, storable_seed
 from polyadapt.settings.conversion import settings_of
-from reference.model import AccuracyWarning, InputError, Model
+from reference.model import AccuracyWarning, InputError, Model, Optimum, Truncation
 from reference.model.domains import POSITIVE, REPLICATES, Generations, check_generations
 from reference.model.errors import TooLargeError, warn
 from reference.model.runs import check_progress, check_replicates
@@ -74,7 +74,7 @@ def _first_nonzero_selection(model: Model, last: int) -> float:
 
 
 def _selection(model: Model, last: int, run: dict[str, Any], allowed: float) -> float:
-    if model.fitness:
+    if isinstance(model.fitness, Truncation | Optimum):
         selection = _realised_selection(model, last, run, allowed)
     else:
         selection = _first_nonzero_selection(model, last)

@@ -21,6 +21,7 @@ from reference.model import (
     Optimum,
     Recombining,
     Table,
+    Truncation,
     Variants,
 )
 from reference.model.scopes import THEORY
@@ -135,7 +136,7 @@ def _with_fitness(version: Model, model: Model) -> Model:
     fitness = model.fitness
     if isinstance(fitness, Optimum):
         fitness = replace(fitness, start=fitness.start + (_starting_mean(version) - _starting_mean(model)))
-    selection = 0.0 if fitness else version.selection
+    selection = 0.0 if isinstance(fitness, Truncation | Optimum) else version.selection
     return replace(version, fitness=fitness, selection=selection, environmental_variance=model.environmental_variance)
 
 

@@ -13,7 +13,16 @@ from polyadapt.analyses.costs.mutations import (
     lifetime,
     mean_square,
 )
-from reference.model import Asexual, Deleterious, Model, Optimum, Recombining, Stabilizing, Truncation
+from reference.model import (
+    Asexual,
+    Deleterious,
+    DiminishingReturns,
+    Model,
+    Optimum,
+    Recombining,
+    Stabilizing,
+    Truncation,
+)
 from reference.model.single_effects import sampled
 
 DISTANT_PAST = -(10**16)  # This generation is before the first row of any history.
@@ -95,7 +104,11 @@ def gradient(model: Model, generation: float, variance: float) -> float:
         approach = variance / optimum.width**2 * generation
         lag = optimum.start * math.exp(-min(approach, 50)) + optimum.speed * generation / (1 + approach)
         return lag / optimum.width**2
-    return model.selection_in(int(generation))
+    selection = model.selection_in(int(generation))
+    if isinstance(model.fitness, DiminishingReturns):
+        # The gradient is s/(1 + sP/X), and P grows by the variance times that.
+        return selection / math.sqrt(1 + 2 * selection**2 * variance * max(generation, 0) / model.fitness.exponent)
+    return selection
 
 
 def _offspring_variance(model: Model, fitness_variance: float) -> float:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 from polyadapt.analyses.costs.horizon import generations_until
 from reference.model import Model
 from reference.model.domains import GENERATION
+from reference.model.one_population import NOTHING_ASKED, Asked
 from reference.model.scopes import Scope
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ class Question(NamedTuple):
     generations: list[int] | None
     until_mean: float | None
     max_generations: int | None
+    asked: Asked = NOTHING_ASKED  # of one population, in the `generations`
 
     def horizon(self, model: Model) -> float:
         """Roughly how many generations the answer has to cover."""
@@ -50,13 +52,15 @@ class Method(ABC):
     scope: ClassVar[Scope]
     # A random method takes replicates and a seed, and its work may be split by replicates.
     is_random: ClassVar[bool] = False
+    # Any other method passes over what is asked of one population.
+    gives_distribution: ClassVar[bool] = False
 
     def refusal(self, model: Model) -> str | None:
         """Why this method cannot answer for the model. None if it can."""
         return self.scope.refusal(model)
 
     @abstractmethod
-    def through_time(self, model: Model, generations: list[int], **sampling: Any) -> "xr.Dataset":
+    def through_time(self, model: Model, generations: list[int], asked: Asked, **sampling: Any) -> "xr.Dataset":
         """The result for `compare`. A random method also gets `replicates`, `seed`, `threads` and `progress`."""
 
     @abstractmethod

@@ -6,32 +6,36 @@ from typing import TYPE_CHECKING, Any
 from polyadapt.analyses.costs.prediction import effects_followed, seconds_of_chain, seconds_of_search
 from polyadapt.analyses.methods.interface import OVERHEAD, Arrays, Method, Question, Sample
 from reference.model import InputError, Model
+from reference.model.one_population import NOTHING_ASKED, Asked
 from reference.model.scopes import EXACT, THEORY
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _ROWS_OF_A_SEARCH = 64
+_CHAINS_OF_A_DISTRIBUTION, _PER_ROW_OF_A_DISTRIBUTION = 4, 0.006
 
 
 class _Prediction(Method):
-    def through_time(self, model: Model, generations: list[int], **sampling: Any) -> "xr.Dataset":
+    def through_time(self, model: Model, generations: list[int], asked: Asked, **sampling: Any) -> "xr.Dataset":
         from polyadapt.analyses.predict import expectation
 
-        return expectation(model, generations, self.name, **sampling)
+        return expectation(
+            model, generations, self.name, asked=asked if self.gives_distribution else NOTHING_ASKED, **sampling
+        )
 
     def compute(self, model: Model, question: Question, sample: Sample | None) -> Arrays:
         from polyadapt.analyses.pattern import pattern
 
         if model.fitness:
             raise InputError(
-                "truncation and an optimum have no exact curve, as they need real individuals. Use the method "
-                "'simulation'."
+                "truncation, an optimum and diminishing returns have no exact curve, as they need real individuals. "
+                "Use the method 'simulation'."
             )
         if question.until_mean is not None:
             found = pattern(model, question.until_mean, self.name)
             return {name: found[name].values[0] for name in ("time", "segregating") if name in found}
-        result = self.through_time(model, question.generations or [])
+        result = self.through_time(model, question.generations or [], question.asked)
         arrays = {str(name): variable.values for name, variable in result.items()}
         if "estimated_error" in result.attrs:
             arrays["estimated_error"] = result.attrs["estimated_error"]
@@ -40,13 +44,17 @@ class _Prediction(Method):
 
 class Exact(_Prediction):
     scope = EXACT
+    gives_distribution = True
 
     def beside_exact(self, result: "xr.Dataset", quantity: str, exact: Any) -> dict[str, Any]:
         return {f"{self.name}_{quantity}": result[quantity].values}
 
     def seconds(self, model: Model, question: Question) -> float:
         if question.generations:
-            return OVERHEAD + seconds_of_chain(model, question.horizon(model), len(question.generations))
+            seconds = seconds_of_chain(model, question.horizon(model), len(question.generations))
+            if question.asked:
+                seconds = _CHAINS_OF_A_DISTRIBUTION * seconds + _PER_ROW_OF_A_DISTRIBUTION * len(question.generations)
+            return OVERHEAD + seconds
         return OVERHEAD + seconds_of_search(model, question.horizon(model))
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from polyadapt.analyses.costs.simulation import seconds_before_replicates, seconds_of_replicate
 from polyadapt.analyses.methods.interface import Arrays, Method, Question, Sample
 from reference.model import Model
+from reference.model.one_population import Asked
 from reference.model.scopes import SIMULATION
 
 if TYPE_CHECKING:
@@ -15,11 +16,12 @@ if TYPE_CHECKING:
 class Simulation(Method):
     scope = SIMULATION
     is_random = True
+    gives_distribution = True
 
-    def through_time(self, model: Model, generations: list[int], **sampling: Any) -> "xr.Dataset":
+    def through_time(self, model: Model, generations: list[int], asked: Asked, **sampling: Any) -> "xr.Dataset":
         from polyadapt.analyses.simulate import simulate
 
-        return simulate(model, generations, **sampling)
+        return simulate(model, generations, **asked._asdict(), **sampling)
 
     def beside_exact(self, result: "xr.Dataset", quantity: str, exact: Any) -> dict[str, Any]:
         import numpy as np
@@ -51,10 +53,10 @@ class Simulation(Method):
         assert sample is not None
         if question.until_mean is not None and question.max_generations is not None:
             return stopping_piece(model, question.until_mean, question.max_generations, *sample)
-        return trajectory_piece(model, question.generations or [], *sample)
+        return trajectory_piece(model, question.generations or [], *sample, question.asked)
 
     def merge(self, question: Question, pieces: Iterable[Arrays]) -> Arrays:
         from fastpath.simulation.split_runs import merge_stopping, merge_trajectory
 
-        merge = merge_trajectory if question.generations else merge_stopping
-        return merge(dict(piece) for piece in pieces)
+        sums = (dict(piece) for piece in pieces)
+        return merge_trajectory(sums, question.asked) if question.generations else merge_stopping(sums)
