@@ -97,7 +97,7 @@ _IN_FASTPATH = [
     # Real individuals
     ("simulation/individuals/_rules.py", "morgans / chromosomes", "1.02 * morgans / chromosomes", _ANCHORED),
     ("simulation/individuals/_bit_rows.py", "int(place) == int(before)", "True", _ANCHORED),
-    ("simulation/individuals/_rules.py", "speed * generation", "speed * (generation - 1)", _ANCHORED),
+    ("simulation/individuals/_fitness.py", "speed * generation", "speed * (generation - 1)", _ANCHORED),
     ("simulation/individuals/_parents.py", "height - 1, owners", "height - 1.05, owners", "parents_are_drawn"),
     ("simulation/individuals/_meiosis.py", "-math.log1p(-rest)", "rest", "test_kernels"),
     ("simulation/individuals/_tree.py", "1.0 if parent >= first_", "0.0 if parent >= first_", _ANCHORED),

@@ -14,7 +14,7 @@ from polyadapt.results.record import chosen_seed, provenance
 from reference.model import AccuracyWarning, Model, RangeWarning
 from reference.model.domains import Generations, check_generations
 from reference.model.errors import warn
-from reference.model.one_population import CHANCE, IN_PROBABILITY, SHARE_OF_SD, Asked, Quantiles, check_asked
+from reference.model.one_population import CHANCE, IN_PROBABILITY, SHARE_OF_SD, Quantiles, check_asked
 from reference.model.population import check_type
 from reference.model.runs import OF_INDIVIDUALS, RESPONSES, check_replicates
 
@@ -32,21 +32,16 @@ def _able_methods(models: dict[str, Model]) -> list[Method]:
     return [method for name, method in METHODS.items() if reasons[name] is None]
 
 
-def _of_one_population(exact: xr.Dataset, simulated: xr.Dataset, asked: Asked, *, has_genome: bool) -> dict[str, Any]:
-    """The accuracy that the exact method promises counts as three standard errors, as replicates may all be alike."""
-    columns: dict[str, Any] = {}
-    for name in asked.columns:
-        truth, found, error = exact[name].values, simulated[name].values, simulated[f"{name}_se"].values
-        if name == CHANCE:
-            spread = np.sqrt(truth * (1 - truth) / simulated.attrs["replicates"] + (IN_PROBABILITY / 3) ** 2)
-        else:
-            allowed = SHARE_OF_SD * np.sqrt(exact["variance_of_mean"].values.clip(0)) + 1e-9 * abs(truth)
-            spread = np.hypot(error, allowed / 3)
-        columns |= {f"exact_{name}": truth, f"simulated_{name}": found, f"simulated_{name}_se": error}
-        columns[f"simulated_{name}_z"] = ratio(found - truth, spread)
-        if has_genome:
-            columns[f"linkage_{name}"] = found - truth
-    return columns
+def _simulated_beside(exact: xr.Dataset, simulated: xr.Dataset, name: str) -> dict[str, Any]:
+    """For a quantile or the chance. Replicates may all be alike, so the exact method's promise counts as 3 errors."""
+    truth, found, error = exact[name].values, simulated[name].values, simulated[f"{name}_se"].values
+    if name == CHANCE:
+        spread = np.sqrt(truth * (1 - truth) / simulated.attrs["replicates"] + (IN_PROBABILITY / 3) ** 2)
+    else:
+        allowed = SHARE_OF_SD * np.sqrt(exact["variance_of_mean"].values.clip(0)) + 1e-9 * abs(truth)
+        spread = np.hypot(error, allowed / 3)
+    column = f"simulated_{name}"
+    return {column: found, f"{column}_se": error, f"{column}_z": ratio(found - truth, spread)}
 
 
 @shown_in_notebooks("comparing")
@@ -142,7 +137,12 @@ def compare(
         for quantity in OF_INDIVIDUALS:
             for name in (quantity, f"{quantity}_se"):
                 columns[f"simulated_{name}"] = results["simulation"][name].values
-    columns |= _of_one_population(exact, results["simulation"], asked, has_genome=model.genome is not None)
+    for name in asked.columns:
+        columns[f"exact_{name}"] = exact[name].values
+        if "simulation" in results:
+            columns |= _simulated_beside(exact, results["simulation"], name)
+        if model.genome:
+            columns[f"linkage_{name}"] = columns[f"simulated_{name}"] - columns[f"exact_{name}"]
     if any(np.isinf(column).any() for column in columns.values()):
         warn(
             "all replicates are alike in some generation, so z is infinite there. Use more replicates.", AccuracyWarning

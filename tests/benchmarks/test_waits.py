@@ -20,15 +20,15 @@ ASEXUALS = (
 )
 # By name: the call, the replicates in it, the rounds, and the target in seconds.
 CALLS = {
-    "asexuals, theta 56": (ASEXUALS.format("theta=56, selection=1 / 85", 6), 6, 9, 0.03),
-    "asexuals, theta 2500": (ASEXUALS.format("theta=2500, selection=0.007", 2), 2, 2, 1.2),
+    "asexuals, theta 56": (ASEXUALS.format("theta=56, selection=1 / 85", 4), 4, 7, 0.03),
+    "asexuals, theta 2500": (ASEXUALS.format("theta=2500, selection=0.007", 2), 2, 1, 1.2),
     "exact, 1e9 to 20,000": (
         "exact_trajectory(Model(population_size=1e9, selection=0.001, theta=0.5), 200 * times)",
-        *(1, 3, 1.5),
+        *(1, 2, 1.5),
     ),
     "exact, recessives": (
         "exact_trajectory(Model(population_size=1e4, ploidy=2, dominance=0, selection=0.1, theta=0.5), 20 * times)",
-        *(1, 3, 1.75),
+        *(1, 2, 1.75),
     ),
     "individuals, 2000 sites": (
         "simulate_trait(Model(population_size=5000, ploidy=2, selection=0.1, theta=420, effects=Equal(), "

@@ -98,13 +98,15 @@ def test_help_explains_each_flag_or_names_its_group(name):
 
 def test_predict_explains_the_papers_model_and_its_own_flags():
     text = page("predict --help")
-    assert explained_flags(text) == [*PAPERS_FLAGS, "--method", "--generations", "--every", "--output", "--plot"]
+    own = ["--method", "--generations", "--every", "--quantiles", "--at-least", "--output", "--plot"]
+    assert explained_flags(text) == [*PAPERS_FLAGS, *own]
     assert list(further_groups(text)) == [
         "Both signs and dominance",
         "Reading files",
         "Offspring law",
         "Standing variation",
         "History",
+        "In the field's terms",
     ]
 
 
