@@ -33,7 +33,8 @@ def test_the_sites_that_are_counted_are_within_a_factor_of_2_of_the_exact_ones(s
 def test_growth_costs_about_as_much_as_the_size_that_it_leads_to(genome):
     growing = Model(history=History([0, 5], [200, 20_000]), selection=0.1, theta=1, effects=Equal(), genome=genome)
     assert 0.7 < seconds(growing) / seconds(replace(PAPER, population_size=20_000, theta=100, genome=genome)) < 1.1
-    assert seconds(growing, 3) == pytest.approx(seconds(replace(growing, history=None), 3), rel=0.1)
+    overhead = seconds(growing, 0)
+    assert seconds(growing, 3) - overhead < (seconds(growing) - overhead) / 100
 
 
 def test_asexuals_with_standing_variation_are_no_few_clones():
