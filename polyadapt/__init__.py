@@ -62,10 +62,12 @@ if TYPE_CHECKING:
     from polyadapt.analyses.spectrum import spectrum
     from polyadapt.analyses.stationary import stationary
     from polyadapt.display.plots import plot
+    from polyadapt.fitting.fit import fit
     from polyadapt.inputs.dfe.scaled import from_dadi, from_fastdfe, from_polydfe
     from polyadapt.inputs.dfe.stdpopsim import from_stdpopsim
     from polyadapt.inputs.effects import read_effects
     from polyadapt.inputs.history import read_history
+    from polyadapt.inputs.lines.reading import read_lines
     from polyadapt.inputs.model_file import read_model
     from polyadapt.inputs.variants import read_variants
     from polyadapt.results.saving import save
@@ -89,10 +91,12 @@ _LAZY = {
     "analyses.spectrum": ("spectrum",),
     "analyses.stationary": ("stationary",),
     "display.plots": ("plot",),
+    "fitting.fit": ("fit",),
     "inputs.dfe.scaled": ("from_dadi", "from_fastdfe", "from_polydfe"),
     "inputs.dfe.stdpopsim": ("from_stdpopsim",),
     "inputs.effects": ("read_effects",),
     "inputs.history": ("read_history",),
+    "inputs.lines.reading": ("read_lines",),
     "inputs.model_file": ("read_model",),
     "inputs.variants": ("read_variants",),
     "results.saving": ("save",),
@@ -140,6 +144,7 @@ __all__ = [
     "compare",
     "covariance",
     "estimate_study",
+    "fit",
     "from_dadi",
     "from_fastdfe",
     "from_polydfe",
@@ -152,6 +157,7 @@ __all__ = [
     "predict",
     "read_effects",
     "read_history",
+    "read_lines",
     "read_model",
     "read_variants",
     "repeat",

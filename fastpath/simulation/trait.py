@@ -45,7 +45,7 @@ def _note_frequencies(frequencies: Array, sites: Array, start: int, end: int, si
 
 
 @jit
-def _run_block(
+def run_block(
     process: Process,
     generator: np.random.Generator,
     sampler: Sampler,
@@ -92,9 +92,7 @@ def _run_block(
     return means, squares
 
 
-def _check_room(
-    model: Model, recorded: Counts, replicates: int, threads: int, block_size: int, each_keeps: int
-) -> None:
+def check_room(model: Model, recorded: Counts, replicates: int, threads: int, block_size: int, each_keeps: int) -> None:
     """Each replicate keeps `each_keeps` numbers in every recorded generation."""
     bytes_per_thread = block_size * site_bytes(model, recorded[-1]) + 400 * len(recorded)
     # Merging holds one set of moments for each level of its binary tree.
@@ -126,7 +124,7 @@ def trait_blocks(
     block_size = min(block_size_for(model), replicates)
     expect_individuals(model, thread_count(threads))
     threads = min(thread_count(threads), math.ceil(replicates / block_size))
-    _check_room(model, recorded, replicates, threads, block_size, each_keeps + ranks)
+    check_room(model, recorded, replicates, threads, block_size, each_keeps + ranks)
     table = table_for(model, process)
     of_individuals = block_runner(model, recorded, threads, ranks=ranks) if model.genome else None
 
@@ -139,7 +137,7 @@ def trait_blocks(
         kept_values = np.empty((len(QUANTITIES), kept_count, len(recorded)))
         followed = np.empty((count, len(recorded), ranks))
         start = start_of_block(process, table, generator, count, control, recorded[-1])
-        means, squares = _run_block(process, generator, *start, recorded, kept_values, followed, control)
+        means, squares = run_block(process, generator, *start, recorded, kept_values, followed, control)
         return Moments(count, means, squares), kept_values, followed
 
     return run_blocks(

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from polyadapt._version import __version__
-from polyadapt.cli import lineages, paper, response, studies, summaries
+from polyadapt.cli import fitting, lineages, paper, response, studies, summaries
 from polyadapt.cli.help_pages import CommandWithShortHelp, GroupWithShortHelp, with_help_all
 from polyadapt.cli.reporting import tell_of_compiling, treat_sigterm_as_interruption, with_reporting
 from polyadapt.cli.streams import prepare_streams
@@ -46,6 +46,7 @@ EXAMPLES: dict[Callable[..., None], str] = {
     response.compare: "--theta 5 --plot compare.png",
     response.covariance: f"{_MODEL} --generations 300 --every 100",
     response.assumptions: f"{_MODEL} --ploidy 2 --negative-share 0.5 --morgans 10 --generations 200",
+    fitting.fit: "lines.csv -N 200 -s 0.1 --free theta=0.05:5",
     studies.study: "map.toml -o map",
     summaries.stationary: _MODEL,
     summaries.absorption: "-N 1e4 --advantage 0.01",

@@ -30,8 +30,8 @@ _FILES_HEADING = "Reading files"
 
 _MODEL_FILE = Option(
     "--model",
-    metavar="FILE.toml",
-    help="A file of these settings, with _ for -, as in a study's [model]. Flags override it.",
+    metavar="FILE",
+    help="A file of these settings, with _ for -; or a saved result, such as a fit. Flags override it.",
     rich_help_panel=_MODEL_HEADING,
 )
 

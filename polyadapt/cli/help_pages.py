@@ -20,7 +20,7 @@ from polyadapt.cli.reporting import EXIT_BAD_INPUT
 from polyadapt.cli.signatures import Command, flag_parameter, parameters_of, set_parameters
 
 _DEFAULT_HEADING = "Options"
-_MAIN_HEADINGS = ("Model", _DEFAULT_HEADING, "Time", "Simulation", "Output")
+_MAIN_HEADINGS = ("Model", "Fit", _DEFAULT_HEADING, "Time", "Simulation", "Output")
 _HELP_FLAGS = ("--help", "--help-all")
 
 

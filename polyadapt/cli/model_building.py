@@ -11,6 +11,7 @@ from polyadapt.inputs.model_parts import check_options_apply, read_table
 from polyadapt.settings.conversion import part_from, part_settings, table_settings
 from polyadapt.settings.names import KEYS
 from polyadapt.settings.terms import other_spellings
+from polyadapt.support.safe_writing import RESULT_SUFFIXES
 from reference.model import History, InputError, Model, Offspring, Variants
 from reference.model.parameters import Column, Rows
 
@@ -18,7 +19,7 @@ from reference.model.parameters import Column, Rows
 _LEAST_COPIES = 0.5
 
 
-def _refuse_overwriting(description: str, source: Path | None, output: Path | None) -> None:
+def refuse_overwriting(description: str, source: Path | None, output: Path | None) -> None:
     if source is None or output is None:
         return
     # The comparison fails if either file does not exist, and then nothing can be overwritten.
@@ -48,10 +49,13 @@ def _tell_what_was_read(model: Model, settings: dict[str, Any]) -> None:
     if "effects_file" in settings:
         effects = describe_table(part_settings("effects", model.effects))
         tell(f"read {effects} from {settings['effects_file']}")
-    if model.history:
+    if model.history and "history" in settings:
         tell(_history_message(model, model.history, settings["history"]))
     if model.variants and "variants_file" in settings:
         tell(_variants_message(model, model.variants, settings["variants_file"]))
+
+
+def _tell_what_terms_came_to(model: Model, settings: dict[str, Any]) -> None:
     came_to = []
     if "theta" in other_spellings(settings):
         came_to.append(f"theta = {model.theta:.6g}")
@@ -63,27 +67,45 @@ def _tell_what_was_read(model: Model, settings: dict[str, Any]) -> None:
         tell(f"that comes to {', '.join(came_to)}")
 
 
-def _model_from_settings(settings: dict[str, Any], defaults: dict[str, Any], output: Path | None) -> Model:
+def _model_from_settings(
+    settings: dict[str, Any], defaults: dict[str, Any], output: Path | None, tells_of_terms: bool
+) -> Model:
     from polyadapt.inputs.model_file import model_with_files
 
     for key, value in settings.items():
-        if isinstance(KEYS[key], Column | Rows):
-            _refuse_overwriting(f"{key.removesuffix('_file')} file", value, output)
+        if isinstance(KEYS.get(key), Column | Rows):
+            refuse_overwriting(f"{key.removesuffix('_file')} file", value, output)
     model = model_with_files(settings, defaults, flag_of)
     _tell_what_was_read(model, settings)
+    if tells_of_terms:
+        _tell_what_terms_came_to(model, settings)
     return model
 
 
-def build_model(defaults: dict[str, float], flags: dict[str, Any], output: Path | None) -> Model:
+def _settings_in(file: Path, flags: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    from polyadapt.inputs.model_file import read_settings, settings_with
+
+    if file.suffix.lower() not in RESULT_SUFFIXES:
+        return read_settings(file, flags)
+    from polyadapt.stored.load import load
+    from polyadapt.stored.model_of import model_of
+
+    result = load(file)
+    if result.attrs["kind"] == "fit":
+        tell("note: this model has the fit's estimates, without their uncertainty or the data's offset")
+    return settings_with(model_of(result), flags)
+
+
+def build_model(
+    defaults: dict[str, float], flags: dict[str, Any], output: Path | None, *, tells_of_terms: bool = True
+) -> Model:
     file = flags.pop("model_file", None)
     if file is None:
-        return _model_from_settings(flags, defaults, output)
-    from polyadapt.inputs.model_file import read_settings
-
-    _refuse_overwriting("model file", file, output)
-    settings, defaults_from_file = read_settings(file, flags)
+        return _model_from_settings(flags, defaults, output, tells_of_terms)
+    refuse_overwriting("model file", file, output)
+    settings, defaults_from_file = _settings_in(file, flags)
     try:
-        return _model_from_settings(settings, defaults | defaults_from_file, output)
+        return _model_from_settings(settings, defaults | defaults_from_file, output, tells_of_terms)
     except InputError as error:
         source = repr(str(file))
         if flags:
@@ -95,7 +117,7 @@ def build_history(flags: dict[str, Any], output: Path | None) -> History | None:
     check_options_apply(flags)
     if not flags:
         return None
-    _refuse_overwriting("history file", flags["history"], output)
+    refuse_overwriting("history file", flags["history"], output)
     return read_table("history", flags["history"], flags)
 
 

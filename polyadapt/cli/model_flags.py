@@ -47,6 +47,12 @@ def with_model(*scopes: Scope, **defaults: float) -> Callable[[Command], Command
     return _replace_parameter("model", flags_of_model(honoured, defaults), functools.partial(build_model, defaults))
 
 
+def with_model_flags(scope: Scope, left_out: tuple[str, ...]) -> Callable[[Command], Command]:
+    """For a command that builds its model itself. It gets the flags that were given, and has its own `left_out`."""
+    flags = {key: flag for key, flag in flags_of_model(scope.honoured, {}).items() if key not in left_out}
+    return _replace_parameter("model", flags, lambda given, _: given)
+
+
 with_offspring = _replace_parameter("law", part_flags("offspring", THEORY.honoured), build_offspring)
 with_history = _replace_parameter("history", table_flags("history", shown=True), build_history)
 

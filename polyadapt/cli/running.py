@@ -80,7 +80,7 @@ def _save_or_print(result: "xr.Dataset", output: Path) -> None:
 
 def deliver(
     description: str, work: Callable[[Progress], "xr.Dataset"], output: Path | None, plot: Path | None = None
-) -> None:
+) -> "xr.Dataset":
     """Check the targets, do the work, and show and save its result."""
     if output is not None:
         check_target(output, RESULT_SUFFIXES)
@@ -109,3 +109,4 @@ def deliver(
         # The plot is saved even if a reader such as `head` has closed the pipe.
         if plot is not None:
             save_plot(result, plot)
+    return result

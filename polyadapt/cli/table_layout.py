@@ -22,7 +22,7 @@ def _percentage(share: float) -> str:
     return f"{100 * share:+.3g}%"
 
 
-def _cell(column: str, value: Any) -> str:
+def _cell(column: str, value: Any, digits: int) -> str:
     if not isinstance(value, float):
         return str(value)
     if math.isnan(value):
@@ -37,7 +37,8 @@ def _cell(column: str, value: Any) -> str:
         return f"{value:.2g}"
     if column == "value":
         return f"{value:.8g}"
-    return f"{value:.5g}"
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:.5g}"
 
 
 def _heading(column: str, quantity: str | None) -> str:
@@ -68,13 +69,15 @@ def _split_into_pages(widths: dict[str, int], page_width: int) -> list[list[str]
     return pages
 
 
-def print_table(console: Console, frame: pd.DataFrame, total_rows: int, quantity: str | None = None) -> None:
+def print_table(
+    console: Console, frame: pd.DataFrame, total_rows: int, quantity: str | None = None, digits: int = 5
+) -> None:
     """Print the first rows of a result. Columns that do not fit go into a further table, so no number is cut."""
     cells: dict[str, list[str]] = {}
     headings: dict[str, str] = {}
     widths: dict[str, int] = {}
     for column in frame:
-        cells[column] = [_cell(column, value) for value in frame[column].head(_MOST_ROWS).tolist()]
+        cells[column] = [_cell(column, value, digits) for value in frame[column].head(_MOST_ROWS).tolist()]
         headings[column] = _heading(column, quantity)
         lines = cells[column] + headings[column].split("\n")
         widths[column] = max(len(line) for line in lines) + _GAP_BETWEEN_COLUMNS

@@ -8,6 +8,7 @@ import xarray as xr
 from rich.console import Console
 
 from polyadapt.cli.assumption_table import print_assumptions
+from polyadapt.cli.fit_tables import print_fit
 from polyadapt.cli.table_layout import print_table
 from polyadapt.display.titles import describe, gap_of
 from polyadapt.results.datasets import without_responses
@@ -62,6 +63,9 @@ def print_tables(result: xr.Dataset) -> None:
     console.print(f"{describe(result.attrs)}: {result.attrs['method']}", style="bold")
     if result.attrs["kind"] == "assumptions":
         print_assumptions(console, result)
+        return
+    if result.attrs["kind"] == "fit":
+        print_fit(console, result)
         return
     shown = _for_terminal(result)
     total_rows = math.prod(shown.sizes.values())

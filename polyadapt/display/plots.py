@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 
 from polyadapt.display import style
 from polyadapt.display.assumption_plot import draw_prices
+from polyadapt.display.fit_plot import draw_fit
 from polyadapt.display.one_population import chance_label, draw_single_populations
 from polyadapt.display.study_plots import draw_study
 from polyadapt.display.titles import describe, gap_of
@@ -172,6 +173,7 @@ _PLOTTERS = {
     "spectrum": (_spectrum, ["copies", "sites"]),
     "stopping": (_stopping, ["replicate", "generation", "reached"]),
     "assumptions": (draw_prices, ["assumption", "generation", "method_name"]),
+    "fit": (draw_fit, ["parameter", "generation", "line_median", "data_mean"]),
     "study": (draw_study, [METHOD]),
 }
 
@@ -193,7 +195,7 @@ def plot(result: xr.Dataset, path: str | Path | None = None) -> Figure:
     ----------
     result : xarray.Dataset
         A result of `predict`, `simulate`, `compare`, `simulate_until_mean`, `simulate_locus`, `simulate_branching`,
-        `spectrum`, `assumptions` or `study`, or a selection from one.
+        `spectrum`, `assumptions`, `fit` or `study`, or a selection from one.
     path : str or Path, optional
         A file to save the plot to, ending in .png, .pdf or .svg. By default nothing is saved.
 

@@ -8,12 +8,13 @@ from polyadapt.inputs.known_keys import STUDY_KEYS, check_known, usual_word
 from polyadapt.inputs.model_parts import beside, check_options_apply, mixture_text, read_table, with_effects_read
 from polyadapt.inputs.tables.text import naming
 from polyadapt.inputs.toml import read_toml
-from polyadapt.settings.conversion import model_from, table_settings, with_kinds_chosen
+from polyadapt.settings.conversion import given_settings, model_from, table_settings, with_kinds_chosen
 from polyadapt.settings.names import (
     FIELDS_OF_PART,
     FILE_OPTIONS,
     KEYS,
     REQUIRED,
+    SETTINGS,
     default_kind,
     key_of,
     settings_taken,
@@ -70,6 +71,15 @@ def _not_overridden(written: Mapping[str, Any], overrides: Mapping[str, Any]) ->
     return {key: value for key, value in written.items() if key not in replaced}
 
 
+def _with_overrides(settings: dict[str, Any], overrides: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    defaults = {}
+    if "history" in overrides:
+        for key in FROM_HISTORY:
+            if key in settings:
+                defaults[key] = settings.pop(key)
+    return settings | dict(overrides), defaults
+
+
 def read_settings(path: str | Path, overrides: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The file's settings with the `overrides` applied, and apart from them those that an overriding history may set.
 
@@ -96,12 +106,24 @@ def read_settings(path: str | Path, overrides: Mapping[str, Any]) -> tuple[dict[
         unused = [key for key in given if key not in ("model", "name")]
         if unused:
             warn(f"only the [model] of {str(path)!r} is used, and not its {', '.join(unused)}.")
-    defaults = {}
-    if "history" in overrides:
-        for key in FROM_HISTORY:
-            if key in settings:
-                defaults[key] = settings.pop(key)
-    return settings | dict(overrides), defaults
+    return _with_overrides(settings, overrides)
+
+
+def settings_with(model: Model, overrides: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """As `read_settings`, for the model of a stored result."""
+    settings = given_settings(model)
+    replaced = {*overrides, *other_spellings(overrides)}
+    if "effects_file" in overrides:
+        del settings["effects"]
+    kept = {}
+    for name, value in settings.items():
+        declared = SETTINGS.get(name)
+        # A table's columns go when a file or another kind takes their place.
+        if not (isinstance(declared, Column) and declared.file_setting in replaced):
+            kept[name] = value
+    if overrides.get("effects", "table") != "table":
+        kept = {name: value for name, value in kept.items() if not name.startswith("table_")}
+    return _with_overrides(_not_overridden(kept, overrides), overrides)
 
 
 def model_with_files(

@@ -14,6 +14,7 @@ import xarray as xr
 
 from polyadapt.inputs.tables.text import decode, read_bytes
 from polyadapt.results.record import check_format
+from polyadapt.results.side_tables import SIDE_TABLES
 from polyadapt.results.tidy import row_order
 from polyadapt.settings.names import SETTINGS, TABLE_SETTINGS
 from polyadapt.settings.record_keys import INFINITY, RECORD_DIGEST, RECORD_FILE, RECORD_SUFFIX
@@ -154,17 +155,20 @@ def _with_whole_record(result: xr.Dataset, path: Path) -> xr.Dataset:
             if hashlib.sha256(whole).hexdigest() == result.attrs.get(RECORD_DIGEST):
                 result.attrs = _attributes(json.loads(whole))
                 return result
-    warn(
-        f"{result.attrs[RECORD_FILE]!r} is not beside {str(path)!r}, or is another result's. The numbers are whole, "
-        "but the record lacks the rows of the model's tables."
-    )
+    loss = "The numbers are whole, but the record lacks the rows of the model's tables."
+    if result.attrs["kind"] == "fit":
+        loss = "The table is whole, but the fit's data, draws and bands were in that file."
+    warn(f"{result.attrs[RECORD_FILE]!r} is not beside {str(path)!r}, or is another result's. {loss}")
     return result
 
 
 def load_file(path: str | Path) -> xr.Dataset:
     result = _stored(path)
     if RECORD_FILE in result.attrs:
-        return _with_whole_record(result, Path(path).expanduser().resolve())
+        result = _with_whole_record(result, Path(path).expanduser().resolve())
+    if SIDE_TABLES in result.attrs:
+        others = _dataset(result.attrs.pop(SIDE_TABLES))
+        return result.assign(others.data_vars)
     return result
 
 

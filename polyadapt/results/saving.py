@@ -13,6 +13,7 @@ import numpy as np
 import xarray as xr
 
 from polyadapt.results.record_files import digest_of_own_record, hand_over_record, record_beside, remove_unless_needed
+from polyadapt.results.side_tables import SIDE_TABLES, main_table
 from polyadapt.results.tidy import spreadsheet_safe, tidy_parts
 from polyadapt.settings.record_keys import RECORD_DIGEST, RECORD_FILE, SPLIT_FORMAT
 from polyadapt.support.safe_writing import RESULT_SUFFIXES, check_target, replacing, write_through
@@ -121,7 +122,20 @@ def _write_csv(result: xr.Dataset, path: Path, record: str) -> None:
             table.to_csv(file, index=False, header=(number == 0))
 
 
+def _as_one_table(result: xr.Dataset) -> xr.Dataset:
+    table = main_table(result)
+    if table.variables.keys() == result.variables.keys():
+        return table
+    others = result.drop_vars(list(table))
+    others.attrs = {}
+    description = _description(others)
+    for name, variable in (description["coords"] | description["data_vars"]).items():
+        variable["data"] = others[name].values
+    return table.assign_attrs({SIDE_TABLES: _plain(description)})
+
+
 def _save_csv(result: xr.Dataset, target: Path) -> None:
+    result = _as_one_table(result)
     beside = record_beside(target)
     record, whole = _records(result, beside)
     if whole is None:

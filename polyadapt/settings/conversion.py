@@ -7,6 +7,7 @@ from typing import Any
 
 from polyadapt.settings.from_terms import given_terms, model_from_terms, remembering
 from polyadapt.settings.names import (
+    COLUMNS_OF_TABLE,
     COMPONENT_KEYS,
     FIELDS_OF_PART,
     FORMAT_1_SETTINGS,
@@ -102,6 +103,16 @@ def table_settings(table: Any) -> dict[str, Any]:
 
 def settings_of(model: Model) -> dict[str, Any]:
     return in_order(_record(model)) | given_terms(model)
+
+
+def given_settings(model: Model) -> dict[str, Any]:
+    """The settings without those that follow from others, and without the names of files, so that any can be varied."""
+    settings = settings_of(model)
+    following = {*other_spellings(given_terms(model)), *supplied_by(settings)}
+    if "variant_effects" in following:
+        following |= set(COLUMNS_OF_TABLE["variants"])
+    file_keys = {key_of(SETTINGS[name]) for name in TABLE_SETTINGS}
+    return {name: value for name, value in settings.items() if name not in following | file_keys}
 
 
 def _noun(part: str) -> str:

@@ -48,6 +48,17 @@ RUN_KEYS = (
     "seconds",
     "quantiles",
     "at_least",
+    "free",
+    "observed",
+    "measurement_sd",
+    "shared_sd",
+    "offset",
+    "level",
+    "p_value",
+    "verdict",
+    "simulated_lines",
+    "borrowed_lines",
+    "forecast_until",
 )
 # These are for users' own text.
 NOTE_KEYS = ("name", "title", "comment", "note", "notes", "description", "author")

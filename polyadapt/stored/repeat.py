@@ -109,6 +109,10 @@ def _computed_again(result: xr.Dataset) -> xr.Dataset:
         from polyadapt.studies.running import repeat_study
 
         return repeat_study(result)
+    if kind == "fit":
+        from polyadapt.fitting.fit import fitted_again
+
+        return fitted_again(result)
     if kind == "assumptions":
         simulated = rows_simulated_by_another_release(result)
         if simulated is not None:

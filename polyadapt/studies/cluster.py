@@ -21,7 +21,7 @@ _TASKS_PER_THREAD = 4
 _SPARE_TASKS = 64  # This many extra tasks are submitted, so that an adaptive cluster sees a queue and grows.
 # A task that named our function directly could not be unpickled without polyadapt. That would stop a scheduler, and
 # kill a worker without a word. This fixed expression needs nothing of the scheduler, and on a worker merely raises.
-_TASK = f"__import__('importlib').import_module({__name__!r})._answer_on_worker(request)"
+_TASK = "__import__('importlib').import_module({module!r})._answer_on_worker(request)"
 _INSTALL = f"Install polyadapt[cluster] {__version__} in the environment that starts the workers, and restart them"
 
 
@@ -63,7 +63,9 @@ def _check_workers(client: Any) -> None:
 
 
 class DaskWorkers:
-    def __init__(self, scheduler: Any) -> None:
+    def __init__(self, scheduler: Any, module: str = __name__) -> None:
+        """The workers call the function `_answer_on_worker` of the `module`."""
+        self._task = _TASK.format(module=module)
         self._client = _connect(scheduler)
         self._borrowed = self._client is scheduler
         self._tasks: set[Any] = set()
@@ -84,7 +86,7 @@ class DaskWorkers:
             self._counted_at = time.monotonic()
             self._idle_counts = 0 if self._threads else self._idle_counts + 1
             if self._idle_counts == _IDLE_COUNTS_UNTIL_WARNING:
-                warn("the Dask scheduler has no workers. The study waits for some to join.")
+                warn("the Dask scheduler has no workers. The work waits for some to join.")
         return _TASKS_PER_THREAD * self._threads + _SPARE_TASKS
 
     def submit(self, request: bytes) -> Future[bytes]:
@@ -105,7 +107,7 @@ class DaskWorkers:
                 outcome.set_exception(ConnectionError(f"Dask did not finish a piece ({error!r:.300})"))
             self._tasks.discard(task)
 
-        task = self._client.submit(eval, _TASK, {"request": request}, key=f"polyadapt-{uuid.uuid4().hex}")
+        task = self._client.submit(eval, self._task, {"request": request}, key=f"polyadapt-{uuid.uuid4().hex}")
         self._tasks.add(task)
         # Fetching a result from a scheduler that has just died never returns. On Dask's own callback thread that would
         # keep Python from exiting, so the result is fetched on a daemon thread.

@@ -17,6 +17,7 @@ class Columns(NamedTuple):
     header: Header | None = None
     gaps: Mapping[tuple[int, str], str] = MappingProxyType({})  # by line and column: what stands for a missing value
     titles: tuple[str, ...] = ()  # the titles and comments above the table
+    labels: Mapping[int, Sequence[str]] = MappingProxyType({})  # by place: the cells that a check has kept as text
 
 
 def parse_columns(columns: Mapping[str, Sequence[Cell]], header: Header | None) -> Columns:

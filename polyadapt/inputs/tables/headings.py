@@ -30,6 +30,7 @@ class Wanted(NamedTuple):
     may_have_thousands: bool = False  # whether 1,250 is 1250 once the file's decimal mark is known to be a point
     is_count: bool = False  # whether 1.250 is so unlikely that it gets a warning
     may_be_percentages: bool = False  # whether a % after each of its numbers is dropped
+    may_have_gaps: bool = False  # whether a missing value is left as NaN, for the reader to deal with
     may_be_unnamed: bool = False  # whether a table's only column is this one, if it has no heading or R's default one
     never_offered: str = ""  # a pattern of the plain names of columns that plainly hold something else
     advice: str = ""  # for a table that has no such column

@@ -146,7 +146,8 @@ def from_file(path: str | Path, request: Request) -> Columns:
 
 
 def _without_gaps(columns: Columns, request: Request) -> Columns:
-    gaps = {name: np.isnan(values) for name, values in columns.values.items()}
+    needed = [name for name in columns.values if not request.columns[name].may_have_gaps]
+    gaps = {name: np.isnan(columns.values[name]) for name in needed}
     has_gap = np.any(list(gaps.values()), axis=0)
     if not has_gap.any():
         return columns
@@ -170,7 +171,7 @@ def _without_gaps(columns: Columns, request: Request) -> Columns:
 
 def check_domain(columns: Columns, name: str, domain: Any) -> None:
     with np.errstate(invalid="ignore"):
-        inside = domain.holds(columns.values[name])
+        inside = domain.holds(columns.values[name]) | np.isnan(columns.values[name])
     if not inside.all():
         first = int(inside.argmin())
         raise domain.refusal(f"line {columns.lines[first]}: the {name}", float(columns.values[name][first]))

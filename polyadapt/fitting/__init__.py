@@ -1,0 +1,1 @@
+"""Fitting a model to observed lines. The mathematics is in `fastpath.inference`."""
