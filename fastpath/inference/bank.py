@@ -42,6 +42,9 @@ class Bank:
         self.line_count = line_count
         self.batches: list[Batch] = []
 
+    def lines_in(self, region: Region) -> int:
+        return sum(int(region.contains(batch.points).sum()) * batch.lines.shape[1] for batch in self.batches)
+
     def _whole(self, region: Region) -> list[Batch]:
         return [_inside(batch, region) for batch in self.batches if batch.lines.shape[1] >= self.line_count]
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fastpath._runtime.arrays import Array, Counts
-from fastpath.inference.regression import Regression
+from fastpath.inference.regression import Regression, Training
 
 _NEAREST_SHARE = 0.12
 _LEAST_NEAREST = 150
@@ -46,9 +46,9 @@ def _within(cloud: Array, target: Array) -> Array:
 class _Half:
     """A regression learns from the other half of the experiments, so that its errors in this one are honest."""
 
-    def __init__(self, experiments: Experiments, half: int, passes: int, generator: np.random.Generator) -> None:
+    def __init__(self, experiments: Experiments, half: int, training: Training, generator: np.random.Generator) -> None:
         own = experiments.halves == half
-        self.regression = Regression(experiments.summaries[~own], experiments.points[~own], passes, generator)
+        self.regression = Regression(experiments.summaries[~own], experiments.points[~own], training, generator)
         self._points = experiments.points[own]
         estimates = self.regression(experiments.summaries[own])
         self._whitening = _whitening(self._points - estimates)
@@ -65,9 +65,11 @@ class _Half:
         return points + (_within(cloud, target - centre) - cloud) @ slopes
 
 
-def posterior_draws(experiments: Experiments, summaries: Array, passes: int, generator: np.random.Generator) -> Array:
+def posterior_draws(
+    experiments: Experiments, summaries: Array, training: Training, generator: np.random.Generator
+) -> Array:
     """Points by draw and parameter, for the experiment with these `summaries`."""
-    halves = [_Half(experiments, half, passes, generator) for half in (0, 1)]
+    halves = [_Half(experiments, half, training, generator) for half in (0, 1)]
     estimate = np.mean([half.regression(summaries[None])[0] for half in halves], axis=0)
     draws = np.concatenate([half.draws(estimate) for half in halves])
     # The prior has no weight beyond its range, so what was moved past an end is reflected back.

@@ -1,6 +1,7 @@
 """Estimating parameters from summaries, by a small network that has learnt from simulated experiments."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from sklearn.linear_model import Ridge
@@ -11,12 +12,20 @@ from fastpath._runtime.arrays import Array
 _LAYERS = (64, 64)
 _BATCH = 256
 _LEARNING_RATE = 3e-3
-_PENALTY = 1e-3
-_RIDGE_PER_EXPERIMENT = 3e-4
+# Lines serve in many experiments, so the network would learn them by heart. The fewer there are, the more its weights
+# are held back.
+_PENALTY_FOR_ONE_EXPERIMENT = 4000.0
+_MOST_PENALTY = 4.0
+_RIDGE_PER_EXPERIMENT = 3e-3
+
+
+class Training(NamedTuple):
+    passes: int
+    independent: float  # how many experiments the lines would make if each served once
 
 
 class Regression:
-    def __init__(self, summaries: Array, points: Array, passes: int, generator: np.random.Generator) -> None:
+    def __init__(self, summaries: Array, points: Array, training: Training, generator: np.random.Generator) -> None:
         low, self._centre, high = np.percentile(summaries, [16, 50, 84], axis=0)
         # A summary that is mostly constant is scaled by its rare other values.
         scale = np.maximum((high - low) / 2, np.abs(summaries - self._centre).mean(axis=0) / 10)
@@ -28,10 +37,10 @@ class Regression:
             hidden_layer_sizes=_LAYERS,
             batch_size=min(_BATCH, len(inputs)),
             learning_rate_init=_LEARNING_RATE,
-            alpha=_PENALTY,
+            alpha=min(_PENALTY_FOR_ONE_EXPERIMENT / training.independent, _MOST_PENALTY),
             random_state=np.random.RandomState(generator.integers(2**32)),
         )
-        for _ in range(passes):
+        for _ in range(training.passes):
             self._network.partial_fit(inputs, targets if targets.shape[1] > 1 else targets[:, 0])
         # The last layer is solved for exactly, which removes the noise of the descent and keeps what is linear.
         self._last_layer = Ridge(alpha=_RIDGE_PER_EXPERIMENT * len(inputs)).fit(self._terms(inputs), points)

@@ -13,6 +13,7 @@ from fastpath.inference.effort import Cost, Effort, effort_for
 from fastpath.inference.measuring import measure
 from fastpath.inference.posterior import Experiments, posterior_draws
 from fastpath.inference.region import Region
+from fastpath.inference.regression import Training
 from fastpath.inference.summaries import summaries
 from reference.model.experiment import Design
 
@@ -30,7 +31,7 @@ _LAST = _Round(share=0.3, least_points=300, experiments=10_000, passes=14)
 _CHECK_SHARE = 0.12
 _MOST_FURTHER_ROUNDS = 5
 _WORTH_A_ROUND = 0.15  # Another round follows one that kept less than this share of its region.
-_CHECKED_EXPERIMENTS = 999
+_CHECKED_EXPERIMENTS = 599
 _LEAST_CHECKED_EXPERIMENTS = 199
 _LEAST_CHECKED_POINTS = 100
 _PRICED_POINTS = 16
@@ -106,7 +107,8 @@ class _Fit:
         self._borrowed = self._bank.must_borrow(self._of_model)
         numbers = max(len(self._design.lines), self._observed.lines.size)
         experiments = self._experiments(min(this.experiments, max(_MOST_NUMBERS // numbers, _LEAST_EXPERIMENTS)))
-        return posterior_draws(experiments, summaries(self._observed)[0], this.passes, self._generator)
+        training = Training(this.passes, self._bank.lines_in(self._of_model) / self._design.line_count / 2)
+        return posterior_draws(experiments, summaries(self._observed)[0], training, self._generator)
 
     def _narrow(self, draws: Array) -> float:
         """Returns the share of the region that is kept."""

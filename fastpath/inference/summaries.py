@@ -13,6 +13,7 @@ from fastpath.inference.curves import Curves
 
 _MOST_WINDOWS = 12
 _LAGS = (1, 2, 4)
+_QUARTILES = (0, 0.25, 0.5, 0.75, 1)
 # Spreads are held above this share of the response, so that lines which are all equal have a logarithm.
 _LEAST_SPREAD = 1e-4
 _LEAST_SIZE = 1e-150
@@ -88,7 +89,9 @@ def summaries(curves: Curves) -> Array:
     if coarse.shape[1] > 1:
         distances = coarse - mean[:, None]
         columns += [_log_size(distances[..., 0]), *map(_log_size, _parts(distances, 4))]
-        columns += [*_ranked(coarse[..., -1], (0, 0.25, 0.5, 0.75, 1))]
+        columns += [*_ranked(coarse[..., -1], _QUARTILES), *_ranked(coarse[..., coarse.shape[-1] // 2], _QUARTILES)]
+        steps = np.abs(np.diff(coarse, prepend=0))
+        columns += [*_ranked(steps.max(axis=-1), _QUARTILES)]
     if curves.assay_sd is not None:
         columns.append(np.log(curves.assay_sd + _LEAST_SPREAD * size))
     return np.stack(columns, axis=1)

@@ -3,15 +3,16 @@
 import numpy as np
 
 from fastpath._runtime.arrays import Array, Counts
+from fastpath._runtime.resources import free_memory
 from fastpath.simulation._blocks import STOP
 from fastpath.simulation._process import block_size_for, process_of, table_for
 from fastpath.simulation._sites import start_of_block
 from fastpath.simulation.individuals.replicates import block_runner
 from fastpath.simulation.trait import check_room, run_block
 from reference.model import Model
-from reference.model.runs import quantities_of
+from reference.model.runs import QUANTITIES, quantities_of
 
-__all__ = ["STOP", "new_control", "simulate_lines"]
+__all__ = ["STOP", "LineMaker", "new_control"]
 
 
 def new_control() -> Array:
@@ -19,28 +20,35 @@ def new_control() -> Array:
     return np.zeros(2)
 
 
-def simulate_lines(
-    model: Model,
-    generations: Counts,
-    count: int,
-    quantity: str,
-    generator: np.random.Generator,
-    control: Array,
-    threads: int,
-) -> Array:
-    """One quantity, by line and ascending generation. It runs on this thread, beside as many others as `threads`."""
-    place = quantities_of(model).index(quantity)
-    if model.genome:
-        return block_runner(model, generations, threads)(generator, count, control).censuses[:, :, place]
-    process = process_of(model)
-    table = table_for(model, process)
-    block_size = min(block_size_for(model), count)
-    check_room(model, generations, count, threads, block_size, each_keeps=1)
-    lines = np.empty((count, len(generations)))
-    for first in range(0, count, block_size):
-        size = min(block_size, count - first)
-        kept = np.empty((len(quantities_of(model)), size, len(generations)))
-        start = start_of_block(process, table, generator, size, control, generations[-1])
-        run_block(process, generator, *start, generations, kept, np.empty((size, len(generations), 0)), control)
-        lines[first : first + size] = kept[place]
-    return lines
+class LineMaker:
+    """It runs on the caller's thread, and shares the memory with as many others as make `threads`."""
+
+    def __init__(
+        self, generations: Counts, quantity: str, generator: np.random.Generator, control: Array, threads: int
+    ) -> None:
+        self._generations, self._quantity, self._generator = generations, quantity, generator
+        self._control, self._threads = control, threads
+        self._free_bytes, _ = free_memory()
+
+    def _of_independent_sites(self, model: Model, count: int) -> Array:
+        generations = self._generations
+        process = process_of(model)
+        table = table_for(model, process)
+        block_size = min(block_size_for(model), count)
+        check_room(model, generations, count, self._threads, block_size, each_keeps=len(QUANTITIES))
+        blocks = []
+        for first in range(0, count, block_size):
+            size = min(block_size, count - first)
+            kept, followed = np.empty((len(QUANTITIES), size, len(generations))), np.empty((size, len(generations), 0))
+            start = start_of_block(process, table, self._generator, size, self._control, generations[-1])
+            run_block(process, self._generator, *start, generations, kept, followed, self._control)
+            blocks.append(kept[QUANTITIES.index(self._quantity)])
+        return np.concatenate(blocks)
+
+    def lines(self, model: Model, count: int) -> Array:
+        """The quantity, by line and ascending generation."""
+        if not model.genome:
+            return self._of_independent_sites(model, count)
+        run = block_runner(model, self._generations, self._threads, free_bytes=self._free_bytes)
+        censuses = run(self._generator, count, self._control).censuses
+        return censuses[:, :, quantities_of(model).index(self._quantity)]

@@ -80,7 +80,7 @@ def _draw_distribution(axes: Axes, parameter: xr.Dataset) -> None:
     for end in ("lower", "upper"):
         axes.axvline(parameter[end].item(), color=style.BLUE, linestyle="--", linewidth=0.9)
     estimate, lower, upper = (parameter[name].item() for name in ("estimate", "lower", "upper"))
-    axes.set_title(f"{estimate:.3g} ({lower:.3g} to {upper:.3g})", fontsize=8)
+    axes.set_title(f"{estimate:.3g}\n{lower:.3g} to {upper:.3g}", fontsize=8)
     axes.set_yticks([])
     axes.spines["left"].set_visible(False)
 

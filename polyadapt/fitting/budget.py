@@ -14,9 +14,9 @@ from reference.model.domains import Domain
 SECONDS = Domain(0, 1e9, above_low=True, remedy="It is roughly how long to simulate, on two cores.")
 CORES = 2  # `seconds` are those of so many cores.
 _PRICED_POINTS = 32
-_WANTED_EXPERIMENTS = 16_000
+_WANTED_EXPERIMENTS = 20_000
 _WANTED_LINES = 2000
-_LEAST_DEFAULT_SECONDS, _MOST_DEFAULT_SECONDS = 3.0, 25.0
+_LEAST_DEFAULT_SECONDS, _MOST_DEFAULT_SECONDS = 4.0, 25.0
 _LEAST_FORECAST_LINES, _MOST_FORECAST_LINES = 200, 2000
 _FORECAST_SHARE = 0.25
 

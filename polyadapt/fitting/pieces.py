@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fastpath.simulation.lines import STOP, new_control, simulate_lines
+from fastpath.simulation.lines import STOP, LineMaker, new_control
 from polyadapt._version import __version__
 from polyadapt.fitting.family import Family
 from polyadapt.results.archives import ArrayArchive, failure, unpacked
@@ -34,16 +34,13 @@ class Piece(NamedTuple):
     def lines(self, control: Array, threads: int) -> Array:
         """By point, line and generation. They are unfinished if the `control` was told to stop."""
         generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=self.place))
-        generations = np.array(self.generations, np.int64)
-        lines = np.full((len(self.values), self.lines_each, len(generations)), np.nan)
+        maker = LineMaker(np.array(self.generations, np.int64), self.observed, generator, control, threads)
+        lines = np.full((len(self.values), self.lines_each, len(self.generations)), np.nan)
         for own_lines, values in zip(lines, self.values, strict=True):
             if control[STOP]:
                 break
             try:
-                model = self.family.model(values)
-                own_lines[:] = simulate_lines(
-                    model, generations, self.lines_each, self.observed, generator, control, threads
-                )
+                own_lines[:] = maker.lines(self.family.model(values), self.lines_each)
             except (InputError, AccuracyError, MemoryError) as error:
                 if not values:
                     raise

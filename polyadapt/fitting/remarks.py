@@ -15,13 +15,12 @@ REJECTED_BELOW = 0.05
 _LITTLE_GAINED = 0.75
 _END = 0.05  # This share of a range is its end.
 _PRESSING = 0.2  # of the draws in an end
-_NAMED_BELOW = 0.02
-_MOST_NAMED = 3
+_NAMED_BELOW = 0.025
 # By feature: what the lines do if it is below the model's, and if it is above.
 _DIRECTIONS = {
     "start": ("start lower", "start higher"),
-    "rise": ("end lower, from where they start,", "end higher, from where they start,"),
-    "bend": ("level off more", "speed up more, or level off less,"),
+    "rise": ("rise less or fall more", "rise more or fall less"),
+    "bend": ("level off more", "speed up more or level off less"),
     "early_bend": ("slow down sooner", "take off later"),
     "spread": ("differ less", "differ more"),
     "divergence": ("drift apart less", "drift apart more"),
@@ -100,10 +99,10 @@ def verdict_on(outcome: Check, features: Mapping[str, Array]) -> str:
     if outcome.p_value >= REJECTED_BELOW:
         return f"the model can have made such data (p = {outcome.p_value:.2g}), though other models may too"
     order = np.lexsort((-np.abs(outcome.distances), outcome.feature_p_values)).tolist()
-    named = [order[0], *(place for place in order[1:_MOST_NAMED] if outcome.feature_p_values[place] < _NAMED_BELOW)]
+    named = [order[0], *(place for place in order[1:] if outcome.feature_p_values[place] < _NAMED_BELOW)]
     faults = []
     for place in named:
         name = list(features)[place]
         below, above = _DIRECTIONS[name]
-        faults.append(f"{FEATURES[name]} (the lines {above if outcome.distances[place] > 0 else below} than its own)")
-    return f"the model is rejected (p = {outcome.p_value:.2g}). It misses {', and '.join(faults)}"
+        faults.append(f"{above if outcome.distances[place] > 0 else below} ({FEATURES[name]})")
+    return f"the model is rejected (p = {outcome.p_value:.2g}). Beside its own lines, the observed ones {'; '.join(faults)}"

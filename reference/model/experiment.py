@@ -5,14 +5,14 @@ from typing import NamedTuple
 OBSERVED = ("mean", "response", "log_fitness")
 # By name, this says what each feature of the data is. Both twins compute them for the check of a model.
 FEATURES = {
-    "start": "the level at the first measurements",
+    "start": "the level at the start",
     "rise": "the size of the response",
     "bend": "the shape of the curve",
     "early_bend": "the shape of the curve's first half",
     "spread": "the spread between lines",
-    "divergence": "the growth of the spread between lines",
+    "divergence": "the growth of the spread",
     "jumps": "the size of the largest steps",
-    "own_scatter": "the scatter of each line from one time to the next",
+    "own_scatter": "the scatter of each line",
     "shared_scatter": "the scatter that all lines share",
     "assay_scatter": "the scatter between repeated assays",
 }

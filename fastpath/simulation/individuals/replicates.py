@@ -83,9 +83,19 @@ def expect_individuals(model: Model, threads: int) -> None:
 
 
 def block_runner(
-    model: Model, generations: Counts, threads: int, *, target: float = math.nan, ranks: int = 0, oldest: int = 0
+    model: Model,
+    generations: Counts,
+    threads: int,
+    *,
+    target: float = math.nan,
+    ranks: int = 0,
+    oldest: int = 0,
+    free_bytes: float | None = None,
 ) -> Callable[[np.random.Generator, int, Array], Block]:
-    """For `run_blocks`. With a `target`, the one entry of `generations` is the latest end."""
+    """For `run_blocks`. With a `target`, the one entry of `generations` is the latest end.
+
+    A caller with many short runs gives the `free_bytes`, as looking them up takes a millisecond.
+    """
     _check_room(model, int(generations[-1]), threads)
     process = process_of(model)._replace(has_dominance=True)
     rules = rules_of(model)
@@ -94,7 +104,8 @@ def block_runner(
     quantities = len(quantities_of(model))
     most_nodes = 0
     if follows_clones(model):
-        free_bytes, _ = free_memory()
+        if free_bytes is None:
+            free_bytes, _ = free_memory()
         most_nodes = int(free_bytes / threads / _BYTES_PER_CLONE)
     individuals_may_outgrow_memory = model.starts_with_variation and copies > most_nodes
 
