@@ -26,21 +26,22 @@ class _Round(NamedTuple):
 
 
 _FIRST = _Round(share=0.2, least_points=160, experiments=3000, passes=10)
-_FURTHER = _FIRST._replace(share=0.1, least_points=120)
+_FURTHER = _FIRST._replace(share=0.1, least_points=100)
 _LAST = _Round(share=0.3, least_points=300, experiments=10_000, passes=14)
 _CHECK_SHARE = 0.12
 _MOST_FURTHER_ROUNDS = 5
 _WORTH_A_ROUND = 0.15  # Another round follows one that kept less than this share of its region.
 _CHECKED_EXPERIMENTS = 599
 _LEAST_CHECKED_EXPERIMENTS = 199
-_LEAST_CHECKED_POINTS = 100
+_LEAST_CHECKED_POINTS = 40
 _PRICED_POINTS = 16
 _NUMBERS_AT_ONCE = 500_000
 # A round makes fewer experiments of a very large design.
 _MOST_NUMBERS = 2 * 10**7
 _LEAST_EXPERIMENTS = 1500
 _BAND_LINES_OF_A_DRAW = 4
-LEAST_POINTS = _FIRST.least_points + _LAST.least_points + _LEAST_CHECKED_POINTS
+# However little time it is given, a fit with two further rounds simulates at so many points.
+LEAST_POINTS = _FIRST.least_points + 2 * _FURTHER.least_points + _LAST.least_points + _LEAST_CHECKED_POINTS
 
 
 class Simulator(Protocol):
