@@ -31,7 +31,7 @@ def _inside(batch: Batch, region: Region) -> Batch:
     return Batch(batch.points[inside], batch.lines[inside])
 
 
-def lender_of(batches: list[Batch], line_count: int) -> Lender:
+def _lender_of(batches: list[Batch], line_count: int) -> Lender:
     points = np.concatenate([np.repeat(batch.points, batch.lines.shape[1], axis=0) for batch in batches])
     lines = np.concatenate([batch.lines.reshape(-1, batch.lines.shape[2]) for batch in batches])
     return Lender(points, lines, line_count)
@@ -44,6 +44,9 @@ class Bank:
 
     def lines_in(self, region: Region) -> int:
         return sum(int(region.contains(batch.points).sum()) * batch.lines.shape[1] for batch in self.batches)
+
+    def lender(self, region: Region) -> Lender:
+        return _lender_of([_inside(batch, region) for batch in self.batches], self.line_count)
 
     def _whole(self, region: Region) -> list[Batch]:
         return [_inside(batch, region) for batch in self.batches if batch.lines.shape[1] >= self.line_count]
@@ -62,7 +65,7 @@ class Bank:
             yield Batch(batch.points[part], batch.lines[part[:, None], chosen])
 
     def _borrowed(self, region: Region, half: int, count: int, generator: np.random.Generator) -> Iterator[Batch]:
-        lender = lender_of([_inside(_half_of(batch, half), region) for batch in self.batches], self.line_count)
+        lender = _lender_of([_inside(_half_of(batch, half), region) for batch in self.batches], self.line_count)
         uses = _USES_OF_A_BORROWER
         step = max(_NUMBERS_AT_ONCE // (uses * self.line_count * self.batches[0].lines.shape[2]), 1)
         borrowers = region.sample(math.ceil(count / uses), generator)

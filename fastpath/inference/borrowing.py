@@ -11,7 +11,7 @@ import numpy as np
 from fastpath._runtime.arrays import Array
 
 _POINTS_PER_TERM = 8
-_POOL_PER_LINE = 30
+_POOL_PER_LINE = 25
 _NUMBERS_AT_ONCE = 300_000
 
 
@@ -30,13 +30,30 @@ def _solver(terms: Array) -> Array:
     return np.linalg.pinv(transposed @ terms, hermitian=True) @ transposed
 
 
-def _at_common_size(curves: Array, terms: Array, solver: Array) -> Array:
-    """The curves, with the trend of their sizes taken out. It is often a factor, which a polynomial fits badly."""
+def _log_sizes(curves: Array, terms: Array, solver: Array) -> Array:
+    """The trend of the logarithm of the curves' sizes, from the point that is wanted to each curve's own."""
     sizes = np.linalg.norm(curves, axis=-1, keepdims=True)
     # A line in which nothing happened has no logarithm.
     least = sizes.mean(axis=1, keepdims=True) / 100 + np.finfo(float).tiny
     coefficients = solver @ np.log(sizes + least)
-    return curves * np.exp(coefficients[:, :1] - terms @ coefficients)
+    return terms @ coefficients - coefficients[:, :1]
+
+
+def _regressed(lines: Array, terms: Array, solver: Array) -> tuple[Array, Array]:
+    """The mean at the point that is wanted, and each line's distance from the mean at its own."""
+    coefficients = solver @ lines
+    return coefficients[:, :1], lines - terms @ coefficients
+
+
+def _mean_and_distances(lines: Array, terms: Array, solver: Array) -> tuple[Array, Array]:
+    """Parameters often act as factors, which a polynomial fits badly. So lines get one size, where that helps."""
+    log_sizes = _log_sizes(lines, terms, solver)
+    plain_mean, plain = _regressed(lines, terms, solver)
+    scaled_mean, scaled = _regressed(lines * np.exp(-log_sizes), terms, solver)
+    plain_error, scaled_error = (np.linalg.norm(own, axis=(1, 2), keepdims=True) for own in (plain, scaled))
+    # The factor makes the two errors comparable, as in the transformations of Box and Cox.
+    helps = scaled_error * np.exp(log_sizes.mean(axis=1, keepdims=True)) < plain_error
+    return np.where(helps, scaled_mean, plain_mean), np.where(helps, scaled, plain)
 
 
 class Lender:
@@ -63,15 +80,14 @@ class Lender:
         pools = np.sort(np.argpartition(squares, self._pool - 1, axis=1)[:, : self._pool], axis=1)
         terms = _terms(self._points[pools] - points[:, None], self._degree)
         solver = _solver(terms)
-        lines = _at_common_size(self._lines[pools], terms, solver)
-        coefficients = solver @ lines
+        mean, distances = _mean_and_distances(self._lines[pools], terms, solver)
         # A regression leans towards each of its own lines, which makes their distances from it too small.
         leverages = np.einsum("pij,pji->pi", terms, solver)
-        distances = (lines - terms @ coefficients) / np.sqrt(np.maximum(1 - leverages, 0.1))[..., None]
+        distances /= np.sqrt(np.maximum(1 - leverages, 0.1))[..., None]
         linear_terms = terms[..., : 1 + points.shape[1]]
-        distances = _at_common_size(distances, linear_terms, _solver(linear_terms))
+        distances *= np.exp(-_log_sizes(distances, linear_terms, _solver(linear_terms)))
         signs = generator.choice([-1.0, 1.0], (len(points), count, self._pool))
-        means = coefficients[:, :1] + (signs * solver[:, :1]) @ distances
+        means = mean + (signs * solver[:, :1]) @ distances
         chosen = generator.integers(self._pool, size=(len(points), count, self._line_count))
         experiments = means[:, :, None] + distances[np.arange(len(points))[:, None, None], chosen]
         return experiments.reshape(-1, *experiments.shape[2:])

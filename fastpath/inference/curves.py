@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from fastpath._runtime.arrays import Array
+from fastpath._runtime.arrays import Array, Counts
 from reference.model.experiment import Design
 
 
@@ -16,7 +16,7 @@ class Curves(NamedTuple):
     assay_sd: Array | None  # between repeated assays, if the design has any
 
 
-def _averaging(groups: Array, weights: Array, count: int) -> sparse.csr_array:
+def _averaging(groups: Counts, weights: Array, count: int) -> sparse.csr_array:
     """The matrix that takes the weighted mean in each of `count` groups."""
     shares = weights / np.bincount(groups, weights)[groups]
     return sparse.csr_array((shares, (groups, np.arange(len(groups)))), shape=(count, len(groups)))

@@ -21,11 +21,10 @@ class Effort(NamedTuple):
     points: int
     lines_each: int
 
-    def seconds(self, cost: Cost) -> float:
-        return self.points * (cost.point + self.lines_each * cost.line)
 
-
-def effort_for(seconds: float, cost: Cost, line_count: int, times: int, least_points: int) -> Effort:
+def effort_for(
+    seconds: float, cost: Cost, line_count: int, times: int, least_points: int, least_experiments: int
+) -> Effort:
     """Each point gets a whole experiment's lines if there is time for enough such points."""
 
     def affordable(lines_each: int) -> int:
@@ -37,4 +36,6 @@ def effort_for(seconds: float, cost: Cost, line_count: int, times: int, least_po
     for whole in (max(balanced, line_count), line_count):
         if affordable(whole) >= LEAST_WHOLE:
             return Effort(affordable(whole), whole)
-    return Effort(max(affordable(balanced), least_points), balanced)
+    lines_each = max(min(balanced, _MOST_NUMBERS // (least_points * times)), 1)
+    for_borrowing = math.ceil(least_experiments * line_count / lines_each)
+    return Effort(max(affordable(lines_each), least_points, for_borrowing), lines_each)

@@ -32,7 +32,7 @@ class Region(NamedTuple):
     ellipsoids: tuple[_Ellipsoid, ...] = ()
 
     def contains(self, points: Array) -> NDArray[np.bool_]:
-        inside = ((points >= 0) & (points <= 1)).all(axis=1)
+        inside = np.logical_and.reduce((points >= 0) & (points <= 1), axis=1)
         for ellipsoid in self.ellipsoids:
             inside[inside] = ellipsoid.radii(points[inside]) <= 1
         return inside

@@ -6,10 +6,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from fastpath._runtime.arrays import Array
-from fastpath.inference.bank import Bank, Batch, lender_of
+from fastpath.inference.bank import Bank, Batch
 from fastpath.inference.check import features
 from fastpath.inference.curves import Completion
-from fastpath.inference.effort import Cost, Effort, effort_for
+from fastpath.inference.effort import Cost, effort_for
 from fastpath.inference.measuring import measure
 from fastpath.inference.posterior import Experiments, posterior_draws
 from fastpath.inference.region import Region
@@ -21,27 +21,32 @@ from reference.model.experiment import Design
 class _Round(NamedTuple):
     share: float  # of the time
     least_points: int
+    least_experiments: int  # Borrowing needs the lines of at least so many.
     experiments: int  # in each half
     passes: int
 
 
-_FIRST = _Round(share=0.2, least_points=160, experiments=3000, passes=10)
+_FIRST = _Round(share=0.2, least_points=160, least_experiments=4, experiments=3000, passes=10)
 _FURTHER = _FIRST._replace(share=0.1, least_points=100)
-_LAST = _Round(share=0.3, least_points=300, experiments=10_000, passes=14)
+_LAST = _Round(share=0.3, least_points=300, least_experiments=25, experiments=10_000, passes=14)
 _CHECK_SHARE = 0.12
 _MOST_FURTHER_ROUNDS = 5
 _WORTH_A_ROUND = 0.15  # Another round follows one that kept less than this share of its region.
 _CHECKED_EXPERIMENTS = 599
 _LEAST_CHECKED_EXPERIMENTS = 199
-_LEAST_CHECKED_POINTS = 40
 _PRICED_POINTS = 16
 _NUMBERS_AT_ONCE = 500_000
 # A round makes fewer experiments of a very large design.
 _MOST_NUMBERS = 2 * 10**7
 _LEAST_EXPERIMENTS = 1500
 _BAND_LINES_OF_A_DRAW = 4
-# However little time it is given, a fit with two further rounds simulates at so many points.
-LEAST_POINTS = _FIRST.least_points + 2 * _FURTHER.least_points + _LAST.least_points + _LEAST_CHECKED_POINTS
+
+
+def least_seconds(cost: Cost, line_count: int) -> float:
+    """However little time it is given, a fit with two further rounds takes this long."""
+    rounds = (_FIRST, _FURTHER, _FURTHER, _LAST)
+    efforts = [effort_for(0, cost, line_count, 1, this.least_points, this.least_experiments) for this in rounds]
+    return sum(effort.points * (cost.point + effort.lines_each * cost.line) for effort in efforts)
 
 
 class Simulator(Protocol):
@@ -81,14 +86,13 @@ class _Fit:
         self._share_left = 1.0
         self._borrowed = False
 
-    def _effort(self, share: float, points: Array, least_points: int) -> Effort:
-        cost = self._simulator.cost(points[:_PRICED_POINTS])
-        times = len(self._design.generations)
-        return effort_for(share * self._seconds, cost, self._design.line_count, times, least_points)
-
-    def _simulate(self, points: Array, lines_each: int, share: float) -> None:
-        self._bank.batches.append(Batch(points, self._simulator.lines(points, lines_each, share)))
-        self._share_left -= share
+    def _simulate(self, this: _Round) -> None:
+        cost = self._simulator.cost(self._of_model.sample(_PRICED_POINTS, self._generator))
+        sizes = (self._design.line_count, len(self._design.generations))
+        effort = effort_for(this.share * self._seconds, cost, *sizes, this.least_points, this.least_experiments)
+        points = self._of_model.sample(effort.points, self._generator)
+        self._bank.batches.append(Batch(points, self._simulator.lines(points, effort.lines_each, this.share)))
+        self._share_left -= this.share
 
     def _experiments(self, count: int) -> Experiments:
         points, found, halves = [], [], []
@@ -103,8 +107,7 @@ class _Fit:
         return Experiments(np.concatenate(points), np.concatenate(found), np.concatenate(halves))
 
     def _draws_after(self, this: _Round) -> Array:
-        effort = self._effort(this.share, self._of_model.sample(_PRICED_POINTS, self._generator), this.least_points)
-        self._simulate(self._of_model.sample(effort.points, self._generator), effort.lines_each, this.share)
+        self._simulate(this)
         self._borrowed = self._bank.must_borrow(self._of_model)
         numbers = max(len(self._design.lines), self._observed.lines.size)
         experiments = self._experiments(min(this.experiments, max(_MOST_NUMBERS // numbers, _LEAST_EXPERIMENTS)))
@@ -141,9 +144,9 @@ class _Fit:
                 yield self._simulator.lines(part, line_count, share * len(part) / len(points))
             return
         self._borrowed = True
-        effort = self._effort(share, points, _LEAST_CHECKED_POINTS if self._bank.batches else LEAST_POINTS)
-        self._simulate(points[np.arange(effort.points) % len(points)], effort.lines_each, share)
-        lender = lender_of(self._bank.batches, line_count)
+        if not self._bank.batches:
+            self._simulate(_LAST._replace(share=share))
+        lender = self._bank.lender(self._of_model)
         for part in np.split(points, range(step, len(points), step)):
             yield lender.experiments(part, 1, self._generator)
 

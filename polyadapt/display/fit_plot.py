@@ -107,13 +107,17 @@ def _draw_parameters(figure: Any, result: xr.Dataset) -> None:
 
 
 def draw_fit(result: xr.Dataset) -> Figure:
-    count = result.sizes.get("parameter", 0) if "draws" in result else 0
+    if "parameter" in result.coords and "parameter" not in result.dims:
+        names = [name for name in ("estimate", "lower", "upper", "range_low", "range_high", "draws") if name in result]
+        result = result.drop_vars([*names, "parameter"]).merge(result[names].expand_dims("parameter"))
+    count = result.sizes["parameter"] if "draws" in result else 0
     side = max(_INCHES_OF_PANEL * count, 4.0) if count else 0.0
     figure = style.Picture(figsize=(6.4 + side, max(side, 5.0) + 0.5))
     if not count:
         _draw_lines(figure.subplots(), result.sortby("generation"))
         return figure
-    left, right = figure.subfigures(1, 2, width_ratios=(6.4, side))
+    grid = figure.add_gridspec(1, 2, width_ratios=(6.4, side))
+    left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     _draw_lines(left.subplots(), result.sortby("generation"))
     _draw_parameters(right, result)
     return figure

@@ -173,14 +173,15 @@ _PLOTTERS = {
     "spectrum": (_spectrum, ["copies", "sites"]),
     "stopping": (_stopping, ["replicate", "generation", "reached"]),
     "assumptions": (draw_prices, ["assumption", "generation", "method_name"]),
-    "fit": (draw_fit, ["parameter", "generation", "line_median", "data_mean"]),
+    "fit": (draw_fit, ["generation", "line_median", "data_mean"]),
     "study": (draw_study, [METHOD]),
 }
 
 
 def _drawable(result: xr.Dataset, needed: list[str]) -> xr.Dataset:
     """Selecting a single label drops its dimension. This puts it back, as the drawing needs it."""
-    if 0 in result.sizes.values():
+    # A fit without free settings has no parameter.
+    if any(not size and name != "parameter" for name, size in result.sizes.items()):
         raise InputError("a plot needs values; got an empty selection.")
     for name in needed:
         if name not in result.variables:

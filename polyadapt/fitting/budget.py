@@ -6,7 +6,7 @@ import numpy as np
 
 from fastpath.inference.effort import Cost
 from fastpath.inference.region import Region
-from fastpath.inference.rounds import LEAST_POINTS
+from fastpath.inference.rounds import least_seconds
 from polyadapt.fitting.question import Question
 from polyadapt.fitting.simulating import cost_of
 from reference.model.domains import Domain
@@ -40,7 +40,7 @@ def budget_for(question: Question, seconds: float | None, forecast: list[int]) -
     points = Region(len(question.of_model)).sample(_PRICED_POINTS, np.random.default_rng(0))
     cost = cost_of(question, points, list(design.generations))
     seconds = _default_seconds(cost, design.line_count) if seconds is None else SECONDS.real("seconds", seconds)
-    of_fit = max(CORES * seconds, LEAST_POINTS * sum(cost))
+    of_fit = max(CORES * seconds, least_seconds(cost, design.line_count))
     if not forecast:
         return Budget(seconds, 0, of_fit, 0.0)
     each = sum(cost_of(question, points, forecast))

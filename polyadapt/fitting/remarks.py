@@ -105,4 +105,5 @@ def verdict_on(outcome: Check, features: Mapping[str, Array]) -> str:
         name = list(features)[place]
         below, above = _DIRECTIONS[name]
         faults.append(f"{above if outcome.distances[place] > 0 else below} ({FEATURES[name]})")
-    return f"the model is rejected (p = {outcome.p_value:.2g}). Beside its own lines, the observed ones {'; '.join(faults)}"
+    rejection = f"the model is rejected (p = {outcome.p_value:.2g})"
+    return f"{rejection}. Beside its own lines, the observed ones {'; '.join(faults)}"

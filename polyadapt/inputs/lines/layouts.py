@@ -31,6 +31,7 @@ from polyadapt.inputs.tables.rows import DELIMITERS, cells_of
 from reference.model import InputError
 
 _TITLES_SEARCHED = 20
+_NO_TABLE = "the table needs a header such as generation,line,mean and rows below it; found no such table."
 
 
 class Choices(NamedTuple):
@@ -191,10 +192,13 @@ def _with_row_for_each_line(lines: Sequence[Cell], choices: Choices) -> Layout |
 
 def layout_of(sheets: Sequence[Sequence[Cell]], choices: Choices) -> Layout:
     request = Request({"generation": GENERATIONS}, choices.generation)
-    for lines in sheets:
-        header = find_header(lines, request)
-        if header and header.places("generation") and header.with_first_rows(lines).first_rows:
-            return _with_generations(header.with_first_rows(lines), choices)
+    found = [header.with_first_rows(lines) for lines in sheets if (header := find_header(lines, request))]
+    headers = [header for header in found if header.places("generation")]
+    for header in headers:
+        if header.first_rows:
+            return _with_generations(header, choices)
+    if all(len(lines) < 2 for lines in sheets):
+        raise InputError(_NO_TABLE)
     for lines in sheets:
         if not choices.generation and (layout := _with_row_for_each_line(lines, choices)):
             return layout
@@ -202,4 +206,4 @@ def layout_of(sheets: Sequence[Sequence[Cell]], choices: Choices) -> Layout:
         header = by_shape(lines, request)
         if header and not header.places("generation"):
             raise lacking(header.with_first_rows(lines), "generation")
-    raise InputError("the table needs a header such as generation,line,mean and rows below it; found none.")
+    raise InputError(_NO_TABLE)
