@@ -61,9 +61,10 @@ def features(curves: Curves, generations: Array) -> dict[str, Array]:
     if times > 5:
         found["early_bend"] = _bend(mean[:, : middle + 1], generations[: middle + 1])
     if line_count > 1:
-        found["spread"] = _size(distances[..., middle:])
+        found["spread"] = _size(distances[..., middle:].mean(axis=-1))
     if line_count > 1 and times > 1:
-        found["divergence"] = _share(found["spread"], found["spread"] + _size(distances[..., :middle]))
+        early = _size(distances[..., :middle].mean(axis=-1))
+        found["divergence"] = _share(found["spread"], found["spread"] + early)
     if times > 2:
         own = distances if line_count > 1 else curves.lines
         steps = np.diff(own)

@@ -15,6 +15,7 @@ REJECTED_BELOW = 0.05
 _LITTLE_GAINED = 0.75
 _END = 0.05  # This share of a range is its end.
 _PRESSING = 0.2  # of the draws in an end
+_GREATEST_POWER = 3.5
 _NAMED_BELOW = 0.025
 # By feature: what the lines do if it is below the model's, and if it is above.
 _DIRECTIONS = {
@@ -59,12 +60,13 @@ def _rounded_power(weight: float) -> float:
 
 
 def _product(names: list[str], powers: list[float]) -> str:
-    words = names[0]
-    for name, power in zip(names[1:], powers[1:], strict=True):
+    """The first power is positive."""
+    words = ""
+    for name, power in zip(names, powers, strict=True):
         words += f" {'×' if power > 0 else '/'} {name}"
         if abs(power) != 1:
             words += f"^{abs(power):g}"
-    return words
+    return words.removeprefix(" × ")
 
 
 def _of_combination(ranges: list[Range], values: Array, weights: Array, level: float) -> str:
@@ -72,7 +74,10 @@ def _of_combination(ranges: list[Range], values: Array, weights: Array, level: f
     names = [free.name for free in ranges]
     if not all(free.is_logarithmic for free in ranges):
         return f"the data know {' and '.join(names)} better together than apart, as one can make up for another"
-    powers = [_rounded_power(weight) for weight in weights.tolist()]
+    sizes = np.abs(weights)
+    # Small whole powers read best, but great ones would make the product a number that nobody can picture.
+    unit = sizes.min() if sizes.max() < _GREATEST_POWER * sizes.min() else sizes.max()
+    powers = [_rounded_power(weight) for weight in (weights / unit).tolist()]
     low, high = np.exp(np.quantile(np.log(values) @ powers, [(1 - level) / 2, (1 + level) / 2]))
     remark = f"the data know the product {_product(names, powers)} better than its parts: {low:.3g} to {high:.3g}"
     if not low <= np.exp(np.log(np.median(values, axis=0)) @ powers) <= high:

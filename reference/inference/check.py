@@ -78,7 +78,7 @@ def features(design: Design, values: Sequence[float]) -> dict[str, float]:
     - bend: (b − a)/(|a| + |b|), for the least-squares slopes a and b of the mean over the first and the second half of
       the times. Its sign is turned for a falling mean, so it is −1 for any that levels off.
     - early_bend: the same within the first half.
-    - spread: the size of the lines' distances from their mean in the second half.
+    - spread: the size of the lines' distances from their mean, each averaged over the second half.
     - divergence: the spread, as a share of its sum with that of the first half.
     - jumps: the largest step of a distance, over the size of all steps. A single line stands for its distance.
     - own_scatter: how far a distance lies from the straight line between its neighbours in time.
@@ -98,9 +98,9 @@ def features(design: Design, values: Sequence[float]) -> dict[str, float]:
     if times > 5:
         found["early_bend"] = _bend(mean[: middle + 1], generations[: middle + 1])
     if several:
-        found["spread"] = _size(value for curve in distances for value in curve[middle:])
+        found["spread"] = _size(statistics.fmean(curve[middle:]) for curve in distances)
     if several and times > 1:
-        early = _size(value for curve in distances for value in curve[:middle])
+        early = _size(statistics.fmean(curve[:middle]) for curve in distances)
         found["divergence"] = _share(found["spread"], found["spread"] + early)
     if times > 2:
         own = distances if several else curves
