@@ -107,6 +107,16 @@ _IN_FASTPATH = [
     ("simulation/_poisson.py", "1 - uniforms[j], True", "uniforms[j], True", "fit_the_poisson"),
     ("simulation/_sites.py", "len(sites) > HOMOZYGOTES and", "len(sites) > 99 and", _ANCHORED),
     ("simulation/individuals/_fitness.py", "exponent + constant + best", "exponent + best", _ANCHORED),
+    # Fitting
+    ("inference/measuring.py", "np.hypot(measurement_sd,", "np.add(measurement_sd,", "their_generations_errors"),
+    ("inference/curves.py", "squares / self._repeats", "squares / len(values.T)", "complete_the_same_curves"),
+    ("inference/check.py", "direction * _share(", "_share(", "stop_half_way"),
+    ("inference/check.py", "np.minimum(at_most, at_least)", "at_most", "same_p_value"),
+    ("inference/borrowing.py", "mean + (signs", "mean + 0 * (signs", "error_of_the_few_lines"),
+    ("inference/bank.py", "np.array_split(values, 2)[half]", "values", "share_no_line"),
+    ("inference/posterior.py", "- cloud) @ slopes", "- cloud) @ slopes / 2", "known_posterior"),
+    ("inference/region.py", "_MARGIN = 1.15", "_MARGIN = 0.8", "holds_the_draws"),
+    ("inference/bands.py", "(1 - level) / 2", "1 - level", "bands_of_normal"),
     # One population
     ("exact/_one_population/zoom.py", "rest + below, rest + up_to", "rest + up_to, rest + up_to", "chance_at_an_atom"),
     ("exact/_one_population/mutations.py", "grid.least * least *", "1.02 * grid.least * least *", "over_a_density"),

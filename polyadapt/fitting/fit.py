@@ -57,6 +57,10 @@ def _tell_of_outcome(result: xr.Dataset) -> None:
             names_by_remark.setdefault(remark, []).append(name)
     for remark, names in names_by_remark.items():
         _LOG.warning("%s: %s.", ", ".join(names), remark)
+    if "forecast_until" in result.attrs:
+        last = result.isel(generation=-1)
+        median, lower, upper = (last[f"line_{name}"].item() for name in ("median", "lower", "upper"))
+        _LOG.info(f"a new line in generation {last['generation'].item():,}: {median:.3g} ({lower:.3g} to {upper:.3g}).")
     verdict = result.attrs["verdict"]
     if result.attrs["p_value"] >= REJECTED_BELOW:
         _LOG.info("%s.", verdict)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from polyadapt.inputs.lines.headings import LINE_HEADINGS, NOTES, OF_ASSAYS, STATISTIC
-from polyadapt.inputs.lines.layouts import Choices, Layout
+from polyadapt.inputs.lines.layouts import Choices, Layout, other_columns
 from polyadapt.inputs.tables.columns import Columns
 from polyadapt.inputs.tables.headings import plain_name, says
 from polyadapt.inputs.tables.numerals import is_missing, is_number
@@ -17,6 +17,11 @@ _CONTROL = r"controls?|ctrl|unselected|ancestors?"
 
 def _headings(layout: Layout, places: list[int]) -> str:
     return some_of([layout.header.names[place] or f"column {place + 1}" for place in places])
+
+
+def _taken(layout: Layout) -> list[int]:
+    places = [*layout.labels, *layout.values, *layout.errors]
+    return [layout.header.key_place, *places] if layout.has_generations else places
 
 
 def _warn_of_column(heading: str, cells: pd.Series, table: pd.DataFrame) -> None:
@@ -59,6 +64,18 @@ def warn_of_pooled_groups(layout: Layout, columns: Columns, table: pd.DataFrame)
         warn(f"{some_of(spellings)} are taken for different lines. If they are one, spell them alike.")
 
 
+def warn_of_columns_left_out(layout: Layout, choices: Choices) -> None:
+    """In a wide table, a column with numbers that was not taken may be a line or a generation."""
+    if choices.means or (layout.has_generations and layout.labels):
+        return
+    for place in other_columns(layout.header, choices, _taken(layout)):
+        if any(map(is_number, layout.header.first_cells(place))):
+            warn(
+                f"the column {layout.header.names[place]!r} has numbers, but is left out. If it holds values, correct "
+                f"its cells or its heading. Or choose the columns by {flag_and_key('mean_column')}."
+            )
+
+
 def tell_what_was_read(layout: Layout, choices: Choices, table: pd.DataFrame) -> None:
     first, last = table["generation"].min(), table["generation"].max()
     message = (
@@ -73,9 +90,6 @@ def tell_what_was_read(layout: Layout, choices: Choices, table: pd.DataFrame) ->
         message += ", in the rows that meet the conditions"
     if repeats := table.duplicated(["line", "generation"]).sum():
         message += f"; {repeats:,} repeat an assay"
-    taken = {*layout.labels, *layout.values, *layout.errors}
-    if layout.has_generations:
-        taken.add(layout.header.key_place)
-    if unused := [place for place in range(len(layout.header.names)) if place not in taken]:
+    if unused := [place for place in range(len(layout.header.names)) if place not in _taken(layout)]:
         message += f"; not used: {_headings(layout, unused)}"
     LOG.info(message)

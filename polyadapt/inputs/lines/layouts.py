@@ -91,7 +91,7 @@ def _is_numeric(header: Header, place: int) -> bool:
     return sum(is_number(cell.removesuffix("%")) for cell in cells) > len(cells) / 2
 
 
-def _others(header: Header, choices: Choices, taken: Sequence[int]) -> list[int]:
+def other_columns(header: Header, choices: Choices, taken: Sequence[int]) -> list[int]:
     """The columns that may hold values or name lines."""
     places = set(range(len(header.names))) - {*taken}
     for condition in choices.conditions:
@@ -145,7 +145,7 @@ def _with_generations(header: Header, choices: Choices) -> Layout:
         labels = _usual_places(header, VALUES._replace(meaning="the lines", headings=LINE_HEADINGS), "line_column")
     if not values:
         values = _usual_places(header, VALUES, "mean_column")
-        others = _others(header, choices, [header.key_place, *labels, *values, *errors])
+        others = other_columns(header, choices, [header.key_place, *labels, *values, *errors])
         if labels and not values:
             values = [place for place in others if _is_numeric(header, place)]
             if len(values) > 1:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from polyadapt.inputs.lines.cautions import tell_what_was_read, warn_of_pooled_groups
+from polyadapt.inputs.lines.cautions import tell_what_was_read, warn_of_columns_left_out, warn_of_pooled_groups
 from polyadapt.inputs.lines.headings import GENERATION_HEADING, GENERATIONS, STANDARD_ERRORS, VALUES
 from polyadapt.inputs.lines.layouts import Choices, Layout, layout_of
 from polyadapt.inputs.tables.columns import Columns
@@ -127,6 +127,7 @@ def _lines_in(data: bytes, choices: Choices, skip_missing: bool) -> pd.DataFrame
     columns = from_bytes(data, _request(layout, choices, skip_missing))
     table = _without_gaps(_measurements(layout, columns), skip_missing)
     warn_of_pooled_groups(layout, columns, table)
+    warn_of_columns_left_out(layout, choices)
     tell_what_was_read(layout, choices, table)
     return table.astype({"generation": np.int64})[_COLUMNS].reset_index(drop=True)
 

@@ -107,10 +107,12 @@ def test_several_columns_can_name_a_line(read):
         (TWO_DIETS.replace("diet", "replicate").replace("x", "1").replace("y", "2"), "rows that differ in 'replicate'"),
         (with_column(LONG + "0,C,1.5\n10,C,2.5\n", "ploidy", "11111122"), "the lines differ in 'ploidy'"),
         (WIDE.replace("B", "Control"), "'Control' would be fitted as a replicate"),
+        (with_column(WIDE, "C", [0.5, "dead", "dead"]), "'C' has numbers, but is left out"),
+        ("line,start,10,20,30\nA,0.5,1.5,2.5,3.5\n", "'start' has numbers, but is left out"),
         (LONG.replace("20,A", "20,a"), "taken for different lines"),
     ],
 )
-def test_lines_that_may_not_be_replicates_get_a_warning(read, text, words):
+def test_what_may_be_meant_otherwise_gets_a_warning(read, text, words):
     with pytest.warns(UserWarning, match=words):
         read(text)
 
