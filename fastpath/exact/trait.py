@@ -41,7 +41,7 @@ def exact_trajectory(
     model: Model, generation: Numbers, *, chain: str = "reduced", tolerance: float = TOLERANCE
 ) -> Trajectory:
     """Where signs cancel, the error is relative to the same sum without signs. That of `fixed` is relative to the
-    summed frequency of all mutations, and docs/exact.md lists the rest. A value that is within the tolerance of 0 and
+    summed frequency of all mutations, and docs/rules.md lists the rest. A value that is within the tolerance of 0 and
     has fewer than three known digits is given as 0.
     """
     check_accuracy(chain, tolerance)

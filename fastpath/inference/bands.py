@@ -23,6 +23,8 @@ def bands(
     # One draw of the noise serves all times, as each has its own quantiles. That keeps the band smooth.
     by_time = [np.quantile(values[..., [time]] + assay_sd * noise, [tail, 1 - tail]) for time in range(len(median))]
     assay_lower, assay_upper = np.transpose(by_time)
+    # Where the errors are slight, the chance of these draws could make an assay's band the narrower one.
+    assay_lower, assay_upper = np.minimum(assay_lower, lower), np.maximum(assay_upper, upper)
     return {
         "line_median": median,
         "line_lower": lower,

@@ -1,5 +1,6 @@
 """The command that fits a model to observed lines."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -81,6 +82,13 @@ def _check_targets(data: Path, output: Path | None, band: Path | None) -> None:
         raise InputError("--band and -o name the same file. Give one another name.")
 
 
+def _tell_estimates(result: "xr.Dataset") -> None:
+    """For the log of a batch job, which gets no table."""
+    for name, row in result[["estimate", "lower", "upper"]].to_dataframe().iterrows():
+        interval = f"{100 * result.attrs['level']:g}% interval {row['lower']:.3g} to {row['upper']:.3g}"
+        tell(f"{name} = {row['estimate']:.3g}, {interval}")
+
+
 def _save_band(result: "xr.Dataset", path: Path) -> None:
     from polyadapt.results.saving import save
 
@@ -115,7 +123,10 @@ def fit(
     band: Band = None,
     plot: Plot = None,
 ) -> None:
-    """Estimate a model's settings from observed lines, check it, and forecast."""
+    """Estimate a model's settings from observed lines, check it, and forecast.
+
+    Leave out a required flag if it is free, or if another takes its place, as --truncation does that of -s.
+    """
     ranges = ranges_of(free)
     if generations is None:
         refuse_without("--generations", every=every)
@@ -155,5 +166,7 @@ def fit(
     except KeyboardInterrupt:
         tell("The simulations so far are kept, and the same command resumes.")
         raise
+    if output is not None and not sys.stdout.isatty():
+        _tell_estimates(result)
     if band is not None:
         _save_band(result, band)

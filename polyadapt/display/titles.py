@@ -9,7 +9,7 @@ from typing import Any
 from polyadapt.settings.conversion import part_from
 from polyadapt.settings.names import FIELDS_OF_PART, KEYS, SETTINGS, default_kind, settings_taken, supplied_by
 from polyadapt.settings.record_keys import LOCUS_KEYS, from_later_release
-from polyadapt.settings.terms import TERMS
+from polyadapt.settings.terms import TERMS, other_spellings
 from polyadapt.support.words import counted
 from reference.model.population import PARAMETERS, PARTS
 
@@ -90,7 +90,8 @@ def _part(part: str, settings: Mapping[str, Any]) -> str:
         keys = [key for key in FIELDS_OF_PART[part] if key in settings]
         return ", ".join(f"{key.replace('_', ' ')} {settings[key]:g}" for key in keys)
     # Without new mutations, the distribution of their effects means nothing.
-    if part == "effects" and "variant_effects" in settings and not settings.get("theta"):
+    may_mutate = settings.get("theta") or ("theta" not in settings and settings.get("kind") == "fit")
+    if part == "effects" and "variant_effects" in settings and not may_mutate:
         return ""
     if kind == default_kind(part) and not PARTS[part].in_every_title and not _values(part, settings):
         return ""
@@ -136,15 +137,24 @@ def gap_of(record: Mapping[str, Any]) -> str:
     return "effect of linkage"
 
 
+def _fixed_settings(record: Mapping[str, Any], free: list[str]) -> dict[str, Any]:
+    """A fit's record without its estimates, and without what its terms came to."""
+    left_out = {*free, *other_spellings([name for name in TERMS if name in record])}
+    return {name: value for name, value in record.items() if name not in left_out}
+
+
 def describe(record: Mapping[str, Any], selected: Mapping[str, Any] | None = None) -> str:
     """One line for the title of a result, or of the part of it whose coordinates are `selected`."""
     settings = {**record, **(selected or {})}
+    free = list(json.loads(record.get("free", "{}"))) if record.get("kind") == "fit" else []
+    if free:
+        settings = _fixed_settings(settings, free)
     settings = {name: value for name, value in settings.items() if name not in supplied_by(settings)}
     phrases = [_population(settings)]
     for name, symbol in SYMBOLS.items():
         if name in settings and name != "population_size":
             phrases.append(f"{symbol} = {settings[name]:g}")
-    if "study" in settings or "theta" in settings:  # One locus has a mutation rate of another kind.
+    if "study" in settings or "theta" in settings or free:  # One locus has a mutation rate of another kind.
         phrases.extend(f"{term.symbol} = {settings[name]:g}" for name, term in TERMS.items() if name in settings)
     phrases.extend(_part(part, settings) for part in PARTS)
     phrases.extend(_tables(settings))
@@ -152,4 +162,6 @@ def describe(record: Mapping[str, Any], selected: Mapping[str, Any] | None = Non
     for key in from_later_release(record, [*SETTINGS, *KEYS, *LOCUS_KEYS]):
         phrases.append(f"{key} = {reprlib.repr(record[key])}")
     description = ", ".join(filter(None, phrases))
+    if free:
+        description += f"; fitted: {', '.join(free)}"
     return ": ".join(filter(None, [settings.get("name"), description]))

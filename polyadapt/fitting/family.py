@@ -53,20 +53,22 @@ def _check_components(settings: Mapping[str, Any], names: list[str]) -> None:
             raise InputError(f"{name} needs a mixture with that component; the model has {count} components.")
 
 
+def _check(model: Model, observed: str) -> None:
+    SIMULATION.check(model)
+    if observed not in quantities_of(model):
+        raise InputError(
+            "only real individuals have a log_fitness. Add a genome, or with independent sites set the selection to 1 "
+            "and observe the mean, which is then the mean of the log fitness."
+        )
+
+
 def _check_corners(family: Family, ranges: list[Range], observed: str) -> None:
     """What a model refuses, it refuses at an end of some range. So no fit fails on that after it has begun."""
+    _check(family.model([free.value_at(0.5) for free in ranges]), observed)
     for values in itertools.product(*((free.low, free.high) for free in ranges)):
         try:
-            model = family.model(values)
-            SIMULATION.check(model)
-            if observed not in quantities_of(model):
-                raise InputError(
-                    "only real individuals have a log_fitness. Add a genome, or with independent sites set the "
-                    "selection to 1 and observe the mean, which is then the mean of the log fitness."
-                )
+            _check(family.model(values), observed)
         except InputError as error:
-            if not ranges:
-                raise
             raise InputError(f"with {family.in_words(values)}: {error}") from None
 
 

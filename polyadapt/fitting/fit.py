@@ -57,6 +57,11 @@ def _tell_of_outcome(result: xr.Dataset) -> None:
             names_by_remark.setdefault(remark, []).append(name)
     for remark, names in names_by_remark.items():
         _LOG.warning("%s: %s.", ", ".join(names), remark)
+    if result.attrs["borrowed_lines"] == "yes":
+        _LOG.warning(
+            f"note: only {result.attrs['simulated_lines']:,} lines were simulated, so intervals and bands are wider "
+            "than they need be, and vary with the seed. More seconds would steady them."
+        )
     if "forecast_until" in result.attrs:
         last = result.isel(generation=-1)
         median, lower, upper = (last[f"line_{name}"].item() for name in ("median", "lower", "upper"))
@@ -141,7 +146,8 @@ def fit(
     data : str, Path or pandas.DataFrame
         A table that `read_lines` understands. To choose its rows or columns, pass what that function returns.
     model : Model or dict
-        A model, whose own values of the free settings are not used; or the other settings, as in a model's file.
+        A model, whose own values of the free settings are not used; or the other settings, by the names of
+        their flags, such as `{"population_size": 2e4, "selection": 1, "asexual": True}`.
     free : dict, optional
         For each free setting its range, such as `{"theta": (0.05, 5)}`. That is a prior: uniform in the logarithm if it
         begins above 0, and otherwise uniform. Any numerical setting can be free, and so can the three errors below.

@@ -1,5 +1,6 @@
 """What a fit is asked: the data, the models, and the errors of measurement."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -9,8 +10,9 @@ import pandas as pd
 from polyadapt.fitting.family import Family, family_of
 from polyadapt.fitting.pieces import Array
 from polyadapt.inputs.tables.request import flag_and_key
+from polyadapt.settings.from_terms import given_terms
 from polyadapt.settings.ranges import ERROR_DOMAINS, Range
-from reference.model import InputError, Model
+from reference.model import InputError, Model, Optimum, Truncation
 from reference.model.domains import check_choice
 from reference.model.errors import TooLargeError, warn
 from reference.model.experiment import OBSERVED, Design, Errors
@@ -73,10 +75,32 @@ def _check_data(question: Question, says_nothing_of_errors: bool) -> None:
         raise InputError(f"repeated assays of a line differ, which needs an error of measurement. {remedy}")
     if not has_own_errors and says_nothing_of_errors:
         warn(f"the values are taken to be exact, so any scatter in them counts as evolution. {remedy}")
-    start = data["mean"][data["generation"] == 0]
+
+
+def _warn_of_start(question: Question) -> None:
+    """A wrong baseline is the likeliest slip, and it shows before anything is simulated."""
+    data = question.data
+    start = data[data["generation"] == 0]
+    if start.empty:
+        return
     model = question.family.model([free.value_at(0.5) for free in question.of_model])
-    if question.observed == "mean" and model.standing and len(start) > 1 and not start.any():
+    if question.observed == "mean" and model.standing and len(start) > 1 and not start["mean"].any():
         warn("all lines start at 0, but standing variation sets them apart. If they are changes, observe the response.")
+    is_balanced = not model.standing and (not model.variants or "additive_variance" in given_terms(model))
+    starts_at_zero = {
+        "response": True,
+        "mean": is_balanced,
+        "log_fitness": not (model.starts_with_variation or isinstance(model.fitness, Truncation | Optimum)),
+    }
+    if not starts_at_zero[question.observed] or any(free.name == "offset" for free in question.ranges):
+        return
+    largest = Errors(*question.errors(np.ones((1, len(question.of_errors))))[0])
+    error = math.hypot(largest.measurement_sd, largest.shared_sd, start["se"].max())
+    if abs(start["mean"].mean() - largest.offset) > 5 * error + np.ptp(data["mean"]) / 5:
+        warn(
+            f"the lines start near {start['mean'].mean():.3g}, but the model starts at {largest.offset:g}. Give "
+            f"{flag_and_key('offset')}, or let it be free. Of a relative fitness, take the logarithm."
+        )
 
 
 def question_of(
@@ -88,4 +112,5 @@ def question_of(
     data = data.sort_values(["line", "generation", "mean", "se"], ignore_index=True)
     question = Question(data, observed, family, ranges, _fixed_errors(errors, ranges))
     _check_data(question, says_nothing_of_errors=errors["measurement_sd"] is None)
+    _warn_of_start(question)
     return question

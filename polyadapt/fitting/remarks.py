@@ -50,7 +50,8 @@ def _of_one(free: Range, shares: Array) -> list[str]:
     says_little = high - low > _LITTLE_GAINED * 0.9
     remarks = ["the data say little about it, so its interval is mostly the range"] if says_little else []
     for side, share in at_ends.items():
-        if share >= _PRESSING or not says_little:
+        # The prior itself has a share _END there, so with little known that is no news.
+        if share >= 2 * _END or not says_little:
             remarks.append(_of_end(free, share, side) or "")
     return [remark for remark in remarks if remark]
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from polyadapt.inputs.lines.headings import LINE_HEADINGS, NOTES, OF_ASSAYS, STATISTIC
-from polyadapt.inputs.lines.layouts import Choices, Layout, other_columns
+from polyadapt.inputs.lines.layouts import Choices, Layout, are_assays, other_columns
 from polyadapt.inputs.tables.columns import Columns
 from polyadapt.inputs.tables.headings import plain_name, says
 from polyadapt.inputs.tables.numerals import is_missing, is_number
@@ -55,6 +55,12 @@ def warn_of_pooled_groups(layout: Layout, columns: Columns, table: pd.DataFrame)
         if place not in taken and not is_harmless:
             by_row = dict(zip(columns.lines.tolist(), columns.labels[place], strict=True))
             _warn_of_column(heading, table["row"].map(by_row), table)
+    is_side_by_side = layout.has_generations and layout.labels and len(layout.values) > 1
+    if is_side_by_side and not are_assays(layout.header, layout.values):
+        warn(
+            f"the columns {_headings(layout, layout.values)} are taken for repeated assays of the line that "
+            f"{_headings(layout, layout.labels)} names. If each is a population, give each a row of its own."
+        )
     names = list(table["line"].unique())
     controls = [name for name in names if says(name, _CONTROL)]
     if 0 < len(controls) < len(names):

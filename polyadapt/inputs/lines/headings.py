@@ -48,5 +48,6 @@ STATISTIC = re.compile(
     r"|var(iance)?|n|count|samplesize|min|max|\w*(sd|stdev)"
 )
 OF_ASSAYS = re.compile(r"(assay|tech\w*|measurement|block|batch|plate|date|day|run)(id|no|number|rep\w*)?")
+ASSAY_WORDS = r"assays?|measurements?|technical|tech"
 NOTES = re.compile(r"|notes?|comments?|remarks?|provenance")
 GENERATION_HEADING = re.compile(r"(?:generation|gen|g|t|x|f)?[ _.]?([0-9]{1,15})(?:\.0)?", re.IGNORECASE)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from polyadapt.inputs.lines.headings import (
+    ASSAY_WORDS,
     GENERATION_HEADING,
     GENERATIONS,
     LINE_HEADINGS,
@@ -15,9 +16,9 @@ from polyadapt.inputs.lines.headings import (
     VALUES,
 )
 from polyadapt.inputs.tables.header import Header, by_shape, find_header
-from polyadapt.inputs.tables.headings import Wanted, plain_name
+from polyadapt.inputs.tables.headings import Wanted, plain_name, says
 from polyadapt.inputs.tables.lacking import lacking
-from polyadapt.inputs.tables.numerals import Cell, is_missing, is_number
+from polyadapt.inputs.tables.numerals import Cell, is_gap, is_number
 from polyadapt.inputs.tables.request import (
     NO_COLUMN,
     Condition,
@@ -82,7 +83,7 @@ def _usual_places(header: Header, wanted: Wanted, option: str) -> list[int]:
 
 
 def _filled(header: Header, place: int) -> list[str]:
-    return [cell for cell in header.first_cells(place) if not is_missing(cell)]
+    return [cell for cell in header.first_cells(place) if not is_gap(cell)]
 
 
 def _is_numeric(header: Header, place: int) -> bool:
@@ -116,11 +117,15 @@ def _paired_errors(header: Header, places: Sequence[int]) -> dict[int, int]:
     return pairs
 
 
+def are_assays(header: Header, places: Sequence[int]) -> bool:
+    return all(says(header.names[place], ASSAY_WORDS) for place in places)
+
+
 def _unclear(header: Header) -> InputError:
     return InputError(
         f"the columns {header.listed} do not show where the lines are. Name the column of lines by "
-        f"{flag_and_key('line_column')} and that of their values by {flag_and_key('mean_column')}. If each line has "
-        "a column, repeat the second for each."
+        f"{flag_and_key('line_column')} and that of their values by {flag_and_key('mean_column')}. If each line, or "
+        "each assay, has a column, repeat the second for each."
     )
 
 
@@ -141,14 +146,16 @@ def _with_generations(header: Header, choices: Choices) -> Layout:
     labels = _places(header, choices.lines, "line_column")
     values = _places(header, choices.means, "mean_column")
     errors = _places(header, choices.errors, "se_column")
-    if not choices.lines and len(values) < 2:
-        labels = _usual_places(header, VALUES._replace(meaning="the lines", headings=LINE_HEADINGS), "line_column")
+    if not choices.lines:
+        # Beside several columns of values, one of replicates numbers their assays.
+        headings = LINE_HEADINGS if len(values) < 2 else LINE_HEADINGS[:-1]
+        labels = _usual_places(header, VALUES._replace(meaning="the lines", headings=headings), "line_column")
     if not values:
         values = _usual_places(header, VALUES, "mean_column")
         others = other_columns(header, choices, [header.key_place, *labels, *values, *errors])
         if labels and not values:
             values = [place for place in others if _is_numeric(header, place)]
-            if len(values) > 1:
+            if len(values) > 1 and not are_assays(header, values):
                 raise _unclear(header)
         elif not labels:
             columns = _columns_of_lines(header, others)

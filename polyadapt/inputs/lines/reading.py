@@ -58,7 +58,7 @@ def _listed(option: str, given: Column | Sequence[Column] | None) -> list[str]:
 
 def _key_of(layout: Layout, place: int, noun: str) -> str:
     """Messages call a column by its key."""
-    return noun if len(layout.values) == 1 else f"{noun} in column {place + 1}"
+    return noun if len(layout.values) == 1 else f"{noun} in column {place + 1} ({layout.header.names[place]!r})"
 
 
 def _request(layout: Layout, choices: Choices, skip_missing: bool) -> Request:
@@ -100,18 +100,22 @@ def _measurements(layout: Layout, columns: Columns) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
+def _place(table: pd.DataFrame) -> str:
+    return f"in line {table['row'].min()} of the table"
+
+
 def _without_gaps(table: pd.DataFrame, skip_missing: bool) -> pd.DataFrame:
     gaps = table["mean"].isna()
     if gaps.all():
         raise InputError("the table must have a value; all of its cells for them are empty.")
     if gaps.any():
-        LOG.warning(f"note: {counted(gaps.sum(), 'gap')} without a value, first in line {table['row'][gaps].min()}")
+        LOG.warning(f"note: {counted(gaps.sum(), 'gap')} without a value, first {_place(table[gaps])}")
     table = table[~gaps]
     for name in ("generation", "line", "se"):
         lacking = table[name].isna()
         if not lacking.any():
             continue
-        where = f"{counted(lacking.sum(), 'value')} without the {name}, first in line {table['row'][lacking].min()}"
+        where = f"{counted(lacking.sum(), 'value')} without the {name}, first {_place(table[lacking])}"
         if lacking.all() or not skip_missing:
             raise InputError(f"there are {where}. Fill that in, or leave them out by {flag_and_key('skip_missing')}.")
         LOG.warning(f"note: left out {where}")
@@ -164,7 +168,7 @@ def read_lines(
     line_column : str, int or a list of them, optional
         Several name a line together, as a treatment and a replicate do.
     mean_column : str, int or a list of them, optional
-        Several are a line each.
+        Several are a line each, or beside a column of lines an assay each.
     se_column : str, int or a list of them, optional
         The standard errors of measurement, one for each `mean_column`; or "none".
     where : str, list of str or dict, optional
@@ -194,8 +198,6 @@ def read_lines(
         _listed("se_column", se_column),
         tuple(parse_conditions(where)),
     )
-    if len(choices.means) > 1 and any(choice != "none" for choice in choices.lines):
-        raise InputError("several columns of means are a line each, so no column can name the lines. Leave it out.")
     if isinstance(data, pd.DataFrame):
         return _lines_in(_as_text(data), choices, skip_missing)
     if not isinstance(data, str | Path):

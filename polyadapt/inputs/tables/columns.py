@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polyadapt.inputs.tables.header import Header
-from polyadapt.inputs.tables.numerals import Cell, is_missing, to_numbers, warn_of_possible_thousands
+from polyadapt.inputs.tables.numerals import Cell, is_gap, is_missing, to_numbers, warn_of_possible_thousands
 
 
 class Columns(NamedTuple):
@@ -22,11 +22,12 @@ class Columns(NamedTuple):
 
 def parse_columns(columns: Mapping[str, Sequence[Cell]], header: Header | None) -> Columns:
     gaps = {}
+    with_gaps = [name for name in columns if header and header.request.columns[name].may_have_gaps]
     filled: dict[str, list[Cell]] = {name: [] for name in columns}
     for name, cells in columns.items():
         for cell in cells:
             line, text = cell
-            if is_missing(text):
+            if is_missing(text) or (name in with_gaps and is_gap(text)):
                 gaps[line, name] = repr(text.strip()) if text.strip() else "an empty cell"
             else:
                 filled[name].append(cell)
@@ -35,7 +36,7 @@ def parse_columns(columns: Mapping[str, Sequence[Cell]], header: Header | None) 
     values = {name: np.full(len(lines), np.nan) for name in columns}
     delimiter = header.delimiter if header else None
     counts = [name for name in columns if header and header.request.columns[name].may_have_thousands]
-    for name, numbers in to_numbers(filled, delimiter, counts).items():
+    for name, numbers in to_numbers(filled, delimiter, counts, with_gaps).items():
         filled_rows = np.searchsorted(lines, [line for line, _ in filled[name]])
         values[name][filled_rows] = numbers
         if header and header.request.columns[name].is_count:

@@ -57,6 +57,11 @@ def is_missing(text: str) -> bool:
     return text.strip() in _GAPS
 
 
+def is_gap(text: str) -> bool:
+    """For a column in which gaps are usual, and people also mark them by a dash."""
+    return is_missing(text) or text.strip().casefold() in ("-", "--", "–", "—", "?", "nd", "n.d.")
+
+
 def _mark_shown_by(text: str) -> str | None:
     """The decimal mark, if the number shows it beyond doubt, as "0,5" does and "1,250" does not."""
     if _TWO_READINGS.fullmatch(text):
@@ -184,7 +189,10 @@ def warn_of_possible_thousands(cells: Sequence[Cell], values: Sequence[float]) -
 
 
 def to_numbers(
-    columns: Mapping[str, Sequence[Cell]], delimiter: str | None, counts: Collection[str] = ()
+    columns: Mapping[str, Sequence[Cell]],
+    delimiter: str | None,
+    counts: Collection[str] = (),
+    with_gaps: Collection[str] = (),
 ) -> dict[str, list[float]]:
     """Convert each column's cells to numbers. The columns come from one file, so they must share a decimal mark."""
     usual = _PLAIN_WITH_COMMA if delimiter == ";" else _PLAIN
@@ -195,10 +203,10 @@ def to_numbers(
         for line, text in cells:
             if not _is_tidy_number(text):
                 got = reprlib.repr(text) if text else "an empty cell"
-                raise InputError(
-                    f"line {line}: the {name} must be a number; got {got}. "
-                    "Correct the line, or begin it with # to leave it out."
-                )
+                remedy = "Correct the line, or begin it with # to leave it out."
+                if name in with_gaps:
+                    remedy = "Correct the cell, or leave it empty."
+                raise InputError(f"line {line}: the {name} must be a number; got {got}. {remedy}")
     proven = _proven_mark([cell for cells in tidy.values() for cell in cells])
     if proven:
         mark = proven

@@ -83,7 +83,7 @@ def test_a_forecast_is_wider_for_uncertain_parameters():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda table: table["mean"] + 3, "start higher"),
+        (lambda table: table["mean"] + 0.5, "start higher"),
         (lambda table: table["mean"] * (0.2 + table["replicate"] / 4.4), r"differ more \(the spread between lines"),
         (lambda table: table["mean"] + table["generation"] % 20 / 10, "go up and down together more"),
         (lambda table: table["mean"] + np.random.default_rng(2).normal(0, 0.6, len(table)), "scatter more"),
@@ -204,7 +204,8 @@ def test_a_mixtures_own_settings_can_be_free():
         ({"free": ["s=1:2", "selection=1:3"]}, "one range"),
         ({"free": {"theta": (1, 2), "mutation_rate": (1, 2)}}, "same parameter"),
         ({"free": {"shape": (1, 2)}}, "does not apply"),
-        ({"free": {"dominance": (0, 1)}}, "with dominance = 0: dominance needs diploids"),
+        ({"free": {"dominance": (0, 1)}}, "dominance needs diploids"),
+        ({"free": {"truncation": (0.001, 0.9)}, "model": replace(MODEL, selection=0)}, "with truncation = 0.001: "),
         ({"free": {"mixture.1.weight": (1, 2)}}, "needs a mixture"),
         ({"free": {"measurement_sd": (0, 1)}}, "both given and free"),
         ({"model": {"population_size": 9, "selection": 1, "theta": 1}, "free": THETA}, "both given and free"),
@@ -222,6 +223,13 @@ def test_a_mixtures_own_settings_can_be_free():
 def test_bad_input_is_refused_before_any_work(options, words, cache):
     with pytest.raises(InputError, match=words):
         quickly(observed(), **options)
+    assert not cache.exists()
+
+
+def test_a_wrong_baseline_gets_a_warning_before_any_work(cache):
+    table = observed()
+    with pytest.raises(UserWarning, match="the lines start near 20, but the model starts at 0"):
+        quickly(table.assign(mean=table["mean"] + 20))
     assert not cache.exists()
 
 

@@ -14,6 +14,7 @@ from rich.console import Console
 import polyadapt
 from polyadapt import Equal, InputError, Model, fit, load, model_of, repeat, save
 from polyadapt.cli.fit_tables import print_fit
+from polyadapt.display.titles import describe
 from polyadapt.fitting.pieces import Piece
 from tests.fitting import shrink_rounds
 from tests.polyadapt.commands import COMMAND, piped, run
@@ -104,6 +105,7 @@ def test_a_csv_has_a_row_for_each_parameter_and_says_what_it_lacks_without_its_r
 def test_the_plot_and_the_tables_show_it_all_with_names_as_text(result, tmp_path):
     lines, *parameters = polyadapt.plot(result, tmp_path / "fit.png").axes
     assert len(parameters) == 3
+    assert describe(result.attrs) == "N = 50, s = 0.2, equal effects (mean 1); fitted: theta, shared_sd"
     assert len(polyadapt.plot(result.sel(parameter="theta")).axes) == 2
     assert {" =A1", r" _\$x^\$", "the forecast begins"} <= {text.get_text() for text in lines.get_legend().texts}
     screen = io.StringIO()
@@ -159,7 +161,7 @@ def test_a_time_limit_keeps_the_simulations(lines, cache):
 
 def test_the_command_gives_what_the_function_does_and_its_model_serves_other_commands(lines):
     flags = f"{FLAGS} --seconds 0.3 --seed 1 --generations 60 --every 30"
-    assert run(f"fit lines.csv {flags} -o fit.nc --band band.csv").exit_code == 0
+    assert "95% interval" in run(f"fit lines.csv {flags} -o fit.nc --band band.csv").stderr
     result = fit("lines.csv", MODEL, ["theta=0.1:10"], **OPTIONS | {"seed": 1, "generations": [0, 30, 60]})
     xr.testing.assert_identical(load("fit.nc"), result)
     assert pd.read_csv("band.csv")["generation"].tolist() == [0, 10, 20, 30, 40, 60]

@@ -84,12 +84,20 @@ def test_standard_errors_go_with_their_values(read):
 
 
 def test_gaps_and_rows_that_are_left_out_are_told_even_without_a_log(read, caplog):
-    assert len(read(WIDE.replace("1.5", "NA").replace(",3.5", ","))) == 4
+    assert len(read(WIDE.replace("1.5", "-").replace(",3.5", ","))) == 4
     assert len(read(LONG.replace("10,B", ",B"), skip_missing=True)) == 5
     assert [record.getMessage() for record in caplog.records if record.levelno == logging.WARNING] == [
-        "note: 2 gaps without a value, first in line 3",
-        "note: left out 1 value without the generation, first in line 6",
+        "note: 2 gaps without a value, first in line 3 of the table",
+        "note: left out 1 value without the generation, first in line 6 of the table",
     ]
+
+
+def test_assays_may_stand_side_by_side(read):
+    again = [(generation, line, mean + 10) for generation, line, mean in ROWS]
+    text = with_column(LONG.replace("mean", "w (assay 1)"), "w (assay 2)", [mean for _, _, mean in again])
+    assert rows_of(read(text)) == sorted(ROWS + again)
+    with pytest.warns(UserWarning, match="taken for repeated assays of the line"):
+        assert rows_of(read(text.replace("assay", "rep"), mean_column=[3, 4])) == sorted(ROWS + again)
 
 
 TWO_DIETS = with_column(LONG + LONG.partition("\n")[2], "diet", "xxxxxxyyyyyy")
@@ -134,10 +142,9 @@ def test_what_may_be_meant_otherwise_gets_a_warning(read, text, words):
         (with_column(WIDE, "A_se", [1, 1, 1]), {}, "each column of values needs one"),
         (LONG.replace("10,B", "10.5,B"), {}, "line 6: the generation must be a whole number"),
         (LONG.replace("10,B", "-10,B"), {}, "at least 0"),
-        (WIDE.replace("0.75", "dead"), {}, "line 3: the mean in column 3 must be a number; got 'dead'"),
+        (WIDE.replace("0.75", "dead"), {}, r"column 3 \('B'\) must be a number; got 'dead'.*leave it empty"),
         (LONG + "20,Mean,2.875\n", {}, "looks like a summary"),
         (LONG, {"line_column": "mean", "mean_column": "mean"}, "one column cannot be two"),
-        (WIDE, {"line_column": "A", "mean_column": ["A", "B"]}, "a line each"),
         (LONG, {"where": "line=C"}, "no row meets"),
     ],
 )
