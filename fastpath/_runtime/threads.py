@@ -3,6 +3,7 @@
 import contextlib
 import contextvars
 import functools
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -27,8 +28,15 @@ def thread_count(threads: int | None = None) -> int:
 
 
 @functools.cache
-def _libraries() -> Any:
+def _libraries(_with_scipys: bool) -> Any:
+    """Those that are loaded now. scipy brings a BLAS of its own, perhaps after the first call."""
     return ThreadpoolController()
+
+
+def _let_other_threads_limit() -> None:
+    """From threadpoolctl 3.8 on, a thread that has set a limit shuts out the others until it leaves a `with` block."""
+    with _libraries("scipy.linalg" in sys.modules).select(user_api="none").limit():
+        pass
 
 
 class _OneBlasThread:
@@ -44,7 +52,8 @@ class _OneBlasThread:
     def __enter__(self) -> None:
         with self._lock:
             if not self._callers:
-                self._limit = _libraries().limit(limits=1, user_api="blas")
+                self._limit = _libraries("scipy.linalg" in sys.modules).limit(limits=1, user_api="blas")
+                _let_other_threads_limit()
             self._callers += 1
 
     def __exit__(self, *_: object) -> None:
@@ -52,6 +61,7 @@ class _OneBlasThread:
             self._callers -= 1
             if not self._callers:
                 self._limit.restore_original_limits()
+                _let_other_threads_limit()
 
 
 _ONE_BLAS_THREAD = _OneBlasThread()

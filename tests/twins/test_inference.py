@@ -89,7 +89,7 @@ def test_of_exchangeable_experiments_at_most_a_share_has_a_p_value_that_small(se
 
 
 def test_a_fit_agrees_with_the_likelihood_from_the_slow_simulator():
-    """Both are random. Between seeds their quantiles differ by about 0.015 of the prior, and 0.07 is allowed."""
+    """Their differences have a standard deviation of 0.005 between seeds, so 0.03 is six of those."""
     generations, values = [4, 8], [0.4, 1.9, 1.2, 1.5, -0.3, 0.6, 0.9, 2.8, 0.1, 0.7]
     design, errors = full_design(5, generations), Errors(measurement_sd=0.5, offset=0.2)
     likelihoods = []
@@ -100,4 +100,4 @@ def test_a_fit_agrees_with_the_likelihood_from_the_slow_simulator():
     table = pd.DataFrame({"generation": generations * 5, "line": design.lines, "mean": values})
     result = polyadapt.fit(table, model, {"theta": (0.05, 5)}, level=0.9, seconds=1.5, seed=1, **errors._asdict())
     shares = [np.log(result[name].item() / 0.05) / np.log(100) for name in ("lower", "estimate", "upper")]
-    assert shares == pytest.approx([quantile(likelihoods, chance) for chance in (0.05, 0.5, 0.95)], abs=0.07)
+    assert shares == pytest.approx([quantile(likelihoods, chance) for chance in (0.05, 0.5, 0.95)], abs=0.03)

@@ -21,8 +21,11 @@ def fitted(drift, lines, seconds_of_line, seed):
     return inference, 10 * inference.draws[:, 0] - 5, data[:, -1].mean() / TIMES, (lines * TIMES) ** -0.5
 
 
-@pytest.mark.parametrize(("lines", "seconds_of_line", "borrowed"), [(1, 1e-5, False), (8, 1e-5, False), (8, 1, True)])
+@pytest.mark.parametrize(
+    ("lines", "seconds_of_line", "borrowed"), [(1, 1e-5, False), (8, 1e-5, False), (8, 3e-4, True)]
+)
 def test_the_draws_have_the_known_posterior(lines, seconds_of_line, borrowed):
+    """Borrowing adds its own error to an interval, so it gets some 2000 lines here, as a fit does by default."""
     inference, drifts, mean, deviation = fitted(1.3, lines, seconds_of_line, seed=1)
     assert inference.borrowed == borrowed
     assert drifts.mean() == pytest.approx(mean, abs=deviation / 2)

@@ -70,6 +70,15 @@ SCENARIOS = {
         {"measurement_sd": 0.2},
         {"theta": 0, "selection": 0.1, "additive_variance": 1, "loci": 20},
     ),
+    # The lines are the fitted model's own, until selection ends half-way.
+    "selection-ends": Scenario(
+        {"population_size": 200},
+        {"theta": (0.05, 5), "mean_effect": (0.2, 2), "selection": (0.02, 0.2)},
+        6,
+        range(20, 201, 20),
+        {"measurement_sd": 0.2},
+        {"theta": 1, "mean_effect": 0.6, "history_generations": [0, 100], "history_selection": [0.1, 0]},
+    ),
 }
 
 
