@@ -42,11 +42,16 @@ _LEAST_EXPERIMENTS = 1500
 _BAND_LINES_OF_A_DRAW = 4
 
 
-def least_seconds(cost: Cost, line_count: int) -> float:
-    """However little time it is given, a fit with two further rounds takes this long."""
-    rounds = (_FIRST, _FURTHER, _FURTHER, _LAST)
-    efforts = [effort_for(0, cost, line_count, 1, this.least_points, this.least_experiments) for this in rounds]
-    return sum(effort.points * (cost.point + effort.lines_each * cost.line) for effort in efforts)
+def expected_seconds(seconds: float, cost: Cost, design: Design) -> float:
+    """A fit takes longer than it is given if its rounds would be too small, and less if they would be too large."""
+
+    def taken(this: _Round, given: float) -> float:
+        sizes = (design.line_count, len(design.generations))
+        effort = effort_for(given, cost, *sizes, this.least_points, this.least_experiments)
+        return effort.points * (cost.point + effort.lines_each * cost.line)
+
+    least = sum(taken(this, 0) for this in (_FIRST, _FURTHER, _FURTHER, _LAST))
+    return max(least, min(seconds, 2 * taken(_LAST, seconds)))
 
 
 class Simulator(Protocol):

@@ -88,11 +88,16 @@ def _advancing(progress: Callable[[float], None] | None, budget: Budget) -> Call
     return advance
 
 
+def _first_draws(inference: Inference, count: int) -> Array:
+    """They begin again if there are too few."""
+    return inference.draws[np.arange(count) % len(inference.draws)]
+
+
 def _lines_for_bands(simulator: LineSimulator, inference: Inference, forecast: list[int], budget: Budget) -> Array:
     if not forecast:
         return inference.new_lines
     simulator.generations = forecast
-    draws = inference.draws[: budget.forecast_lines, : simulator.model_dimensions]
+    draws = _first_draws(inference, budget.forecast_lines)[:, : simulator.model_dimensions]
     return simulator.lines(draws, 1, budget.of_forecast / budget.of_fit)
 
 
@@ -103,7 +108,7 @@ def _fitted(
     values = question.data["mean"].to_numpy()
     inference = infer(question.design, values, simulator, CORES * budget.seconds, generator)
     lines = _lines_for_bands(simulator, inference, forecast, budget)
-    errors = question.errors(inference.draws[: len(lines), simulator.model_dimensions :])
+    errors = question.errors(_first_draws(inference, len(lines))[:, simulator.model_dimensions :])
     found = bands(lines, errors, float(question.data["se"].median()), level, generator)
     run = {
         "method": "simulation",
@@ -212,7 +217,7 @@ def fit(
     question = question_of(as_lines(data), model, ranges, observed, errors)
     forecast = [] if generations is None else sorted({*check_generations(generations), *question.design.generations})
     warn_of_idle_parts(question.family.model([free.value_at(0.5) for free in question.of_model]))
-    budget = budget_for(question, seconds, forecast)
+    budget = budget_for(question, seconds, forecast, level)
     require_memory(_BYTES_PER_FORECAST_NUMBER * budget.forecast_lines * len(forecast), "Forecast fewer generations.")
     asked = [question.data.to_dict("list"), observed, question.family, [free[:3] for free in ranges]]
     keeper = Keeper([__version__, *asked, question.fixed_errors, budget.seconds, seed], folder)
