@@ -215,7 +215,7 @@ NOTICED = r"^E +(assert |AssertionError|\S*Accuracy(Warning|Error))"
 
 
 def run_pytest(copy, folder, tests):
-    command = [sys.executable, "-m", "pytest", "-xq", folder, "-k", tests]
+    command = [sys.executable, "-m", "pytest", "-xq", "-m", "", folder, "-k", tests]
     return subprocess.run(command, cwd=copy, capture_output=True, text=True)
 
 

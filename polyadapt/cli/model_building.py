@@ -1,6 +1,8 @@
 """Building a model or one of its parts from the flags that were given, and telling what was read from files."""
 
 import contextlib
+import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,9 @@ from reference.model.parameters import Column, Rows
 
 # A variant with fewer expected copies than this is rounded to none.
 _LEAST_COPIES = 0.5
+# These are the starts of netCDF, of JSON, and of a CSV with its record. None is that of a TOML file.
+_START_OF_RESULT = re.compile(rb"\x89HDF|\s*\{|[^#=\n]*[,;\t]\"?provenance")
+_BYTES_LOOKED_AT = 10_000
 
 
 def refuse_overwriting(description: str, source: Path | None, output: Path | None) -> None:
@@ -82,10 +87,19 @@ def _model_from_settings(
     return model
 
 
+def _is_result(file: Path) -> bool:
+    """A model's file may have any name, so the suffix does not settle it."""
+    if file.suffix.lower() not in RESULT_SUFFIXES or not os.path.isfile(os.path.expanduser(file)):
+        return False
+    with contextlib.suppress(OSError), file.expanduser().open("rb") as opened:
+        return bool(_START_OF_RESULT.match(opened.read(_BYTES_LOOKED_AT)))
+    return False
+
+
 def _settings_in(file: Path, flags: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     from polyadapt.inputs.model_file import read_settings, settings_with
 
-    if file.suffix.lower() not in RESULT_SUFFIXES:
+    if not _is_result(file):
         return read_settings(file, flags)
     from polyadapt.stored.load import load
     from polyadapt.stored.model_of import model_of

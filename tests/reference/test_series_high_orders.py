@@ -14,6 +14,7 @@ from reference.series.symbols import N, a, alpha, mean, s, shape, x
 from tests.reference.series_variants import every_variant
 
 
+@pytest.mark.slow
 @every_variant
 def test_the_remainder_of_order_12_shrinks_at_the_next_order(name, options):
     assert round(remainder_order(derive(name, 12, **options), digits=110)) == 13

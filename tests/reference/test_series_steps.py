@@ -173,6 +173,7 @@ def verdicts(expansion, claimed):
     return {equation.plain(): point.holds(equation) for equation in claimed}
 
 
+@pytest.mark.slow
 @every_variant
 def test_every_step_is_true(name, options):
     expansion = derive(name, 3, **options)

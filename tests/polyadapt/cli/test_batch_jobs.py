@@ -152,6 +152,7 @@ def test_what_would_not_fit_under_ulimit_is_refused_with_its_size(line, tmp_path
 
 
 @pytest.mark.parametrize("suffix", ["csv", "json", "nc"])
+@pytest.mark.slow
 def test_saving_takes_no_more_memory_than_a_simulation_was_allowed(suffix, tmp_path, monkeypatch):
     result = polyadapt.simulate_locus(0.5, range(200), population_size=1000, replicates=1000, seed=1)
     polyadapt.save(result, tmp_path / f"whole.{suffix}")

@@ -42,7 +42,10 @@ def test_definitions_import_no_private_names():
         ]
 
 
-@pytest.mark.parametrize(("number", "panels"), [("4.1", "AB"), ("4.2", "ABCD"), ("E.1", "AB"), ("S.6", "AB")])
+@pytest.mark.parametrize(
+    ("number", "panels"),
+    [("4.1", "AB"), ("4.2", "ABCD"), ("E.1", "AB"), pytest.param("S.6", "AB", marks=pytest.mark.slow)],
+)
 def test_simulated_points_lie_within_sampling_error_of_the_exact_curve(number, panels, runs):
     points = table(number, runs).dropna(subset=["se", "exact"])
     assert "".join(sorted(set(points["panel"]))) == panels

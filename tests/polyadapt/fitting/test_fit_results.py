@@ -189,8 +189,10 @@ def test_flags_override_the_model_of_any_stored_result(lines, tmp_path, stored, 
     for name, text in (files | {"g": "generation,size\n0,20"}).items():
         (tmp_path / f"{name}.csv").write_text(text)
     common = "-s 0.1 --theta 1 --generations 8" + ("" if "history" in stored else " -N 30")
-    assert run(f"predict {common} {stored} -o stored.json").exit_code == 0
-    assert piped(f"predict --model stored.json {flags} --generations 8").equals(piped(f"predict {common} {same}"))
+    expected = piped(f"predict {common} {same}")
+    for name in ("stored.json", "stored.csv"):
+        assert run(f"predict {common} {stored} -o {name}").exit_code == 0
+        assert piped(f"predict --model {name} {flags} --generations 8").equals(expected)
 
 
 @pytest.mark.parametrize(

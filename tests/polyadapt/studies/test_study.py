@@ -243,7 +243,7 @@ def test_names_stay_plain_text(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("stop", "status"),
-    [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGTERM, 143)],
+    [(signal.SIGKILL, -9), (signal.SIGINT, 130), pytest.param(signal.SIGTERM, 143, marks=pytest.mark.slow)],
     ids=["kill -9", "Ctrl-C", "SIGTERM"],
 )
 def test_it_resumes_after_a_signal(long, tmp_path, stop, status):
@@ -355,6 +355,7 @@ def test_dask_workers_are_checked_and_their_libraries_recorded(tmp_path, monkeyp
                 study(small(), tmp_path / "other", scheduler=client)
 
 
+@pytest.mark.slow
 def test_on_dask(long, cluster, tmp_path, monkeypatch):
     client, scheduler, workers = cluster
     with monkeypatch.context() as patch:

@@ -100,6 +100,7 @@ def test_weissman_and_barton_2012_unlinked():
 @pytest.mark.parametrize(
     ("effects", "theta", "factor"), [(Equal(), 2.5, 2), (Equal(), 5, 2), (Exponential(mean=0.5), 2.5, 4)], ids=str
 )
+@pytest.mark.slow
 def test_weissman_and_barton_2012_on_one_morgan(effects, theta, factor):
     model = Model(population_size=10_000, selection=0.05, theta=theta, effects=effects, genome=Recombining(morgans=1))
     unhindered = 2 * theta * 0.05 * effects.mean
