@@ -54,9 +54,10 @@ class Tally:
 
     def columns(self, replicates: int) -> dict[str, Array]:
         found = np.empty((len(self._asked.quantiles), 2, len(self._reached)))
-        for row in range(len(self._reached)) if self._asked.quantiles else ():
-            ordered = np.sort(np.concatenate([means[row] for means in self._means]))
-            found[:, :, row] = [_quantile(ordered, probability) for probability in self._asked.quantiles]
+        if self._asked.quantiles:
+            for row in range(len(self._reached)):
+                ordered = np.sort(np.concatenate([means[row] for means in self._means]))
+                found[:, :, row] = [_quantile(ordered, probability) for probability in self._asked.quantiles]
         columns: dict[str, Array] = {}
         for name, (values, errors) in zip(self._asked.columns, found, strict=False):
             columns |= {name: values, f"{name}_se": errors}

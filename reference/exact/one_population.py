@@ -54,10 +54,14 @@ def _pieces(model: Model, low: float, high: float, dominance: float, masses: lis
 
 
 def _mutations(model: Model, generation: int) -> list[_Piece]:
+    if not model.theta:
+        return []
     pieces: list[_Piece] = []
-    for effects, weight, negative_share, dominance in model.components if model.theta else ():
+    for effects, weight, negative_share, dominance in model.components:
         for sign, share in ((1, 1 - negative_share), (-1, negative_share)):
-            for low, high, chance in distribution_of(effects).slices() if share else ():
+            if not share:
+                continue
+            for low, high, chance in distribution_of(effects).slices():
                 sites = copies_of_mutations(model, generation, sign * (low + high) / 2, dominance)
                 masses = [model.theta * weight * share * chance * float(count) for count in sites]
                 pieces += _pieces(model, sign * low, sign * high, dominance, masses)
