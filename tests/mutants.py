@@ -114,7 +114,7 @@ _IN_FASTPATH = [
     ("inference/check.py", "np.minimum(at_most, at_least)", "at_most", "same_p_value"),
     ("inference/borrowing.py", "mean + (signs", "mean + 0 * (signs", "error_of_the_few_lines"),
     ("inference/bank.py", "np.array_split(values, 2)[half]", "values", "share_no_line"),
-    ("inference/posterior.py", "- cloud) @ slopes", "- cloud) @ slopes / 2", "known_posterior"),
+    ("inference/posterior.py", "- cloud) @ slopes", "- cloud) @ slopes / 2", "as_tight_as_the_data"),
     ("inference/region.py", "_MARGIN = 1.15", "_MARGIN = 0.8", "holds_the_draws"),
     ("inference/bands.py", "(1 - level) / 2", "1 - level", "bands_of_normal"),
     # One population

@@ -6,13 +6,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from fastpath._runtime.threads import on_share_of_cores
 from fastpath.inference.bands import bands
 from fastpath.inference.bank import Bank, Batch
 from fastpath.inference.borrowing import Lender
 from fastpath.inference.combinations import tight_combinations
 from fastpath.inference.effort import Cost, effort_for
 from fastpath.inference.measuring import measure
+from fastpath.inference.posterior import Experiments, posterior_draws
 from fastpath.inference.region import Region
+from fastpath.inference.regression import Training
 from reference.model.experiment import Design
 from tests.statistics import assert_fits, assert_within_error
 
@@ -92,6 +95,16 @@ def test_borrowed_experiments_vary_by_the_error_of_the_few_lines_too():
     means = Lender(np.empty((50, 0)), lines, 200).experiments(np.empty((1, 0)), 20_000, generator).mean(axis=(1, 2))
     expected = lines.var(ddof=1) * (1 / 200 + 1 / 50)
     assert_within_error(means.var(), expected * (2 / len(means)) ** 0.5, expected)
+
+
+def test_draws_are_as_tight_as_the_data_though_the_nearest_experiments_lie_far_apart():
+    """Those span 0.12 of the range, and the true posterior has a standard deviation of 0.01."""
+    generator = np.random.default_rng(1)
+    points = generator.random((6000, 1))
+    experiments = Experiments(points, points + generator.normal(0, 0.01, points.shape), np.arange(6000) % 2)
+    with on_share_of_cores(1):
+        draws = posterior_draws(experiments, np.array([0.3]), Training(passes=5, independent=3000), generator)
+    assert_within_error([draws.mean(), draws.std()], 0.01 / np.sqrt([len(draws), 2 * len(draws)]), [0.3, 0.01])
 
 
 def test_bands_of_normal_lines_are_normal():
