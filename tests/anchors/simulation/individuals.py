@@ -24,6 +24,7 @@ from reference.model import (
 from reference.model.runs import OF_INDIVIDUALS
 from tests.anchors.anchor import FASTPATH, REFERENCE, anchor, at
 from tests.anchors.principles import two_loci
+from tests.anchors.simulation.one_population import assert_covariances_hold
 from tests.statistics import assert_fits, assert_within_error
 
 LINKED = Recombining(morgans=0.5, chromosomes=2)
@@ -99,6 +100,22 @@ RUN = at(seed=11, generations=[3], keep_replicates=True, compare=assert_last_cen
 @anchor("simulate_trait", *MODELS, twins=REFERENCE, replicates=1500, **RUN)
 def law_of_a_census(model, generations, **_):
     return model, two_loci.outcomes(model, generations[0])
+
+
+@anchor(
+    "simulate_covariance",
+    *(MODELS[index] for index in (0, 2, 4, 15, 18)),
+    twins=FASTPATH,
+    replicates=30_000,
+    seed=11,
+    generations=[3],
+    compare=assert_covariances_hold,
+)
+def moments_of_a_census(model, generations, replicates, seed):
+    outcomes = two_loci.outcomes(model, generations[0])
+    means, chances = np.array([(census["mean"], chance) for census, chance in outcomes]).T
+    distances = means - chances @ means
+    return np.array([[chances @ distances**2]]), np.array([chances @ distances**4]), replicates
 
 
 STOPPED = [MODELS[index] | at(target=target) for index, target in ((3, 1.21), (4, 1.21), (7, 1.81), (17, 1.21))]
